@@ -1,0 +1,116 @@
+# Targets: all (default), setup, demo, test, lint, format, reference, clean; more in make/*.mk.
+# PETSc is found by pkg-config; set PETSC_DIR (and PETSC_ARCH) to use your own build.
+BUILD  ?= build
+CFLAGS ?= -O2 -g
+PYTHON ?= /usr/bin/python3
+JOBS   ?= $(shell nproc)
+VERSION := $(shell sed -n 's/.*define RUNNEL_VERSION "\(.*\)"/\1/p' include/runnel/runnel.h)
+MAKEFLAGS += --no-print-directory
+.DEFAULT_GOAL := all
+
+# `make setup GOAL` installs what GOAL needs: needs_GOAL beside needs_all.
+needs_all  = gcc libc6-dev pkg-config libyaml-dev libmuparser-dev libjansson-dev zlib1g-dev \
+             $(if $(PETSC_DIR),,libpetsc-real-dev libopenmpi-dev openmpi-bin libhdf5-openmpi-dev libopenblas0-serial)
+needs_test = check procps python3-pytest python3-pytest-xdist python3-numpy python3-scipy python3-yaml python3-h5py \
+             python3-meshio python3-vtk9
+needs_lint = check clang-format clang-tidy flake8 mypy
+
+ifneq ($(filter setup,$(MAKECMDGOALS)),)
+# The other goals run in a second make, which sees the new packages.
+GOALS := $(filter-out setup,$(MAKECMDGOALS))
+-include make/*.needs
+.PHONY: setup $(GOALS)
+setup:
+	@scripts/setup.sh $(sort $(needs_all) $(foreach goal,$(GOALS),$(needs_$(goal))))
+	@$(if $(GOALS),$(MAKE) $(GOALS))
+$(GOALS): setup
+	@:
+else
+ifeq ($(filter clean,$(MAKECMDGOALS))$(filter -j%,$(MAKEFLAGS)),)
+MAKEFLAGS += -j$(JOBS)
+endif
+
+PKG := PKG_CONFIG_PATH="$(if $(PETSC_DIR),$(PETSC_DIR)/$(PETSC_ARCH)/lib/pkgconfig:)$(PKG_CONFIG_PATH)" pkg-config
+# Debian's petsc.pc leaves out MPI and HDF5; a PETSc built from source names its MPI compiler and brings its own HDF5.
+PETSC_CC := $(if $(PETSC_DIR),$(shell $(PKG) --variable=ccompiler petsc))
+OWN_HDF5 := $(if $(PETSC_DIR),$(wildcard $(PETSC_DIR)/$(PETSC_ARCH)/include/hdf5.h))
+ifeq ($(origin CC),default)
+CC := $(or $(PETSC_CC),cc)
+endif
+MODULES := petsc $(if $(PETSC_CC),,mpi) $(if $(OWN_HDF5),,$(or $(HDF5_MODULE),hdf5-openmpi)) yaml-0.1 muparser jansson zlib
+INCLUDES = -Iinclude -Isrc $(patsubst -I%,-isystem %,$(shell $(PKG) --cflags $(MODULES)))
+LIBS     = $(or $(shell $(PKG) --libs $(MODULES)),$(error a library is missing: run `make setup`)) \
+           $(if $(OWN_HDF5),-lhdf5) $(BLAS_LIBS) -lm
+BLAS_LIBS ?= $(or $(filter -l%blas -l%lapack -lmkl%,$(shell $(PKG) --libs --static petsc)),-llapack -lblas)
+WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wstrict-prototypes \
+            -Wmissing-prototypes -Wno-missing-field-initializers -Wno-format-truncation
+LANGUAGE := -std=c11 -D_GNU_SOURCE -fopenmp-simd -fno-math-errno $(INCLUDES)
+COMPILE   = $(CC) $(LANGUAGE) $(WARNINGS) -fPIC -fno-semantic-interposition -MMD -MP $(CPPFLAGS) $(CFLAGS)
+
+# A file named *_simd.c is compiled once per instruction set; see src/base/isa.h.
+ISAS := plain $(if $(findstring x86_64,$(shell $(CC) -dumpmachine)),avx2 avx512)
+isa_avx2   := -mavx2 -mfma
+isa_avx512 := -mavx2 -mfma -mavx512f -mavx512dq -mavx512vl -mprefer-vector-width=512
+SIMD_FLAGS ?= -O3 -fno-trapping-math
+
+SOURCES  := $(wildcard src/*/*.c)
+SIMD     := $(filter %_simd.c,$(SOURCES))
+OBJECTS  := $(patsubst %.c,$(BUILD)/%.o,$(filter-out $(SIMD),$(SOURCES))) \
+            $(foreach isa,$(ISAS),$(SIMD:%.c=$(BUILD)/%.$(isa).o))
+SOLVERS  := $(basename $(notdir $(wildcard apps/*.c)))
+PROGRAMS := $(SOLVERS:%=$(BUILD)/bin/runnel-%)
+LIBRARY  := $(BUILD)/lib/librunnel.a
+UNITS    := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test_*.c))
+C_FILES  := $(wildcard apps/*.c include/*/*.h src/*/*.[ch] tests/*/*.[ch])
+
+.PHONY: all demo units test lint format reference clean
+.SECONDARY:
+.DELETE_ON_ERROR:
+all: $(PROGRAMS)
+
+$(BUILD)/%.o: %.c
+	@mkdir -p $(@D) && echo "  CC $<"
+	@$(COMPILE) -c $< -o $@
+define simd_rule
+$(BUILD)/%.$(1).o: %.c
+	@mkdir -p $$(@D) && echo "  CC $$< ($(1))"
+	@$$(COMPILE) $$(SIMD_FLAGS) $$(isa_$(1)) -DISA=$(1) -c $$< -o $$@
+endef
+$(foreach isa,$(ISAS),$(eval $(call simd_rule,$(isa))))
+$(LIBRARY): $(OBJECTS)
+	@mkdir -p $(@D) && rm -f $@ && $(AR) qcs $@ $^
+$(BUILD)/bin/runnel-%: $(BUILD)/apps/%.o $(LIBRARY)
+	@mkdir -p $(@D) && echo "  LD $@"
+	@$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) -o $@
+$(BUILD)/tests/unit/test_%: $(BUILD)/tests/unit/test_%.o $(BUILD)/tests/unit/harness.o $(LIBRARY)
+	@$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) $(shell $(PKG) --libs check) -o $@
+
+demo: $(BUILD)/bin/runnel-twophase
+	$< petsc-options/twophase/helium-bubble.yaml -output_overwrite
+
+units: $(UNITS)
+test: all units
+	RUNNEL_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest -q -n $(JOBS) $(TESTS)
+
+# The type check compiles the source with warnings as errors; stamps keep a second lint short.
+TIDIED := $(patsubst %.c,$(BUILD)/lint/%.tidy,$(filter %.c,$(C_FILES)))
+$(BUILD)/lint/%.tidy: %.c .clang-tidy $(filter %.h,$(C_FILES))
+	@mkdir -p $(@D)
+	@$(if $(filter tests/%,$<),:,$(CC) $(LANGUAGE) $(WARNINGS) -DISA=plain -Werror -fsyntax-only $<)
+	@clang-tidy --quiet $< -- $(LANGUAGE) -DISA=plain >$@.log 2>&1 || { cat $@.log; exit 1; }
+	@touch $@
+lint: $(TIDIED)
+	@clang-format --dry-run --Werror $(C_FILES)
+	$(PYTHON) -m flake8
+	$(if $(wildcard scripts/*.py),$(PYTHON) -m mypy scripts)
+format:
+	clang-format -i $(C_FILES)
+
+reference: $(PROGRAMS)
+	for solver in $(SOLVERS); do $(BUILD)/bin/runnel-$$solver -help markdown >docs/reference/$$solver.md || exit 1; done
+
+clean:
+	rm -rf $(BUILD)
+
+-include make/*.mk $(wildcard $(BUILD)/*/*.d $(BUILD)/*/*/*.d)
+endif

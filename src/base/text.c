@@ -1,0 +1,147 @@
+#include "base/text.h"
+
+#include "base/memory.h"
+#include <errno.h>
+#include <iconv.h>
+#include <stdarg.h>
+
+PetscErrorCode TextFormat(char **text, const char *format, ...)
+{
+  va_list arguments;
+  va_start(arguments, format);
+  const size_t size = (size_t)vsnprintf(NULL, 0, format, arguments) + 1;
+  va_end(arguments);
+  PetscCall(PetscMalloc1(size, text));
+  va_start(arguments, format);
+  vsnprintf(*text, size, format, arguments);
+  va_end(arguments);
+  return PETSC_SUCCESS;
+}
+
+const char *TextNumber(double value, char buffer[NUMBER_SIZE])
+{
+  for (int digits = 15; digits <= 17; digits++) {
+    snprintf(buffer, NUMBER_SIZE, "%.*g", digits, isnan(value) ? NAN : value);
+    if (digits == 17 || strtod(buffer, NULL) == value) break;
+  }
+  return buffer;
+}
+
+bool TextToNumber(const char *text, double *value)
+{
+  char *end;
+  if (text[strspn(text, "0123456789+-.eE \t")]) return false;
+  *value = strtod(text, &end);
+  return end != text && !end[strspn(end, " \t")] && isfinite(*value);
+}
+
+bool TextIsUtf8(const char *text, size_t size)
+{
+  static const unsigned least[] = {0, 0x80, 0x800, 0x10000};
+  const unsigned char *c = (const unsigned char *)text, *end = c + size;
+  while (c < end) {
+    if (*c < 0x80) {
+      c++;
+      continue;
+    }
+    const int more = *c >= 0xF0 ? 3 : *c >= 0xE0 ? 2 : 1;
+    if (*c < 0xC0 || *c > 0xF4 || end - c <= more) return false;
+    unsigned point = *c++ & (0x3FU >> more);
+    for (int k = 0; k < more; k++, c++) {
+      if ((*c & 0xC0) != 0x80) return false;
+      point = point << 6 | (*c & 0x3FU);
+    }
+    if (point < least[more] || point > 0x10FFFF || (point >= 0xD800 && point <= 0xDFFF)) return false;
+  }
+  return true;
+}
+
+static PetscErrorCode ReadStream(FILE *file, const char *path, size_t limit, char **bytes, size_t *size)
+{
+  size_t capacity = 0;
+  const bool tooLong = fseek(file, 0, SEEK_END) == 0 && ftell(file) != LONG_MAX && ftell(file) > (long)limit;
+  rewind(file);
+  do {
+    PetscCall(MemoryGrow(bytes, &capacity, *size + 65536, 1));
+    *size += fread(*bytes + *size, 1, capacity - *size - 1, file);
+    InputCheck(!ferror(file), "%s: cannot be read: %s", path, strerror(errno));
+    InputCheck(!tooLong && *size <= limit, "%s: larger than the limit of %zu MiB for such a file", path, limit >> 20);
+  } while (!feof(file));
+  (*bytes)[*size] = 0;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode FileRead(const char *path, size_t limit, char **bytes, size_t *size)
+{
+  *bytes = NULL, *size = 0;
+  FILE *file = fopen(path, "rb");
+  InputCheck(file, "%s: cannot be opened: %s", path, strerror(errno));
+  const PetscErrorCode code = ReadStream(file, path, limit, bytes, size);
+  fclose(file);
+  if (code) PetscCall(PetscFree(*bytes));
+  return code;
+}
+
+/* The wide encoding that a byte-order mark, or the zeros beside a first ASCII letter, give away; else NULL. */
+static const char *WideEncoding(const unsigned char *c, size_t size)
+{
+  if (size >= 4 && (memcmp(c, "\xFF\xFE\0\0", 4) == 0 || memcmp(c, "\0\0\xFE\xFF", 4) == 0)) return "UTF-32";
+  if (size < 2) return NULL;
+  if ((c[0] == 0xFF && c[1] == 0xFE) || (c[0] == 0xFE && c[1] == 0xFF)) return "UTF-16";
+  if (c[0] && !c[1]) return "UTF-16LE";
+  return !c[0] && c[1] ? "UTF-16BE" : NULL;
+}
+
+static PetscErrorCode Convert(const char *path, const char *encoding, bool singleByte, char **bytes, size_t *size)
+{
+  size_t left = *size, room = 3 * *size;
+  char *in = *bytes, *converted, *out;
+  PetscCall(PetscMalloc1(room + 1, &converted));
+  out = converted;
+  iconv_t converter = iconv_open("UTF-8", encoding);
+  if (converter != (iconv_t)-1) {
+    while (iconv(converter, &in, &left, &out, &room) == (size_t)-1 && singleByte) /* a gap in the code page */
+      in++, left--, *out++ = '?', room--;
+    iconv_close(converter);
+  }
+  *out = 0;
+  PetscCall(PetscFree(*bytes));
+  *bytes = converted, *size = (size_t)(out - converted);
+  InputCheck(left == 0, "%s: not a text file, or damaged %s text; save it as UTF-8", path, encoding);
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode TextDecode(const char *path, char **bytes, size_t *size)
+{
+  const char *wide = WideEncoding((const unsigned char *)*bytes, *size);
+  if (wide) PetscCall(Convert(path, wide, false, bytes, size));
+  size_t kept = 0, line = 1, i = 0;
+  char *text = *bytes;
+  while (*size - i >= 3 && memcmp(text + i, "\xEF\xBB\xBF", 3) == 0) i += 3;
+  if (*size > i && text[*size - 1] == 0x1A) --*size; /* the DOS end-of-file mark */
+  for (; i < *size; i++) {
+    InputCheck(text[i], "%s:%zu: not a text file: it holds a zero byte", path, line);
+    if (text[i] == '\r' && (text[i + 1] == '\n' || (text[i + 1] == '\r' && text[i + 2] == '\n'))) continue;
+    text[kept] = text[i] == '\r' ? '\n' : text[i];
+    line += text[kept++] == '\n';
+  }
+  text[ *size = kept] = 0;
+  if (!TextIsUtf8(text, kept)) PetscCall(Convert(path, "WINDOWS-1252", true, bytes, size));
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode TextRead(MPI_Comm comm, const char *path, size_t limit, char **text, size_t *size)
+{
+  int rank;
+  PetscErrorCode code = PETSC_SUCCESS;
+  *text = NULL, *size = 0;
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  if (rank == 0) code = FileRead(path, limit, text, size);
+  if (rank == 0 && !code) code = TextDecode(path, text, size);
+  if (code) PetscCall(PetscFree(*text));
+  PetscCall(ErrorAgree(comm, code));
+  PetscCallMPI(MPI_Bcast(size, sizeof *size, MPI_BYTE, 0, comm));
+  if (rank != 0) PetscCall(PetscMalloc1(*size + 1, text));
+  PetscCallMPI(MPI_Bcast(*text, (int)*size + 1, MPI_CHAR, 0, comm));
+  return PETSC_SUCCESS;
+}
