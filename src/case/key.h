@@ -1,0 +1,57 @@
+/* The declaration of a key. Checking, -help, the man pages and the manual's tables all come from it. */
+#pragma once
+
+#include "base/error.h"
+
+typedef enum {
+  KEY_REAL,   /* a number, or a formula of the constants */
+  KEY_INT,    /* the same, whole */
+  KEY_BOOL,   /* true, false, yes, no, on, off, 1, 0; true when bare on the command line */
+  KEY_CHOICE, /* one of `words` */
+  KEY_TEXT,
+  KEY_PATH,         /* an input file: relative to the case file, or on the command line to the current folder */
+  KEY_FORMULA,      /* in x, y, z */
+  KEY_TIME_FORMULA, /* in x, y, z, t */
+} KeyType;
+
+enum { KEY_MAX_NAMES = 2, KEY_MAX_ITEMS = 100000 };
+
+/* A table of keys ends with {NULL}:
+ *   {"fluids.*.gamma", KEY_REAL, "", NULL, "Adiabatic exponent", .range = "(1, inf)", .required = true}, */
+typedef struct {
+  const char *name; /* levels joined by dots; a star stands for a name that the user chooses */
+  KeyType type;
+  const char *unit;     /* in SI; "" for none */
+  const char *fallback; /* the default as a user would write it, or NULL */
+  const char *meaning;
+  const char *range; /* of each number: "(0, inf)", "[0, 1]" */
+  const char *words; /* "a|b|c": the choices, or for other types the words allowed in place of a value */
+  int least, most;   /* most > 0 makes it a list of that many items */
+  bool required;     /* with a star: for each name that the user has given */
+} Key;
+
+/* Separates the levels of a path from a case file; on the command line only underscores do. */
+#define KEY_LEVEL '\x1f'
+
+typedef struct {
+  int count; /* of names */
+  const char *start[KEY_MAX_NAMES];
+  size_t length[KEY_MAX_NAMES];
+} KeyMatch;
+
+/* Calls found() for each way in which the path spells the pattern, or with `group` one of its upper levels. */
+void KeyMatchAll(const char *pattern, const char *path, bool group, void (*found)(const KeyMatch *, void *),
+                 void *context);
+/* The number of typing slips between the two. */
+int KeyDistance(const char *pattern, const char *path);
+int KeyCountNames(const char *pattern);
+/* Writes the pattern with `separator` between levels and names (NULL: "NAME") for the stars. */
+void KeySpell(const char *pattern, const char *const names[], char separator, char *text, size_t size);
+
+bool KeyRangeHolds(const char *range, double value);
+/* "above 1", "from 0 to 1" */
+void KeyRangeSpell(const char *range, char *text, size_t size);
+/* The place of a word in "a|b|c", ignoring case, or -1. */
+int KeyWordIndex(const char *words, const char *word);
+/* "a, b or c" */
+void KeyWordsSpell(const char *words, char *text, size_t size);
