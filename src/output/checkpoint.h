@@ -1,0 +1,49 @@
+/* HDF5 checkpoints; docs/checkpoints.md gives the format. A Checkpoint gathers datasets and then writes them at once;
+ * a Restart reads them. Every function is collective. Names may have slashes, for groups. */
+#pragma once
+
+#include "output/folder.h"
+
+enum { CHECKPOINT_FORMAT = 1, BLOCK_MAX_RANK = 4 };
+
+/* This rank's part of a row-major array. The parts of all ranks cover the array once; a part may be empty. */
+typedef struct {
+  int rank;
+  int64_t shape[BLOCK_MAX_RANK], start[BLOCK_MAX_RANK], count[BLOCK_MAX_RANK];
+} Block;
+
+typedef struct Checkpoint Checkpoint;
+
+PetscErrorCode CheckpointCreate(Folder *folder, Checkpoint **checkpoint);
+/* Hands out room for this rank's part, which the caller fills. */
+PetscErrorCode CheckpointPutBlock(Checkpoint *checkpoint, const char *name, const Block *block, double **values);
+/* These take rank 0's values. */
+PetscErrorCode CheckpointPutArray(Checkpoint *checkpoint, const char *name, size_t rows, size_t columns,
+                                  const double values[]);
+PetscErrorCode CheckpointPutReal(Checkpoint *checkpoint, const char *name, double value);
+PetscErrorCode CheckpointPutText(Checkpoint *checkpoint, const char *name, const char *text);
+/* Replaces checkpoint.h5 in one step, or fails and leaves the earlier one. */
+PetscErrorCode CheckpointCommit(Checkpoint *checkpoint, const char *solver, const char *status);
+PetscErrorCode CheckpointDestroy(Checkpoint **checkpoint);
+
+/* Local. Mixes bytes into a hash, as for a mesh's fingerprint. */
+uint64_t CheckpointHash(uint64_t hash, const void *bytes, size_t size);
+
+/* Faults of the file are bad input, named with its path. */
+typedef struct Restart Restart;
+
+PetscErrorCode RestartOpen(MPI_Comm comm, const char *path, Restart **restart);
+PetscErrorCode RestartClose(Restart **restart);
+const char *RestartPath(const Restart *restart);
+const char *RestartSolver(const Restart *restart);
+/* Whether the run that wrote it had reached its end. */
+bool RestartFinished(const Restart *restart);
+bool RestartHas(const Restart *restart, const char *name);
+PetscErrorCode RestartShape(Restart *restart, const char *name, int rank, int64_t shape[]);
+PetscErrorCode RestartGetBlock(Restart *restart, const char *name, const Block *block, double values[]);
+/* These give every rank the whole; free with PetscFree. */
+PetscErrorCode RestartGetArray(Restart *restart, const char *name, size_t *rows, size_t columns, double **values);
+PetscErrorCode RestartGetText(Restart *restart, const char *name, char **text);
+PetscErrorCode RestartGetReal(Restart *restart, const char *name, double *value);
+/* Refuses the checkpoint unless its text `name` ("grid.cells") is `text`, and shows both. */
+PetscErrorCode RestartExpect(Restart *restart, const char *name, const char *text);

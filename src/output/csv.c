@@ -1,0 +1,64 @@
+#include "output/csv.h"
+
+#include "base/text.h"
+
+void CsvPutText(FILE *stream, const char *text)
+{
+  double number;
+  const bool formula = text[0] && strchr("=+-@", text[0]) && !TextToNumber(text, &number),
+             quoted = formula || strpbrk(text, ",;\"\r\n");
+  if (quoted) fputs(formula ? "\"'" : "\"", stream);
+  for (; *text; text++) {
+    if (*text == '"') fputc('"', stream);
+    fputc(*text, stream);
+  }
+  if (quoted) fputc('"', stream);
+}
+
+PetscErrorCode CsvWrite(Folder *folder, const char *name, int columns, const char *const header[], size_t rows,
+                        const double values[])
+{
+  const double start = MPI_Wtime();
+  char *text, number[NUMBER_SIZE];
+  size_t size;
+  int64_t offset = 0;
+  SharedFile file;
+  FILE *stream = open_memstream(&text, &size);
+  if (!stream) return PETSC_ERR_MEM;
+  for (int c = 0; c < columns && folder->rank == 0; c++)
+    CsvPutText(stream, header[c]), fputc(c + 1 < columns ? ',' : '\n', stream);
+  for (size_t i = 0; i < rows * columns; i++)
+    fputs(TextNumber(values[i], number), stream), fputc((i + 1) % columns ? ',' : '\n', stream);
+  if (fclose(stream) != 0 || !text) return PETSC_ERR_MEM;
+  PetscCallMPI(MPI_Exscan(&(int64_t){(int64_t)size}, &offset, 1, MPI_INT64_T, MPI_SUM, folder->comm));
+  const PetscErrorCode code = SharedFileOpen(folder, name, &file);
+  if (!code) SharedFileWrite(&file, folder->rank == 0 ? 0 : offset, text, size);
+  free(text);
+  PetscCall(code);
+  PetscCall(SharedFileClose(&file));
+  folder->writeSeconds += MPI_Wtime() - start;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode CsvWriteProbe(Folder *folder, const Probe *probe, int dimension, int fields, const char *const names[],
+                             const double values[])
+{
+  static const char *const axes[] = {"x", "y", "z"};
+  const int columns = dimension + fields;
+  const PetscInt rows = folder->rank == 0 ? probe->points : 0;
+  const char **header;
+  char name[256];
+  double *table, position[3] = {0};
+  ErrorCheck(PETSC_ERR_ARG_OUTOFRANGE, dimension >= 1 && dimension <= 3, "a probe in %d dimensions", dimension);
+  PetscCall(PetscMalloc2(columns, &header, (size_t)rows * columns, &table));
+  for (int c = 0; c < columns; c++) header[c] = c < dimension ? axes[c] : names[c - dimension];
+  for (PetscInt i = 0; i < rows; i++) {
+    ProbePoint(probe, i, position);
+    for (int c = 0; c < columns; c++)
+      table[i * columns + c] = c < dimension ? position[c] : values[i * fields + c - dimension];
+  }
+  snprintf(name, sizeof name, "probe_%s.csv", probe->name);
+  const PetscErrorCode code = CsvWrite(folder, name, columns, header, rows, table);
+  PetscCall(PetscFree2(header, table));
+  return code;
+}

@@ -1,0 +1,68 @@
+#include "output/series.h"
+
+#include "base/memory.h"
+#include "output/csv.h"
+
+enum { NAME_SIZE = 320 };
+
+PetscErrorCode SeriesCreate(MPI_Comm comm, const char *name, int columns, const char *const header[], Series *series)
+{
+  int rank;
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  *series = (Series){.keeps = rank == 0};
+  PetscCall(PetscStrallocpy(name, &series->name));
+  PetscCall(PetscCalloc1(columns, &series->header));
+  series->columns = columns;
+  for (int c = 0; c < columns; c++) PetscCall(PetscStrallocpy(header[c], &series->header[c]));
+  return MemoryGrow(&series->values, &series->capacity, 4096, columns * sizeof(double));
+}
+
+PetscErrorCode SeriesDestroy(Series *series)
+{
+  for (int c = 0; c < series->columns; c++) PetscCall(PetscFree(series->header[c]));
+  PetscCall(PetscFree(series->header) || PetscFree(series->name) || PetscFree(series->values));
+  *series = (Series){0};
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode SeriesAppend(Series *series, const double row[])
+{
+  if (!series->keeps) return PETSC_SUCCESS;
+  PetscCall(MemoryGrow(&series->values, &series->capacity, series->rows + 1, series->columns * sizeof *row));
+  memcpy(series->values + series->rows++ * series->columns, row, series->columns * sizeof *row);
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode SeriesWrite(const Series *series, Folder *folder)
+{
+  return CsvWrite(folder, series->name, series->columns, (const char *const *)series->header, series->rows,
+                  series->values);
+}
+
+/* The dataset's name carries a hash of the header, so that other columns never pass for these. */
+static const char *DatasetName(const Series *series, char name[NAME_SIZE])
+{
+  uint64_t hash = 0;
+  for (int c = 0; c < series->columns; c++)
+    hash = CheckpointHash(hash, series->header[c], strlen(series->header[c]) + 1);
+  snprintf(name, NAME_SIZE, "series/%s.%08x", series->name, (unsigned)hash);
+  return name;
+}
+
+PetscErrorCode SeriesSave(const Series *series, Checkpoint *checkpoint)
+{
+  char name[NAME_SIZE];
+  return CheckpointPutArray(checkpoint, DatasetName(series, name), series->rows, series->columns, series->values);
+}
+
+PetscErrorCode SeriesLoad(Series *series, Restart *restart)
+{
+  char name[NAME_SIZE];
+  int64_t shape[BLOCK_MAX_RANK];
+  if (!RestartHas(restart, DatasetName(series, name))) return PETSC_SUCCESS;
+  PetscCall(RestartShape(restart, name, 2, shape));
+  const Block block = {2, {shape[0], series->columns}, {0, 0}, {series->keeps ? shape[0] : 0, series->columns}};
+  PetscCall(MemoryGrow(&series->values, &series->capacity, block.count[0], series->columns * sizeof(double)));
+  series->rows = block.count[0];
+  return RestartGetBlock(restart, name, &block, series->values);
+}

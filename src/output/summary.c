@@ -1,0 +1,144 @@
+#include "output/summary.h"
+
+#include "base/text.h"
+#include <stdarg.h>
+
+enum { PATH_SIZE = 1024 };
+
+json_t *JsonText(const char *text)
+{
+  json_t *value = json_string(text);
+  char *copy = value ? NULL : strdup(text);
+  if (!copy) return value;
+  for (char *c = copy; *c; c++)
+    if ((unsigned char)*c >= 128) *c = '?';
+  value = json_string(copy);
+  free(copy);
+  return value;
+}
+
+static json_t *JsonNumber(double value)
+{
+  return isfinite(value) ? json_real(value) : json_null();
+}
+
+static bool Declared(const Summary *summary, const char *name)
+{
+  for (const Result *const *table = summary->tables; *table; table++)
+    for (const Result *result = *table; result->name; result++)
+      if (result->unit && strcmp(result->name, name) == 0) return true;
+  return false;
+}
+
+static PetscErrorCode Set(Summary *summary, json_t *value, const char *name, va_list names)
+{
+  char path[PATH_SIZE], *rest = path;
+  ErrorCheck(PETSC_ERR_PLIB, Declared(summary, name), "the result %s is not declared", name);
+  snprintf(path, sizeof path, "%s", name);
+  for (json_t *parent = summary->root;;) {
+    const char *level = strsep(&rest, ".");
+    if (level[0] == '*') level = va_arg(names, const char *);
+    if (rest && !json_object_get(parent, level)) json_object_set_new(parent, level, json_object());
+    if (!rest) {
+      ErrorCheck(PETSC_ERR_PLIB, json_object_set_new(parent, level, value) == 0,
+                 "the result %s cannot be stored under the name '%s'", name, level);
+      return PETSC_SUCCESS;
+    }
+    parent = json_object_get(parent, level);
+  }
+}
+
+#define RETURN_SET(value)                                       \
+  va_list names;                                                \
+  va_start(names, name);                                        \
+  const PetscErrorCode code = Set(summary, value, name, names); \
+  va_end(names);                                                \
+  return code
+
+PetscErrorCode SummaryReal(Summary *summary, double value, const char *name, ...)
+{
+  RETURN_SET(JsonNumber(value));
+}
+
+PetscErrorCode SummaryInt(Summary *summary, int64_t value, const char *name, ...)
+{
+  RETURN_SET(json_integer(value));
+}
+
+PetscErrorCode SummaryBool(Summary *summary, bool value, const char *name, ...)
+{
+  RETURN_SET(json_boolean(value));
+}
+
+PetscErrorCode SummaryText(Summary *summary, const char *value, const char *name, ...)
+{
+  RETURN_SET(JsonText(value));
+}
+
+static json_t *JsonList(int count, int width, const double values[])
+{
+  json_t *list = json_array();
+  for (int i = 0; i < count; i++)
+    json_array_append_new(list, width ? JsonList(width, 0, values + i * width) : JsonNumber(values[i]));
+  return list;
+}
+
+PetscErrorCode SummaryList(Summary *summary, int count, int width, const double values[], const char *name, ...)
+{
+  RETURN_SET(JsonList(count, width, values));
+}
+
+/* The declaration whose first levels are `pattern`; *whole tells whether it has no more. */
+static const Result *FindResult(const Summary *summary, const char *pattern, bool *whole)
+{
+  const size_t length = strlen(pattern);
+  for (const Result *const *table = summary->tables; *table; table++)
+    for (const Result *result = *table; result->name; result++)
+      if (result->unit && strncmp(result->name, pattern, length) == 0 &&
+          (!result->name[length] || result->name[length] == '.')) {
+        *whole = !result->name[length];
+        return result;
+      }
+  return NULL;
+}
+
+static void Visit(const Summary *summary, json_t *value, const char *path, const char *pattern, const Result *result,
+                  SummaryVisitor *visit, void *context)
+{
+  char innerPath[PATH_SIZE], innerPattern[PATH_SIZE];
+  const char *key, *dot = path[0] ? "." : "";
+  size_t index;
+  json_t *inner;
+  if (!json_is_object(value) && !json_is_array(value) && result) visit(path, value, result, context);
+  json_array_foreach(value, index, inner)
+  {
+    snprintf(innerPath, sizeof innerPath, "%s.%zu", path, index);
+    Visit(summary, inner, innerPath, pattern, result, visit, context);
+  }
+  json_object_foreach(value, key, inner)
+  {
+    bool whole = false;
+    snprintf(innerPath, sizeof innerPath, "%s%s%s", path, dot, key);
+    snprintf(innerPattern, sizeof innerPattern, "%s%s%s", pattern, dot, key);
+    if (!FindResult(summary, innerPattern, &whole)) snprintf(innerPattern, sizeof innerPattern, "%s%s*", pattern, dot);
+    const Result *found = FindResult(summary, innerPattern, &whole);
+    Visit(summary, inner, innerPath, innerPattern, whole ? found : NULL, visit, context);
+  }
+}
+
+void SummaryVisit(const Summary *summary, SummaryVisitor *visit, void *context)
+{
+  Visit(summary, summary->root, "", "", NULL, visit, context);
+}
+
+PetscErrorCode SummaryWrite(const Summary *summary, const Folder *folder)
+{
+  char *text, *dump = json_dumps(summary->root, JSON_INDENT(2));
+  if (!dump) return PETSC_ERR_MEM;
+  PetscErrorCode code = TextFormat(&text, "%s\n", dump);
+  free(dump);
+  PetscCall(code);
+  code = FolderWrite(folder, "summary.json", text, strlen(text));
+  PetscCall(PetscFree(text));
+  return code;
+}
