@@ -1,0 +1,43 @@
+/* The keys and results of every solver. */
+#include "run/private.h"
+
+const Key runKeys[] = {
+    {"constants.*", KEY_REAL, "", NULL, "A named number for formulas; it may use the constants above it"},
+    {"output.dir", KEY_PATH, "", NULL, "Folder for the results; CASE.out in the current folder if left out"},
+    {"output.overwrite", KEY_BOOL, "", "false",
+     "Start afresh even if the folder holds the checkpoint of an unfinished run"},
+    {"checkpoint.every", KEY_INT, "", "0", "Also save every so many steps; 0 saves at the end only",
+     .range = "[0, inf)"},
+    {"restart", KEY_PATH, "", NULL, "Checkpoint to continue from; auto takes the output folder's, if there is one",
+     .words = "auto"},
+    {"wall_time", KEY_REAL, "s", NULL, "Save and stop before the run has taken this long", .range = "[0, inf)"},
+    {NULL}};
+
+const Key scanKeys[] = {
+    {"scan.key", KEY_TEXT, "", NULL, "The key to vary, with its levels joined by dots or underscores"},
+    {"scan.values", KEY_TEXT, "", NULL, "Its values; each solve starts from the one before", .least = 1, .most = 10000},
+    {NULL}};
+
+const Result runResults[] = {
+    {"status", "", "finished, stopped or failed"},
+    {"message", "", "Why the run failed"},
+    {"solver", "", "Name of the solver"},
+    {"version", "", "Runnel's version"},
+    {"ranks", "", "MPI ranks"},
+    {"solve_seconds", "s", "Wall time of set-up and solving, without program start-up and writing"},
+    {"peak_memory", "B", "Most memory held by any one rank"},
+    {"warnings", "", "The warnings that the run printed"},
+    {"summary.json", NULL, "The status and the main numbers"},
+    {"report.html", NULL, "The results and settings on one page, for a browser"},
+    {"checkpoint.h5", NULL, "The state to restart from"},
+    {"probe_*.csv", NULL, "For each probe: the coordinates, then the fields"},
+    {NULL}};
+
+void RunKeyTables(const RunnelSolver *solver, const Key *tables[12])
+{
+  int count = 0;
+  for (; solver->keys[count]; count++) tables[count] = solver->keys[count];
+  if (solver->steady) tables[count++] = scanKeys;
+  tables[count++] = runKeys;
+  tables[count] = NULL;
+}

@@ -1,0 +1,24 @@
+/* Shared by the files of src/run. */
+#pragma once
+
+#include "run/run.h"
+
+extern const Key runKeys[], scanKeys[];
+extern const Result runResults[];
+
+/* Refuses to write over an unfinished run or an input file, and opens the checkpoint to resume from. Writes nothing. */
+PetscErrorCode RunPlanFolder(Run *run, const char *caseFile);
+/* Makes the folder and clears it of earlier results. */
+PetscErrorCode RunOpenFolder(Run *run);
+/* Local. Undoes the setting aside of an earlier run's checkpoint, if this run could write none. */
+void RunRestoreCheckpoint(Run *run);
+PetscErrorCode RunSave(Run *run, const char *status);
+
+/* Checks every value, and sets the first that is still to be solved. */
+PetscErrorCode ScanPrepare(Run *run);
+PetscErrorCode ScanSolve(Run *run);
+
+typedef enum { HELP_TEXT, HELP_MARKDOWN } HelpFormat;
+void HelpPrint(const RunnelSolver *solver, HelpFormat format);
+/* The solver's tables of keys and the common ones, ending with NULL. */
+void RunKeyTables(const RunnelSolver *solver, const Key *tables[12]);

@@ -1,0 +1,66 @@
+/* The life cycle that all solvers share: read the case, set up, solve (or scan), save, write. */
+#pragma once
+
+#include "case/case.h"
+#include "output/checkpoint.h"
+#include "output/progress.h"
+#include "output/summary.h"
+#include "runnel/runnel.h"
+
+typedef struct Run Run;
+
+/* All hooks are collective. */
+struct RunnelSolver {
+  const char *name;   /* "duct" */
+  const char *title;  /* one line for -help */
+  const Key *keys[8]; /* tables beside the common one; ends with NULL */
+  const Result *results;
+  const char *const *prefixes; /* of its PETSc objects, or NULL */
+  bool steady;                 /* offers `scan` */
+
+  /* Optional, for steady solvers: cheaply refuses bad settings. It sees every value of a scan before any is solved. */
+  PetscErrorCode (*check)(Run *run);
+  /* Reads the settings, builds the problem and loads run->restart if there is one. It writes nothing, and any error
+   * in it counts as bad input. In a scan it is called again for each value with the earlier *state, to start from. */
+  PetscErrorCode (*setUp)(Run *run, void **state);
+  /* Solves and fills the summary. When RunShouldStop tells it to, it sets run->stopped and returns success. */
+  PetscErrorCode (*solve)(Run *run, void *state);
+  /* Puts the state into a checkpoint: at the end, and whenever solve calls RunCheckpoint. */
+  PetscErrorCode (*save)(Run *run, void *state, Checkpoint *checkpoint);
+  /* Writes the result files, after a solve that finished or stopped. */
+  PetscErrorCode (*write)(Run *run, void *state);
+  /* Also gets a state that setUp left half built. */
+  PetscErrorCode (*destroy)(void **state);
+};
+
+struct Run {
+  MPI_Comm comm;
+  int rank, ranks;
+  Case *settings;
+  Restart *restart; /* during the first setUp of a resumed run, else NULL */
+  Folder folder;
+  Summary summary;
+  Progress progress;
+  PetscInt checkpointEvery; /* 0 for never */
+  bool stopped;
+
+  /* The rest belongs to src/run. */
+  const RunnelSolver *solver;
+  void *state;
+  MPI_Comm verdicts; /* for ErrorSettle */
+  bool strict;       /* the options database is ours alone */
+  bool ready, resumed, opened, alone, setAside;
+  json_t *overrides; /* options and values in turn */
+  json_t *scan;      /* a row for each value solved */
+  json_t *warnings;
+  double started, wallTime, polled, longestStep, checkpointSeconds, solveSeconds, peakMemory;
+};
+
+/* Local: whether this rank has had a signal, or another step and a checkpoint would overrun `wall_time`.
+ * Call it once a step and reduce it over the ranks, as RunShouldStop does. */
+bool RunStopWanted(Run *run);
+PetscErrorCode RunShouldStop(Run *run, bool *stop);
+/* Saves an unfinished run through the solver's `save`. */
+PetscErrorCode RunCheckpoint(Run *run);
+/* Prints a warning and keeps it for the summary. Call it on every rank. */
+void RunWarn(Run *run, const char *format, ...) PRINTF_LIKE(2, 3);

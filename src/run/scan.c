@@ -1,0 +1,149 @@
+/* `scan`: one solve for each value of a key. A row of scan.csv holds the value and the solver's summary entries. */
+#include "base/text.h"
+#include "output/csv.h"
+#include "run/private.h"
+
+static PetscErrorCode SetValue(Run *run, int index)
+{
+  const char *key = CaseText(run->settings, "scan.key");
+  char origin[1024];
+  snprintf(origin, sizeof origin, "%s", CaseWhere(run->settings, "scan.values"));
+  PetscCall(CaseSet(run->settings, origin, key, CaseItems(run->settings, "scan.values").texts[index]));
+  return CaseCheck(run->settings);
+}
+
+/* A checkpoint's rows count if they are the first ones of this very scan and it is unfinished. */
+static PetscErrorCode LoadRows(Run *run)
+{
+  const CaseList values = CaseItems(run->settings, "scan.values");
+  char *text;
+  size_t index;
+  json_t *row;
+  if (!run->restart || RestartFinished(run->restart) || !RestartHas(run->restart, "scan")) return PETSC_SUCCESS;
+  PetscCall(RestartGetText(run->restart, "scan", &text));
+  json_t *rows = json_loads(text, 0, NULL);
+  PetscCall(PetscFree(text));
+  json_array_foreach(rows, index, row)
+  {
+    const char *value = json_string_value(json_object_get(row, CaseText(run->settings, "scan.key")));
+    /* The last value is always solved, to fill the summary. */
+    if ((int)index + 1 >= values.count || !value || strcmp(value, values.texts[index]) != 0) break;
+    json_array_append(run->scan, row);
+  }
+  json_decref(rows);
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode ScanPrepare(Run *run)
+{
+  const Case *settings = run->settings;
+  const char *key = CaseText(settings, "scan.key");
+  const int count = CaseItems(settings, "scan.values").count;
+  InputCheck(key && count, "%s: a scan needs both key and values", CaseWhere(settings, "scan"));
+  const Key *declared = CaseFindKey(settings, key);
+  for (const Key *common = runKeys + 1; common->name; common++)
+    InputCheck(declared != common, "%s: %s cannot be scanned", CaseWhere(settings, "scan.key"), key);
+  InputCheck(!declared || strncmp(declared->name, "scan.", 5) != 0, "%s: %s cannot be scanned",
+             CaseWhere(settings, "scan.key"), key);
+  InputCheck(declared || !CaseIsPetscOption(settings, key + (key[0] == '-')),
+             "%s: only Runnel's own keys can be scanned, not %s", CaseWhere(settings, "scan.key"), key);
+  for (int index = 0; index < count; index++) {
+    PetscCall(SetValue(run, index));
+    if (run->solver->check) PetscCall(run->solver->check(run));
+  }
+  run->scan = json_array();
+  PetscCall(LoadRows(run));
+  return SetValue(run, (int)json_array_size(run->scan));
+}
+
+static void AddToRow(const char *path, json_t *value, const Result *result, void *row)
+{
+  for (const Result *common = runResults; common->name; common++)
+    if (result == common) return;
+  if (!json_object_get(row, path)) json_object_set(row, path, value);
+}
+
+static void PutCell(FILE *stream, const json_t *value)
+{
+  char number[NUMBER_SIZE];
+  if (json_is_string(value)) CsvPutText(stream, json_string_value(value));
+  else if (json_is_boolean(value)) fputc(json_is_true(value) ? '1' : '0', stream);
+  else fputs(TextNumber(json_is_number(value) ? json_number_value(value) : NAN, number), stream);
+}
+
+static PetscErrorCode WriteRows(const Run *run)
+{
+  json_t *columns = json_object(), *row, *unused;
+  const char *column;
+  char *text;
+  size_t index, size;
+  FILE *stream = open_memstream(&text, &size);
+  if (!stream) return PETSC_ERR_MEM;
+  json_array_foreach(run->scan, index, row) json_object_update_missing(columns, row);
+  for (index = 0; index <= json_array_size(run->scan); index++) {
+    size_t done = 0;
+    json_object_foreach(columns, column, unused)
+    {
+      if (index == 0) CsvPutText(stream, column);
+      else PutCell(stream, json_object_get(json_array_get(run->scan, index - 1), column));
+      fputc(++done < json_object_size(columns) ? ',' : '\n', stream);
+    }
+  }
+  fclose(stream);
+  json_decref(columns);
+  const PetscErrorCode code = FolderWrite(&run->folder, "scan.csv", text, size);
+  free(text);
+  return code;
+}
+
+static PetscErrorCode Write(Run *run)
+{
+  const double start = MPI_Wtime();
+  PetscCall(ErrorAgree(run->comm, run->rank == 0 && json_array_size(run->scan) ? WriteRows(run) : PETSC_SUCCESS));
+  run->folder.writeSeconds += MPI_Wtime() - start;
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode SolveValue(Run *run, int index, bool first)
+{
+  if (!first) {
+    json_object_clear(run->summary.root);
+    PetscCall(SetValue(run, index));
+    PetscCall(run->solver->setUp(run, &run->state));
+  }
+  return run->solver->solve(run, run->state);
+}
+
+PetscErrorCode ScanSolve(Run *run)
+{
+  const char *key = CaseText(run->settings, "scan.key");
+  const CaseList values = CaseItems(run->settings, "scan.values");
+  const int first = (int)json_array_size(run->scan);
+  double savedAt = -INFINITY;
+  for (int index = first; index < values.count && !run->stopped; index++) {
+    ProgressUpdate(&run->progress, (double)index / values.count, "%s = %s", key, values.texts[index]);
+    const PetscErrorCode code = SolveValue(run, index, index == first);
+    if (code && run->rank == 0 && index > 0) (void)WriteRows(run);
+    if (code)
+      ErrorCheck(code, false, "at %s = %s%s%s%s: %s", key, values.texts[index],
+                 index ? " (the last value that converged is " : "", index ? values.texts[index - 1] : "",
+                 index ? ")" : "", ErrorMessage(code));
+    if (run->stopped) break;
+    json_t *row = json_object();
+    json_object_set_new(row, key, JsonText(values.texts[index]));
+    SummaryVisit(&run->summary, AddToRow, row);
+    json_array_append_new(run->scan, row);
+    if (index + 1 == values.count) break;
+    /* Saving after each value must not take over a scan of quick solves. */
+    int due = MPI_Wtime() - savedAt > 5 * run->checkpointSeconds ||
+              (run->checkpointEvery && (index + 1) % run->checkpointEvery == 0);
+    PetscCallMPI(MPI_Bcast(&due, 1, MPI_INT, 0, run->comm));
+    if (due) {
+      PetscCall(RunCheckpoint(run));
+      PetscCall(Write(run));
+      savedAt = MPI_Wtime();
+    }
+    PetscCall(RunShouldStop(run, &run->stopped));
+  }
+  return Write(run);
+}

@@ -1,0 +1,98 @@
+"""Runs the programs as a user would, and reads their results with independent readers."""
+import csv
+import json
+import os
+import pathlib
+import signal
+import subprocess
+import xml.etree.ElementTree
+
+import numpy as np
+import yaml
+
+ROOT = pathlib.Path(__file__).resolve().parents[2]
+BUILD = pathlib.Path(os.environ.get("RUNNEL_BUILD", ROOT / "build"))
+CASES = ROOT / "petsc-options"
+ENVIRONMENT = dict(os.environ, OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1", OMPI_MCA_pml="ob1",
+                   OMPI_MCA_mpi_yield_when_idle="1", OMPI_MCA_odls_base_sigkill_timeout="0")
+
+
+def launcher(ranks):
+    return [] if ranks == 1 else ["mpirun", "-q", "--oversubscribe", "--bind-to", "none", "-n", str(ranks)]
+
+
+def finish(process, timeout):
+    """The output of a process from Runner.start. A hang fails the test and leaves no rank behind."""
+    try:
+        return process.communicate(timeout=timeout)
+    except subprocess.TimeoutExpired:
+        kill(process)
+        raise
+
+
+def kill(process):
+    """SIGKILL for mpirun and all its ranks at once."""
+    subprocess.run(["pkill", f"-{signal.SIGKILL.value}", "-s", str(process.pid)], check=False)
+    process.communicate()
+
+
+class Result:
+    def __init__(self, folder, stdout="", stderr=""):
+        self.folder, self.stdout, self.stderr = pathlib.Path(folder), stdout, stderr
+
+    @property
+    def summary(self):
+        return json.loads((self.folder / "summary.json").read_text())
+
+    def table(self, name):
+        """A CSV file as {column: array}; columns of text stay lists."""
+        with open(self.folder / name, newline="") as file:
+            header, *rows = csv.reader(file)
+        assert all(len(row) == len(header) for row in rows)
+        columns = {}
+        for k, title in enumerate(header):
+            try:
+                columns[title] = np.array([float(row[k]) for row in rows])
+            except ValueError:
+                columns[title] = [row[k] for row in rows]
+        return columns
+
+    @property
+    def frames(self):
+        """[(time, path)] from solution.pvd."""
+        index = xml.etree.ElementTree.parse(self.folder / "solution.pvd")
+        return [(float(entry.get("timestep")), self.folder / entry.get("file")) for entry in index.iter("DataSet")]
+
+
+class Runner:
+    """A case is a path, the name of a shipped case, or a dict. Each run has a new output folder unless `out` is given.
+
+    The exit status must be `status`. A failure must print one message, and bad input must write nothing.
+    """
+
+    def __init__(self, folder):
+        self.folder, self.count = pathlib.Path(folder), 0
+
+    def start(self, solver, case, *options, ranks=1, out=None, **popen):
+        self.count += 1
+        if isinstance(case, dict):
+            text, case = yaml.safe_dump(case, sort_keys=False), self.folder / f"case{self.count}.yaml"
+            case.write_text(text)
+        elif isinstance(case, str):
+            case = CASES / solver / f"{case}.yaml"
+        out = self.folder / (out or f"run{self.count}.out")
+        command = [*launcher(ranks), BUILD / "bin" / f"runnel-{solver}", case, "-output_dir", out, *options]
+        process = subprocess.Popen([str(word) for word in command], cwd=self.folder, env=ENVIRONMENT, text=True,
+                                   errors="replace", stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
+                                   stderr=subprocess.PIPE, start_new_session=True, **popen)
+        return process, out
+
+    def __call__(self, solver, case, *options, status=0, timeout=300, **more):
+        process, out = self.start(solver, case, *options, **more)
+        stdout, stderr = finish(process, timeout)
+        assert process.returncode == status, stdout + stderr
+        if status:
+            assert len([line for line in stderr.splitlines() if ": warning: " not in line]) == 1, stderr
+        if status == 2 and not more.get("out"):
+            assert not out.exists()
+        return Result(out, stdout, stderr)
