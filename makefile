@@ -85,10 +85,13 @@ $(BUILD)/bin/runnel-%: $(BUILD)/apps/%.o $(LIBRARY)
 $(BUILD)/tests/unit/test_%: $(BUILD)/tests/unit/test_%.o $(BUILD)/tests/unit/harness.o $(LIBRARY)
 	@$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) $(shell $(PKG) --libs check) -o $@
 
+$(BUILD)/tests/runnel-toy: $(BUILD)/tests/toy/toy.o $(LIBRARY)
+	@$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) -o $@
+
 demo: $(BUILD)/bin/runnel-twophase
 	$< petsc-options/twophase/helium-bubble.yaml -output_overwrite
 
-units: $(UNITS)
+units: $(UNITS) $(BUILD)/tests/runnel-toy
 test: all units
 	RUNNEL_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest -q -n $(JOBS) $(TESTS)
 

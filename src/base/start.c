@@ -67,6 +67,7 @@ PetscErrorCode ProcessStart(int argc, char **argv)
   if (!Launched()) ShortenLoneStart();
   setenv("OMP_NUM_THREADS", "1", 0); /* the ranks fill the cores; threaded libraries would fight them */
   if (MPI_Init(&argc, &argv) != MPI_SUCCESS) return PETSC_ERR_MPI;
+  /* Never popped: it is older than the allocator that -malloc_dump installs. */
   if (!getenv("RUNNEL_TRACEBACK")) PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
   PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
   CatchSignals(); /* PETSc has installed handlers of its own */
@@ -75,7 +76,6 @@ PetscErrorCode ProcessStart(int argc, char **argv)
 
 PetscErrorCode ProcessEnd(void)
 {
-  if (!getenv("RUNNEL_TRACEBACK")) PetscCall(PetscPopErrorHandler());
   const PetscErrorCode code = PetscInitializeCalled ? PetscFinalize() : PETSC_SUCCESS;
   MPI_Finalize();
   return code;

@@ -254,11 +254,27 @@ static PetscErrorCode ReadNames(const Case *settings, const Search *search, cons
   return PETSC_SUCCESS;
 }
 
+static Entry *FindEntry(const Case *settings, EntryKind kind, const char *option)
+{
+  for (int e = 0; e < settings->count; e++)
+    if (settings->entries[e]->kind == kind && strcasecmp(settings->entries[e]->option, option) == 0)
+      return settings->entries[e];
+  return NULL;
+}
+
+double CaseOptionReal(const Case *settings, const char *option)
+{
+  char path[CASE_MAX_PATH], spelt[CASE_MAX_PATH];
+  ResolveOption(settings, option, path);
+  Respell(path, '_', spelt);
+  const Entry *entry = FindEntry(settings, ENTRY_KEY, spelt);
+  return entry && entry->count == 1 ? entry->reals[0] : NAN;
+}
+
 PetscErrorCode CaseAssign(Case *settings, const Assignment *given)
 {
   char option[CASE_MAX_PATH], buffers[KEY_MAX_NAMES][CASE_MAX_NAME + 1];
   const char *names[KEY_MAX_NAMES] = {NULL};
-  Entry *entry = NULL;
   Respell(given->path, '_', option);
   Search search = Resolve(settings, given->path, given->shape == VALUE_GROUP);
   EntryKind kind = given->shape == VALUE_GROUP ? ENTRY_GROUP : ENTRY_KEY;
@@ -271,9 +287,7 @@ PetscErrorCode CaseAssign(Case *settings, const Assignment *given)
     kind = ENTRY_PETSC;
   }
   PetscCall(ReadNames(settings, &search, given, buffers, names));
-  for (int e = 0; e < settings->count && !entry; e++)
-    if (settings->entries[e]->kind == kind && strcasecmp(settings->entries[e]->option, option) == 0)
-      entry = settings->entries[e];
+  Entry *entry = FindEntry(settings, kind, option);
   InputCheck(!entry || !given->fromFile, "%s: %s: given twice; it is also at %s (keys ignore letter case)",
              given->origin, entry->label, entry->origin);
   InputCheck(settings->count < CASE_MAX_ENTRIES, "%s: more than the limit of %d keys", given->origin, CASE_MAX_ENTRIES);

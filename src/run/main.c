@@ -142,7 +142,9 @@ int RunnelMain(const RunnelSolver *solver, int argc, char **argv)
   if (!kept) return EXIT_FAILED;
   const PetscErrorCode code = ProcessStart(StartUpArguments(argc, argv, kept), kept);
   int status = code ? Fail(solver, NULL, code, EXIT_BAD_INPUT) : Execute(solver, argc, argv, help);
-  if (ProcessEnd() && !status) status = EXIT_FAILED;
+  const PetscErrorCode late = ProcessEnd();
+  if (late && !status && speaks) fprintf(stderr, "runnel-%s: %s\n", solver->name, ErrorMessage(late));
+  if (late && !status) status = EXIT_FAILED;
   free(kept);
   return status;
 }

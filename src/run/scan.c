@@ -12,6 +12,13 @@ static PetscErrorCode SetValue(Run *run, int index)
   return CaseCheck(run->settings);
 }
 
+/* The scanned key's value as it is set now: a number where it is one. */
+static json_t *CurrentValue(const Run *run, int index)
+{
+  const double number = CaseOptionReal(run->settings, CaseText(run->settings, "scan.key"));
+  return isfinite(number) ? json_real(number) : JsonText(CaseItems(run->settings, "scan.values").texts[index]);
+}
+
 /* A checkpoint's rows count if they are the first ones of this very scan and it is unfinished. */
 static PetscErrorCode LoadRows(Run *run)
 {
@@ -25,9 +32,12 @@ static PetscErrorCode LoadRows(Run *run)
   PetscCall(PetscFree(text));
   json_array_foreach(rows, index, row)
   {
-    const char *value = json_string_value(json_object_get(row, CaseText(run->settings, "scan.key")));
     /* The last value is always solved, to fill the summary. */
-    if ((int)index + 1 >= values.count || !value || strcmp(value, values.texts[index]) != 0) break;
+    if ((int)index + 1 >= values.count || SetValue(run, (int)index)) break;
+    json_t *value = CurrentValue(run, (int)index);
+    const bool same = json_equal(value, json_object_get(row, CaseText(run->settings, "scan.key")));
+    json_decref(value);
+    if (!same) break;
     json_array_append(run->scan, row);
   }
   json_decref(rows);
@@ -130,7 +140,7 @@ PetscErrorCode ScanSolve(Run *run)
                  index ? ")" : "", ErrorMessage(code));
     if (run->stopped) break;
     json_t *row = json_object();
-    json_object_set_new(row, key, JsonText(values.texts[index]));
+    json_object_set_new(row, key, CurrentValue(run, index));
     SummaryVisit(&run->summary, AddToRow, row);
     json_array_append_new(run->scan, row);
     if (index + 1 == values.count) break;

@@ -17,6 +17,10 @@ ENVIRONMENT = dict(os.environ, OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROO
                    OMPI_MCA_mpi_yield_when_idle="1", OMPI_MCA_odls_base_sigkill_timeout="0")
 
 
+def program(solver):
+    return BUILD / ("tests" if solver == "toy" else "bin") / f"runnel-{solver}"
+
+
 def launcher(ranks):
     return [] if ranks == 1 else ["mpirun", "-q", "--oversubscribe", "--bind-to", "none", "-n", str(ranks)]
 
@@ -81,7 +85,7 @@ class Runner:
         elif isinstance(case, str):
             case = CASES / solver / f"{case}.yaml"
         out = self.folder / (out or f"run{self.count}.out")
-        command = [*launcher(ranks), BUILD / "bin" / f"runnel-{solver}", case, "-output_dir", out, *options]
+        command = [*launcher(ranks), program(solver), case, "-output_dir", out, *options]
         process = subprocess.Popen([str(word) for word in command], cwd=self.folder, env=ENVIRONMENT, text=True,
                                    errors="replace", stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
                                    stderr=subprocess.PIPE, start_new_session=True, **popen)

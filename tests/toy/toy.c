@@ -1,0 +1,191 @@
+/* The smallest solver that uses all of the shared layers: u <- u + rate (target - u) in each cell of the unit square,
+ * so that n steps from zero give u = target (1 - (1 - rate)^n). The ranks share the rows. */
+#include "base/memory.h"
+#include "output/csv.h"
+#include "output/series.h"
+#include "output/vtu.h"
+#include "run/run.h"
+#include <unistd.h>
+
+static const Key keys[] = {
+    {"cells", KEY_INT, "", "8,6", "Cells along x and y", .range = "[1, 1000000]", .least = 2, .most = 2},
+    {"target", KEY_FORMULA, "m", "x + 2*y", "What u tends to"},
+    {"rate", KEY_REAL, "", "0.5", "Share of the way covered in a step; above 1 the solve fails", .range = "(0, 2]"},
+    {"steps", KEY_INT, "", "4", "Steps in all", .range = "[0, inf)"},
+    {"pause", KEY_REAL, "s", "0", "Sleep in each step"},
+    {"tags.*", KEY_REAL, "", NULL, "Copied to the summary"},
+    {"fail.rank", KEY_INT, "", NULL, "This rank alone meets an error"},
+    {"fail.in", KEY_CHOICE, "", "solve", "Where it does", .words = "setup|solve"},
+    {NULL}};
+
+static const Result results[] = {{"mean", "m", "Mean of u"},
+                                 {"steps", "", "Steps taken"},
+                                 {"tags.*", "", "As given"},
+                                 {"profile.csv", NULL, "x, y and u of each cell"},
+                                 {"history.csv", NULL, "The mean after each step"},
+                                 {NULL}};
+
+typedef struct {
+  Block block; /* rows, columns */
+  int64_t size;
+  double *u, *target, step;
+  Series history;
+  int probeCount;
+  Probe *probes;
+} Toy;
+
+/* The point at (dx, dy) cells from the lower left corner of a local cell. */
+static void Place(const Toy *toy, int64_t cell, double dx, double dy, double position[3])
+{
+  const int64_t *shape = toy->block.shape, row = toy->block.start[0] + cell / shape[1];
+  position[0] = ((double)(cell % shape[1]) + dx) / (double)shape[1];
+  position[1] = ((double)row + dy) / (double)shape[0], position[2] = 0;
+}
+
+static PetscErrorCode Destroy(void **state)
+{
+  Toy *toy = *state;
+  PetscCall(SeriesDestroy(&toy->history));
+  return PetscFree(toy->u) || PetscFree(toy->target) || PetscFree(toy->probes) || PetscFree(*state);
+}
+
+static bool Fails(const Run *run, int phase)
+{
+  return CaseHas(run->settings, "fail.rank") && CaseInt(run->settings, "fail.rank") == run->rank &&
+         CaseChoice(run->settings, "fail.in") == phase;
+}
+
+static PetscErrorCode FillTarget(Toy *toy, Formula *target)
+{
+  double position[3];
+  for (int64_t i = 0; i < toy->size; i++) {
+    Place(toy, i, 0.5, 0.5, position);
+    PetscCall(FormulaValue(target, position, 0, &toy->target[i]));
+  }
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode SetUp(Run *run, void **state)
+{
+  const double *cells = CaseItems(run->settings, "cells").reals;
+  const int64_t nx = (int64_t)cells[0], ny = (int64_t)cells[1], first = ny * run->rank / run->ranks,
+                rows = ny * (run->rank + 1) / run->ranks - first;
+  Toy *toy;
+  if (*state) PetscCall(Destroy(state));
+  PetscCall(PetscNew(&toy));
+  *state = toy;
+  *toy = (Toy){{2, {ny, nx}, {first, 0}, {rows, nx}}, rows * nx};
+  InputCheck(!Fails(run, 0), "rank %d cannot set up", run->rank);
+  PetscCall(MemoryCheck(run->comm, 64 * (double)toy->size, CaseWhere(run->settings, "cells")));
+  PetscCall(PetscCalloc1(toy->size, &toy->u) || PetscMalloc1(toy->size, &toy->target));
+  PetscCall(ErrorAgree(run->comm, FillTarget(toy, CaseFormula(run->settings, "target"))));
+  PetscCall(ProbesRead(run->settings, 2, &toy->probeCount, &toy->probes));
+  PetscCall(SeriesCreate(run->comm, "history.csv", 2, (const char *[]){"step", "mean"}, &toy->history));
+  if (!run->restart || CaseHas(run->settings, "scan")) return PETSC_SUCCESS;
+  PetscCall(RestartExpect(run->restart, "target", CaseText(run->settings, "target")));
+  PetscCall(RestartGetBlock(run->restart, "u", &toy->block, toy->u));
+  PetscCall(RestartGetReal(run->restart, "step", &toy->step));
+  return SeriesLoad(&toy->history, run->restart);
+}
+
+static PetscErrorCode Mean(const Run *run, const Toy *toy, double *mean)
+{
+  *mean = 0;
+  for (int64_t i = 0; i < toy->size; i++) *mean += toy->u[i] / (double)(toy->block.shape[0] * toy->block.shape[1]);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, mean, 1, MPI_DOUBLE, MPI_SUM, run->comm));
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode Solve(Run *run, void *state)
+{
+  Toy *toy = state;
+  const double rate = CaseReal(run->settings, "rate"), steps = CaseReal(run->settings, "steps");
+  const char *name;
+  double mean;
+  SolveCheck(!Fails(run, 1), "rank %d broke down", run->rank);
+  SolveCheck(rate <= 1, "the iteration overshoots");
+  while (toy->step < steps && !run->stopped) {
+    for (int64_t i = 0; i < toy->size; i++) toy->u[i] += rate * (toy->target[i] - toy->u[i]);
+    PetscCall(Mean(run, toy, &mean));
+    PetscCall(SeriesAppend(&toy->history, (double[]){++toy->step, mean}));
+    ProgressUpdate(&run->progress, toy->step / steps, "step %g", toy->step);
+    if (CaseReal(run->settings, "pause") > 0) usleep((useconds_t)(1e6 * CaseReal(run->settings, "pause")));
+    if (run->checkpointEvery && (PetscInt)toy->step % run->checkpointEvery == 0) PetscCall(RunCheckpoint(run));
+    if (toy->step < steps) PetscCall(RunShouldStop(run, &run->stopped));
+  }
+  PetscCall(Mean(run, toy, &mean));
+  PetscCall(SummaryReal(&run->summary, mean, "mean"));
+  for (int k = 0; (name = CaseName(run->settings, k, "tags.*")); k++)
+    PetscCall(SummaryReal(&run->summary, CaseReal(run->settings, "tags.*", name), "tags.*", name));
+  return SummaryInt(&run->summary, (int64_t)toy->step, "steps");
+}
+
+static PetscErrorCode Save(Run *run, void *state, Checkpoint *checkpoint)
+{
+  const Toy *toy = state;
+  double *u;
+  PetscCall(CheckpointPutBlock(checkpoint, "u", &toy->block, &u));
+  PetscCall(PetscArraycpy(u, toy->u, toy->size));
+  PetscCall(CheckpointPutReal(checkpoint, "step", toy->step));
+  PetscCall(CheckpointPutText(checkpoint, "target", CaseText(run->settings, "target")));
+  return SeriesSave(&toy->history, checkpoint);
+}
+
+static PetscErrorCode WriteVtu(Run *run, const Toy *toy)
+{
+  static const VtuField fields[] = {{"u", 1, true}, {"position", 3, false}};
+  double position[3];
+  Vtu *vtu;
+  PetscCall(VtuCreate(&run->folder, toy->step, &(VtuPiece){4 * toy->size, toy->size, 4 * toy->size, 2, fields}, &vtu));
+  for (int64_t i = 0; i < toy->size; i++) {
+    for (int corner = 0; corner < 4; corner++) {
+      Place(toy, i, corner == 1 || corner == 2, corner >= 2, position);
+      VtuAddPoint(vtu, position), VtuAddValues(vtu, 1, 3, position);
+    }
+    VtuAddCell(vtu, VTK_QUAD, 4, (int64_t[]){4 * i, 4 * i + 1, 4 * i + 2, 4 * i + 3});
+  }
+  VtuAddValues(vtu, 0, toy->size, toy->u);
+  return VtuFinish(&vtu);
+}
+
+/* Probes sample the target. */
+static PetscErrorCode WriteProbe(Run *run, const Probe *probe)
+{
+  double *values, position[3];
+  PetscCall(PetscMalloc1(probe->points, &values));
+  for (PetscInt i = 0; i < probe->points; i++)
+    ProbePoint(probe, i, position), values[i] = FormulaEvaluate(CaseFormula(run->settings, "target"), position, 0);
+  const PetscErrorCode code = CsvWriteProbe(&run->folder, probe, 2, 1, (const char *[]){"target"}, values);
+  PetscCall(PetscFree(values));
+  return code;
+}
+
+static PetscErrorCode Write(Run *run, void *state)
+{
+  const Toy *toy = state;
+  double *rows;
+  PetscCall(PetscMalloc1(3 * toy->size, &rows));
+  for (int64_t i = 0; i < toy->size; i++) Place(toy, i, 0.5, 0.5, rows + 3 * i), rows[3 * i + 2] = toy->u[i];
+  const PetscErrorCode code =
+      CsvWrite(&run->folder, "profile.csv", 3, (const char *[]){"x", "y", "u"}, toy->size, rows);
+  PetscCall(PetscFree(rows));
+  PetscCall(code);
+  for (int k = 0; k < toy->probeCount; k++) PetscCall(WriteProbe(run, &toy->probes[k]));
+  PetscCall(SeriesWrite(&toy->history, &run->folder));
+  return WriteVtu(run, toy);
+}
+
+int main(int argc, char **argv)
+{
+  static const RunnelSolver toy = {.name = "toy",
+                                   .title = "Relaxation towards a formula",
+                                   .keys = {keys, probeKeys},
+                                   .results = results,
+                                   .steady = true,
+                                   .setUp = SetUp,
+                                   .solve = Solve,
+                                   .save = Save,
+                                   .write = Write,
+                                   .destroy = Destroy};
+  return RunnelMain(&toy, argc, argv);
+}
