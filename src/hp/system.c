@@ -1,0 +1,275 @@
+#include "hp/system.h"
+
+#include "hp/equations.h"
+
+struct HpSystem {
+  HpEquations equations;
+  SNES snes;
+  Mat jacobian;
+  Vec x, f;
+  bool configured, factorised;
+  PetscBool userTolerance, userSteps;
+
+  /* During a solve. */
+  const HpControl *control;
+  HpOutcome *outcome;
+  bool refresh, fresh; /* the next step needs a new Jacobian; the last step had one */
+  bool limited;
+  double lastStep, *whole[2];
+};
+
+static PetscErrorCode Residual(SNES snes, Vec x, Vec f, void *context)
+{
+  (void)snes;
+  return HpEquationsResidual(&((HpSystem *)context)->equations, x, f);
+}
+
+static PetscErrorCode Jacobian(SNES snes, Vec x, Mat operator, Mat shell, void *context)
+{
+  HpSystem *system = context;
+  (void)snes;
+  if ((system->fresh = system->refresh)) {
+    PetscCall(HpEquationsLinearise(&system->equations, x));
+    system->factorised = true, system->outcome->factorisations++;
+  }
+  if (operator== shell) return PETSC_SUCCESS;
+  PetscCall(MatAssemblyBegin(operator, MAT_FINAL_ASSEMBLY)); /* for -snes_mf_operator */
+  return MatAssemblyEnd(operator, MAT_FINAL_ASSEMBLY);
+}
+
+static PetscErrorCode Multiply(Mat shell, Vec x, Vec y)
+{
+  HpSystem *system;
+  PetscCall(MatShellGetContext(shell, &system));
+  return HpCondensedMultiply(&system->equations.jacobian, x, y);
+}
+
+static PetscErrorCode Invert(PC pc, Vec y, Vec x)
+{
+  HpSystem *system;
+  bool failed;
+  PetscCall(PCShellGetContext(pc, &system));
+  PetscCall(HpCondensedSolve(&system->equations.jacobian, y, x, &failed));
+  PetscCall(PCSetFailedReason(pc, failed ? PC_SUBPC_ERROR : PC_NOERROR));
+  return failed ? VecSet(x, INFINITY) : PETSC_SUCCESS;
+}
+
+static PetscErrorCode Limit(SNESLineSearch search, Vec x, Vec step, PetscBool *changed, void *context)
+{
+  HpSystem *system = context;
+  const PetscInt size = system->equations.share.space->size;
+  (void)search;
+  *changed = PETSC_FALSE, system->limited = false;
+  if (!system->control->limit) return PETSC_SUCCESS;
+  if (!system->whole[0]) PetscCall(PetscCalloc2(size, &system->whole[0], size, &system->whole[1]));
+  PetscCall(PetscArraycpy(system->whole[0], system->equations.values, size));
+  PetscCall(HpEquationsGet(&system->equations, x, system->whole[0]));
+  PetscCall(HpEquationsGet(&system->equations, step, system->whole[1]));
+  const double share = system->control->limit(system->control->context, system->whole[0], system->whole[1]);
+  if (!(share < 1)) return PETSC_SUCCESS;
+  *changed = PETSC_TRUE, system->limited = true;
+  return VecScale(step, share);
+}
+
+/* Judges the step just taken. If the steps shrink by a ratio r, the error left is r / (1 - r) times the last. */
+static PetscErrorCode JudgeStep(HpSystem *system, SNESConvergedReason *reason)
+{
+  const HpControl *control = system->control;
+  SNESLineSearch search;
+  Vec update;
+  double step, share;
+  PetscCall(SNESGetSolutionUpdate(system->snes, &update));
+  PetscCall(VecNorm(update, NORM_INFINITY, &step));
+  PetscCall(SNESGetLineSearch(system->snes, &search));
+  PetscCall(SNESLineSearchGetLambda(search, &share));
+  const bool whole = share >= 1 && !system->limited, known = system->lastStep > 0;
+  const double ratio = known ? step / system->lastStep : 0.5;
+  const double left = ratio < 0.5 ? step * ratio / (1 - ratio) : ratio < 1 ? step / (1 - ratio) / 2 : step;
+  system->refresh = control->reuse <= 0 || !whole || (known && ratio > control->reuse);
+  system->lastStep = whole ? step : 0;
+  if (!system->userTolerance && !system->limited && (whole ? left : step) <= control->tolerance)
+    *reason = SNES_CONVERGED_SNORM_RELATIVE;
+  else if (control->impatient && system->fresh && (share < 0.2 || ratio > 2)) *reason = SNES_DIVERGED_DTOL;
+  else if (!system->userSteps && control->maxSteps && system->refresh &&
+           system->outcome->factorisations >= control->maxSteps)
+    *reason = SNES_DIVERGED_MAX_IT;
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode Converged(SNES snes, PetscInt step, double xNorm, double stepNorm, double fNorm,
+                                SNESConvergedReason *reason, void *context)
+{
+  HpSystem *system = context;
+  PetscBool newton;
+  PetscCall(SNESConvergedDefault(snes, step, xNorm, stepNorm, fNorm, reason, NULL));
+  system->outcome->residualNorm = fNorm;
+  if (step == 0) return PETSC_SUCCESS;
+  system->outcome->steps++;
+  PetscCall(PetscObjectTypeCompare((PetscObject)snes, SNESNEWTONLS, &newton));
+  if (!*reason && newton) PetscCall(JudgeStep(system, reason));
+  if (!system->control->watch) return PETSC_SUCCESS;
+  PetscCall(system->control->watch(system->control->context, system->outcome->steps, fNorm, &system->outcome->stopped));
+  if (*reason > 0) system->outcome->stopped = false;
+  else if (system->outcome->stopped) *reason = SNES_DIVERGED_MAX_IT;
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode CreateSnes(HpSystem *system, MPI_Comm comm, const char *prefix)
+{
+  KSP ksp;
+  PC pc;
+  SNESLineSearch search;
+  PetscCall(SNESCreate(comm, &system->snes));
+  PetscCall(SNESSetOptionsPrefix(system->snes, prefix));
+  PetscCall(SNESSetType(system->snes, SNESNEWTONLS));
+  PetscCall(SNESSetFunction(system->snes, system->f, Residual, system));
+  PetscCall(SNESSetJacobian(system->snes, system->jacobian, system->jacobian, Jacobian, system));
+  PetscCall(SNESSetTolerances(system->snes, 1e-50, 1e-14, 1e-14, 200, 100000));
+  PetscCall(SNESSetConvergenceTest(system->snes, Converged, system, NULL));
+  PetscCall(SNESGetLineSearch(system->snes, &search));
+  PetscCall(SNESLineSearchSetOrder(search, SNES_LINESEARCH_ORDER_QUADRATIC));
+  PetscCall(SNESLineSearchSetTolerances(search, 1e-3, PETSC_CURRENT, PETSC_CURRENT, PETSC_CURRENT, PETSC_CURRENT, 8));
+  PetscCall(SNESLineSearchSetPreCheck(search, Limit, system));
+  PetscCall(SNESGetKSP(system->snes, &ksp));
+  PetscCall(KSPAppendOptionsPrefix(ksp, "outer_"));
+  PetscCall(KSPSetType(ksp, KSPPREONLY));
+  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(PCSetType(pc, PCSHELL));
+  PetscCall(PCShellSetName(pc, "static condensation"));
+  PetscCall(PCShellSetContext(pc, system));
+  return PCShellSetApply(pc, Invert);
+}
+
+PetscErrorCode HpSystemCreate(MPI_Comm comm, const HpSpace *space, const HpForm *form, const bool fixed[],
+                              const char *prefix, HpSystem **created)
+{
+  PetscCall(PetscNew(created));
+  HpSystem *system = *created;
+  PetscCall(HpEquationsCreate(comm, space, form, fixed, prefix, &system->equations));
+  const PetscInt size = system->equations.share.owned + system->equations.share.inner;
+  PetscCall(MatCreateShell(comm, size, size, PETSC_DETERMINE, PETSC_DETERMINE, system, &system->jacobian));
+  PetscCall(MatShellSetOperation(system->jacobian, MATOP_MULT, (void (*)(void))Multiply));
+  PetscCall(MatCreateVecs(system->jacobian, &system->x, &system->f));
+  return CreateSnes(system, comm, prefix);
+}
+
+PetscErrorCode HpSystemDestroy(HpSystem **destroyed)
+{
+  HpSystem *system = *destroyed;
+  if (!system) return PETSC_SUCCESS;
+  PetscCall(SNESDestroy(&system->snes));
+  PetscCall(MatDestroy(&system->jacobian));
+  PetscCall(VecDestroy(&system->x));
+  PetscCall(VecDestroy(&system->f));
+  PetscCall(PetscFree2(system->whole[0], system->whole[1]));
+  PetscCall(HpEquationsDestroy(&system->equations));
+  return PetscFree(*destroyed);
+}
+
+SNES HpSystemSnes(const HpSystem *system)
+{
+  return system->snes;
+}
+
+double HpSystemBytes(const HpLayout *layout, double cells, int degree)
+{
+  double inner = 0, outer = 0;
+  for (int f = 0; f < layout->fieldCount; f++) {
+    const double p = PetscMax(degree - layout->fields[f].lower, 1);
+    const bool continuous = layout->fields[f].family == HP_CONTINUOUS;
+    inner += continuous ? (p - 1) * (p - 1) : (p + 1) * (p + 2) / 2, outer += continuous ? 4 * p : 1;
+  }
+  /* The cells' factors, the skeleton's matrix with a copy of its indices, and the fill of nested dissection. */
+  return cells *
+         (8 * inner * (inner + 2 * outer) + outer * outer * (16 + 1.5 * log2(cells + 1)) + 100 * (inner + outer));
+}
+
+static PetscErrorCode Configure(HpSystem *system)
+{
+  static const char *const tolerances[] = {"-snes_rtol", "-snes_atol", "-snes_stol"};
+  const char *prefix;
+  PetscCall(SNESGetOptionsPrefix(system->snes, &prefix));
+  for (int k = 0; k < 3 && !system->userTolerance; k++)
+    PetscCall(PetscOptionsHasName(NULL, prefix, tolerances[k], &system->userTolerance));
+  PetscCall(PetscOptionsHasName(NULL, prefix, "-snes_max_it", &system->userSteps));
+  system->configured = true;
+  return SNESSetFromOptions(system->snes);
+}
+
+static const char *Explain(SNESConvergedReason reason, double residualNorm)
+{
+  if (!isfinite(residualNorm)) return "the residual is not finite, or a cell is inverted";
+  switch (reason) {
+  case SNES_DIVERGED_LINEAR_SOLVE: return "the linear solve failed";
+  case SNES_DIVERGED_MAX_IT: return "the iteration ran out of steps";
+  case SNES_DIVERGED_LOCAL_MIN:
+  case SNES_DIVERGED_LINE_SEARCH: return "the line search found no better state";
+  case SNES_DIVERGED_DTOL: return "the iteration diverged";
+  default: return SNESConvergedReasons[reason];
+  }
+}
+
+PetscErrorCode HpSystemSolve(HpSystem *system, const HpControl *control, double values[], HpOutcome *outcome)
+{
+  SNESConvergedReason reason;
+  *outcome = (HpOutcome){.residualNorm = INFINITY};
+  system->control = control, system->outcome = outcome, system->equations.jacobian.linearSteps = 0;
+  system->refresh = !control->warm || !system->factorised;
+  if (!system->configured) PetscCall(Configure(system));
+  PetscCall(HpEquationsPut(&system->equations, values, system->x));
+  for (;;) {
+    Vec update;
+    double step;
+    system->lastStep = 0, system->fresh = true;
+    PetscCall(SNESSolve(system->snes, NULL, system->x));
+    PetscCall(SNESGetConvergedReason(system->snes, &reason));
+    if (reason != SNES_DIVERGED_LINE_SEARCH && reason != SNES_DIVERGED_LOCAL_MIN) break;
+    /* At rounding level no step lowers the residual, and old factors may point the wrong way. */
+    PetscCall(SNESGetSolutionUpdate(system->snes, &update));
+    PetscCall(VecNorm(update, NORM_INFINITY, &step));
+    if (step <= control->tolerance && !system->limited) reason = SNES_CONVERGED_SNORM_RELATIVE;
+    if (reason > 0 || system->fresh) break;
+    system->refresh = true;
+  }
+  outcome->converged = reason > 0, outcome->reason = reason > 0 ? NULL : Explain(reason, outcome->residualNorm);
+  outcome->linearSteps = system->equations.jacobian.linearSteps;
+  return HpEquationsGet(&system->equations, system->x, values);
+}
+
+PetscErrorCode HpSystemResidual(HpSystem *system, const double values[], double residual[])
+{
+  const HpShare *share = &system->equations.share;
+  PetscCall(HpEquationsPut(&system->equations, values, system->x));
+  PetscCall(HpEquationsResidual(&system->equations, system->x, system->f));
+  PetscCallMPI(
+      MPI_Allreduce(system->equations.residual, residual, (int)share->space->size, MPI_DOUBLE, MPI_SUM, share->comm));
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode HpSystemCheckJacobian(HpSystem *system, const double values[], double *difference)
+{
+  const double h = 1e-6;
+  HpEquations *equations = &system->equations;
+  Vec *work;
+  double size, error[2];
+  bool failed;
+  PetscCall(VecDuplicateVecs(system->x, 4, &work));
+  Vec direction = work[0], moved = work[1], slope = work[2], product = work[3];
+  PetscCall(HpEquationsPut(equations, values, system->x));
+  PetscCall(VecSetRandom(direction, NULL));
+  PetscCall(VecWAXPY(moved, h, direction, system->x));
+  PetscCall(HpEquationsResidual(equations, moved, slope));
+  PetscCall(VecWAXPY(moved, -h, direction, system->x));
+  PetscCall(HpEquationsResidual(equations, moved, system->f));
+  PetscCall(VecAXPBY(slope, -0.5 / h, 0.5 / h, system->f));
+  PetscCall(VecNorm(slope, NORM_2, &size));
+  PetscCall(HpEquationsLinearise(equations, system->x));
+  PetscCall(HpCondensedSolve(&equations->jacobian, slope, moved, &failed));
+  for (int k = 0; k < 2; k++) {
+    PetscCall(HpCondensedMultiply(&equations->jacobian, k ? moved : direction, product));
+    PetscCall(VecAXPY(product, -1, slope));
+    PetscCall(VecNorm(product, NORM_2, &error[k]));
+  }
+  *difference = failed ? INFINITY : (error[0] + error[1]) / size;
+  return VecDestroyVecs(4, &work);
+}
