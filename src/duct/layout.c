@@ -1,0 +1,194 @@
+#include "duct/layout.h"
+
+#include "duct/gas.h"
+#include "duct/monitor.h"
+#include <float.h>
+
+static const double sameWithin = 1e-7; /* of the duct's length: a corner or a given node this near a cut is that cut */
+
+static bool CutsThroat(const DuctSettings *settings)
+{
+  const Flow *flow = &settings->flow;
+  return settings->method != METHOD_FIXED || flow->sonicArea > 0.9999 * flow->contour->throatArea;
+}
+
+/* Kinks get nodes of their own only if there are nodes to spare. */
+static PetscErrorCode CutPieces(const DuctSettings *settings, Grid *grid)
+{
+  const Flow *flow = &settings->flow;
+  const Contour *contour = flow->contour;
+  const bool throat = CutsThroat(settings);
+  const double cuts[] = {throat ? contour->throatFrom : NAN, throat ? contour->throatTo : NAN, flow->shock,
+                         contour->to};
+  const double near = sameWithin * (contour->to - contour->from);
+  const bool kinks = contour->formula || contour->table.linear;
+  const bool spare = kinks && settings->method != METHOD_FIXED && !settings->positions &&
+                     3 * contour->cornerCount + 6 <= (size_t)settings->nodes;
+  const size_t corners = spare ? contour->cornerCount : 0;
+  double from = contour->from;
+  PetscCall(PetscMalloc1(corners + 4, &grid->pieces));
+  for (size_t cut = 0, corner = 0; cut < 4;) {
+    const bool atCorner = corner < corners && contour->corners[corner] < cuts[cut] - near;
+    const double to = atCorner ? contour->corners[corner++] : cuts[cut++];
+    if (!(to > from + (atCorner ? near : 0))) continue;
+    grid->pieces[grid->pieceCount++] = (Piece){from, to, FlowStream(flow, from)};
+    from = to;
+  }
+  return PETSC_SUCCESS;
+}
+
+static PetscInt FirstNode(const Grid *grid, const Piece *piece)
+{
+  return piece == grid->pieces ? 0 : piece[-1].last + (piece->from == grid->flow->shock);
+}
+
+static void PlaceGiven(const DuctSettings *settings, Grid *grid)
+{
+  const double near = sameWithin * (settings->contour.to - settings->contour.from), *x = settings->positions;
+  PetscInt next = 0;
+  for (Piece *piece = grid->pieces; piece < grid->pieces + grid->pieceCount; piece++) {
+    PetscInt i = piece->first = FirstNode(grid, piece);
+    grid->all[i].x = piece->from;
+    for (; next < settings->nodes && x[next] < piece->to - near; next++)
+      if (x[next] > piece->from + near) grid->all[++i].x = x[next];
+    grid->all[piece->last = i + 1].x = piece->to;
+  }
+}
+
+/* Gives each piece its share of the monitor in elements, and at least one. */
+static void PlaceByMonitors(const Monitor monitors[], PetscInt elements, Grid *grid)
+{
+  const Contour *contour = grid->flow->contour;
+  double mass = 0;
+  for (int k = 0; k < grid->pieceCount; k++) mass += MonitorMass(monitors + k);
+  const double floor = (mass > 0 ? 0.02 * mass : 1) / (contour->to - contour->from); /* for straight stretches */
+  mass += floor * (contour->to - contour->from);
+  for (int k = 0; k < grid->pieceCount; k++) {
+    Piece *piece = grid->pieces + k;
+    const double own = MonitorMass(monitors + k) + floor * (piece->to - piece->from);
+    const PetscInt later = grid->pieceCount - 1 - k, fair = (PetscInt)lround((double)elements * own / mass);
+    const PetscInt count = later ? PetscMin(PetscMax(fair, 1), elements - later) : elements;
+    piece->first = FirstNode(grid, piece), piece->last = piece->first + count;
+    MonitorPlace(monitors + k, floor, count, grid->all + piece->first);
+    elements -= count, mass = fmax(mass - own, DBL_MIN);
+  }
+}
+
+static PetscErrorCode Place(const DuctSettings *settings, const char *where, Grid *grid)
+{
+  const Flow *flow = grid->flow;
+  const PetscInt elements = settings->nodes - 1 - !isnan(flow->shock);
+  const bool adapts = settings->equidistributes && flow->regime != REGIME_NO_FLOW;
+  Monitor *monitors;
+  InputCheck(elements >= grid->pieceCount, "%s: the ends, the throat and any shock of this flow need at least %d nodes",
+             where, (int)(settings->nodes - elements) + grid->pieceCount);
+  PetscCall(PetscCalloc1(grid->pieceCount, &monitors));
+  for (int k = 0; k < grid->pieceCount; k++)
+    PetscCall(
+        MonitorCreate(adapts ? flow : NULL, grid->pieces + k, 2 * elements / (grid->pieceCount + 1), monitors + k));
+  PlaceByMonitors(monitors, elements, grid);
+  for (int k = 0; k < grid->pieceCount; k++) PetscCall(MonitorDestroy(monitors + k));
+  return PetscFree(monitors);
+}
+
+/* The equations say nothing about a speed that is sonic to rounding, nor about a gas at rest. */
+static bool IsDegenerate(double speed)
+{
+  return speed == 0 || fabs(speed - 1) < 1e-5;
+}
+
+static int ThroatRole(const DuctSettings *settings, Node *node)
+{
+  if (settings->constrainsThroat) return ROLE_CONSTRAINED;
+  if (!isnan(settings->throatSpeed)) node->speed = settings->throatSpeed;
+  return ROLE_PINNED;
+}
+
+/* Cuts are pinned to their exact states, which makes the pieces independent. So are the ends, where a reservoir and a
+ * back pressure prescribe them; Wixcey's ends are free. */
+static void AssignRoles(const DuctSettings *settings, Grid *grid)
+{
+  const Flow *flow = grid->flow;
+  for (PetscInt i = 0; i < grid->count; i++) {
+    const Piece *piece = GridPiece(grid, i);
+    Node *node = grid->all + i;
+    node->speed = FlowSpeed(flow, piece->stream, node->x);
+    const bool cut = i == piece->first || i == piece->last, end = i == 0 || i == grid->count - 1;
+    const bool throat = node->x == flow->contour->throatFrom && node->x == flow->contour->throatTo && node->speed > 0;
+    int role = IsDegenerate(node->speed) || cut ? ROLE_PINNED : ROLE_FREE;
+    if (end && isnan(flow->backPressure) && !IsDegenerate(node->speed)) role = ROLE_HELD;
+    if (throat && cut && !end) role = ThroatRole(settings, node);
+    grid->roles[i] = (char)role;
+  }
+}
+
+/* The change of slope at a node, times the shorter element; 0 where rounding would spoil it. */
+static double Bend(double gamma, const Node *node)
+{
+  const double left = node[0].x - node[-1].x, right = node[1].x - node[0].x;
+  const double gradient = (node[1].speed - node[0].speed) / right;
+  const double bend = (gradient - (node[0].speed - node[-1].speed) / left) * fmin(left, right);
+  double slope;
+  const double flux = GasFlux(gamma, node->speed, &slope);
+  const double noise = DBL_EPSILON * (fabs(flux / slope) + node->speed + fabs(gradient * node->x));
+  return fabs(bend) > 1e5 * noise ? bend : 0;
+}
+
+static void Hold(Grid *grid, PetscInt node)
+{
+  if (grid->roles[node] == ROLE_FREE) grid->roles[node] = ROLE_HELD;
+}
+
+/* Newton's matrix is singular where the speed is straight, so nodes there and beside an inflection stay in place. So
+ * does one node in every few hundred, which bounds the condition number however many there are. */
+static void HoldUndecidedNodes(Grid *grid)
+{
+  enum { LONGEST_RUN = 256 };
+  for (const Piece *piece = grid->pieces; piece < grid->pieces + grid->pieceCount; piece++) {
+    double before = 0;
+    for (PetscInt i = piece->first + 1; i < piece->last; i++) {
+      const double bend = Bend(grid->flow->gamma, grid->all + i);
+      const bool turns = bend * before < 0;
+      if (turns) Hold(grid, i - 1);
+      if (turns || bend == 0 || (i - piece->first) % LONGEST_RUN == 0) Hold(grid, i);
+      before = bend;
+    }
+  }
+}
+
+/* Nor can it follow an element across a corner. */
+static void HoldAroundCorners(Grid *grid)
+{
+  const Contour *contour = grid->flow->contour;
+  const double near = sameWithin * (contour->to - contour->from);
+  PetscInt i = 0;
+  for (const double *corner = contour->corners; corner < contour->corners + contour->cornerCount; corner++) {
+    while (i + 2 < grid->count && grid->all[i + 1].x < *corner) i++;
+    const Piece *piece = GridPiece(grid, i);
+    if (*corner > piece->from + near && *corner < piece->to - near) Hold(grid, i), Hold(grid, i + 1);
+  }
+}
+
+PetscErrorCode LayoutCreate(const DuctSettings *settings, const char *where, Grid *grid)
+{
+  grid->flow = &settings->flow;
+  PetscCall(CutPieces(settings, grid));
+  PetscCall(PetscCalloc1(settings->nodes + grid->pieceCount + 1, &grid->all));
+  if (settings->positions) PlaceGiven(settings, grid);
+  else PetscCall(Place(settings, where, grid));
+  grid->size = grid->count = grid->pieces[grid->pieceCount - 1].last + 1;
+  PetscCall(PetscMalloc1(grid->size, &grid->roles));
+  AssignRoles(settings, grid);
+  if (settings->method == METHOD_NEWTON) HoldUndecidedNodes(grid), HoldAroundCorners(grid);
+  return PETSC_SUCCESS;
+}
+
+void LayoutMakeUniform(Grid *grid)
+{
+  for (const Piece *piece = grid->pieces; piece < grid->pieces + grid->pieceCount; piece++)
+    for (PetscInt i = piece->first + 1; i < piece->last; i++) {
+      const double share = (double)(i - piece->first) / (double)(piece->last - piece->first);
+      const double x = piece->from + share * (piece->to - piece->from);
+      grid->all[i] = (Node){FlowSpeed(grid->flow, piece->stream, x), x};
+    }
+}

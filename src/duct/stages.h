@@ -1,0 +1,41 @@
+/* The stages of a solve: the speeds on the first grid, then moving the nodes by Newton's method or by sweeps. */
+#pragma once
+
+#include "duct/newton.h"
+#include "duct/settings.h"
+
+typedef struct Stages Stages;
+
+struct Stages {
+  Grid *grid;
+  Method method;
+  SweepSettings sweep;
+  Mat matrix;
+  Newton speeds, moves; /* the method `fixed` has no moves */
+  Vec best;             /* for `newton`: each piece's best nodes so far */
+  double *bestErrors, *errors;
+
+  /* Sees each iterate in grid->nodes, the first as iteration 0, and may ask to stop. */
+  PetscErrorCode (*observe)(void *context, double residual, bool mayStop, bool *stop);
+  void *context;
+
+  /* With grid->nodes, the state that a run resumes from. */
+  PetscInt iterations;
+  double movement;   /* in the latest iteration */
+  double *deletions; /* the nodes deleted, each by its index at the time */
+  bool resumed;
+
+  PetscInt fixedIterations;
+  bool interpolates; /* some piece has too few nodes for the equations, and keeps its exact speeds */
+  bool settled, stopped;
+};
+
+/* Collective, like all of these. Reads PETSc's options. */
+PetscErrorCode StagesCreate(Grid *grid, Method method, const Case *input, Stages *stages);
+PetscErrorCode StagesDestroy(Stages *stages);
+/* Solves for the speeds on the grid in grid->all. */
+PetscErrorCode StagesSolveFixed(Stages *stages);
+/* Deletes a node from grid->all, and notes it. */
+void StagesDelete(Stages *stages, PetscInt node);
+/* Moves the nodes on from grid->nodes. */
+PetscErrorCode StagesMove(Stages *stages);

@@ -1,0 +1,107 @@
+#include "duct/sweep.h"
+
+#include "duct/equations.h"
+#include "duct/gas.h"
+
+typedef struct {
+  const Grid *grid;
+  const SweepSettings *settings;
+  PetscInt doomed; /* grid->size for none */
+} Sweep;
+
+/* The step that solves [A B; C D] (da, ds) = -(F_L, F_R), where F is a defect times the element's length. A node that
+ * keeps its place, or whose neighbours are in line with it, solves F_L + F_R = 0; Wixcey's throat node F_L = 0. */
+static Node LocalStep(const Grid *grid, PetscInt i, const Node *node)
+{
+
+  double f[2] = {0}, bySpeed[2] = {0}, byX[2] = {0};
+  for (int side = 0; side < (grid->roles[i] == ROLE_CONSTRAINED ? 1 : 2); side++) {
+    const Node *ends = node - 1 + side;
+    const Piece *owner = GridElement(grid, i - 1 + side);
+    if (!owner) continue;
+    const Element element = ElementAt(grid->flow, owner->stream, ends);
+    const double length = ends[1].x - ends[0].x;
+    f[side] = length * element.defect[!side], bySpeed[side] = length * element.bySpeed[!side][!side];
+    byX[side] = length * element.byX[!side][!side] + (side ? -1 : 1) * element.defect[!side];
+  }
+  const double determinant = bySpeed[0] * byX[1] - byX[0] * bySpeed[1];
+  if (grid->roles[i] != ROLE_FREE ||
+      fabs(determinant) <= 1e-11 * fabs(bySpeed[0] * bySpeed[1]) * node->speed / (node[1].x - node[-1].x))
+    return (Node){-(f[0] + f[1]) / (bySpeed[0] + bySpeed[1]), 0};
+  const double ds = (bySpeed[1] * f[0] - bySpeed[0] * f[1]) / determinant;
+  return (Node){-(f[0] + byX[0] * ds) / bySpeed[0], ds};
+}
+
+static void UpdateNode(Sweep *sweep, PetscInt i, Node view[])
+{
+  const Grid *grid = sweep->grid;
+  Node *node = view + i;
+  for (PetscInt k = 0; k < sweep->settings->localIterations && grid->roles[i] != ROLE_PINNED; k++) {
+    const Node step = LocalStep(grid, i, node);
+    const double reach = step.x == 0 ? 0 : step.x / (node[step.x > 0 ? 1 : -1].x - node->x);
+    if (sweep->settings->deletes && reach >= 1) {
+      sweep->doomed = PetscMin(sweep->doomed, i);
+      return;
+    }
+    double share = GasSafeShare(grid->flow->gamma, node->speed, step.speed);
+    if (!sweep->settings->deletes && reach > 0.4) share = fmin(share, 0.4 / reach);
+    node->speed += share * step.speed, node->x += share * step.x;
+  }
+}
+
+static double Steepness(const Node *node)
+{
+  return fmax(fabs((node[0].speed - node[-1].speed) / (node[0].x - node[-1].x)),
+              fabs((node[1].speed - node[0].speed) / (node[1].x - node[0].x)));
+}
+
+typedef struct {
+  double steepness;
+  PetscInt node;
+} Turn;
+
+static int SteepestFirst(const void *first, const void *second)
+{
+  const Turn *a = first, *b = second;
+  if (a->steepness != b->steepness) return a->steepness > b->steepness ? -1 : 1;
+  return a->node < b->node ? -1 : 1;
+}
+
+/* Each node waits for the one before, so every rank does the whole sweep. */
+static PetscErrorCode SweepInOrder(Sweep *sweep, Grid *grid, Vec nodes)
+{
+  size_t count = 0;
+  Turn *turns;
+  PetscCall(GridGather(grid, nodes));
+  UpdateNode(sweep, 0, grid->all);
+  UpdateNode(sweep, grid->count - 1, grid->all);
+  PetscCall(PetscMalloc1(grid->count, &turns));
+  for (PetscInt i = 1; i + 1 < grid->count; i++)
+    if (grid->roles[i] != ROLE_PINNED) turns[count++] = (Turn){Steepness(grid->all + i), i};
+  if (sweep->settings->ordering == ORDER_GRADIENT) qsort(turns, count, sizeof *turns, SteepestFirst);
+  for (size_t k = 0; k < count; k++) UpdateNode(sweep, turns[k].node, grid->all);
+  PetscCall(PetscFree(turns));
+  return GridScatter(grid, nodes);
+}
+
+/* Nodes of one colour share no element, so each rank updates its own after one exchange with its neighbours. */
+static PetscErrorCode SweepRedBlack(Sweep *sweep, const Grid *grid, Vec nodes)
+{
+  for (int colour = 0; colour < 2; colour++) {
+    View view;
+    PetscCall(GridBorrow(grid, nodes, &view));
+    for (PetscInt i = grid->begin + (grid->begin + colour) % 2; i < grid->end; i += 2) UpdateNode(sweep, i, view.at);
+    PetscCall(GridReturn(grid, &view, nodes));
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &sweep->doomed, 1, MPIU_INT, MPI_MIN, grid->comm));
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode SweepOnce(Grid *grid, const SweepSettings *settings, Vec nodes, PetscInt *doomed)
+{
+  Sweep sweep = {grid, settings, grid->size};
+  PetscCall(settings->ordering == ORDER_RED_BLACK ? SweepRedBlack(&sweep, grid, nodes)
+                                                  : SweepInOrder(&sweep, grid, nodes));
+  *doomed = sweep.doomed < grid->size ? sweep.doomed : -1;
+  return PETSC_SUCCESS;
+}
