@@ -1,0 +1,16 @@
+# An air bubble collapses in water at 353 bar: 1D, with 100 cells across its radius.
+# The pressure rises smoothly from the bubble to the far field. The radius follows from volume_air in history.csv;
+# the Keller-Miksis equation puts its first minimum at 0.5261 microseconds.
+constants: {r0: 1e-4, far: 353e5, inside: 1e5}
+grid:
+  geometry: spherical
+  cells: [210]
+  upper: [30*r0]
+  stretch: {to: [1.2*r0], growth: 1.06}
+fluids:
+  air: {gamma: 1.4}
+  water: {gamma: 2.35, pinf: 1e9}
+regions:
+  liquid: {density: {water: 1000}, pressure: far + (inside - far)*r0/x}
+  bubble: {where: x < r0, density: {air: 1}, pressure: inside}
+ts: {max_time: 6e-7}

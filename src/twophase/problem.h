@@ -1,0 +1,34 @@
+/* A case, as the solver needs it. */
+#pragma once
+
+#include "twophase/grid.h"
+#include "twophase/region.h"
+
+extern const Key twophaseKeys[];
+extern const char *const sideNames[3][2];
+
+typedef enum { SCHEME_HYBRID, SCHEME_RKDG, SCHEME_CENTRAL } SchemeKind;
+typedef enum { SIDE_OUTFLOW, SIDE_WALL, SIDE_PERIODIC, SIDE_INFLOW } SideKind;
+
+typedef struct {
+  SideKind kind;
+  Region inflow; /* where it does not cover the side, that is a wall */
+} Side;
+
+typedef struct {
+  SchemeKind scheme;
+  Grid grid;
+  Fluids fluids;
+  Regions regions;
+  Side sides[3][2];
+  double gravity[3], endTime;
+  bool rounded; /* the grid has more cells than were asked for */
+} Problem;
+
+PetscErrorCode ProblemRead(const Case *settings, Problem *problem);
+PetscErrorCode ProblemDestroy(Problem *problem);
+
+static inline bool ProblemFalls(const Problem *problem)
+{
+  return problem->gravity[0] != 0 || problem->gravity[1] != 0 || problem->gravity[2] != 0;
+}
