@@ -12,7 +12,7 @@ MAKEFLAGS += --no-print-directory
 needs_all  = gcc libc6-dev pkg-config libyaml-dev libmuparser-dev libjansson-dev zlib1g-dev \
              $(if $(PETSC_DIR),,libpetsc-real-dev libopenmpi-dev openmpi-bin libhdf5-openmpi-dev libopenblas0-serial)
 needs_test = check procps python3-pytest python3-pytest-xdist python3-numpy python3-scipy python3-yaml python3-h5py \
-             python3-meshio python3-vtk9
+             python3-meshio python3-pil python3-vtk9
 needs_lint = check clang-format clang-tidy flake8 mypy
 
 ifneq ($(filter setup,$(MAKECMDGOALS)),)
@@ -107,7 +107,7 @@ lint: $(TIDIED)
 	$(PYTHON) -m flake8
 	$(if $(wildcard scripts/*.py),$(PYTHON) -m mypy scripts)
 format:
-	clang-format -i $(C_FILES)
+	@clang-format -i $(C_FILES)
 
 reference: $(PROGRAMS)
 	for solver in $(SOLVERS); do $(BUILD)/bin/runnel-$$solver -help markdown >docs/reference/$$solver.md || exit 1; done

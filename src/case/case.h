@@ -65,7 +65,7 @@ int CaseCountNames(const Case *settings, const char *key, ...);
 
 /* The settings in force one by one, PETSc's included; false past the last. */
 typedef struct {
-  const char *name, *value, *unit, *where;
+  const char *name, *value, *unit, *origin, *where;
   const char *path; /* of an input file, else NULL */
   bool given;       /* false for a default */
   bool used;

@@ -181,6 +181,7 @@ bool CaseSettingAt(const Case *settings, int index, CaseSetting *setting)
   *setting = (CaseSetting){entry->label,
                            group ? "{}" : entry->value,
                            entry->key && !group ? entry->key->unit : "",
+                           entry->origin,
                            entry->where,
                            entry->path,
                            entry->kind != ENTRY_DEFAULT,

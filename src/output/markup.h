@@ -3,12 +3,7 @@
 
 #include <stdio.h>
 
-/* Writes text so that it stays text, between tags or in a quoted attribute. */
-static inline void MarkupPutText(FILE *stream, const char *text)
-{
-  for (; *text; text++) {
-    const char c = *text;
-    if (c == '&' || c == '<' || c == '>' || c == '"' || c == '\'') fprintf(stream, "&#%d;", c);
-    else fputc((unsigned char)c < ' ' ? ' ' : c, stream);
-  }
-}
+/* Writes text so that it stays text, between tags or in a quoted attribute, and valid UTF-8. */
+void MarkupPutText(FILE *stream, const char *text);
+/* The same for a label or unit, in which ^2 and ^3 become superscripts. */
+void MarkupPutLabel(FILE *stream, const char *text);

@@ -92,7 +92,8 @@ PetscErrorCode RunPlanFolder(Run *run, const char *caseFile)
                      : caseFile ? caseFile
                                 : run->solver->name,
              *dot = strrchr(stem, '.');
-  snprintf(path, sizeof path, "%.*s.out", (int)(dot && dot != stem ? (size_t)(dot - stem) : strlen(stem)), stem);
+  snprintf(run->name, sizeof run->name, "%.*s", (int)(dot && dot != stem ? (size_t)(dot - stem) : strlen(stem)), stem);
+  snprintf(path, sizeof path, "%s.out", run->name);
   PetscCall(FolderInit(&run->folder, run->comm, dir ? dir : path));
   PetscCall(ErrorAgree(run->comm, CheckInputsSafe(run)));
   PetscCall(Look(run, FolderPath(&run->folder, checkpointName, path), automatic ? path : restart, seen));

@@ -33,6 +33,13 @@ const Result runResults[] = {
     {"probe_*.csv", NULL, "For each probe: the coordinates, then the fields"},
     {NULL}};
 
+bool RunIsCommonResult(const Result *result)
+{
+  for (const Result *common = runResults; common->name; common++)
+    if (result == common) return true;
+  return false;
+}
+
 void RunKeyTables(const RunnelSolver *solver, const Key *tables[12])
 {
   int count = 0;

@@ -84,8 +84,7 @@ static int StartUpArguments(int argc, char **argv, char **kept)
 static void PrintEntry(const char *path, json_t *value, const Result *result, void *context)
 {
   (void)context;
-  for (const Result *common = runResults; common->name; common++)
-    if (result == common) return;
+  if (RunIsCommonResult(result)) return;
   if (json_is_number(value)) printf("  %-36s %.8g %s\n", path, json_number_value(value), result->unit);
   if (json_is_string(value)) printf("  %-36s %s\n", path, json_string_value(value));
 }

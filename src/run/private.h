@@ -5,6 +5,7 @@
 
 extern const Key runKeys[], scanKeys[];
 extern const Result runResults[];
+bool RunIsCommonResult(const Result *result);
 
 /* Refuses to write over an unfinished run or an input file, and opens the checkpoint to resume from. Writes nothing. */
 PetscErrorCode RunPlanFolder(Run *run, const char *caseFile);
@@ -17,6 +18,11 @@ PetscErrorCode RunSave(Run *run, const char *status);
 /* Checks every value, and sets the first that is still to be solved. */
 PetscErrorCode ScanPrepare(Run *run);
 PetscErrorCode ScanSolve(Run *run);
+/* Local. Plots each result that varies against the scanned key. */
+PetscErrorCode ScanPlot(const Run *run, Report *report);
+
+/* Local. Writes report.html from the finished summary and the solver's figures. */
+PetscErrorCode PageWrite(const Run *run, const char *figures);
 
 typedef enum { HELP_TEXT, HELP_MARKDOWN } HelpFormat;
 void HelpPrint(const RunnelSolver *solver, HelpFormat format);

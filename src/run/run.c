@@ -28,6 +28,7 @@ PetscErrorCode RunnelDestroy(Runnel *runnel)
   if (!run) return PETSC_SUCCESS;
   if (run->state) PetscCall(run->solver->destroy(&run->state));
   PetscCall(RestartClose(&run->restart));
+  PetscCall(ReportDestroy(&run->report));
   PetscCall(FolderClose(&run->folder));
   PetscCall(CaseDestroy(&run->settings));
   json_decref(run->summary.root), json_decref(run->warnings), json_decref(run->scan), json_decref(run->overrides);
@@ -136,6 +137,9 @@ static PetscErrorCode SolveAndWrite(Run *run)
   PetscCall(code);
   PetscCall(RunSave(run, run->stopped ? "unfinished" : "finished"));
   PetscCall(run->solver->write(run, run->state));
+  PetscCall(ReportCreate(run->comm, &run->report));
+  if (run->solver->report) PetscCall(run->solver->report(run, run->state, run->report));
+  PetscCall(ReportFinish(run->report, &run->figures));
   if (!run->stopped) WarnUnused(run);
   run->peakMemory = MemoryPeak();
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &run->peakMemory, 1, MPI_DOUBLE, MPI_MAX, run->comm));
@@ -158,7 +162,12 @@ static PetscErrorCode Conclude(Run *run, const char *failure)
   if (!failure) json_object_update(summary->root, own);
   json_object_set(summary->root, "warnings", run->warnings);
   json_decref(own);
-  return run->opened && (run->rank == 0 || run->alone) ? SummaryWrite(summary, &run->folder) : PETSC_SUCCESS;
+  if (!run->opened || (run->rank != 0 && !run->alone)) return PETSC_SUCCESS;
+  /* The summary vouches for the other files, so it comes last; that of a failure is worth the last free bytes. */
+  if (!failure) PetscCall(PageWrite(run, run->figures));
+  if (failure) PetscCall(FolderRemove(&run->folder, "report.html", NULL));
+  PetscCall(SummaryWrite(summary, &run->folder));
+  return failure ? PageWrite(run, "") : PETSC_SUCCESS;
 }
 
 PetscErrorCode RunnelSolve(Runnel run)

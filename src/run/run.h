@@ -4,6 +4,7 @@
 #include "case/case.h"
 #include "output/checkpoint.h"
 #include "output/progress.h"
+#include "output/report.h"
 #include "output/summary.h"
 #include "runnel/runnel.h"
 
@@ -29,6 +30,8 @@ struct RunnelSolver {
   PetscErrorCode (*save)(Run *run, void *state, Checkpoint *checkpoint);
   /* Writes the result files, after a solve that finished or stopped. */
   PetscErrorCode (*write)(Run *run, void *state);
+  /* Optional: draws the figures of report.html, after `write`. */
+  PetscErrorCode (*report)(Run *run, void *state, Report *report);
   /* Also gets a state that setUp left half built. */
   PetscErrorCode (*destroy)(void **state);
 };
@@ -47,8 +50,11 @@ struct Run {
   /* The rest belongs to src/run. */
   const RunnelSolver *solver;
   void *state;
-  MPI_Comm verdicts; /* for ErrorSettle */
-  bool strict;       /* the options database is ours alone */
+  char name[256]; /* of the case */
+  Report *report;
+  const char *figures; /* the report's HTML */
+  MPI_Comm verdicts;   /* for ErrorSettle */
+  bool strict;         /* the options database is ours alone */
   bool ready, resumed, opened, alone, setAside;
   json_t *overrides; /* options and values in turn */
   json_t *scan;      /* a row for each value solved */

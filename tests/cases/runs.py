@@ -3,6 +3,7 @@ import csv
 import json
 import os
 import pathlib
+import re
 import signal
 import subprocess
 import xml.etree.ElementTree
@@ -13,6 +14,7 @@ import yaml
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 BUILD = pathlib.Path(os.environ.get("RUNNEL_BUILD", ROOT / "build"))
 CASES = ROOT / "petsc-options"
+SVG = "{http://www.w3.org/2000/svg}"
 ENVIRONMENT = dict(os.environ, OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1", OMPI_MCA_pml="ob1",
                    OMPI_MCA_mpi_yield_when_idle="1", OMPI_MCA_odls_base_sigkill_timeout="0")
 
@@ -60,6 +62,16 @@ class Result:
             except ValueError:
                 columns[title] = [row[k] for row in rows]
         return columns
+
+    @property
+    def report(self):
+        return (self.folder / "report.html").read_text(encoding="utf-8")
+
+    @property
+    def figures(self):
+        """{title: svg element} from report.html. Parsing shows that each is well-formed."""
+        figures = map(xml.etree.ElementTree.fromstring, re.findall("<figure.*?</figure>", self.report, re.DOTALL))
+        return {figure.find("figcaption").text: figure.find(SVG + "svg") for figure in figures}
 
     @property
     def frames(self):

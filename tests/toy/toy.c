@@ -175,6 +175,43 @@ static PetscErrorCode Write(Run *run, void *state)
   return WriteVtu(run, toy);
 }
 
+static PetscErrorCode DrawMaps(Run *run, const Toy *toy, Report *report)
+{
+  Formula *target = CaseFormula(run->settings, "target");
+  double at[4][3], corners[4][2], values[4];
+  PetscCall(ReportMap(report, &(Map){"u [m]", {0, 0}, {1, 1}, CONTOURS_INTERFACE}));
+  for (int64_t i = 0; i < toy->size; i++) {
+    Place(toy, i, 0, 0, at[0]), Place(toy, i, 1, 1, at[2]);
+    ReportRectangle(report, at[0], at[2], toy->u[i], toy->u[i]);
+  }
+  for (int meshed = 0; meshed < 2; meshed++) {
+    PetscCall(ReportMap(
+        report,
+        meshed ? &(Map){"Target and mesh", {-0.1, 0}, {1.1, 0.2}, .centred = true, .clipped = true, .mirrored = true}
+               : &(Map){"Target [m]", {0, 0}, {1, 1}, CONTOURS_STREAMLINES}));
+    for (int64_t i = 0; i < toy->size; i++) {
+      for (int k = 0; k < 4; k++) {
+        Place(toy, i, k == 1 || k == 2, k >= 2, at[k]);
+        corners[k][0] = at[k][0], corners[k][1] = at[k][1], values[k] = FormulaEvaluate(target, at[k], 0);
+      }
+      ReportQuad(report, corners, values, values);
+      if (meshed) ReportLine(report, at[0], at[1]), ReportLine(report, at[0], at[3]);
+    }
+  }
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode Draw(Run *run, void *state, Report *report)
+{
+  const Toy *toy = state;
+  PetscCall(ReportPlot(report, &(Plot){"Cell by cell", "cell", "u [m]"}));
+  PetscCall(ReportCurve(report, "target", CURVE_REFERENCE, toy->size, NULL, toy->target, 1));
+  PetscCall(ReportCurve(report, "u", CURVE_MARKERS, toy->size, NULL, toy->u, 1));
+  PetscCall(ReportPlot(report, &(Plot){"History", "step", "mean [m]", .logX = true, .logY = true}));
+  PetscCall(ReportSeries(report, CaseName(run->settings, 0, "tags.*"), CURVE_MARKED_LINE, &toy->history, 0, 1));
+  return DrawMaps(run, toy, report);
+}
+
 int main(int argc, char **argv)
 {
   static const RunnelSolver toy = {.name = "toy",
@@ -186,6 +223,7 @@ int main(int argc, char **argv)
                                    .solve = Solve,
                                    .save = Save,
                                    .write = Write,
+                                   .report = Draw,
                                    .destroy = Destroy};
   return RunnelMain(&toy, argc, argv);
 }
