@@ -51,7 +51,8 @@ void ReportRectangle(Report *report, const double lower[2], const double upper[2
 {
   MapFigure *figure = report->map;
   Vertex from = InPixels(figure, lower, value, second), to = InPixels(figure, upper, value, second);
-  to.x += 1e-6, to.y += 1e-6; /* neighbours may round their common side differently */
+  /* Neighbours may round their common side differently, so it must not pass through the centre of a pixel. */
+  from.x -= 1e-6, from.y -= 1e-6, to.x -= 1e-6, to.y -= 1e-6;
   RasterRectangle(&figure->raster, from, to);
 }
 

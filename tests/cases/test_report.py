@@ -26,7 +26,7 @@ def test_fields_are_where_they_belong_on_any_ranks(run):
     colours, interface = map(pixels, three["u [m]"].iter(SVG + "image"))
     x, y = np.meshgrid(*[(np.arange(size) + 0.5) / size for size in colours.shape])
     radius = np.hypot(x - 0.3, y - 0.6)
-    centres = np.hypot((np.floor(50 * x) + 0.5) / 50 - 0.3, (np.floor(40 * y) + 0.5) / 40 - 0.6)
+    centres = np.hypot((np.floor(50 * x + 1e-9) + 0.5) / 50 - 0.3, (np.floor(40 * y + 1e-9) + 0.5) / 40 - 0.6)
     assert np.abs(colours - 1 - 254 * (centres - centres.min()) / np.ptp(centres)).max() < 0.501
     assert np.abs(radius[interface > 0] - 0.25).max() < 0.005 and interface.sum() / 255 > np.pi / 2 * len(x)
     shaded = pixels(next(three["Target [m]"].iter(SVG + "image")))
