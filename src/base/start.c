@@ -30,8 +30,8 @@ static void RemoveScratch(void)
   (void)nftw(scratch, RemoveEntry, 8, FTW_DEPTH | FTW_PHYS);
 }
 
-/* A lone Open MPI process needs no daemon and no probing for network cards, which take most of its start-up.
- * Processes without a daemon collide unless each has a temporary folder of its own. */
+/* A lone Open MPI process needs no daemon and no survey of the machine and its network cards, which take most of its
+ * start-up. Processes without a daemon collide unless each has a temporary folder of its own. */
 static void ShortenLoneStart(void)
 {
   const char *folder = getenv("TMPDIR");
@@ -42,6 +42,10 @@ static void ShortenLoneStart(void)
   setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
   setenv("OMPI_MCA_pml", "ob1", 0);
   setenv("OMPI_MCA_btl", "self", 0);
+  setenv("OMPI_MCA_osc", "^monitoring,pt2pt,rdma,ucx", 0);
+  setenv("OMPI_MCA_coll", "^adapt,han,inter,monitoring,sm,sync,tuned", 0);
+  setenv("HWLOC_PLUGINS_PATH", "", 0);
+  setenv("HWLOC_COMPONENTS", "no_os,stop", 0);
 }
 
 static void OnSignal(int number)
