@@ -6,9 +6,9 @@
 #include <unistd.h>
 
 static const char checkpointName[] = "checkpoint.h5", setAsideName[] = "checkpoint.previous.h5";
-/* What any solver may have left; the summary comes first, since it vouches for the rest. */
-static const char *const commonFiles[] = {"summary.json", "report.html", "solution.pvd", "probe_*.csv", "history.csv",
-                                          "profile.csv",  "surface.csv", "scan.csv",     NULL};
+/* What any solver may write; the summary comes first, since it vouches for the rest. */
+static const char *const commonFiles[] = {"summary.json", "report.html", "solution.pvd",
+                                          "probe_*.csv",  "scan.csv",    NULL};
 
 static bool SameFile(const char *a, const char *b)
 {
@@ -39,24 +39,53 @@ static PetscErrorCode CheckInputsSafe(const Run *run)
   return PETSC_SUCCESS;
 }
 
-/* Rank 0 looks, since nodes may see a shared file system at different moments. */
-static PetscErrorCode Look(const Run *run, const char *path, const char *restart, int seen[2])
+/* Changes whenever the file is replaced; zero if there is none. */
+static uint64_t Stamp(const char *path)
 {
-  if (run->rank == 0) seen[0] = access(path, F_OK) == 0, seen[1] = restart && SameFile(restart, path);
+  struct stat status;
+  if (stat(path, &status) != 0) return 0;
+  return CheckpointHash(status.st_ino, &status.st_mtim, sizeof status.st_mtim) | 1;
+}
+
+/* Rank 0 looks, since nodes may see a shared file system at different moments. */
+static PetscErrorCode Look(Run *run, const char *path, const char *restart, int seen[2])
+{
+  if (run->rank == 0) run->stamp = Stamp(path), seen[0] = run->stamp != 0, seen[1] = restart && SameFile(restart, path);
   PetscCallMPI(MPI_Bcast(seen, 2, MPI_INT, 0, run->comm));
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode CheckNothingLost(const Run *run, const char *path)
+/* Another solver's files have names that this one does not know, so they would stay and pass for its own. */
+static PetscErrorCode CheckSameSolver(const Run *run, const char *solver)
+{
+  InputCheck(!solver || strcmp(solver, run->solver->name) == 0,
+             "%s: this folder holds results of runnel-%s; remove it or choose another output.dir", run->folder.path,
+             solver);
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode CheckEarlierSummary(const Run *run)
+{
+  char path[FOLDER_PATH_SIZE];
+  json_t *summary = json_load_file(FolderPath(&run->folder, "summary.json", path), 0, NULL);
+  const PetscErrorCode code = CheckSameSolver(run, json_string_value(json_object_get(summary, "solver")));
+  json_decref(summary);
+  return code;
+}
+
+static PetscErrorCode CheckEarlierCheckpoint(const Run *run, const char *path, bool overwrite)
 {
   Restart *earlier;
   PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
   const PetscErrorCode unreadable = RestartOpen(run->comm, path, &earlier);
   PetscCall(PetscPopErrorHandler());
+  if (unreadable && overwrite) return PETSC_SUCCESS;
   InputCheck(!unreadable, "%s; pass -output_overwrite to start afresh in this folder", ErrorMessage(unreadable));
   const bool finished = RestartFinished(earlier);
+  const PetscErrorCode code = CheckSameSolver(run, RestartSolver(earlier));
   PetscCall(RestartClose(&earlier));
-  InputCheck(finished,
+  PetscCall(code);
+  InputCheck(finished || overwrite,
              "%s: this checkpoint is of an unfinished run; pass -restart auto to resume it, or -output_overwrite to "
              "start afresh",
              path);
@@ -98,7 +127,8 @@ PetscErrorCode RunPlanFolder(Run *run, const char *caseFile)
   PetscCall(ErrorAgree(run->comm, CheckInputsSafe(run)));
   PetscCall(Look(run, FolderPath(&run->folder, checkpointName, path), automatic ? path : restart, seen));
   const bool exists = seen[0], own = seen[1];
-  if (exists && !own && !overwrite) PetscCall(CheckNothingLost(run, path));
+  if (exists && !own) PetscCall(CheckEarlierCheckpoint(run, path, overwrite));
+  if (!exists) PetscCall(ErrorAgree(run->comm, run->rank == 0 ? CheckEarlierSummary(run) : PETSC_SUCCESS));
   if (own || (restart && !automatic)) PetscCall(OpenRestart(run, automatic ? path : restart, own));
   return PETSC_SUCCESS;
 }
@@ -117,9 +147,19 @@ static PetscErrorCode ClearFolder(Run *run)
   return folder->frameCount ? VtuWriteIndex(folder) : PETSC_SUCCESS;
 }
 
+/* The plan was made without the lock, perhaps while an earlier job was still saving. */
+static PetscErrorCode CheckUnchanged(const Run *run)
+{
+  char path[FOLDER_PATH_SIZE];
+  WriteCheck(Stamp(FolderPath(&run->folder, checkpointName, path)) == run->stamp,
+             "%s: another run has written this checkpoint while this one was starting; start it again", path);
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode RunOpenFolder(Run *run)
 {
   PetscCall(FolderOpen(&run->folder));
+  PetscCall(ErrorAgree(run->comm, run->rank == 0 ? CheckUnchanged(run) : PETSC_SUCCESS));
   run->opened = true;
   return ErrorAgree(run->comm, run->rank == 0 ? ClearFolder(run) : PETSC_SUCCESS);
 }

@@ -56,6 +56,7 @@ struct Run {
   MPI_Comm verdicts;   /* for ErrorSettle */
   bool strict;         /* the options database is ours alone */
   bool ready, resumed, opened, alone, setAside;
+  uint64_t stamp;    /* of the folder's checkpoint when the run was planned */
   json_t *overrides; /* options and values in turn */
   json_t *scan;      /* a row for each value solved */
   json_t *warnings;
