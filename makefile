@@ -11,7 +11,7 @@ MAKEFLAGS += --no-print-directory
 # `make setup GOAL` installs what GOAL needs: needs_GOAL beside needs_all.
 needs_all  = gcc libc6-dev pkg-config libyaml-dev libmuparser-dev libjansson-dev zlib1g-dev \
              $(if $(PETSC_DIR),,libpetsc-real-dev libopenmpi-dev openmpi-bin libhdf5-openmpi-dev libopenblas0-serial)
-needs_test = check procps python3-pytest python3-pytest-xdist python3-numpy python3-scipy python3-yaml python3-h5py \
+needs_test = check dpkg-dev git groff-base procps python3-pytest python3-pytest-xdist python3-numpy python3-scipy python3-yaml python3-h5py \
              python3-meshio python3-pil python3-vtk9
 needs_lint = check clang-format clang-tidy flake8 mypy
 
@@ -39,16 +39,17 @@ CC := $(or $(PETSC_CC),cc)
 endif
 MODULES := petsc $(if $(PETSC_CC),,mpi) $(if $(OWN_HDF5),,$(or $(HDF5_MODULE),hdf5-openmpi)) yaml-0.1 muparser jansson zlib
 INCLUDES = -Iinclude -Isrc $(patsubst -I%,-isystem %,$(shell $(PKG) --cflags $(MODULES)))
-LIBS     = $(or $(shell $(PKG) --libs $(MODULES)),$(error a library is missing: run `make setup`)) \
-           $(if $(OWN_HDF5),-lhdf5) $(BLAS_LIBS) -lm
+LIBS     = $(or $(shell $(PKG) --libs $(MODULES)),$(error a library is missing: run `make setup`)) $(MORE_LIBS)
+MORE_LIBS = $(if $(OWN_HDF5),-lhdf5) $(BLAS_LIBS) -lm
 BLAS_LIBS ?= $(or $(filter -l%blas -l%lapack -lmkl%,$(shell $(PKG) --libs --static petsc)),-llapack -lblas)
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wstrict-prototypes \
             -Wmissing-prototypes -Wno-missing-field-initializers -Wno-format-truncation
 LANGUAGE := -std=c11 -D_GNU_SOURCE -fopenmp-simd -fno-math-errno $(INCLUDES)
-COMPILE   = $(CC) $(LANGUAGE) $(WARNINGS) -fPIC -fno-semantic-interposition -MMD -MP $(CPPFLAGS) $(CFLAGS)
+COMPILE   = $(CC) $(LANGUAGE) $(WARNINGS) -fPIC -fno-semantic-interposition -MMD -MP $(ISA_FLAGS) $(CPPFLAGS) $(CFLAGS)
 
-# A file named *_simd.c is compiled once per instruction set; see src/base/isa.h.
+# A file named *_simd.c is compiled once per instruction set; see src/base/isa.h. ISAS=plain builds sooner.
 ISAS := plain $(if $(findstring x86_64,$(shell $(CC) -dumpmachine)),avx2 avx512)
+ISA_FLAGS  := $(if $(filter avx2,$(ISAS)),,-DISA_PLAIN_ONLY)
 isa_avx2   := -mavx2 -mfma
 isa_avx512 := -mavx2 -mfma -mavx512f -mavx512dq -mavx512vl -mprefer-vector-width=512
 SIMD_FLAGS ?= -O3 -fno-trapping-math
@@ -61,7 +62,7 @@ SOLVERS  := $(basename $(notdir $(wildcard apps/*.c)))
 PROGRAMS := $(SOLVERS:%=$(BUILD)/bin/runnel-%)
 LIBRARY  := $(BUILD)/lib/librunnel.a
 UNITS    := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test_*.c))
-C_FILES  := $(wildcard apps/*.c include/*/*.h src/*/*.[ch] tests/*/*.[ch])
+C_FILES  := $(wildcard apps/*.c examples/*.c include/*/*.h src/*/*.[ch] tests/*/*.[ch])
 
 .PHONY: all demo units test lint format reference clean
 .SECONDARY:
@@ -79,7 +80,10 @@ endef
 $(foreach isa,$(ISAS),$(eval $(call simd_rule,$(isa))))
 $(LIBRARY): $(OBJECTS)
 	@mkdir -p $(@D) && rm -f $@ && $(AR) qcs $@ $^
-$(BUILD)/bin/runnel-%: $(BUILD)/apps/%.o $(LIBRARY)
+# Two solvers may use the same names, so a program takes its own solver's objects before the library.
+objects_of = $(filter $(BUILD)/src/$(1)/%,$(OBJECTS))
+.SECONDEXPANSION:
+$(BUILD)/bin/runnel-%: $(BUILD)/apps/%.o $$(call objects_of,$$*) $(LIBRARY)
 	@mkdir -p $(@D) && echo "  LD $@"
 	@$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) -o $@
 $(BUILD)/tests/unit/test_%: $(BUILD)/tests/unit/test_%.o $(BUILD)/tests/unit/harness.o $(LIBRARY)

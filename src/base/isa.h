@@ -9,7 +9,7 @@ typedef enum { ISA_PLAIN, ISA_AVX2, ISA_AVX512 } Isa;
 #define ISA_EXPAND(name, isa) ISA_JOIN(name, isa)
 #define ISA_NAME(name) ISA_EXPAND(name, ISA)
 
-#if defined(__x86_64__)
+#if defined(__x86_64__) && !defined(ISA_PLAIN_ONLY)
 #define ISA_DECLARE(type, name) type name##_plain, name##_avx2, name##_avx512
 #define ISA_CHOOSE(isa, name) ((isa) == ISA_AVX512 ? name##_avx512 : (isa) == ISA_AVX2 ? name##_avx2 : name##_plain)
 #else
@@ -20,7 +20,7 @@ typedef enum { ISA_PLAIN, ISA_AVX2, ISA_AVX512 } Isa;
 /* The widest instruction set that this processor runs. */
 static inline Isa IsaDetect(void)
 {
-#if defined(__x86_64__)
+#if defined(__x86_64__) && !defined(ISA_PLAIN_ONLY)
   if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) return ISA_PLAIN;
   if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl"))
     return ISA_AVX512;

@@ -132,8 +132,7 @@ int RunnelMain(const RunnelSolver *solver, int argc, char **argv)
                PETSC_VERSION_MINOR, PETSC_VERSION_SUBMINOR);
       return EXIT_SUCCESS;
     }
-    if (IsFlag(argv[i], "help|h") && !help && speaks)
-      HelpPrint(solver, i + 1 < argc && strcmp(argv[i + 1], "markdown") == 0 ? HELP_MARKDOWN : HELP_TEXT);
+    if (IsFlag(argv[i], "help|h") && !help && speaks) HelpPrint(solver, i + 1 < argc ? argv[i + 1] : "");
     help = help || IsFlag(argv[i], "help|h"), haveCase = haveCase || LooksLikeCase(argv[i]);
   }
   if (help && !haveCase) return EXIT_SUCCESS;

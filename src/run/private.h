@@ -24,7 +24,7 @@ PetscErrorCode ScanPlot(const Run *run, Report *report);
 /* Local. Writes report.html from the finished summary and the solver's figures. */
 PetscErrorCode PageWrite(const Run *run, const char *figures);
 
-typedef enum { HELP_TEXT, HELP_MARKDOWN } HelpFormat;
-void HelpPrint(const RunnelSolver *solver, HelpFormat format);
+/* The word "markdown" or "man" chooses that format; any other gives plain text. */
+void HelpPrint(const RunnelSolver *solver, const char *word);
 /* The solver's tables of keys and the common ones, ending with NULL. */
 void RunKeyTables(const RunnelSolver *solver, const Key *tables[12]);

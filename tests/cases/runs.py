@@ -14,6 +14,7 @@ import yaml
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 BUILD = pathlib.Path(os.environ.get("RUNNEL_BUILD", ROOT / "build"))
 CASES = ROOT / "petsc-options"
+SOLVERS = sorted(path.stem for path in (ROOT / "apps").glob("*.c"))
 SVG = "{http://www.w3.org/2000/svg}"
 ENVIRONMENT = dict(os.environ, OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1", OMPI_MCA_pml="ob1",
                    OMPI_MCA_mpi_yield_when_idle="1", OMPI_MCA_odls_base_sigkill_timeout="0")

@@ -3,7 +3,7 @@ import subprocess
 
 import pytest
 
-from runs import BUILD, ENVIRONMENT, ROOT
+from runs import BUILD, ENVIRONMENT, ROOT, SOLVERS
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in (ROOT / "tests/unit").glob("test_*.c")))
@@ -13,7 +13,7 @@ def test_unit(name, tmp_path):
     assert done.returncode == 0, done.stdout + done.stderr
 
 
-@pytest.mark.parametrize("solver", sorted(path.stem for path in (ROOT / "apps").glob("*.c")))
+@pytest.mark.parametrize("solver", SOLVERS)
 def test_reference_page_is_current(solver):
     page = subprocess.check_output([BUILD / "bin" / f"runnel-{solver}", "-help", "markdown"], text=True)
     assert page == (ROOT / "docs/reference" / f"{solver}.md").read_text(), "run `make reference`"

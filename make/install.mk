@@ -1,0 +1,47 @@
+# install and uninstall (with PREFIX and DESTDIR), dist and deb.
+PREFIX  ?= /usr/local
+LIBDIR  ?= $(PREFIX)/lib
+OBJCOPY ?= objcopy
+ROOT     = $(DESTDIR)$(PREFIX)
+MANUALS := $(SOLVERS:%=$(BUILD)/man/runnel-%.1)
+.PHONY: install uninstall dist deb
+
+$(BUILD)/man/%.1: $(BUILD)/bin/%
+	@mkdir -p $(@D) && $< -help man >$@
+
+# Joins objects and hides all but the public names, so that the others clash with no other solver's and no user's.
+SEAL = mkdir -p $(@D) && $(LD) -r $^ -o $@ && $(OBJCOPY) --wildcard --keep-global-symbol='Runnel*' $@
+SEALED := $(SOLVERS:%=$(BUILD)/sealed/%.o) $(filter-out $(foreach s,$(SOLVERS),$(call objects_of,$(s))),$(OBJECTS))
+$(SOLVERS:%=$(BUILD)/sealed/%.o): $(BUILD)/sealed/%.o: $$(call objects_of,$$*)
+	@$(SEAL)
+$(BUILD)/sealed/runnel.o: $(SEALED)
+	@$(SEAL)
+$(BUILD)/sealed/librunnel.a: $(BUILD)/sealed/runnel.o
+	@rm -f $@ && $(AR) qcs $@ $< && $(OBJCOPY) --strip-debug $@
+
+install: $(PROGRAMS) $(MANUALS) $(BUILD)/sealed/librunnel.a
+	install -D -m 755 -t "$(ROOT)/bin" $(PROGRAMS)
+	install -D -m 644 -t "$(ROOT)/share/man/man1" $(MANUALS)
+	install -D -m 644 -t "$(ROOT)/include/runnel" include/runnel/*.h
+	install -D -m 644 -t "$(DESTDIR)$(LIBDIR)" $(BUILD)/sealed/librunnel.a
+	@printf '%s\n' 'prefix=$(PREFIX)' 'libdir=$(LIBDIR)' '' 'Name: runnel' 'Description: Flow solvers on PETSc' \
+	  'Version: $(VERSION)' 'Requires: $(strip $(MODULES))' 'Cflags: -I"$${prefix}/include"' \
+	  'Libs: -L"$${libdir}" -lrunnel $(strip $(MORE_LIBS))' >$(BUILD)/runnel.pc
+	install -D -m 644 -t "$(DESTDIR)$(LIBDIR)/pkgconfig" $(BUILD)/runnel.pc
+	@scripts/copy.sh "$(ROOT)/share/runnel" $(wildcard examples meshes petsc-options)
+	@scripts/copy.sh "$(ROOT)/share/doc/runnel" $(wildcard README.md LICENSE docs)
+
+uninstall:
+	rm -f $(SOLVERS:%="$(ROOT)/bin/runnel-%") $(SOLVERS:%="$(ROOT)/share/man/man1/runnel-%.1")
+	rm -f "$(DESTDIR)$(LIBDIR)/librunnel.a" "$(DESTDIR)$(LIBDIR)/pkgconfig/runnel.pc"
+	rm -rf "$(ROOT)/include/runnel" "$(ROOT)/share/runnel" "$(ROOT)/share/doc/runnel"
+
+dist:
+	@mkdir -p $(BUILD)
+	git archive --prefix=runnel-$(VERSION)/ -o $(BUILD)/runnel-$(VERSION).tar.gz HEAD
+
+deb:
+	@rm -rf $(BUILD)/deb
+	@$(MAKE) -s install PREFIX=/usr LIBDIR=/usr/lib/$(shell dpkg-architecture -qDEB_HOST_MULTIARCH) \
+	  DESTDIR=$(abspath $(BUILD))/deb/debian/runnel
+	@scripts/deb.sh $(BUILD)/deb $(VERSION) $(abspath $(BUILD))
