@@ -12,7 +12,7 @@ typedef struct {
 INLINE void TraceFluxes(const Sweep *restrict sweep, const Place *restrict place, int d, Flux flux[restrict LINES])
 {
   const Block *own = (const Block *)sweep->in + place->index, *above = (const Block *)sweep->in + place->above[d];
-  const Metrics *metric = place->metric[d], *metricAbove = MetricAt(sweep, d, place->at[d] + 1);
+  const Metrics *metric = place->metric[d], *metricAbove = MetricAt(sweep, d, place->at[d] + (above != own));
   const int s = CellStride(d);
   Conserved traces[LINES][2];
   for (int line = 0; line < LINES; line++) {

@@ -148,16 +148,17 @@ INLINE void Update(Sweep *sweep, const Place *place, Flux (*carries)[LINES], Wor
   UNROLL for (int d = 0; d < DIM; d++)
   {
     const BlockFlags *above = &sweep->flags[place->above[d]];
-    work->wanted[d] = above == flags ? 0 : flags->active | NextLanes(flags->active, above->active, d);
+    work->wanted[d] = flags->active | NextLanes(flags->active, above == flags ? 0 : above->active, d);
     work->cellwise[d] = flags->troubled | NextLanes(flags->troubled, above->troubled, d), any |= work->wanted[d];
   }
-  if (any) tally->bad |= StepBlock(sweep, place, carries, work);
+  const Lanes bad = any ? StepBlock(sweep, place, carries, work) : 0;
+  tally->bad |= bad;
   if (!Owned(sweep, place)) return;
   sweep->stepped += __builtin_popcount(flags->active), sweep->troubled += __builtin_popcount(work->troubled);
   const Real *from = (const Real *)(flags->active ? out : (const Block *)sweep->in + place->index),
              keep = Splat(sweep->keep);
   Real *to = (Real *)out;
-  if (sweep->keep > 0) {
+  if (sweep->keep > 0 && !bad) { /* blending would hide the cell that a breakdown has to name */
     const Real *start = (const Real *)((const Block *)sweep->start + place->index);
     for (int i = 0; i < CELLS * FIELDS; i++) to[i] = Fma(keep, start[i] - from[i], from[i]);
   } else if (!flags->active) memcpy(to, from, sizeof(Block));
