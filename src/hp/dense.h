@@ -19,3 +19,17 @@ static inline void DenseAddProduct(int count, const double *a, const double *b, 
 #pragma omp simd
   for (int q = 0; q < count; q++) sum[q] += a[q] * b[q];
 }
+
+/* sum += scale a */
+static inline void DenseAddScaled(int count, double scale, const double *a, double *sum)
+{
+#pragma omp simd
+  for (int q = 0; q < count; q++) sum[q] += scale * a[q];
+}
+
+/* sum += scale a b */
+static inline void DenseAddScaledProduct(int count, double scale, const double *a, const double *b, double *sum)
+{
+#pragma omp simd
+  for (int q = 0; q < count; q++) sum[q] += scale * a[q] * b[q];
+}

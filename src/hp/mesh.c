@@ -18,6 +18,7 @@ PetscErrorCode HpMeshDestroy(HpMesh **destroyed)
   if (!mesh) return PETSC_SUCCESS;
   for (int p = 0; p < mesh->partCount; p++) PetscCall(PetscFree(mesh->parts[p].edges));
   PetscCall(PetscFree(mesh->parts));
+  PetscCall(PetscFree(mesh->marks));
   PetscCall(PetscFree(mesh->cells));
   PetscCall(PetscFree(mesh->edges));
   PetscCall(PetscFree(mesh->vertices));
@@ -132,12 +133,23 @@ PetscErrorCode HpMeshMarkEdge(HpMesh *mesh, int index, int edge)
   return PETSC_SUCCESS;
 }
 
+PetscErrorCode HpMeshAddMark(HpMesh *mesh, const char *name, int number, int vertex)
+{
+  PetscCall(MemoryGrow(&mesh->marks, &mesh->markCapacity, mesh->markCount + 1, sizeof(HpMark)));
+  HpMark *mark = &mesh->marks[mesh->markCount++];
+  *mark = (HpMark){.number = number, .vertex = vertex};
+  snprintf(mark->name, sizeof mark->name, "%s", name);
+  return PETSC_SUCCESS;
+}
+
 int HpMeshFindPart(const HpMesh *mesh, const char *name)
 {
   char *end;
   const long number = strtol(name, &end, 10);
   for (int p = 0; p < mesh->partCount; p++)
     if (strcmp(mesh->parts[p].name, name) == 0) return p;
+  for (int p = 0; p < mesh->partCount; p++)
+    if (strcasecmp(mesh->parts[p].name, name) == 0) return p;
   for (int p = 0; p < mesh->partCount; p++)
     if (!*end && number && mesh->parts[p].number == number) return p;
   return -1;
@@ -201,4 +213,26 @@ HpPlace HpMeshPlace(const HpMesh *mesh, int cell, const double reference[2])
     }
   }
   return place;
+}
+
+/* The determinant has degree 2 order - 1 each way. At a corner it may vanish: two sides of a cell may be in line. */
+bool HpMeshTangled(const HpMesh *mesh, int cell, double x[2])
+{
+  const int m = mesh->order == 1 ? 3 : 2 * mesh->order + 3;
+  const HpLine *line = HpLineUniform(m);
+  for (int n = 0; n < m * m; n++) {
+    const HpPlace at = HpMeshPlace(mesh, cell, (double[]){line->position[n % m], line->position[n / m]});
+    const double a = at.jacobian[0][0] * at.jacobian[1][1], b = at.jacobian[0][1] * at.jacobian[1][0];
+    const bool corner = n % m % (m - 1) == 0 && n / m % (m - 1) == 0;
+    x[0] = at.x[0], x[1] = at.x[1];
+    if (!(a - b > (corner ? -1e-9 : 1e-12) * (fabs(a) + fabs(b)))) return true;
+  }
+  return false;
+}
+
+void HpMeshScale(HpMesh *mesh, double factor)
+{
+  for (size_t n = 0; n < 2 * (size_t)mesh->cellCount * (mesh->order + 1) * (mesh->order + 1); n++)
+    mesh->shape[n] *= factor;
+  for (int v = 0; v < mesh->vertexCount; v++) mesh->vertices[v][0] *= factor, mesh->vertices[v][1] *= factor;
 }

@@ -35,15 +35,23 @@ typedef struct {
   size_t capacity;
 } HpPart;
 
+/* A named vertex. */
+typedef struct {
+  char name[HP_NAME_SIZE];
+  int number, vertex;
+} HpMark;
+
 typedef struct {
   int cellCount, vertexCount, edgeCount, partCount;
   int order; /* of the geometry */
   HpCell *cells;
   HpEdge *edges;
   HpPart *parts;
+  int markCount;
+  HpMark *marks;
   double (*vertices)[2];
   double *shape; /* per cell and coordinate, the (order + 1)^2 coefficients of the continuous basis */
-  size_t cellCapacity, shapeCapacity, partCapacity;
+  size_t cellCapacity, shapeCapacity, partCapacity, markCapacity;
 
   /* Made by the first system on the mesh. */
   DM plex;          /* this rank's share */
@@ -58,10 +66,14 @@ PetscErrorCode HpMeshCutPart(HpMesh *mesh, const char *name, int from, const dou
                              int *part);
 PetscErrorCode HpMeshDestroy(HpMesh **destroyed);
 
-/* The part of that name or physical number, or -1. */
+/* The part of that name or physical number, or -1. Letter case counts only if it tells two names apart. */
 int HpMeshFindPart(const HpMesh *mesh, const char *name);
 /* The edge between two vertices, or -1. */
 int HpMeshFindEdge(const HpMesh *mesh, int a, int b);
+
+/* Whether a cell's map turns over anywhere; if so, *x is such a place. */
+bool HpMeshTangled(const HpMesh *mesh, int cell, double x[2]);
+void HpMeshScale(HpMesh *mesh, double factor);
 
 /* A point of a cell: jacobian[d][a] is the derivative of x[d] by reference coordinate a. */
 typedef struct {
@@ -84,3 +96,4 @@ PetscErrorCode HpMeshAddCell(HpMesh *mesh, const int vertices[4], double nodes[]
 PetscErrorCode HpMeshConnect(HpMesh *mesh);
 PetscErrorCode HpMeshAddPart(HpMesh *mesh, const char *name, int number);
 PetscErrorCode HpMeshMarkEdge(HpMesh *mesh, int index, int edge);
+PetscErrorCode HpMeshAddMark(HpMesh *mesh, const char *name, int number, int vertex);

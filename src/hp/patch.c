@@ -68,10 +68,11 @@ static void Move(HpPatch *patch)
 static void ChainLaplacian(HpPatch *patch, double *map[2][HP_DERIVATIVES])
 {
   double *(*chain)[HP_DERIVATIVES] = patch->work->chain, **out = chain[HP_LAPLACIAN];
+  const double across = !patch->space->layout.lineal;
   for (int a = 1; a < HP_DERIVATIVES; a++) out[a] = HpPatchTake(patch);
   for (int q = 0; q < patch->count; q++) {
-    const double xiX = chain[HP_DX][1][q], xiY = chain[HP_DY][1][q];
-    const double etaX = chain[HP_DX][2][q], etaY = chain[HP_DY][2][q];
+    const double xiX = chain[HP_DX][1][q], xiY = across * chain[HP_DY][1][q];
+    const double etaX = chain[HP_DX][2][q], etaY = across * chain[HP_DY][2][q];
     double bend[2];
     out[3][q] = xiX * xiX + xiY * xiY, out[4][q] = 2 * (xiX * etaX + xiY * etaY), out[5][q] = etaX * etaX + etaY * etaY;
     for (int d = 0; d < 2; d++)

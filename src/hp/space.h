@@ -30,6 +30,7 @@ typedef struct {
   HpField fields[HP_MAX_FIELDS];
   bool radial; /* axisymmetric: every integral has the weight y */
   HpExtras extras;
+  bool lineal; /* a problem in x alone, on one row of cells: HP_LAPLACIAN is d2/dx2 */
 } HpLayout;
 
 typedef struct {
