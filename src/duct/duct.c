@@ -32,7 +32,7 @@ static PetscErrorCode ReadProbes(Duct *duct)
 /* Everything that can refuse a case. */
 static PetscErrorCode Plan(Run *run, Duct **created)
 {
-  const double bytesShared = 600, bytesOnEachRank = 500; /* per node */
+  const double bytesShared = 1000, bytesOnEachRank = 600; /* per node */
   PetscCall(PetscNew(created));
   Duct *duct = *created;
   duct->run = run, duct->grid.comm = run->comm;
@@ -63,6 +63,19 @@ static bool IsTraced(PetscInt iteration)
   return iteration % stride == 0;
 }
 
+/* The movement falls about geometrically, from some part of an element's length to the tolerance. */
+static PetscErrorCode ShowProgress(Duct *duct)
+{
+  const Stages *stages = &duct->stages;
+  const double first = (duct->settings.contour.to - duct->settings.contour.from) / (double)duct->grid.size;
+  PetscReal tolerance;
+  PetscCall(SNESGetTolerances(stages->moves.snes, NULL, NULL, &tolerance, NULL, NULL));
+  const double share = log(first / stages->movement) / log(first / tolerance);
+  ProgressUpdate(&duct->run->progress, fmin(fmax(share, 0), 0.99), "sweep %d moved the nodes by %.2g",
+                 (int)stages->iterations, stages->movement);
+  return PETSC_SUCCESS;
+}
+
 static PetscErrorCode Observe(void *context, double residual, bool mayStop, bool *stop)
 {
   Duct *duct = context;
@@ -73,6 +86,7 @@ static PetscErrorCode Observe(void *context, double residual, bool mayStop, bool
                          (double[]){(double)iteration, residual, stages->movement, (double)duct->grid.count}));
   if (IsTraced(iteration)) PetscCall(DuctTrace(duct));
   if (!mayStop) return PETSC_SUCCESS;
+  if (stages->method == METHOD_SWEEP && iteration > 0 && !CaseHas(run->settings, "scan")) PetscCall(ShowProgress(duct));
   if (run->checkpointEvery && iteration > 0 && iteration % run->checkpointEvery == 0) PetscCall(RunCheckpoint(run));
   return RunShouldStop(run, stop);
 }
@@ -86,7 +100,7 @@ static PetscErrorCode SetUp(Run *run, void **state)
   PetscCall(Plan(run, (Duct **)state));
   Duct *duct = *state;
   PetscCall(GridSetUp(&duct->grid));
-  PetscCall(StagesCreate(&duct->grid, duct->settings.method, run->settings, &duct->stages));
+  PetscCall(StagesCreate(&duct->grid, &duct->settings, run->settings, &duct->stages));
   duct->stages.observe = Observe, duct->stages.context = duct;
   PetscCall(SeriesCreate(run->comm, "history.csv", HISTORY_COLUMNS, history, &duct->history));
   PetscCall(SeriesCreate(run->comm, "trajectories.csv", TRAJECTORY_COLUMNS, trajectories, &duct->trajectories));
@@ -110,6 +124,9 @@ static void Warn(const Duct *duct)
   if (duct->stages.interpolates)
     RunWarn(duct->run, "too few nodes for the stationary principle in part of the duct; there the profile joins exact "
                        "values by straight lines");
+  if (duct->massError > 0.01 && !duct->run->stopped)
+    RunWarn(duct->run, "the mass flow in the profile is over 1%% off at some node (see error_mass), so use more nodes; "
+                       "the summary's mass flow, thrust and shock do not depend on them");
 }
 
 static PetscErrorCode Solve(Run *run, void *state)
@@ -119,8 +136,9 @@ static PetscErrorCode Solve(Run *run, void *state)
   if (duct->saved) PetscCall(DuctResume(duct));
   PetscCall(StagesMove(&duct->stages));
   run->stopped = duct->stages.stopped;
+  PetscCall(DuctSummarise(duct));
   Warn(duct);
-  return DuctSummarise(duct);
+  return PETSC_SUCCESS;
 }
 
 const RunnelSolver RunnelDuct = {
@@ -135,5 +153,6 @@ const RunnelSolver RunnelDuct = {
     .solve = Solve,
     .save = DuctSave,
     .write = DuctWrite,
+    .report = DuctDraw,
     .destroy = Destroy,
 };

@@ -18,6 +18,7 @@ typedef struct {
   Probe *probes;
   Node *saved; /* the nodes of the checkpoint to resume from, or NULL */
   size_t savedCount;
+  double massError; /* the greatest at a node, relative */
 } Duct;
 
 /* resume.c */
@@ -31,3 +32,6 @@ PetscErrorCode DuctSummarise(Duct *duct);
 /* Adds the present nodes to the trajectories, in place of any rows of the same iteration. */
 PetscErrorCode DuctTrace(Duct *duct);
 PetscErrorCode DuctWrite(Run *run, void *state);
+
+/* figures.c */
+PetscErrorCode DuctDraw(Run *run, void *state, Report *report);

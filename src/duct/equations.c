@@ -136,6 +136,7 @@ static void AddError(const Flow *flow, Stream stream, const Node ends[2], int pa
                      double *norm)
 {
   const double length = ends[1].x - ends[0].x;
+  if (!(length > 0)) *error = NAN;
   for (int panel = 0; panel < panels; panel++)
     for (int p = 0; p < POINTS; p++) {
       const double u = (panel + places[p]) / panels, t = graded ? u * u * (3 - 2 * u) : u;
@@ -164,6 +165,6 @@ PetscErrorCode EquationsError(const Grid *grid, Vec nodes, double squares[], dou
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, squares, grid->pieceCount, MPI_DOUBLE, MPI_SUM, grid->comm));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &norm, 1, MPI_DOUBLE, MPI_SUM, grid->comm));
   for (int k = 0; k < grid->pieceCount; k++) error += squares[k];
-  *relative = norm > 0 ? sqrt(error / norm) : 0;
+  *relative = error == 0 ? 0 : sqrt(error / norm);
   return PETSC_SUCCESS;
 }

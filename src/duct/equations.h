@@ -19,5 +19,5 @@ PetscErrorCode EquationsResidual(SNES snes, Vec nodes, Vec residual, void *conte
 PetscErrorCode EquationsJacobian(SNES snes, Vec nodes, Mat jacobian, Mat preconditioner, void *context);
 
 /* Collective. For each piece, the integral of the squared error of the speed; and the relative L2 error of the whole.
- */
+ * Nodes that have crossed give NaN. */
 PetscErrorCode EquationsError(const Grid *grid, Vec nodes, double squares[], double *relative);

@@ -122,7 +122,7 @@ static void AssignRoles(const DuctSettings *settings, Grid *grid)
   }
 }
 
-/* The change of slope at a node, times the shorter element; 0 where rounding would spoil it. */
+/* The change of slope at a node, times the shorter element; 0 where rounding would spoil it, or one side is level. */
 static double Bend(double gamma, const Node *node)
 {
   const double left = node[0].x - node[-1].x, right = node[1].x - node[0].x;
@@ -131,7 +131,8 @@ static double Bend(double gamma, const Node *node)
   double slope;
   const double flux = GasFlux(gamma, node->speed, &slope);
   const double noise = DBL_EPSILON * (fabs(flux / slope) + node->speed + fabs(gradient * node->x));
-  return fabs(bend) > 1e5 * noise ? bend : 0;
+  const bool level = node[0].speed == node[-1].speed || node[0].speed == node[1].speed;
+  return !level && fabs(bend) > 1e5 * noise ? bend : 0;
 }
 
 static void Hold(Grid *grid, PetscInt node)
@@ -160,11 +161,11 @@ static void HoldUndecidedNodes(Grid *grid)
 static void HoldAroundCorners(Grid *grid)
 {
   const Contour *contour = grid->flow->contour;
-  const double near = sameWithin * (contour->to - contour->from);
   PetscInt i = 0;
   for (const double *corner = contour->corners; corner < contour->corners + contour->cornerCount; corner++) {
     while (i + 2 < grid->count && grid->all[i + 1].x < *corner) i++;
     const Piece *piece = GridPiece(grid, i);
+    const double near = 1e-3 * (grid->all[i + 1].x - grid->all[i].x);
     if (*corner > piece->from + near && *corner < piece->to - near) Hold(grid, i), Hold(grid, i + 1);
   }
 }

@@ -62,10 +62,11 @@ PetscErrorCode DuctSummarise(Duct *duct)
   double error;
   PetscCall(EquationsError(grid, grid->nodes, stages->errors, &error));
   PetscCall(GridGather(grid, grid->nodes));
-  SolveCheck(isfinite(error), "the speed is not finite; the contour may be undefined somewhere");
+  SolveCheck(isfinite(error), "nodes have crossed, or a speed is not finite; the contour may be undefined somewhere");
+  duct->massError = MassError(grid);
   PetscCall(SummariseFlow(grid->flow, summary));
   PetscCall(SummaryReal(summary, error, "error_l2"));
-  PetscCall(SummaryReal(summary, MassError(grid), "error_mass"));
+  PetscCall(SummaryReal(summary, duct->massError, "error_mass"));
   PetscCall(SummaryInt(summary, grid->count, "nodes"));
   PetscCall(SummaryInt(summary, grid->size - grid->count, "nodes_deleted"));
   PetscCall(SummaryBool(summary, stages->settled, "nodes_settled"));

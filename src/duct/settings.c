@@ -42,8 +42,8 @@ const Key ductKeys[] = {
      "Order of the nodes in a sweep; only red-black shares the work among ranks",
      .words = "gradient|natural|red-black"},
     {"sweep.local_iterations", KEY_INT, "", "1", "Newton steps at each node in one sweep", .range = "[1, 100]"},
-    {"sweep.delete_nodes", KEY_BOOL, "", "true",
-     "Delete a node that reaches its neighbour; otherwise shorten its step"},
+    {"sweep.delete_nodes", KEY_BOOL, "", NULL,
+     "Delete a node that reaches its neighbour, or else shorten its step; if left out, true for the gradient ordering"},
     {NULL}};
 
 const Result ductResults[] = {
@@ -198,6 +198,9 @@ PetscErrorCode DuctSettingsDestroy(DuctSettings *settings)
 
 SweepSettings SweepSettingsRead(const Case *input)
 {
-  return (SweepSettings){CaseChoice(input, "sweep.ordering"), CaseInt(input, "sweep.local_iterations"),
-                         CaseBool(input, "sweep.delete_nodes")};
+  /* In the other orders, nodes beside a corner overshoot in the first sweep, and would be lost for no reason. */
+  const Ordering ordering = CaseChoice(input, "sweep.ordering");
+  const char *deletes = "sweep.delete_nodes";
+  return (SweepSettings){ordering, CaseInt(input, "sweep.local_iterations"),
+                         CaseHas(input, deletes) ? CaseBool(input, deletes) : ordering == ORDER_GRADIENT};
 }

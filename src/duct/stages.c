@@ -4,10 +4,7 @@
 #include "duct/layout.h"
 #include "duct/sweep.h"
 
-enum {
-  PATIENCE = 10,  /* Newton steps after which nodes that still move are left to KeepBetter */
-  FEW_NODES = 200 /* up to here a uniform grid may beat a local optimum */
-};
+enum { FEW_NODES = 200 }; /* up to here a uniform grid may beat a local optimum */
 
 static PetscErrorCode TestSpeeds(SNES snes, PetscInt iteration, PetscReal size, PetscReal step, PetscReal residual,
                                  SNESConvergedReason *reason, void *context)
@@ -32,7 +29,7 @@ static PetscErrorCode TestMoves(SNES snes, PetscInt iteration, PetscReal size, P
   stages->iterations += iteration > 0;
   PetscCall(NewtonJudge(snes, iteration, residual, stages->movement, reason));
   stages->settled = *reason > 0;
-  if (!*reason && newton && stages->iterations >= PATIENCE) *reason = SNES_CONVERGED_ITS;
+  if (!*reason && stages->iterations >= stages->patience) *reason = SNES_CONVERGED_ITS;
   if (iteration > 0 || !stages->resumed)
     PetscCall(stages->observe(stages->context, residual, !*reason, &stages->stopped));
   if (stages->stopped) *reason = SNES_CONVERGED_ITS;
@@ -57,7 +54,7 @@ static PetscErrorCode SweepAndDelete(Stages *stages, const SweepSettings *settin
   return VecCopy(nodes, grid->anchors);
 }
 
-/* The shell's solve. As the preconditioner of another solver it deletes no node and tests nothing. */
+/* The shell's solve. As the preconditioner of another solver it tests nothing. Only the plain method deletes nodes. */
 static PetscErrorCode SolveBySweeps(SNES snes, Vec nodes)
 {
   Stages *stages;
@@ -70,7 +67,7 @@ static PetscErrorCode SolveBySweeps(SNES snes, Vec nodes)
   PetscCall(SNESGetFunction(snes, &residual, NULL, NULL));
   const bool outer = snes == stages->moves.snes;
   SweepSettings settings = stages->sweep;
-  settings.deletes = settings.deletes && outer;
+  settings.deletes = settings.deletes && outer && stages->method == METHOD_SWEEP;
   for (PetscInt iteration = 0; !reason; iteration++) {
     if (iteration > 0) PetscCall(SweepAndDelete(stages, &settings, nodes));
     PetscCall(SNESComputeFunction(snes, nodes, residual));
@@ -91,12 +88,15 @@ static PetscErrorCode MakeSweep(Stages *stages, SNES snes)
 }
 
 /* The sweep is whichever SNES is a shell. With the method `sweep`, another -snes_type gets it as its preconditioner. */
-static PetscErrorCode CreateMoves(Stages *stages, const Case *input)
+static PetscErrorCode CreateMoves(Stages *stages, const DuctSettings *settings, const Case *input)
 {
-  const Contour *contour = stages->grid->flow->contour;
+  const double length = settings->contour.to - settings->contour.from;
   const bool sweeps = stages->method == METHOD_SWEEP;
-  const double tolerance = sweeps ? 1e-4 * fmin(1, contour->to - contour->from) : 0.01;
-  PetscBool shell, nested;
+  /* Wixcey's 1e-4 is for ducts of about unit length. */
+  const double tolerance = sweeps ? 1e-4 * fmin(length, fmax(1, length / 10)) : 0.01;
+  PetscBool shell, nested, limited;
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-snes_max_it", &limited));
+  stages->patience = sweeps || limited ? PETSC_MAX_INT : settings->equidistributes ? 10 : 40;
   PetscCall(NewtonCreate(stages->grid, stages->matrix, NULL, tolerance, sweeps ? 20000 : 50, &stages->moves));
   SNES snes = stages->moves.snes;
   if (sweeps) PetscCall(SNESSetType(snes, SNESSHELL));
@@ -114,19 +114,33 @@ static PetscErrorCode CreateMoves(Stages *stages, const Case *input)
   return MakeSweep(stages, snes);
 }
 
-PetscErrorCode StagesCreate(Grid *grid, Method method, const Case *input, Stages *stages)
+/* A 1D DMDA makes no block matrix itself. The pattern is set here, since -snes_fd_color needs it. */
+static PetscErrorCode CreateMatrix(const Grid *grid, Mat *matrix)
 {
+  const PetscInt rows = 2 * (grid->end - grid->begin);
+  const PetscScalar zeros[12] = {0};
+  PetscCall(MatCreateBAIJ(grid->comm, 2, rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, PetscMin(3, rows / 2), NULL, 2,
+                          NULL, matrix));
+  for (PetscInt i = grid->begin; i < grid->end; i++) {
+    const PetscInt columns[3] = {i - 1, i, i + 1 < grid->size ? i + 1 : -1};
+    PetscCall(MatSetValuesBlocked(*matrix, 1, &i, 3, columns, zeros, INSERT_VALUES));
+  }
+  PetscCall(MatAssemblyBegin(*matrix, MAT_FINAL_ASSEMBLY));
+  return MatAssemblyEnd(*matrix, MAT_FINAL_ASSEMBLY);
+}
+
+PetscErrorCode StagesCreate(Grid *grid, const DuctSettings *settings, const Case *input, Stages *stages)
+{
+  const Method method = settings->method;
   *stages = (Stages){.grid = grid, .method = method, .movement = NAN, .settled = true};
   PetscCall(PetscMalloc3(grid->pieceCount, &stages->bestErrors, grid->pieceCount, &stages->errors, grid->size,
                          &stages->deletions));
   PetscCall(VecDuplicate(grid->nodes, &stages->best));
-  const PetscInt rows = 2 * (grid->end - grid->begin); /* a 1D DMDA makes no block matrix itself */
-  PetscCall(MatCreateBAIJ(grid->comm, 2, rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, PetscMin(3, rows / 2), NULL, 2,
-                          NULL, &stages->matrix));
+  PetscCall(CreateMatrix(grid, &stages->matrix));
   PetscCall(NewtonCreate(grid, stages->matrix, method == METHOD_FIXED ? NULL : "fixed_", 1e-8, 40, &stages->speeds));
   PetscCall(SNESSetConvergenceTest(stages->speeds.snes, TestSpeeds, stages, NULL));
   PetscCall(SNESSetFromOptions(stages->speeds.snes));
-  return method == METHOD_FIXED ? PETSC_SUCCESS : CreateMoves(stages, input);
+  return method == METHOD_FIXED ? PETSC_SUCCESS : CreateMoves(stages, settings, input);
 }
 
 PetscErrorCode StagesDestroy(Stages *stages)
@@ -217,9 +231,18 @@ static PetscErrorCode ChooseBestGrid(Stages *stages)
 PetscErrorCode StagesMove(Stages *stages)
 {
   SNESConvergedReason reason;
+  KSPConvergedReason linear;
+  KSP ksp;
+  char last[64] = "";
   if (stages->method == METHOD_FIXED || stages->grid->flow->regime == REGIME_NO_FLOW) return PETSC_SUCCESS;
+  stages->settled = false;
   PetscCall(NewtonSolve(&stages->moves, false, &reason));
-  SolveCheck(reason > 0, "the nodes did not converge (%s after %d iterations; the last moved them by %.3g)",
-             SNESConvergedReasons[reason], (int)stages->iterations, stages->movement);
+  PetscCall(SNESGetKSP(stages->moves.snes, &ksp));
+  PetscCall(KSPGetConvergedReason(ksp, &linear));
+  /* A singular matrix says that some node has no best place, not that the speeds are wrong. */
+  const bool singular = stages->method == METHOD_NEWTON && linear == KSP_DIVERGED_PC_FAILED;
+  if (isfinite(stages->movement)) snprintf(last, sizeof last, "; the last moved them by %.3g", stages->movement);
+  SolveCheck(reason > 0 || singular, "the nodes did not converge (%s after %d iterations%s)",
+             SNESConvergedReasons[reason], (int)stages->iterations, last);
   return stages->method == METHOD_NEWTON && !stages->stopped ? ChooseBestGrid(stages) : PETSC_SUCCESS;
 }

@@ -14,6 +14,7 @@ struct Stages {
   Newton speeds, moves; /* the method `fixed` has no moves */
   Vec best;             /* for `newton`: each piece's best nodes so far */
   double *bestErrors, *errors;
+  PetscInt patience; /* iterations after which nodes that still move are no failure, and the best grid is kept */
 
   /* Sees each iterate in grid->nodes, the first as iteration 0, and may ask to stop. */
   PetscErrorCode (*observe)(void *context, double residual, bool mayStop, bool *stop);
@@ -31,7 +32,7 @@ struct Stages {
 };
 
 /* Collective, like all of these. Reads PETSc's options. */
-PetscErrorCode StagesCreate(Grid *grid, Method method, const Case *input, Stages *stages);
+PetscErrorCode StagesCreate(Grid *grid, const DuctSettings *settings, const Case *input, Stages *stages);
 PetscErrorCode StagesDestroy(Stages *stages);
 /* Solves for the speeds on the grid in grid->all. */
 PetscErrorCode StagesSolveFixed(Stages *stages);

@@ -11,9 +11,8 @@ typedef struct {
 
 /* The step that solves [A B; C D] (da, ds) = -(F_L, F_R), where F is a defect times the element's length. A node that
  * keeps its place, or whose neighbours are in line with it, solves F_L + F_R = 0; Wixcey's throat node F_L = 0. */
-static Node LocalStep(const Grid *grid, PetscInt i, const Node *node)
+static Node LocalStep(const Grid *grid, PetscInt i, const Node *node, bool moves)
 {
-
   double f[2] = {0}, bySpeed[2] = {0}, byX[2] = {0};
   for (int side = 0; side < (grid->roles[i] == ROLE_CONSTRAINED ? 1 : 2); side++) {
     const Node *ends = node - 1 + side;
@@ -25,8 +24,7 @@ static Node LocalStep(const Grid *grid, PetscInt i, const Node *node)
     byX[side] = length * element.byX[!side][!side] + (side ? -1 : 1) * element.defect[!side];
   }
   const double determinant = bySpeed[0] * byX[1] - byX[0] * bySpeed[1];
-  if (grid->roles[i] != ROLE_FREE ||
-      fabs(determinant) <= 1e-11 * fabs(bySpeed[0] * bySpeed[1]) * node->speed / (node[1].x - node[-1].x))
+  if (!moves || fabs(determinant) <= 1e-11 * fabs(bySpeed[0] * bySpeed[1]) * node->speed / (node[1].x - node[-1].x))
     return (Node){-(f[0] + f[1]) / (bySpeed[0] + bySpeed[1]), 0};
   const double ds = (bySpeed[1] * f[0] - bySpeed[0] * f[1]) / determinant;
   return (Node){-(f[0] + byX[0] * ds) / bySpeed[0], ds};
@@ -37,14 +35,21 @@ static void UpdateNode(Sweep *sweep, PetscInt i, Node view[])
   const Grid *grid = sweep->grid;
   Node *node = view + i;
   for (PetscInt k = 0; k < sweep->settings->localIterations && grid->roles[i] != ROLE_PINNED; k++) {
-    const Node step = LocalStep(grid, i, node);
-    const double reach = step.x == 0 ? 0 : step.x / (node[step.x > 0 ? 1 : -1].x - node->x);
-    if (sweep->settings->deletes && reach >= 1) {
-      sweep->doomed = PetscMin(sweep->doomed, i);
-      return;
+    Node step = LocalStep(grid, i, node, grid->roles[i] == ROLE_FREE);
+    double share = 1;
+    if (step.x != 0) {
+      const double gap = fabs(node[step.x > 0 ? 1 : -1].x - node->x);
+      const double touch =
+          1e-6 * (node[1].x - node[-1].x) + 1e-12 * fabs(node->x); /* it may arrive only in the limit */
+      if (!sweep->settings->deletes) share = fmin(1, 0.4 * gap / fabs(step.x));
+      const bool arrives = gap - share * fabs(step.x) < touch;
+      if (arrives && sweep->settings->deletes) {
+        sweep->doomed = PetscMin(sweep->doomed, i);
+        return;
+      }
+      if (arrives) step = LocalStep(grid, i, node, false), share = 1;
     }
-    double share = GasSafeShare(grid->flow->gamma, node->speed, step.speed);
-    if (!sweep->settings->deletes && reach > 0.4) share = fmin(share, 0.4 / reach);
+    share = fmin(share, GasSafeShare(grid->flow->gamma, node->speed, step.speed));
     node->speed += share * step.speed, node->x += share * step.x;
   }
 }
