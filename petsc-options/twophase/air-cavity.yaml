@@ -8,6 +8,6 @@ regions:
   cavity: {where: (x - 0.012)^2 + y^2 < 0.003^2, density: {air: 1.2}, pressure: 1e5}
 boundaries:
   xmax: {type: wall}
-  ymin: {type: wall}
+  ymin: {type: symmetry}
 ts: {max_time: 6e-6}
 output: {interval: 5e-7}

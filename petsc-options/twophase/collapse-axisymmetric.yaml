@@ -13,5 +13,5 @@ fluids:
 regions:
   liquid: {density: {water: 1000}, pressure: far + (inside - far)*r0/sqrt(x^2 + y^2)}
   bubble: {where: sqrt(x^2 + y^2) < r0, density: {air: 1}, pressure: inside}
-boundaries: {xmin: {type: wall}}
+boundaries: {xmin: {type: symmetry}}
 ts: {max_time: 6e-7}

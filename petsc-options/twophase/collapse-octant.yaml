@@ -13,5 +13,5 @@ fluids:
 regions:
   liquid: {density: {water: 1000}, pressure: far + (inside - far)*r0/sqrt(x^2 + y^2 + z^2)}
   bubble: {where: sqrt(x^2 + y^2 + z^2) < r0, density: {air: 1}, pressure: inside}
-boundaries: {xmin: {type: wall}, ymin: {type: wall}, zmin: {type: wall}}
+boundaries: {xmin: {type: symmetry}, ymin: {type: symmetry}, zmin: {type: symmetry}}
 ts: {max_time: 4.3e-7}

@@ -10,7 +10,7 @@ regions:
   bubble: {where: (x - 0.06)^2 + y^2 < 0.025^2, density: {helium: 0.219}, pressure: 101325}
 boundaries:
   xmin: {type: inflow, shock: {mach: 1.22, into: ambient}}
-  ymin: {type: wall}
+  ymin: {type: symmetry}
   ymax: {type: wall}
 ts: {max_time: 4.5e-4}
 output: {interval: 5e-5}

@@ -9,8 +9,8 @@ regions:
   bubble: {where: (x - 0.035)^2 + y^2 + z^2 < 0.0225^2, density: {helium: 0.219}, pressure: 101325}
 boundaries:
   xmin: {type: inflow, shock: {mach: 1.25, into: ambient}}
-  ymin: {type: wall}
+  ymin: {type: symmetry}
   ymax: {type: wall}
-  zmin: {type: wall}
+  zmin: {type: symmetry}
   zmax: {type: wall}
 ts: {max_time: 2e-4}

@@ -10,7 +10,7 @@ regions:
   column: {where: (x - 0.033)^2 + y^2 < 0.011^2, density: {water: 1028}, pressure: 101325}
 boundaries:
   xmin: {type: inflow, shock: {mach: 2.4, into: ambient}}
-  ymin: {type: wall}
+  ymin: {type: symmetry}
 sharpen: 1.6
 probes:
   centre: {at: [0.033, 0]}

@@ -22,8 +22,9 @@ const Key twophaseKeys[] = {
      "Condition for the part that this region covers, over the earlier ones; all if left out"},
     STATE_KEYS("regions.*", KEY_FORMULA),
     {"boundaries.*.type", KEY_CHOICE, "", "outflow",
-     "For xmin, xmax, ymin and so on. An axis or centre is a wall, and periodic holds for both sides",
-     .words = "outflow|wall|periodic|inflow"},
+     "For xmin, xmax, ymin and so on. symmetry acts as a wall, and is implied at radius 0; periodic holds for both "
+     "sides",
+     .words = "outflow|wall|periodic|inflow|symmetry"},
     {"boundaries.*.where", KEY_TIME_FORMULA, "", NULL, "Condition for the open part of an inflow; the rest is a wall"},
     STATE_KEYS("boundaries.*", KEY_TIME_FORMULA),
     {"gravity", KEY_REAL, "m/s^2", NULL, "Acceleration of gravity", .least = 1, .most = 3},
@@ -117,11 +118,12 @@ static PetscErrorCode ReadSide(const Case *settings, Problem *problem, int d, in
   InputCheck(!radial || side->kind != SIDE_PERIODIC, "%s: a radius cannot be periodic",
              CaseWhere(settings, "boundaries.*.type", given ? name : opposite));
   if (radial && !high && problem->grid.axis[d].lower == 0) {
-    InputCheck(!given || side->kind == SIDE_WALL,
-               "%s: lies at radius 0, where nothing can flow in or out; leave it out or make it a wall",
+    InputCheck(!given || side->kind == SIDE_WALL || side->kind == SIDE_SYMMETRY,
+               "%s: lies at radius 0, where nothing can flow in or out; leave it out",
                CaseWhere(settings, "boundaries.*.type", name));
-    side->kind = SIDE_WALL;
+    side->kind = SIDE_SYMMETRY;
   }
+  if (side->kind == SIDE_SYMMETRY) side->kind = SIDE_WALL, side->symmetry = true;
   for (int k = 0; k < 6 && side->kind != SIDE_INFLOW; k++)
     InputCheck(!CaseHas(settings, inflowKeys[k], name), "%s: belongs to an inflow; add type: inflow",
                CaseWhere(settings, inflowKeys[k], name));

@@ -8,10 +8,11 @@ extern const Key twophaseKeys[];
 extern const char *const sideNames[3][2];
 
 typedef enum { SCHEME_HYBRID, SCHEME_RKDG, SCHEME_CENTRAL } SchemeKind;
-typedef enum { SIDE_OUTFLOW, SIDE_WALL, SIDE_PERIODIC, SIDE_INFLOW } SideKind;
+typedef enum { SIDE_OUTFLOW, SIDE_WALL, SIDE_PERIODIC, SIDE_INFLOW, SIDE_SYMMETRY } SideKind;
 
 typedef struct {
   SideKind kind;
+  bool symmetry; /* a plane of symmetry, an axis or a centre: its kind is SIDE_WALL, but nothing stands there */
   Region inflow; /* where it does not cover the side, that is a wall */
 } Side;
 

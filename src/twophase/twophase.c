@@ -1,6 +1,6 @@
 /* runnel-twophase: its results, and its hooks into a run. */
+#include "twophase/draw.h"
 #include "twophase/frame.h"
-#include "twophase/march.h"
 
 typedef struct {
   March march;
@@ -107,6 +107,13 @@ static PetscErrorCode Write(Run *run, void *state)
   return WatchWriteHistories(&march->watch);
 }
 
+static PetscErrorCode Draw(Run *run, void *state, Report *report)
+{
+  Twophase *twophase = state;
+  (void)run;
+  return DrawFlow(&twophase->march, &twophase->tube, report);
+}
+
 static PetscErrorCode Destroy(void **state)
 {
   Twophase *twophase = *state;
@@ -124,5 +131,6 @@ const RunnelSolver RunnelTwophase = {
     .solve = Solve,
     .save = Save,
     .write = Write,
+    .report = Draw,
     .destroy = Destroy,
 };

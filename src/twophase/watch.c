@@ -97,6 +97,11 @@ static double Total(const Watch *watch, int which)
   return total;
 }
 
+double WatchVolume(const Watch *watch, int k)
+{
+  return Total(watch, TOTAL_VOLUME1 + watch->flow->problem.fluids.phase[k]);
+}
+
 /* The first bin holds a total that grows a thousandfold; each next one holds the rounding errors of all cells. */
 static void ChooseBins(Watch *watch)
 {
@@ -143,8 +148,7 @@ PetscErrorCode WatchSurvey(Watch *watch, double time, const double state[])
 static bool IsWall(const Flow *flow, int d, int high)
 {
   const Side *side = &flow->problem.sides[d][high];
-  const bool axis = !high && GridPower(&flow->problem.grid, d) && flow->problem.grid.axis[d].lower == 0;
-  return !axis && (side->kind == SIDE_WALL || (side->kind == SIDE_INFLOW && side->inflow.covers));
+  return !side->symmetry && (side->kind == SIDE_WALL || (side->kind == SIDE_INFLOW && side->inflow.covers));
 }
 
 static void RaisePeak(Watch *watch, int d, int high, double time, const double state[])
@@ -170,8 +174,8 @@ PetscErrorCode WatchRecord(Watch *watch, double time, const double state[])
   const Flow *flow = watch->flow;
   const Fluids *fluids = &flow->problem.fluids;
   double row[MAX_FIELDS + 1] = {time}, *next = row + 1;
-  for (int i = 0; i < 2 * fluids->count; i++)
-    *next++ = Total(watch, (i < fluids->count ? TOTAL_MASS1 : TOTAL_VOLUME1) + fluids->phase[i % fluids->count]);
+  for (int k = 0; k < fluids->count; k++) *next++ = Total(watch, TOTAL_MASS1 + fluids->phase[k]);
+  for (int k = 0; k < fluids->count; k++) *next++ = WatchVolume(watch, k);
   next[0] = Total(watch, TOTAL_ENERGY), next[1] = -watch->all->pressureMinNegated, next[2] = watch->all->pressureMax;
   PetscCall(SeriesAppend(&watch->history, row));
   for (int k = 0; k < watch->pointCount; k++) {

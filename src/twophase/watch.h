@@ -32,6 +32,9 @@ PetscErrorCode WatchSurvey(Watch *watch, double time, const double state[]);
 /* Records the state of the last reduction. */
 PetscErrorCode WatchRecord(Watch *watch, double time, const double state[]);
 
+/* The volume of the case's k-th fluid at the last reduction. */
+double WatchVolume(const Watch *watch, int k);
+
 /* These are collective. */
 PetscErrorCode WatchSave(Watch *watch, Checkpoint *checkpoint);
 PetscErrorCode WatchLoad(Watch *watch, Restart *restart);

@@ -7,7 +7,8 @@ from twophase_fields import AXES, box, drift, state
 
 def random_case(seed, swapped=False, mirrored=False):
     rng = np.random.default_rng(seed)
-    geometry, dimension = [("cartesian", 1), ("spherical", 1), ("cartesian", 2), ("axisymmetric", 2), ("cartesian", 3)][seed % 5]
+    geometry, dimension = [("cartesian", 1), ("spherical", 1), ("cartesian", 2), ("axisymmetric", 2),
+                           ("cartesian", 3)][seed % 5]
     pinf = [0, float(rng.choice([0, 3.4e8, 6e8, 1e9]))]
     pair = {name: {"gamma": rng.uniform(2, 6.2) if stiff else rng.uniform(1.1, 1.7), "pinf": stiff}
             for name, stiff in zip("ab", pinf)}
@@ -22,16 +23,20 @@ def random_case(seed, swapped=False, mirrored=False):
         velocity[0] *= side
         regions[f"r{k}"] = {**({"where": f"{ball} < {radius}^2"} if k else {}), "density": density,
                             "fraction": {"a": fraction}, "velocity": velocity.tolist(), "pressure": pressure}
-        modulus = sum(share * fluid["gamma"] * (pressure + fluid["pinf"]) for share, fluid in zip((fraction, 1 - fraction), pair.values()))
-        fastest = max(fastest, (modulus / (fraction * density["a"] + (1 - fraction) * density["b"]))**0.5 + np.abs(velocity).max())
-    grid = {"geometry": geometry, "cells": (3 * rng.integers(*[(30, 60), (8, 14), (4, 7)][dimension - 1], dimension)).tolist(),
+        modulus = sum(share * fluid["gamma"] * (pressure + fluid["pinf"]) for share,
+                      fluid in zip((fraction, 1 - fraction), pair.values()))
+        sound = (modulus / (fraction * density["a"] + (1 - fraction) * density["b"]))**0.5
+        fastest = max(fastest, sound + np.abs(velocity).max())
+    grid = {"geometry": geometry,
+            "cells": (3 * rng.integers(*[(30, 60), (8, 14), (4, 7)][dimension - 1], dimension)).tolist(),
             "lower": [min(side, 0)] + [0] * (dimension - 1), "upper": [max(side, 0)] + [1] * (dimension - 1)}
     if rng.uniform() < 0.4:
         grid["stretch"] = {"from": [-0.6 if mirrored else 0.2] + [0.3] * (dimension - 1),
                            "to": [-0.2 if mirrored else 0.6] + [0.5] * (dimension - 1), "growth": 1.03}
     sides = box("periodic" if rng.uniform() < 0.4 and geometry == "cartesian" else "wall", dimension)
     return {"grid": grid, "fluids": dict(reversed(pair.items())) if swapped else pair, "regions": regions,
-            "boundaries": sides, "sharpen": float(rng.choice([0, 0, 1.6, 2.3])), "ts": {"max_time": float(0.6 / fastest)}}
+            "boundaries": sides, "sharpen": float(rng.choice([0, 0, 1.6, 2.3])),
+            "ts": {"max_time": float(0.6 / fastest)}}
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -2,6 +2,7 @@
 import json
 import re
 import shutil
+from xml.etree.ElementTree import tostring
 
 import h5py
 import meshio
@@ -17,7 +18,8 @@ from twophase_tubes import AW, ERRORS, fluids, region, tube_case
 
 CASES = {"1D": blast([150], sharpen=2), "2D": blast([42, 33], sharpen=2), "3D": blast([18, 15, 21]),
          "curved": blast([36, 30], boundaries={}, geometry="axisymmetric", grid_stretch={"to": [0.5, 0.5]}),
-         "narrow": blast([9, 3]), "rkdg": blast([50], scheme="rkdg", rkdg={"degree": 2, "flux": "hllc", "limiter": "characteristic"}),
+         "narrow": blast([9, 3]),
+         "rkdg": blast([50], scheme="rkdg", rkdg={"degree": 2, "flux": "hllc", "limiter": "characteristic"}),
          "central": tube_case("4", 50, scheme="central")}
 
 
@@ -60,7 +62,8 @@ def test_petsc_options_choose_the_method(run, options, evaluations):
     summary = result.summary
     assert summary["time"] == 0.15 and summary["rhs_evaluations"] == evaluations * summary["steps"]
     assert summary["error_l1"]["density"] < 1.3 * ERRORS["1", "D"][0][0] and summary["warnings"] == []
-    assert len(re.findall(r"^\d+ TS dt", result.stdout, re.M)) == summary["steps"] + 1 and "TSFunctionEval" in result.stdout
+    assert len(re.findall(r"^\d+ TS dt", result.stdout, re.M)) == summary["steps"] + 1
+    assert "TSFunctionEval" in result.stdout
 
 
 def test_a_fixed_step_is_kept(run):
@@ -78,15 +81,18 @@ def test_an_unstable_step_is_halved(run, option, value):
 def torn(**more):
     """Water pulled apart faster than it can bear."""
     return {"grid": {"cells": [60]}, "fluids": fluids(), "ts": {"max_time": 2e-5}, **more,
-            "regions": {"right": region(0, None, 1000, 2e4, 1e5), "left": region(0, None, 1000, -2e4, 1e5, where="x < 0.5")}}
+            "regions": {"right": region(0, None, 1000, 2e4, 1e5),
+                        "left": region(0, None, 1000, -2e4, 1e5, where="x < 0.5")}}
 
 
 @pytest.mark.parametrize("options", [[], ["-ts_type", "ssp", "-ts_ssp_type", "rks3"]])
 def test_a_breakdown_names_its_cell_and_keeps_the_last_good_state(run, options):
     failed = run("twophase", torn(), *options, "-ts_max_reject", 0, ranks=3, status=1, out="torn")
     message = failed.summary["message"]
-    assert failed.summary["status"] == "failed" and message in failed.stderr and not (failed.folder / "profile.csv").exists()
-    assert re.search(r"cell \((2[6-9]|30)\) at \(0\.[45].*from time .*density .*velocity .*pressure .*fraction_a", message)
+    assert failed.summary["status"] == "failed" and message in failed.stderr
+    assert not (failed.folder / "profile.csv").exists()
+    assert re.search(r"cell \((2[6-9]|30)\) at \(0\.[45].*from time .*density .*velocity .*pressure .*fraction_a",
+                     message)
     assert primitives(state(failed), AW)[2].min() >= -6e8
     resumed = run("twophase", torn(), *options, "-restart", "auto", out="torn")
     assert resumed.summary["retries"] > 0
@@ -110,7 +116,8 @@ def test_frames_as_vtk_and_meshio_read_them(run, name, ranks):
     data = {key: values[0] for key, values in mesh.cell_data.items()}
     assert len(set(zip(*cell))) == density.size == result.summary["cells"]
     assert np.array_equal(data["density"], density[cell]) and np.array_equal(data["fraction_a"], w[..., 3][cell])
-    assert data["pressure"] == pytest.approx(pressure[cell], abs=1e-3) and data["velocity_x"] == pytest.approx(velocity[..., 0][cell])
+    assert data["pressure"] == pytest.approx(pressure[cell], abs=1e-3)
+    assert data["velocity_x"] == pytest.approx(velocity[..., 0][cell])
     assert 0.01 < data["fraction_a"][data["schlieren"].argmin()] and 0.9 < data["schlieren"].max() <= 1
     reader, sizes = vtkXMLUnstructuredGridReader(), vtkCellSizeFilter()
     reader.SetFileName(str(result.frames[-1][1]))
@@ -141,14 +148,17 @@ def test_rounding_is_announced_and_the_checkpoint_describes_itself(run):
 @pytest.mark.parametrize("name", ["hybrid", "rkdg"])
 def test_a_version_1_checkpoint_resumes(run, tmp_path, name):
     folder = shutil.copytree(ROOT / "tests/data/v1/twophase", tmp_path / "v1")
-    result = run("twophase", folder / "case.yaml", "-scheme", name, "-restart", folder / ("checkpoint.h5" if name == "hybrid" else "rkdg.h5"))
+    result = run("twophase", folder / "case.yaml", "-scheme", name, "-restart",
+                 folder / ("checkpoint.h5" if name == "hybrid" else "rkdg.h5"))
     history = result.table("history.csv")
-    assert history["time"][0] == 0 and len(history["time"]) == len(result.table("history_middle.csv")["time"]) == result.summary["steps"] + 1
+    assert history["time"][0] == 0
+    assert len(history["time"]) == len(result.table("history_middle.csv")["time"]) == result.summary["steps"] + 1
     assert result.summary["error_l1"]["density"] < 1.3 * ERRORS["1", "D" if name == "hybrid" else "A"][0][0]
 
 
 @pytest.mark.parametrize("options, cause", [
-    ("-grid_cells 60", "150 cells from 0 to 1, the case has cartesian, 60 cells"), ("-fluids_b_gamma 4", "b with gamma 4.4"),
+    ("-grid_cells 60", "150 cells from 0 to 1, the case has cartesian, 60 cells"),
+    ("-fluids_b_gamma 4", "b with gamma 4.4"),
     ("-scheme central", "it has hybrid"), ("-ts_max_time 1e-5", "is at time 0.0003 already")])
 def test_a_checkpoint_of_another_case_is_refused(run, options, cause):
     checkpoint = run("twophase", CASES["1D"]).folder / "checkpoint.h5"
@@ -157,16 +167,20 @@ def test_a_checkpoint_of_another_case_is_refused(run, options, cause):
 
 @pytest.mark.parametrize("options, cause", [
     ("-regions_ball_density_oil 1", "no such fluid"), ("-regions_ball_density_b 1", "needs the volume fraction"),
-    ("-regions_ball_fraction_a 0.5", "b has a fraction of 0.5 but no density"), ("-regions_ball_pressure -1", "bears only"),
+    ("-regions_ball_fraction_a 0.5", "b has a fraction of 0.5 but no density"),
+    ("-regions_ball_pressure -1", "bears only"),
     ("-regions_water_where x<0.9", "no region covers"), ("-regions_ball_where x-0.5", "must be a condition"),
     ("-regions_ball_velocity 1", "has 1 components"), ("-regions_ball_pressure 1+z", "does not have"),
     ("-regions_water_density_b 0.9-x", "it must be above 0"), ("-fluids_c_gamma 2", "give one or two"),
-    ("-regions_new_shock_mach 2 -regions_new_shock_into new", "in a circle"), ("-boundaries_left_type wall", "xmin, xmax, ymin or ymax"),
+    ("-regions_new_shock_mach 2 -regions_new_shock_into new", "in a circle"),
+    ("-boundaries_left_type wall", "xmin, xmax, ymin or ymax"),
     ("-boundaries_ymax_type wall", "must be periodic"), ("-boundaries_xmin_pressure 1", "add type: inflow"),
     ("-grid_geometry spherical", "needs a grid in 1D"), ("-grid_geometry axisymmetric", "radius cannot be periodic"),
-    ("-grid_upper 0,1", "not above grid.lower"), ("-scheme rkdg", "in 1D"), ("-probes_point_at 2,0", "outside the grid"),
+    ("-grid_upper 0,1", "not above grid.lower"), ("-scheme rkdg", "in 1D"),
+    ("-probes_point_at 2,0", "outside the grid"),
     ("-ts_type rk", "use shuosher"), ("-ts_type ssp -ts_ssp_type rks3 -ts_ssp_nstages 3", "4, 9, 16"),
-    ("-grid_cells 3,3", "fewer ranks"), ("-grid_cells 900000,900000", "GB of memory"), ("-sharpn 2", "did you mean -sharpen")])
+    ("-grid_cells 3,3", "fewer ranks"), ("-grid_cells 900000,900000", "GB of memory"),
+    ("-sharpn 2", "did you mean -sharpen")])
 def test_bad_input_is_refused_on_every_rank(run, options, cause):
     ranks = 2 if re.search("where|0.9-x|cells", options) else 1
     assert cause in run("twophase", CASES["2D"], *options.split(), ranks=ranks, status=2).stderr
@@ -176,3 +190,20 @@ def test_nothing_leaks(run):
     for name in ("2D", "rkdg", "central"):
         result = run("twophase", CASES[name], "-malloc_debug", "-malloc_dump")
         assert " bytes " not in result.stdout + result.stderr
+
+
+@pytest.mark.parametrize("name, titles", [
+    ("central", ["density", "velocity_x", "pressure", "fraction_a", "Range of the pressure", "Volume"]),
+    ("2D", ["density [kg/m³]", "schlieren", "pressure [Pa]", "Pressure at the probes"]),
+    ("3D", ["schlieren at z = 0.5 m"])])
+def test_the_report_is_the_same_on_any_ranks(run, name, titles):
+    alone, shared = (run("twophase", CASES[name], ranks=ranks).figures for ranks in (1, 3))
+    assert set(titles) <= set(alone) and list(alone) == list(shared)
+    assert tostring(alone[titles[0]]) == tostring(shared[titles[0]])
+    assert name != "central" or "exact" in alone["density"].itertext()
+
+
+def test_symmetry_acts_as_a_wall_without_a_peak_pressure(run):
+    wall, plane = run("twophase", CASES["2D"]), run("twophase", CASES["2D"], "-boundaries_xmin_type", "symmetry")
+    assert np.array_equal(state(wall), state(plane))
+    assert "xmin" in wall.summary["boundaries"] and "boundaries" not in plane.summary

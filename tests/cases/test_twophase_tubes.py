@@ -76,7 +76,8 @@ def test_a_moving_interface_stays_in_equilibrium(run, beta, speed):
     result = run("twophase", case)
     profile = result.table("profile.csv")
     assert result.summary["retries"] == 0
-    assert profile["pressure"] == pytest.approx(1e7, rel=1e-8) and profile["velocity_x"] == pytest.approx(speed, rel=1e-8)
+    assert profile["pressure"] == pytest.approx(1e7, rel=1e-8)
+    assert profile["velocity_x"] == pytest.approx(speed, rel=1e-8)
     if beta:
         assert np.sum((profile["fraction_a"] > 0.01) & (profile["fraction_a"] < 0.99)) <= 8
 
@@ -90,7 +91,7 @@ RKDG = {"scheme": "rkdg"}
     ({**RKDG, "rkdg": {"degree": 2, "flux": "hllc", "limiter": "none"}}, 16, 3),
     ({**RKDG, "rkdg": {"degree": 1, "flux": "lf", "limiter": "none"}}, 64, 2), ({"scheme": "central"}, 256, 1.9)])
 def test_order_on_a_smooth_mixture(run, settings, cells, order):
-    """The reference is the default scheme on a far finer grid, so the paper's fifth equation must agree with Kapila's."""
+    """The reference is hybrid on a far finer grid, so the paper's fifth equation must agree with Kapila's."""
     fine = run("twophase", smooth_case(3072)).table("profile.csv")["density"]
     error = [np.abs(run("twophase", smooth_case(n, **settings)).table("profile.csv")["density"]
                     - fine.reshape(n, -1).mean(axis=1)).mean() for n in (cells, 2 * cells, 4 * cells)]

@@ -1,0 +1,90 @@
+"""runnel-twophase beside flux_floor.c, and how it scales."""
+import os
+import re
+
+from timing import CASES, HERE, Row, best, solve, timed
+
+BUBBLE, SPHERE, TUBE = (CASES / "twophase" / f"{name}.yaml" for name in ("helium-bubble", "helium-sphere", "water-air"))
+NO_SKIP = ("-kernel_skip", "false")
+ECOGEN_SECONDS, ECOGEN_FLOOR = 31.3, 9.4  # ECOGEN 4.0 on the water-air tube, and the floor on that machine
+
+
+def flux_floor(folder):
+    """Nanoseconds per cell and right-hand side."""
+    timed([os.environ.get("CC", "cc"), "-O3", "-march=native", "-fno-math-errno", "-fno-trapping-math", "-fopenmp-simd",
+           HERE / "flux_floor.c", "-lm", "-o", "flux_floor"], folder)
+    return best(5, lambda: float(timed([folder / "flux_floor"], folder)[1].split()[0]))
+
+
+def run(folder, case, cells, *options, ranks=1):
+    return solve("twophase", case, folder, "-grid_cells", cells, "-output_interval", 1, *options, ranks=ranks)
+
+
+def cost(summary):
+    return 1e9 * summary["solve_seconds"] / (summary["cells"] * summary["rhs_evaluations"])
+
+
+def kernel_rows(folder, floor):
+    """The large grids take only their first steps, in which much is uniform; so each is timed without skipping too."""
+    for label, options in (("", ()), (", skipping off", NO_SKIP)):
+        small = best(3, lambda: cost(run(folder, BUBBLE, "402,102", *options)))
+        yield Row(f"Helium bubble, 402 x 102 cells{label}: cost per cell and right-hand side, over the floor",
+                  small / floor, 5, detail=f"{small:.1f} ns; floor {floor:.1f} ns")
+        for name, case, cells, steps, bar in (("4020 x 1020 cells", BUBBLE, "4020,1020", 60, 1.3),
+                                              ("3D bubble, 96^3 cells", SPHERE, "96,96,96", 150, 2)):
+            summary = run(folder, case, cells, "-ts_max_steps", steps, *options)
+            yield Row(f"{name}{label}, over 402 x 102", cost(summary) / small, bar,
+                      detail=f"{cost(summary):.1f} ns in {steps} steps, {summary['skipped_share']:.0%} skipped")
+    for isa in ("avx2", "plain"):
+        slow = cost(run(folder, BUBBLE, "402,102", "-kernel_instructions", isa))
+        yield Row(f"402 x 102 cells with the {isa} kernel, over the floor", slow / floor, detail=f"{slow:.1f} ns")
+
+
+def tube_row(folder, floor):
+    summary = min((solve("twophase", TUBE, folder) for _ in range(5)), key=lambda found: found["wall"])
+    error = summary["error_l1"]
+    assert error["density"] <= 0.117 and error["pressure"] <= 1.56e5
+    return Row("Sharpened water-air tube, whole process: times sooner than ECOGEN 4.0",
+               ECOGEN_SECONDS * floor / ECOGEN_FLOOR / summary["wall"], 25, True,
+               f"{summary['wall']:.2f} s; ECOGEN's {ECOGEN_SECONDS} s is scaled by the floor")
+
+
+def speedup_row(folder):
+    one, two = (best(2, lambda: run(folder, BUBBLE, "801,201", "-ts_max_time", 2e-4, ranks=ranks)["solve_seconds"])
+                for ranks in (1, 2))
+    return Row("Helium bubble, 801 x 201 cells: 2 ranks over 1", one / two, 1.7, True, f"{one:.1f} s and {two:.1f} s")
+
+
+def memory_rows(folder):
+    """Set-up, steps, VTU frames, the checkpoint and a restart from it, less the same on a tiny grid."""
+    def peak(cells, ranks):
+        first = run(folder, BUBBLE, cells, "-ts_max_steps", 2, ranks=ranks)
+        second = run(folder, BUBBLE, cells, "-ts_max_steps", 3, "-restart", "auto", ranks=ranks)
+        return max(first["peak_memory"], second["peak_memory"])
+
+    for ranks in (1, 2, 4, 8):
+        whole, empty = peak("4020,1020", ranks), peak("24,24", ranks)
+        yield Row(f"Bytes per 2D cell on the fullest of {ranks} ranks", (whole - empty) * ranks / (4020 * 1020), 400,
+                  detail=f"peak {whole / 1e6:.0f} MB, of which {empty / 1e6:.0f} MB for any grid")
+
+
+def traffic_rows(folder):
+    """From PETSc's own counters, as the difference between runs of 20 and of 10 steps."""
+    def counts(case, cells, steps):
+        log = run(folder, case, cells, "-ts_max_steps", steps, "-log_view", ranks=8)["stdout"]
+        return [float(re.search(rf"^MPI {name}:\s+(\S+)", log, re.M)[1])
+                for name in ("Msg Count", r"Msg Len \(bytes\)", "Reductions")]
+
+    for name, case, cells in (("1608 x 804", BUBBLE, "1608,804"), ("96^3", SPHERE, "96,96,96")):
+        messages, size, reductions = ((b - a) / 10 for a, b in zip(counts(case, cells, 10), counts(case, cells, 20)))
+        yield Row(f"Messages per step from the busiest of 8 ranks, {name} cells", messages,
+                  detail=f"{size / 1e6:.2f} MB, and {reductions:g} reduction")
+
+
+def measure(folder):
+    floor = flux_floor(folder)
+    yield from kernel_rows(folder, floor)
+    yield tube_row(folder, floor)
+    yield speedup_row(folder)
+    yield from memory_rows(folder)
+    yield from traffic_rows(folder)
