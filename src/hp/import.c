@@ -227,7 +227,8 @@ static PetscErrorCode AddFace(const Builder *builder, size_t face)
   for (int k = 0; k < n; k++) v[k] = CornerVertex(builder, element, k);
   if (!builder->split) PetscCall(AddCell(builder->mesh, &lattice, unit, v));
   for (int k = 0; k < n && builder->split; k++) {
-    const int next = (k + 1) % n, last = (k + n - 1) % n, centre = builder->vertexCount + builder->pairCount + face;
+    const int next = (k + 1) % n, last = (k + n - 1) % n,
+              centre = builder->vertexCount + (int)(builder->pairCount + face);
     double at[4][2];
     for (int d = 0; d < 2; d++) {
       at[0][d] = unit[k][d], at[1][d] = (unit[k][d] + unit[next][d]) / 2;

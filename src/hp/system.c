@@ -89,6 +89,8 @@ static PetscErrorCode JudgeStep(HpSystem *system, SNESConvergedReason *reason)
   system->lastStep = whole ? step : 0;
   if (!system->userTolerance && !system->limited && (whole ? left : step) <= control->tolerance)
     *reason = SNES_CONVERGED_SNORM_RELATIVE;
+  else if (!system->userTolerance && system->fresh && step <= control->floor && (!whole || ratio > 0.9))
+    *reason = SNES_CONVERGED_SNORM_RELATIVE;
   else if (control->impatient && system->fresh && (share < 0.2 || ratio > 2)) *reason = SNES_DIVERGED_DTOL;
   else if (!system->userSteps && control->maxSteps && system->refresh &&
            system->outcome->factorisations >= control->maxSteps)
@@ -227,7 +229,8 @@ PetscErrorCode HpSystemSolve(HpSystem *system, const HpControl *control, double 
     /* At rounding level no step lowers the residual, and old factors may point the wrong way. */
     PetscCall(SNESGetSolutionUpdate(system->snes, &update));
     PetscCall(VecNorm(update, NORM_INFINITY, &step));
-    if (step <= control->tolerance && !system->limited) reason = SNES_CONVERGED_SNORM_RELATIVE;
+    if (step <= fmax(control->tolerance, system->fresh ? control->floor : 0) && !system->limited)
+      reason = SNES_CONVERGED_SNORM_RELATIVE;
     if (reason > 0 || system->fresh) break;
     system->refresh = true;
   }

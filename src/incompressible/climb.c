@@ -1,0 +1,251 @@
+/* From rest to the solution: first down from a more viscous fluid at a low degree, then up in degree. */
+#include "incompressible/incompressible.h"
+
+enum { BASE_DEGREE = 3 };
+static double Tune(const char *name, double fallback)
+{
+  const char *v = getenv(name);
+  return v ? atof(v) : fallback;
+}
+#define START_REYNOLDS Tune("T_START", 150)
+static const double leastStride = 1.0 / 512;
+
+static int TopDegree(const Flow *flow)
+{
+  int top = 1;
+  for (int c = 0; c < flow->problem.mesh->cellCount; c++) top = PetscMax(top, flow->degrees[c]);
+  return top;
+}
+
+static bool Thins(const Physics *physics)
+{
+  return PhysicsFlows(physics) && physics->momentum.viscosity.model != VISCOSITY_NEWTONIAN;
+}
+
+PetscErrorCode FlowAdopt(Flow *flow, HpSpace *space, double values[])
+{
+  PetscCall(HpSpaceDestroy(&flow->space) || PetscFree(flow->values));
+  flow->space = space, flow->values = values;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode FlowRest(Flow *flow)
+{
+  const Problem *problem = &flow->problem;
+  const int heat = PhysicsHeatField(&problem->physics);
+  HpSpace *space;
+  double *values;
+  PetscCall(HpSpaceCreate(problem->mesh, &problem->layout, 1, NULL, &space));
+  PetscCall(PetscCalloc1(space->size, &values));
+  for (int v = 0; v < problem->mesh->vertexCount && heat >= 0; v++)
+    values[HpSpaceVertex(space, v, heat)] = problem->scales.temperature;
+  flow->climb.phase = PHASE_REST, flow->climb.borrowed = false, flow->climb.failures = 0;
+  flow->climb.base = PetscMax(flow->climb.base, (int)Tune("T_BASE", BASE_DEGREE));
+  flow->climb.boost = fmax(1, problem->scales.reynolds / (problem->layout.lineal ? 10 : START_REYNOLDS));
+  return FlowAdopt(flow, space, values);
+}
+
+PetscErrorCode FlowPrepare(Flow *flow, int cap)
+{
+  SNESLineSearch search;
+  cap = PetscMin(cap, TopDegree(flow));
+  if (flow->level.system && flow->levelCap == cap) return PETSC_SUCCESS;
+  PetscCall(LevelDestroy(&flow->level));
+  PetscCall(LevelCreate(&flow->problem, flow->degrees, flow->levelCap = cap, &flow->level));
+  if (!flow->problem.physics.momentum.picard) return PETSC_SUCCESS;
+  /* Picard's step need not lower the residual at first. */
+  PetscCall(SNESGetLineSearch(HpSystemSnes(flow->level.system), &search));
+  return SNESLineSearchSetType(search, SEARCH_WHOLE_STEPS);
+}
+
+/* The problem made easier: more diffusive, and nearer to Newtonian with the same viscosity at the typical rate.
+ * Below the wanted degree a term in div u steadies the poorly resolved flow. */
+static Physics Eased(const Flow *flow, double ease, bool rough)
+{
+  const Scales *scales = &flow->problem.scales;
+  const double factor = pow(flow->climb.boost, ease), rate = scales->speed / scales->length;
+  Physics physics = flow->problem.physics;
+  ViscosityLaw *law = &physics.momentum.viscosity;
+  double change = factor;
+  if (Thins(&physics) && ease > 0) {
+    law->index += ease * (1 - law->index), law->cutoff *= pow(fmax(1, rate / law->cutoff), ease);
+    change *= scales->viscosity / ViscosityAt(law, rate * rate).value;
+  }
+  law->scale *= change, law->infinite *= change, physics.conductivity *= factor;
+  if (rough && PhysicsFlows(&physics))
+    physics.momentum.gradDiv =
+        fmax(physics.momentum.gradDiv, Tune("T_GD", 0.1) * physics.momentum.density * scales->speed * scales->length);
+  return physics;
+}
+
+typedef struct {
+  Flow *flow;
+  double reynolds;
+} Watch;
+
+static PetscErrorCode Record(void *context, int step, double residualNorm, bool *stop)
+{
+  const Watch *watch = context;
+  Flow *flow = watch->flow;
+  const HpSpace *space = flow->level.space;
+  const double last = flow->history.rows ? flow->history.values[(flow->history.rows - 1) * HISTORY_COLUMNS] : 0;
+  PetscCall(
+      SeriesAppend(&flow->history, (double[]){last + 1, residualNorm, space->maxDegree, watch->reynolds, space->size}));
+  if (!CaseHas(flow->run->settings, "scan"))
+    ProgressUpdate(&flow->run->progress, 0, "%d unknowns, degree %d, Reynolds number %.4g, step %d, residual %.1e",
+                   (int)space->size, space->maxDegree, watch->reynolds, step, residualNorm);
+  return RunShouldStop(flow->run, stop);
+}
+
+static HpControl ControlFor(const Flow *flow, bool last, bool patient)
+{
+  const Physics *physics = &flow->problem.physics;
+  const double tolerance = CaseReal(flow->run->settings, "tolerance");
+  HpControl control = {.tolerance = last ? tolerance : Tune("T_TOL", 0.02), .floor = 1e-7, .watch = Record};
+  if (physics->momentum.picard) return control;
+  control.reuse = last ? Tune("T_REUSE", 0.3) : Tune("T_REUSE0", 0.5), control.impatient = !patient && !Thins(physics);
+  control.maxSteps = patient ? 50 : Thins(physics) ? 30 : 8;
+  return control;
+}
+
+/* Solves from the flow's solution, which it replaces on success. A solve that is told to stop leaves no trace. */
+static PetscErrorCode Attempt(Flow *flow, int cap, double ease, bool patient, HpOutcome *outcome)
+{
+  Climb *climb = &flow->climb;
+  Level *level = &flow->level;
+  const bool rough = cap < TopDegree(flow);
+  const size_t rows = flow->history.rows;
+  Watch watch = {flow, flow->problem.scales.reynolds / pow(climb->boost, ease)};
+  HpControl control = ControlFor(flow, !rough && ease == 0, patient);
+  HpSpace *space;
+  double *values;
+  PetscCall(FlowPrepare(flow, cap));
+  level->physics = Eased(flow, ease, rough), control.context = &watch;
+  control.warm =
+      Tune("T_WARM", 0) && climb->phase == PHASE_EASING && !climb->failures && !level->physics.momentum.picard;
+  PetscCall(PetscMalloc1(level->space->size, &values));
+  HpSpaceTransfer(flow->space, flow->values, level->space, values);
+  LevelImpose(level, values);
+  const PetscErrorCode code = HpSystemSolve(level->system, &control, values, outcome);
+  if (code || !outcome->converged) PetscCall(PetscFree(values));
+  PetscCall(code);
+  if (Tune("T_V", 0))
+    PetscPrintf(flow->run->comm, "phase %d cap %d Re %g ease %g: %d steps %d fact %d %s  t=%.4f\n", climb->phase, cap,
+                watch.reynolds, ease, outcome->steps, outcome->factorisations, outcome->converged,
+                outcome->reason ? outcome->reason : "", MPI_Wtime() - flow->run->started);
+  if ((flow->run->stopped = outcome->stopped)) flow->history.rows = rows;
+  if (outcome->stopped) return PETSC_SUCCESS;
+  climb->stages++, climb->iterations += outcome->steps;
+  climb->factorisations += outcome->factorisations, climb->linearIterations += outcome->linearSteps;
+  climb->failures = outcome->converged ? 0 : climb->failures + 1;
+  if (!outcome->converged) return PETSC_SUCCESS;
+  climb->cap = level->space->maxDegree, climb->ease = ease, climb->reynolds = watch.reynolds;
+  climb->phase = ease > 0 ? PHASE_EASING : rough ? PHASE_RAISING : PHASE_SOLVED;
+  climb->rise = (int)Tune("T_RISE", 3);
+  PetscCall(HpSpaceCreate(flow->problem.mesh, &flow->problem.layout, 0, level->space->degrees, &space));
+  HpSpace *start = flow->space;
+  double *before = flow->values, *moved;
+  flow->space = space, flow->values = values;
+  if (climb->phase == PHASE_SOLVED && climb->rounds && climb->borrowed) {
+    PetscCall(PetscMalloc1(space->size, &moved));
+    HpSpaceTransfer(start, before, space, moved);
+    PetscCall(FlowDistance(flow, moved, &climb->change));
+    PetscCall(PetscFree(moved));
+  }
+  return HpSpaceDestroy(&start) || PetscFree(before);
+}
+
+static PetscErrorCode GiveUp(const Flow *flow, const HpOutcome *outcome)
+{
+  const Climb *climb = &flow->climb;
+  SolveCheck(climb->phase != PHASE_REST, "the solve did not converge from rest: %s", outcome->reason);
+  SolveCheck(climb->phase != PHASE_WARM, "the solve did not converge from the earlier solution: %s", outcome->reason);
+  SolveCheck(climb->boost != 1 || climb->ease == 0,
+             "the solve did not converge: %s; the last flow found, at degree %d, has a fluid.index of %.4g",
+             outcome->reason, climb->cap, Eased(flow, climb->ease, false).momentum.viscosity.index);
+  SolveCheck(false,
+             "the solve did not converge: %s; the last flow found, at degree %d, has a Reynolds number of %.4g, and "
+             "the case has %.4g. The mesh may be too coarse, or the flow not steady",
+             outcome->reason, climb->cap, climb->reynolds, flow->problem.scales.reynolds);
+}
+
+/* Starts again from rest, two degrees higher unless the climb began elsewhere. */
+static PetscErrorCode FallBack(Flow *flow, const HpOutcome *outcome)
+{
+  Climb *climb = &flow->climb;
+  if (!climb->borrowed && climb->base >= TopDegree(flow)) return GiveUp(flow, outcome);
+  if (!climb->borrowed) climb->base += 2;
+  return FlowRest(flow);
+}
+
+static PetscErrorCode Start(Flow *flow)
+{
+  Climb *climb = &flow->climb;
+  const bool eased = climb->boost > 1 || Thins(&flow->problem.physics);
+  HpOutcome outcome;
+  PetscCall(Attempt(flow, climb->base, eased, climb->failures > 1, &outcome));
+  climb->stride = climb->boost > 1 ? fmin(1, log(Tune("T_STRIDE", 3)) / log(climb->boost)) : 0.5;
+  if (Thins(&flow->problem.physics)) climb->stride = fmin(climb->stride, 0.5);
+  if (outcome.converged || outcome.stopped) return PETSC_SUCCESS;
+  if (climb->failures > 3) return FallBack(flow, &outcome);
+  climb->boost *= 5;
+  return PETSC_SUCCESS;
+}
+
+/* Straight to the new problem; failing that, there by steps from the old one's Reynolds number. */
+static PetscErrorCode Continue(Flow *flow)
+{
+  Climb *climb = &flow->climb;
+  const double ratio = flow->problem.scales.reynolds / climb->reynolds;
+  HpOutcome outcome;
+  climb->borrowed = true, climb->boost = 1;
+  PetscCall(Attempt(flow, HP_MAX_DEGREE, 0, false, &outcome));
+  if (outcome.converged || outcome.stopped) return PETSC_SUCCESS;
+  if (!(ratio > 0 && isfinite(ratio)) || fabs(ratio - 1) < 1e-3 || Thins(&flow->problem.physics)) return FlowRest(flow);
+  climb->phase = PHASE_EASING, climb->boost = ratio, climb->ease = 1, climb->stride = 0.5;
+  return PETSC_SUCCESS;
+}
+
+/* The step is halved on failure. If that does not help either, the flow needs a higher degree. */
+static PetscErrorCode Descend(Flow *flow)
+{
+  Climb *climb = &flow->climb;
+  const bool stuck = climb->failures >= 2 && climb->cap < TopDegree(flow);
+  const double stride = climb->ease < 1.25 * climb->stride ? climb->ease : climb->stride;
+  HpOutcome outcome;
+  PetscCall(Attempt(flow, climb->cap + (stuck ? 2 : 0), stuck ? climb->ease : climb->ease - stride, false, &outcome));
+  if (outcome.stopped) return PETSC_SUCCESS;
+  if (stuck) return outcome.converged ? PETSC_SUCCESS : FallBack(flow, &outcome);
+  climb->stride = stride * (!outcome.converged ? 0.5 : outcome.factorisations <= 2 ? 1.5 : 1);
+  if (outcome.converged || climb->stride >= (climb->borrowed ? 0.05 : leastStride)) return PETSC_SUCCESS;
+  if (climb->cap < TopDegree(flow)) return PETSC_SUCCESS;
+  return climb->borrowed ? FlowRest(flow) : GiveUp(flow, &outcome);
+}
+
+static PetscErrorCode Raise(Flow *flow)
+{
+  Climb *climb = &flow->climb;
+  const int left = TopDegree(flow) - climb->cap,
+            rise = left <= climb->rise + Tune("T_SLACK", 1) && !climb->failures ? left : PetscMin(climb->rise, left);
+  HpOutcome outcome;
+  PetscCall(Attempt(flow, climb->cap + rise, 0, rise == 1 && climb->failures, &outcome));
+  if (outcome.converged || outcome.stopped) return PETSC_SUCCESS;
+  climb->rise = PetscMax(rise / 2, 1);
+  return rise > 1 || climb->failures < 2 ? PETSC_SUCCESS : FallBack(flow, &outcome);
+}
+
+PetscErrorCode FlowClimb(Flow *flow)
+{
+  HpOutcome outcome;
+  if (flow->problem.physics.model == MODEL_HEAT || !CaseBool(flow->run->settings, "continuation")) {
+    flow->climb.borrowed = flow->climb.phase == PHASE_WARM;
+    PetscCall(Attempt(flow, HP_MAX_DEGREE, 0, true, &outcome));
+    return outcome.converged || outcome.stopped ? PETSC_SUCCESS : GiveUp(flow, &outcome);
+  }
+  switch (flow->climb.phase) {
+  case PHASE_REST: return Start(flow);
+  case PHASE_WARM: return Continue(flow);
+  case PHASE_EASING: return Descend(flow);
+  default: return Raise(flow);
+  }
+}

@@ -1,0 +1,89 @@
+/* The state of a run, and the parts of the driver. All functions are collective. */
+#pragma once
+
+#include "case/probe.h"
+#include "hp/stream.h"
+#include "incompressible/level.h"
+#include "output/series.h"
+#include "run/run.h"
+
+typedef enum {
+  PHASE_REST,     /* there is no solution yet */
+  PHASE_WARM,     /* the solution is that of another problem or mesh */
+  PHASE_EASING,   /* it is of an easier problem */
+  PHASE_RAISING,  /* it is of the right problem, at lower degrees */
+  PHASE_SOLVED,   /* it is right for the present mesh and degrees */
+  PHASE_FINISHED, /* and those are good enough */
+} Phase;
+
+/* How far the run has come. A checkpoint holds all of it, so a resumed run goes on in the same way. */
+typedef struct {
+  Phase phase;
+  int base;            /* the degree at which the climb from rest begins */
+  int cap, rise;       /* the solution's greatest degree, and the next step up */
+  int failures;        /* in a row */
+  bool borrowed;       /* the climb began from another solution, and may still fall back on rest */
+  double boost;        /* the factor on viscosity and conductivity where the climb begins */
+  double ease, stride; /* the solution's place between that start (1) and the real problem (0); the next step down */
+  double reynolds;     /* of the solution */
+  int stages, iterations, factorisations, linearIterations;
+  int rounds;                 /* of adaptivity */
+  double estimate, indicator; /* of the last round: the error, and the indicators' own sum */
+  double change;              /* of the solution in this round, in the norm of the estimate; NaN if unknown */
+} Climb;
+
+enum { HISTORY_ITERATION, HISTORY_RESIDUAL, HISTORY_DEGREE, HISTORY_REYNOLDS, HISTORY_UNKNOWNS, HISTORY_COLUMNS };
+
+typedef struct {
+  Run *run;
+  Problem problem;
+  int probeCount;
+  Probe *probes;
+  uint64_t meshHash, fingerprint; /* of the case's mesh, and of all that the solution depends on */
+
+  int *degrees;   /* wanted */
+  HpSpace *space; /* of the last solution that converged, or of the state of rest */
+  double *values;
+  Climb climb;
+  Level level; /* that was last tried */
+  int levelCap;
+  Series history;
+
+  bool adaptive;
+  double (*cuts)[2]; /* how adaptivity made the mesh: the pass, and a vertex graded in it or -1 for every cell split */
+  size_t cutCount, cutCapacity;
+
+  HpStream stream; /* while writing */
+} Flow;
+
+/* climb.c */
+PetscErrorCode FlowRest(Flow *flow);
+/* Takes the place of the solution; `space` and `values` become the flow's. */
+PetscErrorCode FlowAdopt(Flow *flow, HpSpace *space, double values[]);
+/* Makes flow->level that of the wanted degrees, up to `cap`. */
+PetscErrorCode FlowPrepare(Flow *flow, int cap);
+/* One solve on the way to PHASE_SOLVED, or none if the run is to stop. */
+PetscErrorCode FlowClimb(Flow *flow);
+
+/* adapt.c */
+/* From PHASE_SOLVED: to PHASE_FINISHED if the estimate meets the tolerance, or else to a richer space. */
+PetscErrorCode FlowAdapt(Flow *flow);
+/* The size of the difference between the solution and `values` in its space, in the norm of the estimate. */
+PetscErrorCode FlowDistance(const Flow *flow, const double values[], double *distance);
+/* Repeats flow->cuts on the case's mesh. */
+PetscErrorCode FlowRecut(Flow *flow, const char *where);
+
+/* resume.c */
+void FlowFingerprint(Flow *flow);
+PetscErrorCode FlowSave(Run *run, void *state, Checkpoint *checkpoint);
+PetscErrorCode FlowLoad(Flow *flow);
+/* Starts from the previous value of a scan, if that has the same mesh and fields. */
+PetscErrorCode FlowInherit(Flow *flow, Flow *earlier);
+
+/* results.c, loads.c, shear.c, output.c */
+extern const Result incompressibleResults[];
+PetscErrorCode FlowSummarise(Flow *flow);
+PetscErrorCode FlowSummariseBoundaries(Flow *flow);
+PetscErrorCode FlowSummariseShear(Flow *flow, HpPatch *patch, const Boundary *boundary);
+PetscErrorCode FlowWrite(Run *run, void *state);
+PetscErrorCode FlowDraw(Run *run, void *state, Report *report);
