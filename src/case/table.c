@@ -48,13 +48,28 @@ typedef struct {
   size_t capacity[2];
 } Reader;
 
+/* A cell in quotes may hold line breaks, as spreadsheets write them. A quote that no cell's end closes is plain text.
+ */
+static const char *LineEnd(const char *start)
+{
+  const char *c = start;
+  for (; *c && *c != '\n'; c++) {
+    if (*c != '"' || *start == '#' || (c > start && !strchr(",;\t", c[-1]))) continue;
+    const char *close = c + 1;
+    while (*close && close - c < TABLE_MAX_LINE && (*close != '"' || close[1] == '"')) close += 1 + (*close == '"');
+    if (*close == '"' && strchr(",;\t\n", close[1])) c = close;
+  }
+  return c;
+}
+
 /* Takes the next line, with typographic characters replaced by plain ones. */
 static PetscErrorCode NextLine(Reader *reader)
 {
   static const char *const plain[][2] = {{"\u00A0", " "},  {"\u202F", " "},  {"\u2009", " "}, {"\u2212", "-"},
                                          {"\u2013", "-"},  {"\u00B2", "2"},  {"\u00B5", "u"}, {"\u03BC", "u"},
-                                         {"\u201C", "\""}, {"\u201D", "\""}, {"\u200B", ""},  {"\uFEFF", ""}};
-  const char *c = reader->next, *end = c + strcspn(c, "\n");
+                                         {"\u201C", "\""}, {"\u201D", "\""}, {"\u200B", ""},  {"\uFEFF", ""},
+                                         {"\uFF08", "("},  {"\uFF09", ")"}};
+  const char *c = reader->next, *end = LineEnd(c);
   char *out = reader->text;
   reader->line++, reader->next = *end ? end + 1 : end;
   InputCheck(end - c <= TABLE_MAX_LINE, "%s:%d: the line is longer than the limit of %d bytes", reader->path,
@@ -64,6 +79,7 @@ static PetscErrorCode NextLine(Reader *reader)
     for (size_t k = 0; (*c & 0x80) && k < sizeof plain / sizeof *plain; k++)
       if (strncmp(c, plain[k][0], strlen(plain[k][0])) == 0) swap = plain[k];
     if (swap) out = stpcpy(out, swap[1]), c += strlen(swap[0]);
+    else if (*c == '\n') *out++ = ' ', c++, reader->line++;
     else *out++ = *c++;
   }
   *out = 0;
@@ -194,11 +210,22 @@ static bool NamesUnit(const char *c)
   return false;
 }
 
+/* A row that starts with a spreadsheet's #DIV/0!, #N/A or ####, which must not pass for a comment. */
+static bool IsFailedCell(const char *c)
+{
+  const size_t hashes = strspn(c, "#"), size = strcspn(c, " \t,;|\"");
+  const bool named =
+      hashes == 1 && size > 2 && (strchr("!?", c[size - 1]) || strncmp(c, "#N/", 3) == 0 || strncmp(c, "#NV", 3) == 0);
+  const bool narrow = hashes > 2 && hashes == size && c[size] != ' ';
+  return (named || narrow) && strpbrk(c + size, "0123456789");
+}
+
 /* A comment, a rule, or a row of empty cells. */
 static bool IsEmpty(const char *text)
 {
   const char *c = text + strspn(text, " \t\"");
-  return strchr("#%!", *c) || strncmp(c, "//", 2) == 0 || !c[strspn(c, " \t,;|\"=")] ||
+  if (IsFailedCell(c)) return false;
+  return strchr("#%!", *c) || strncmp(c, "//", 2) == 0 || strncmp(c, "```", 3) == 0 || !c[strspn(c, " \t,;|\"=")] ||
          (strstr(c, "--") && !c[strspn(c, " \t,;|-+:")]);
 }
 
@@ -216,9 +243,8 @@ static PetscErrorCode PickCells(const Reader *reader, Row *row, const char *cell
   }
   for (int side = 0; side < 2; side++) cells[side] = Cell(row, aligned ? header->rank[side] : header->column[side]);
   InputCheck(aligned || row->count == header->cells || (header->separator != ' ' && row->count < header->cells),
-             "%s:%d: has %d cells, but the header in line %d has %d%s", reader->path, reader->line, row->count,
-             header->line, header->cells,
-             header->separator == ',' ? "; with decimal commas, separate the cells by semicolons" : "");
+             "%s:%d: has %d cells, but the table has %d columns%s", reader->path, reader->line, row->count,
+             header->cells, header->separator == ',' ? "; with decimal commas, separate the cells by semicolons" : "");
   return PETSC_SUCCESS;
 }
 
@@ -314,12 +340,29 @@ static bool HoldsNumbers(const Reader *reader)
   return numbers >= 2;
 }
 
+/* Two bare columns are x and the quantity, if only one is asked for and no line above them could say otherwise. */
+static PetscErrorCode AssumeHeader(Reader *reader, const char *start, const char **body)
+{
+  Row row;
+  reader->next = start, reader->line = 0;
+  do PetscCall(NextLine(reader));
+  while (*reader->next && IsEmpty(reader->text));
+  for (const char *separator = ";\t,| "; *separator && !*body; separator++) {
+    Split(reader->text, *separator, &row);
+    if (row.count != 2 || !StartsNumber(row.cells[0]) || !StartsNumber(row.cells[1])) continue;
+    reader->header =
+        (Header){.cells = 2, .filled = 2, .separator = *separator, .column = {0, 1}, .rival = {-1, -1}, .rank = {0, 1}};
+    *body = start;
+  }
+  return PETSC_SUCCESS;
+}
+
 /* The header is the last line that names both columns before the numbers begin: a title may name them too. */
 static PetscErrorCode FindHeader(Reader *reader)
 {
   enum { MAX_TITLE_LINES = 1000 };
   char names[256] = "";
-  const char *body = NULL;
+  const char *start = reader->next, *body = NULL;
   bool plain = false; /* a comment does not displace a header that is none */
   while (*reader->next && reader->line < MAX_TITLE_LINES) {
     PetscCall(NextLine(reader));
@@ -328,21 +371,24 @@ static PetscErrorCode FindHeader(Reader *reader)
     else if (body && !remark && HoldsNumbers(reader)) break;
     if (!reader->unitLine && NamesUnit(reader->text)) reader->unitLine = reader->line;
   }
-  for (const TableQuantity *q = reader->quantities; q->words; q++)
-    snprintf(names + strlen(names), sizeof names - strlen(names), "%s%.*s",
-             q == reader->quantities ? ""
-             : q[1].words            ? ", "
-                                     : " or ",
+  for (const TableQuantity *q = reader->quantities; q->words; q++) {
+    const char *joint = q[1].words ? ", " : " or ";
+    snprintf(names + strlen(names), sizeof names - strlen(names), "%s%.*s", names[0] ? joint : "",
              (int)strcspn(q->words, "|"), q->words);
-  InputCheck(body, "%s: found no header line that names the columns x and %s", reader->path, names);
+  }
+  const bool several = reader->quantities[1].words;
+  if (!body && !several) PetscCall(AssumeHeader(reader, start, &body));
+  InputCheck(body, "%s: found no header line that names the columns x and %s%s", reader->path, names,
+             several ? "; add one, or say with duct.column what a second column, bare or named y, holds" : "");
   Row row;
   const Header *header = &reader->header;
   Split(header->text, header->separator, &row);
   InputCheck(row.count <= TABLE_MAX_COLUMNS, "%s:%d: has more than the limit of %d columns", reader->path, header->line,
              TABLE_MAX_COLUMNS);
   for (int side = 0; side < 2; side++)
-    InputCheck(header->rival[side] < 0, "%s:%d: either of the columns '%.60s' and '%.60s' could be meant; keep one",
-               reader->path, header->line, Cell(&row, header->column[side]), Cell(&row, header->rival[side]));
+    InputCheck(header->rival[side] < 0, "%s:%d: either of the columns '%.60s' and '%.60s' could be meant; keep one%s",
+               reader->path, header->line, Cell(&row, header->column[side]), Cell(&row, header->rival[side]),
+               side && several ? ", or choose with duct.column" : "");
   reader->next = body, reader->line = header->line;
   return PETSC_SUCCESS;
 }

@@ -6,7 +6,8 @@
 
 enum { TABLE_MAX_BYTES = 32 << 20, TABLE_MAX_ROWS = 500000, TABLE_MAX_COLUMNS = 256, TABLE_MAX_LINE = 8192 };
 
-/* What the column beside x may hold. A list of them ends with {NULL}: {{"area|a", 2}, {"radius|r", 1}, {NULL}}. */
+/* What the column beside x may hold. A list of them ends with {NULL}: {{"area|a", 2}, {"radius|r", 1}, {NULL}}.
+ * With only one in the list, a table of two columns needs no header. */
 typedef struct {
   const char *words; /* its names in a header; messages use the first */
   int power;         /* of length, for its unit: 1 or 2 */

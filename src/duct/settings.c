@@ -12,7 +12,8 @@ const Key ductKeys[] = {
      .range = "(0, inf)"},
     {"duct.table", KEY_PATH, "", NULL,
      "In place of a formula: a table with the columns x and area, radius or diameter"},
-    {"duct.column", KEY_CHOICE, "", NULL, "Which column to use, if the table has several",
+    {"duct.column", KEY_CHOICE, "", NULL,
+     "Which column to use, if the table has several; or what its second one holds, if that is bare or named y",
      .words = "area|radius|diameter"},
     {"duct.interpolation", KEY_CHOICE, "", "smooth", "Of the table's column between rows; neither overshoots",
      .words = "smooth|linear"},
@@ -81,7 +82,9 @@ static PetscErrorCode ReadTable(MPI_Comm comm, const Case *input, Contour *conto
 {
   static const TableQuantity kinds[] = {{"area|a", 2}, {"radius|r", 1}, {"diameter|d|dia", 1}, {NULL}};
   const int column = CaseChoice(input, "duct.column");
-  const TableQuantity chosen[] = {kinds[PetscMax(column, 0)], {NULL}};
+  char words[32];
+  snprintf(words, sizeof words, "%s|y", kinds[PetscMax(column, 0)].words);
+  const TableQuantity chosen[] = {{words, kinds[PetscMax(column, 0)].power}, {NULL}};
   Table *table = &contour->table;
   PetscCall(TableRead(comm, CaseText(input, "duct.table"), column < 0 ? kinds : chosen, table));
   table->linear = CaseChoice(input, "duct.interpolation") == 1;

@@ -207,8 +207,9 @@ PetscErrorCode StagesSolveFixed(Stages *stages)
         "or start: equidistributed",
         grid->pieces[k].from, grid->pieces[k].to);
   SolveCheck(reason > 0 || (stages->method == METHOD_NEWTON && reason == SNES_DIVERGED_MAX_IT),
-             "the speeds on the first grid did not converge (%s after %d steps)", SNESConvergedReasons[reason],
-             (int)stages->fixedIterations);
+             "the speeds on the first grid did not converge (%s after %d steps)%s", SNESConvergedReasons[reason],
+             (int)stages->fixedIterations,
+             stages->method == METHOD_NEWTON ? "" : "; if it is too coarse, use more nodes, or start: equidistributed");
   return stages->method == METHOD_NEWTON ? InterpolateUnsolved(stages, reason) : PETSC_SUCCESS;
 }
 

@@ -31,6 +31,7 @@ static const char *const spellings[] = {
     "x;area\n[mm];sq m\n-1000;2\n500;1,25\n2000;3\n",
     "| x/m | area |\n|---|---|\n| -1 | 2 |\n| 0.5 | 1.25 |\n| 2 | 3 |\n",
     "\tx\tarea\tnote\n0\t-1\t2\n1\t0.5\t1.25\n2\t2\t3\n",
+    "```\n\"x\n(m)\",area,note\n-1,2,\"two\n0,\"\"lines\"\"\"\n#0,7\n0.5,1.25,\"open\n### 3 rows\n2,3\n```\n",
     "x,area\n# x and area\n-1,2\n0.5,1.25\nx,area\n0.5,1.25\n# the diffuser\n2,3\n",
 };
 
@@ -52,6 +53,22 @@ START_TEST(inches_become_metres)
 }
 END_TEST
 
+START_TEST(one_quantity_needs_no_header)
+{
+  static const TableQuantity radius[] = {{"radius|r", 1}, {NULL}};
+  static const char *const bare[] = {"0,2\n0.5,1.25\n", "# a nozzle\n\n0;2\n0,5;1,25", " 0  2\n .5  1.25\n",
+                                     "0\t2\n0,5\t1,25"};
+  for (int k = 0; k < 4; k++) {
+    OK(TableParse("t.csv", bare[k], radius, &table));
+    ck_assert(table.rows == 2 && table.x[1] == 0.5 && table.y[0] == 2 && table.y[1] == 1.25);
+    Release();
+  }
+  REFUSED(TableParse("t.csv", "width,length\n2,0\n1,1\n", radius, &table), "no header");
+  REFUSED(TableParse("t.csv", "1,0,2\n2,1,1\n", radius, &table), "no header");
+  REFUSED(TableParse("t.csv", "# in mm\n0,2\n1,1\n", radius, &table), "t.csv:1: names a unit");
+}
+END_TEST
+
 static const char *const bad[][2] = {
     {"", "t.csv: found no header line that names the columns x and area, radius or diameter"},
     {"0,1\n1,2\n", "no header"},
@@ -63,6 +80,10 @@ static const char *const bad[][2] = {
     {"x,area\n0,1\n1,2 mm\n", "'2 mm', which is not a number"},
     {"x,area\n0,1\n1,nan\n", "not a number"},
     {"x,area\n0,1\n1,2\nTotal,3\n", "t.csv:4: x is 'Total'"},
+    {"x,area\n0,1\n#DIV/0!,3\n1,2\n", "t.csv:3: x is '#DIV/0!'"},
+    {"x;area\n#NV;3\n0;1\n1;2\n", "t.csv:2: x is '#NV'"},
+    {"x\tarea\n0\t1\n####\t3\n1\t2\n", "t.csv:3: x is '####'"},
+    {"x,area,note\n0,1,\"a\nb\"\n1,#N/A\n", "t.csv:4: area is '#N/A'"},
     {"x,r\n0,1\n1,-2\n", "t.csv:3: the radius is -2; it must be positive"},
     {"x,area\n0,1\n2,2\n1,3\n", "t.csv:4: x turns back"},
     {"x,area\n0,1\n0,2\n", "comes twice"},
@@ -137,6 +158,7 @@ void UnitSuite(TCase *tests)
   tcase_add_loop_test(tests, spellings_agree, 0, sizeof spellings / sizeof *spellings);
   tcase_add_test(tests, inches_become_metres);
   tcase_add_loop_test(tests, doubt_is_refused, 0, sizeof bad / sizeof *bad);
+  tcase_add_test(tests, one_quantity_needs_no_header);
   tcase_add_test(tests, limits_hold);
   tcase_add_test(tests, smooth_curve_is_exact_for_a_parabola);
   tcase_add_test(tests, smooth_curve_never_overshoots);
