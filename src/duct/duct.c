@@ -86,7 +86,8 @@ static PetscErrorCode Observe(void *context, double residual, bool mayStop, bool
                          (double[]){(double)iteration, residual, stages->movement, (double)duct->grid.count}));
   if (IsTraced(iteration)) PetscCall(DuctTrace(duct));
   if (!mayStop) return PETSC_SUCCESS;
-  if (stages->method == METHOD_SWEEP && iteration > 0 && !CaseHas(run->settings, "scan")) PetscCall(ShowProgress(duct));
+  const bool lasts = stages->method == METHOD_SWEEP && (double)iteration * (double)duct->grid.count > 3e5;
+  if (lasts && !CaseHas(run->settings, "scan")) PetscCall(ShowProgress(duct));
   if (run->checkpointEvery && iteration > 0 && iteration % run->checkpointEvery == 0) PetscCall(RunCheckpoint(run));
   return RunShouldStop(run, stop);
 }

@@ -99,7 +99,7 @@ static PetscErrorCode Assemble(const Grid *grid, Vec nodes, double *residual, Ma
   for (PetscInt i = grid->begin - 1; i < grid->end; i++) {
     const Piece *piece = GridElement(grid, i);
     sides[0] = sides[1];
-    if (piece) sides[1] = Integrate(grid->flow, piece->stream, view.at + i, matrix && !grid->frozen);
+    if (piece) sides[1] = Integrate(grid->flow, piece->stream, view.at + i, matrix != NULL);
     if (i < grid->begin) continue;
     const Rows rows = NodeRows(grid, i, view.at + i, anchors[i], sides);
     const PetscInt columns[3] = {i - 1, i, i + 1 < grid->size ? i + 1 : -1};

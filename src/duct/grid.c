@@ -4,6 +4,7 @@ PetscErrorCode GridSetUp(Grid *grid)
 {
   PetscInt owned;
   PetscCall(DMDACreate1d(grid->comm, DM_BOUNDARY_NONE, grid->size, 2, 1, NULL, &grid->dm));
+  PetscCall(DMSetMatType(grid->dm, MATBAIJ)); /* so that its colouring is by nodes */
   PetscCall(DMSetUp(grid->dm));
   PetscCall(DMDAGetCorners(grid->dm, &grid->begin, NULL, NULL, &owned, NULL, NULL));
   grid->end = grid->begin + owned;
