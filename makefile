@@ -91,11 +91,13 @@ $(BUILD)/tests/unit/test_%: $(BUILD)/tests/unit/test_%.o $(BUILD)/tests/unit/har
 
 $(BUILD)/tests/runnel-toy: $(BUILD)/tests/toy/toy.o $(LIBRARY)
 	@$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) -o $@
+$(BUILD)/tests/libfault.so: tests/fault/fault.c
+	@mkdir -p $(@D) && $(CC) $(LANGUAGE) $(WARNINGS) -O1 -fPIC -shared $< -o $@
 
 demo: $(BUILD)/bin/runnel-twophase
 	$< petsc-options/twophase/helium-bubble.yaml -output_overwrite
 
-units: $(UNITS) $(BUILD)/tests/runnel-toy
+units: $(UNITS) $(BUILD)/tests/runnel-toy $(BUILD)/tests/libfault.so
 test: all units
 	RUNNEL_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest -q -n $(JOBS) $(TESTS)
 

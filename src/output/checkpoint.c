@@ -1,9 +1,7 @@
-/* Writing a checkpoint. */
+/* Writing a checkpoint. HDF5 lays the file out in memory, without the data, and each rank then writes its share in
+ * place. Left to write for itself, HDF5 hangs or crashes when the disk fills under it. */
 #include "base/memory.h"
 #include "output/block.h"
-#include <errno.h>
-#include <fcntl.h>
-#include <unistd.h>
 
 static const char fileName[] = "checkpoint.h5";
 
@@ -13,6 +11,7 @@ typedef struct {
   double *values;
   char *text; /* in place of values */
   uint64_t checksum;
+  int64_t offset; /* in the file */
 } Item;
 
 struct Checkpoint {
@@ -112,93 +111,105 @@ static bool WriteLabel(hid_t file, const char *name, const char *text)
   return written;
 }
 
-/* Every rank makes every call, whatever has failed before: most of them are collective. */
-static bool WriteItem(hid_t file, const Item *item, const Folder *folder)
+/* Makes an empty dataset, and notes where its data belong. */
+static bool PlaceItem(hid_t file, Item *item)
 {
   hsize_t shape[BLOCK_MAX_RANK];
-  bool written = true;
   for (int d = 0; d < item->block.rank; d++) shape[d] = item->block.shape[d];
   const hid_t type = item->text ? TextType(item->text) : H5Tcopy(H5T_NATIVE_DOUBLE),
               space = H5Screate_simple(item->block.rank, shape, NULL);
-  const hid_t links = H5Pcreate(H5P_LINK_CREATE), transfer = H5Pcreate(H5P_DATASET_XFER),
-              creation = H5Pcreate(H5P_DATASET_CREATE);
+  const hid_t links = H5Pcreate(H5P_LINK_CREATE), creation = H5Pcreate(H5P_DATASET_CREATE);
   H5Pset_create_intermediate_group(links, 1);
-  H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER), H5Pset_obj_track_times(creation, false);
+  H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY), H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER);
+  H5Pset_obj_track_times(creation, false);
   const hid_t dataset = H5Dcreate2(file, item->name, type, space, links, creation, H5P_DEFAULT);
-  if (item->text && folder->rank == 0)
-    written = H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, item->text) >= 0;
-  if (!item->text && H5Sget_simple_extent_npoints(space) > 0) {
-    const hid_t memory = BlockSelect(&item->block, space);
-    if (folder->ranks > 1) H5Pset_dxpl_mpio(transfer, H5FD_MPIO_COLLECTIVE);
-    written = H5Dwrite(dataset, type, memory, space, transfer, item->values) >= 0;
-    H5Sclose(memory);
-  }
-  written &= WriteAttribute(dataset, "checksum", H5T_NATIVE_UINT64, &item->checksum);
-  H5Pclose(links), H5Pclose(transfer), H5Pclose(creation), H5Sclose(space), H5Tclose(type);
-  return H5Dclose(dataset) >= 0 && written;
+  const haddr_t offset = H5Dget_offset(dataset);
+  const bool placed = (offset != HADDR_UNDEF || H5Sget_simple_extent_npoints(space) == 0) &&
+                      WriteAttribute(dataset, "checksum", H5T_NATIVE_UINT64, &item->checksum);
+  item->offset = (int64_t)offset;
+  H5Pclose(links), H5Pclose(creation), H5Sclose(space), H5Tclose(type);
+  return H5Dclose(dataset) >= 0 && placed;
 }
 
-static PetscErrorCode WriteFile(const Checkpoint *checkpoint, const char *part, const char *solver, const char *status)
+/* The start of the file, up to the end of its metadata. HDF5 grows it through these callbacks and leaves it to us. */
+typedef struct {
+  void *bytes;
+  size_t size;
+} Head;
+
+static void *HeadGrow(void *bytes, size_t size, H5FD_file_image_op_t operation, void *context)
 {
-  const Folder *folder = checkpoint->folder;
-  char path[FOLDER_PATH_SIZE];
+  void *grown = realloc(bytes, size);
+  (void)operation;
+  if (grown) *(Head *)context = (Head){grown, size};
+  return grown;
+}
+
+static herr_t HeadKeep(void *bytes, H5FD_file_image_op_t operation, void *context)
+{
+  (void)bytes, (void)operation, (void)context;
+  return 0;
+}
+
+static void *HeadShare(void *context)
+{
+  return context;
+}
+
+static herr_t HeadUnshare(void *context)
+{
+  (void)context;
+  return 0;
+}
+
+static PetscErrorCode LayOut(Checkpoint *checkpoint, const char *solver, const char *status, Head *head)
+{
   const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
   H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18); /* from 1.8 on, metadata carry checksums */
-  H5Pset_file_locking(access, false, true);
-  if (folder->ranks > 1) H5Pset_fapl_mpio(access, folder->comm, MPI_INFO_NULL);
-  errno = 0;
-  const hid_t file = H5Fcreate(part, H5F_ACC_TRUNC, H5P_DEFAULT, access);
+  H5Pset_fapl_core(access, 1, false);
+  H5Pset_meta_block_size(access, 4096 + 512 * checkpoint->count); /* all metadata then precede the data */
+  H5Pset_file_image_callbacks(
+      access, &(H5FD_file_image_callbacks_t){NULL, NULL, HeadGrow, HeadKeep, HeadShare, HeadUnshare, head});
+  /* HDF5 would load a file of this name first, and no file can have it. */
+  const hid_t file = H5Fcreate("/dev/null/checkpoint", H5F_ACC_TRUNC, H5P_DEFAULT, access);
   H5Pclose(access);
-  bool written = file >= 0;
-  if (written) {
-    written &= WriteAttribute(file, "format_version", H5T_NATIVE_INT, &(int){CHECKPOINT_FORMAT});
-    written &= WriteLabel(file, "solver", solver);
-    written &= WriteLabel(file, "status", status);
-    for (size_t k = 0; k < checkpoint->count; k++) written &= WriteItem(file, &checkpoint->items[k], folder);
-    written &= H5Fclose(file) >= 0;
-  }
-  WriteCheck(written, "%s: cannot be written: %s", FolderPath(folder, fileName, path),
-             errno ? strerror(errno) : "HDF5 reports an error");
+  bool placed = WriteAttribute(file, "format_version", H5T_NATIVE_INT, &(int){CHECKPOINT_FORMAT}) &&
+                WriteLabel(file, "solver", solver) && WriteLabel(file, "status", status);
+  for (size_t k = 0; k < checkpoint->count && placed; k++) placed = PlaceItem(file, &checkpoint->items[k]);
+  WriteCheck(H5Fclose(file) >= 0 && placed, "%s/%s: HDF5 cannot lay out the file", checkpoint->folder->path, fileName);
   return PETSC_SUCCESS;
 }
 
-/* Parallel HDF5 can hang or miss the error when the disk fills under it, so the room is tried out first. */
-static PetscErrorCode TryRoom(const Checkpoint *checkpoint, const char *part)
+/* The head may reach past some of the data, so they are written after it. */
+static PetscErrorCode Begin(Checkpoint *checkpoint, const char *solver, const char *status, SharedFile *file)
 {
-  char path[FOLDER_PATH_SIZE];
-  int64_t bytes = 4096;
-  for (size_t k = 0; k < checkpoint->count; k++) {
-    const Item *item = &checkpoint->items[k];
-    int64_t size = item->text ? (int64_t)strlen(item->text) : (int64_t)sizeof(double);
-    for (int d = 0; d < item->block.rank; d++) size *= item->block.shape[d];
-    bytes += size + 1024;
-  }
-  unlink(part);
-  const int descriptor = open(part, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-  int error = descriptor < 0 ? errno : 0;
-  if (!error && fallocate(descriptor, 0, 0, bytes) != 0 && errno != EOPNOTSUPP && errno != ENOSYS) error = errno;
-  if (descriptor >= 0) close(descriptor);
-  unlink(part);
-  WriteCheck(!error, "%s: cannot be written: %s", FolderPath(checkpoint->folder, fileName, path), strerror(error));
-  return PETSC_SUCCESS;
+  Folder *folder = checkpoint->folder;
+  Head head = {0};
+  PetscErrorCode code =
+      ErrorAgree(folder->comm, folder->rank == 0 ? LayOut(checkpoint, solver, status, &head) : PETSC_SUCCESS);
+  if (!code) code = SharedFileOpen(folder, fileName, file);
+  if (!code) SharedFileWrite(file, 0, head.bytes, head.size);
+  free(head.bytes);
+  return code;
 }
 
 PetscErrorCode CheckpointCommit(Checkpoint *checkpoint, const char *solver, const char *status)
 {
   const Folder *folder = checkpoint->folder;
-  char part[FOLDER_PATH_SIZE] = "./"; /* MPI-IO reads a bare "name:" as a kind of file system */
-  char plain[FOLDER_PATH_SIZE];
-  snprintf(part + (folder->path[0] == '/' ? 0 : 2), sizeof part - 2, "%s", FolderPartPath(folder, fileName, plain));
+  Item *const end = checkpoint->items + checkpoint->count;
+  SharedFile file;
   Hdf5Quieten();
-  for (size_t k = 0; k < checkpoint->count; k++) {
-    Item *item = &checkpoint->items[k];
+  for (Item *item = checkpoint->items; item < end; item++) {
     item->checksum =
         item->text ? CheckpointHash(0, item->text, strlen(item->text)) : BlockChecksum(&item->block, item->values);
     if (!item->text) PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &item->checksum, 1, MPI_UINT64_T, MPI_SUM, folder->comm));
   }
-  PetscCall(ErrorAgree(folder->comm, folder->rank == 0 ? TryRoom(checkpoint, part) : PETSC_SUCCESS));
-  const PetscErrorCode code = ErrorAgree(folder->comm, WriteFile(checkpoint, part, solver, status));
-  if (code && folder->rank == 0) unlink(part);
-  PetscCall(code);
-  return ErrorAgree(folder->comm, folder->rank == 0 ? FolderPublish(folder, fileName, true) : PETSC_SUCCESS);
+  PetscCall(Begin(checkpoint, solver, status, &file));
+  for (Item *item = checkpoint->items; item < end; item++) {
+    PetscCallMPI(MPI_Bcast(&item->offset, 1, MPI_INT64_T, 0, folder->comm));
+    if (!item->text) PetscCall(BlockWrite(&item->block, item->values, &file, item->offset));
+    else if (folder->rank == 0) SharedFileWrite(&file, item->offset, item->text, strlen(item->text) + 1);
+  }
+  file.durable = true;
+  return SharedFileClose(&file);
 }

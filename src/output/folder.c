@@ -57,27 +57,18 @@ const char *FolderPath(const Folder *folder, const char *name, char path[FOLDER_
   return path;
 }
 
-const char *FolderPartPath(const Folder *folder, const char *name, char path[FOLDER_PATH_SIZE])
+/* Where a file lies while it is being written. */
+static const char *PartPath(const Folder *folder, const char *name, char path[FOLDER_PATH_SIZE])
 {
   snprintf(path, FOLDER_PATH_SIZE, "%s/%s.part", folder->path, name);
   return path;
 }
 
-static int Flush(const char *path)
-{
-  const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
-  if (descriptor < 0) return errno;
-  const int error = fsync(descriptor) == 0 || errno == EINVAL ? 0 : errno;
-  close(descriptor);
-  return error;
-}
-
-PetscErrorCode FolderPublish(const Folder *folder, const char *name, bool durable)
+static PetscErrorCode Publish(const Folder *folder, const char *name)
 {
   char part[FOLDER_PATH_SIZE], path[FOLDER_PATH_SIZE];
-  FolderPartPath(folder, name, part), FolderPath(folder, name, path);
-  int error = durable ? Flush(part) : 0;
-  if (!error && rename(part, path) != 0) error = errno;
+  PartPath(folder, name, part), FolderPath(folder, name, path);
+  const int error = rename(part, path) == 0 ? 0 : errno;
   if (error) unlink(part);
   WriteCheck(!error, "%s: cannot be written: %s", path, strerror(error));
   return PETSC_SUCCESS;
@@ -103,7 +94,7 @@ PetscErrorCode FolderRemove(const Folder *folder, const char *pattern, bool (*ke
 static void OpenPart(SharedFile *file, bool create)
 {
   char part[FOLDER_PATH_SIZE];
-  FolderPartPath(file->folder, file->name, part);
+  PartPath(file->folder, file->name, part);
   if (create) unlink(part);
   file->descriptor = open(part, O_WRONLY | O_CLOEXEC | (create ? O_CREAT | O_EXCL : 0), 0666);
   if (file->descriptor < 0) file->error = errno;
@@ -112,9 +103,10 @@ static void OpenPart(SharedFile *file, bool create)
 static PetscErrorCode ClosePart(SharedFile *file)
 {
   char path[FOLDER_PATH_SIZE];
+  if (file->durable && !file->error && fsync(file->descriptor) != 0 && errno != EINVAL) file->error = errno;
   if (file->descriptor >= 0 && close(file->descriptor) != 0 && !file->error) file->error = errno;
   file->descriptor = -1;
-  if (file->error) unlink(FolderPartPath(file->folder, file->name, path));
+  if (file->error) unlink(PartPath(file->folder, file->name, path));
   WriteCheck(!file->error, "%s: cannot be written: %s", FolderPath(file->folder, file->name, path),
              strerror(file->error));
   return PETSC_SUCCESS;
@@ -128,7 +120,7 @@ PetscErrorCode FolderWrite(const Folder *folder, const char *name, const char *b
   OpenPart(&file, true);
   SharedFileWrite(&file, 0, bytes, size);
   PetscCall(ClosePart(&file));
-  return FolderPublish(folder, name, false);
+  return Publish(folder, name);
 }
 
 PetscErrorCode SharedFileOpen(Folder *folder, const char *name, SharedFile *file)
@@ -155,5 +147,5 @@ PetscErrorCode SharedFileClose(SharedFile *file)
   const Folder *folder = file->folder;
   PetscCallMPI(MPI_Barrier(folder->comm)); /* a failing rank removes the file, so all must have opened it */
   PetscCall(ErrorAgree(folder->comm, ClosePart(file)));
-  return ErrorAgree(folder->comm, folder->rank == 0 ? FolderPublish(folder, file->name, false) : PETSC_SUCCESS);
+  return ErrorAgree(folder->comm, folder->rank == 0 ? Publish(folder, file->name) : PETSC_SUCCESS);
 }

@@ -20,10 +20,6 @@ PetscErrorCode FolderInit(Folder *folder, MPI_Comm comm, const char *path);
 PetscErrorCode FolderOpen(Folder *folder);
 PetscErrorCode FolderClose(Folder *folder);
 const char *FolderPath(const Folder *folder, const char *name, char path[FOLDER_PATH_SIZE]);
-/* Where a file lies while it is being written. */
-const char *FolderPartPath(const Folder *folder, const char *name, char path[FOLDER_PATH_SIZE]);
-/* Local. Flushes the part file to the disk if `durable`, and gives it its name. */
-PetscErrorCode FolderPublish(const Folder *folder, const char *name, bool durable);
 /* Local. Removes the files that match a shell pattern, with their part files, unless keep(name) says otherwise. */
 PetscErrorCode FolderRemove(const Folder *folder, const char *pattern, bool (*keep)(const Folder *, const char *));
 /* Local. Writes a whole file. */
@@ -33,6 +29,7 @@ typedef struct {
   Folder *folder;
   char name[256];
   int descriptor, error; /* the first errno */
+  bool durable;          /* set it to have Close wait for the disk */
 } SharedFile;
 
 /* Open and Close are collective. A failed write is reported by Close, on every rank. */

@@ -90,7 +90,7 @@ class Runner:
     def __init__(self, folder):
         self.folder, self.count = pathlib.Path(folder), 0
 
-    def start(self, solver, case, *options, ranks=1, out=None, **popen):
+    def start(self, solver, case, *options, ranks=1, out=None, wrapper=(), environment=(), **popen):
         self.count += 1
         if isinstance(case, dict):
             text, case = yaml.safe_dump(case, sort_keys=False), self.folder / f"case{self.count}.yaml"
@@ -98,10 +98,10 @@ class Runner:
         elif isinstance(case, str):
             case = CASES / solver / f"{case}.yaml"
         out = self.folder / (out or f"run{self.count}.out")
-        command = [*launcher(ranks), program(solver), case, "-output_dir", out, *options]
-        process = subprocess.Popen([str(word) for word in command], cwd=self.folder, env=ENVIRONMENT, text=True,
-                                   errors="replace", stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
-                                   stderr=subprocess.PIPE, start_new_session=True, **popen)
+        command = [*wrapper, *launcher(ranks), program(solver), case, "-output_dir", out, *options]
+        process = subprocess.Popen([str(word) for word in command], cwd=self.folder, text=True, errors="replace",
+                                   env=ENVIRONMENT | dict(environment), stdin=subprocess.DEVNULL,
+                                   stdout=subprocess.PIPE, stderr=subprocess.PIPE, start_new_session=True, **popen)
         return process, out
 
     def __call__(self, solver, case, *options, status=0, timeout=300, **more):
