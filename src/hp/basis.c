@@ -33,7 +33,8 @@ void HpLineInit(HpLine *line, int count, const double positions[], int modes)
       double values[3][HP_MAX_MODES];
       HpBasis((HpFamily)family, modes, positions[q], values);
       for (int d = 0; d < 3; d++)
-        for (int i = 0; i < modes; i++) line->table[family][d][q + count * i] = values[d][i];
+        for (int i = 0; i < modes; i++)
+          line->table[family][d][q + count * i] = line->turned[family][d][i + HP_MAX_MODES * q] = values[d][i];
     }
   }
 }

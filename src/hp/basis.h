@@ -17,7 +17,8 @@ void HpBasis(HpFamily family, int modes, double s, double values[3][HP_MAX_MODES
 typedef struct {
   int count;
   double position[HP_MAX_POINTS], weight[HP_MAX_POINTS];
-  double table[2][3][HP_MAX_MODES * HP_MAX_POINTS]; /* [family][derivative][point + count * mode] */
+  double table[2][3][HP_MAX_MODES * HP_MAX_POINTS];  /* [family][derivative][point + count * mode] */
+  double turned[2][3][HP_MAX_MODES * HP_MAX_POINTS]; /* the same at [mode + HP_MAX_MODES * point] */
 } HpLine;
 
 /* Any points, with unit weights. */

@@ -1,93 +1,74 @@
-/* Static condensation. With i for a cell's inner unknowns and o for its outer ones, the skeleton's matrix is the sum of
- * A_oo - A_oi A_ii^-1 A_io. A cell's matrix is row-major, so LAPACK sees the transposes. */
-#include "hp/share.h"
+/* Static condensation. With i for a front's inner unknowns and o for its outer ones, it leaves A_oo - A_oi A_ii^-1
+ * A_io. The matrices are row-major, so LAPACK sees the transposes: A_ii^T = P L U, and so P^T A_ii^-1 = L^-T U^-T. */
+#include "hp/condense.h"
 
-typedef struct {
-  double *lu;     /* of A_ii^T */
-  double *reduce; /* (A_oi A_ii^-1)^T, inner by outer */
-  double *couple; /* A_io^T, outer by inner */
-  PetscBLASInt *pivots, inner, outer;
+#include <sys/mman.h>
+
+typedef struct HpFactors {
+  double *lu;
+  double *lower;        /* (A_oi P)^T, inner by outer */
+  double *upper;        /* (P^T A_ii^-1 A_io)^T, outer by inner */
+  PetscBLASInt *pivots; /* P^T x has x[pivots[n]] in place n */
 } Factors;
 
-static Factors FactorsOf(const HpCondensed *condensed, int k)
+/* Touching a large block page by page can cost as much as filling it. */
+static PetscErrorCode Allocate(size_t count, double **block)
 {
-  const HpShareCell *cell = &condensed->share->cells[k];
-  double *lu = condensed->factors[k], *reduce = lu + cell->inner * cell->inner;
-  return (Factors){lu,          reduce,     reduce + cell->inner * cell->outer, condensed->pivots + cell->firstInner,
-                   cell->inner, cell->outer};
-}
-
-/* One split for each name among the fields, and one for the extras. */
-static PetscErrorCode NameSplits(const HpShare *share, PC pc)
-{
-  const HpLayout *layout = &share->space->layout;
-  const char *names[HP_MAX_FIELDS + 1];
-  for (int f = 0; f <= layout->fieldCount; f++) names[f] = f < layout->fieldCount ? layout->fields[f].name : "extras";
-  for (int f = 0; f < layout->fieldCount + (layout->extras.count > 0); f++) {
-    PetscInt *rows, count = 0;
-    IS split;
-    if (f > 0 && strcmp(names[f], names[f - 1]) == 0) continue;
-    PetscCall(PetscMalloc1(share->owned, &rows));
-    for (PetscInt k = 0; k < share->touched; k++) {
-      const bool owned = share->row[k] >= share->firstRow && share->row[k] < share->firstRow + share->owned;
-      if (owned && strcmp(names[share->field[k]], names[f]) == 0) rows[count++] = share->row[k];
-    }
-    PetscCall(ISCreateGeneral(share->comm, count, rows, PETSC_OWN_POINTER, &split));
-    PetscCall(PCFieldSplitSetIS(pc, names[f], split));
-    PetscCall(ISDestroy(&split));
-  }
+  PetscCall(PetscMalloc1(count + 1, block));
+#ifdef MADV_HUGEPAGE
+  const size_t page = 4096, skipped = -(uintptr_t)*block % page;
+  if (count * sizeof(double) > 1 << 21)
+    (void)madvise((char *)*block + skipped, count * sizeof(double) - skipped, MADV_HUGEPAGE);
+#endif
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode CreateSolver(HpCondensed *condensed, const char *prefix)
+static size_t Square(int n)
 {
-  PC pc;
-  PetscBool split;
-  PetscCall(KSPCreate(condensed->share->comm, &condensed->ksp));
-  PetscCall(KSPSetOptionsPrefix(condensed->ksp, prefix));
-  PetscCall(KSPSetOperators(condensed->ksp, condensed->skeleton, condensed->skeleton));
-  PetscCall(KSPSetType(condensed->ksp, KSPPREONLY));
-  PetscCall(KSPGetPC(condensed->ksp, &pc));
-  PetscCall(PCSetType(pc, PCLU));
-  PetscCall(PCFactorSetMatSolverType(pc, MATSOLVERMUMPS));
-  PetscCall(KSPSetFromOptions(condensed->ksp));
-  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCFIELDSPLIT, &split));
-  return split ? NameSplits(condensed->share, pc) : PETSC_SUCCESS;
+  return (size_t)n * n;
 }
 
-PetscErrorCode HpCondensedCreate(const HpShare *share, const bool fixed[], const char *prefix, HpCondensed *condensed)
+PetscErrorCode HpCondensedCreate(const HpShare *share, const char *prefix, HpCondensed *condensed)
 {
-  size_t size = 0;
+  const HpTree *tree = &condensed->tree;
+  size_t size = 0, inner = 0, held = 0, largest = 0;
+  bool tuned;
   *condensed = (HpCondensed){.share = share};
-  for (int k = 0; k < share->cellCount; k++)
-    size += (size_t)share->cells[k].inner * (share->cells[k].inner + 2 * share->cells[k].outer);
-  PetscCall(PetscMalloc6(size + 1, &condensed->store, share->cellCount, &condensed->factors, share->inner + 1,
-                         &condensed->pivots, share->touched + share->inner + 1, &condensed->local, share->largest,
-                         &condensed->scratch, share->largest, &condensed->rows));
-  size = 0;
-  for (int k = 0; k < share->cellCount; k++) {
-    condensed->factors[k] = condensed->store + size;
-    size += (size_t)share->cells[k].inner * (share->cells[k].inner + 2 * share->cells[k].outer);
+  PetscCall(HpRemainderIsTuned(prefix, &tuned));
+  PetscCall(HpTreeCreate(share, !tuned, &condensed->tree));
+  for (const HpFront *front = tree->fronts; front < tree->fronts + tree->count; front++) {
+    const int total = front->inner + front->outer;
+    size += Square(total) - Square(front->outer), inner += front->inner, largest = PetscMax(largest, (size_t)total);
+    condensed->stackSize = PetscMax(condensed->stackSize, held + Square(total));
+    for (int k = 0; k < 2 && front->children[0] >= 0; k++) held -= Square(tree->fronts[front->children[k]].outer);
+    if (!front->last) held += Square(front->outer);
   }
-  PetscCall(HpShareCreateMatrix(share, fixed, &condensed->skeleton));
-  PetscCall(MatCreateVecs(condensed->skeleton, &condensed->solution, &condensed->right));
-  return CreateSolver(condensed, prefix);
+  PetscCall(Allocate(size + condensed->stackSize, &condensed->store));
+  PetscCall(PetscMalloc4(tree->count + 1, &condensed->factors, inner + largest + 1, &condensed->pivots,
+                         2 * ((size_t)share->touched + share->inner) + 1, &condensed->local, 2 * largest + 1,
+                         &condensed->scratch));
+  condensed->stack = condensed->store + size, size = inner = 0;
+  for (int k = 0; k < tree->count; k++) {
+    const size_t i = tree->fronts[k].inner, o = tree->fronts[k].outer;
+    double *start = condensed->store + size;
+    condensed->factors[k] = (Factors){start, start + i * i, start + i * (i + o), condensed->pivots + inner};
+    size += i * (i + 2 * o), inner += i;
+  }
+  return HpRemainderCreate(share, tree, prefix, &condensed->remainder);
 }
 
 PetscErrorCode HpCondensedDestroy(HpCondensed *condensed)
 {
-  PetscCall(KSPDestroy(&condensed->ksp));
-  PetscCall(MatDestroy(&condensed->skeleton));
-  PetscCall(VecDestroy(&condensed->right));
-  PetscCall(VecDestroy(&condensed->solution));
-  return PetscFree6(condensed->store, condensed->factors, condensed->pivots, condensed->local, condensed->scratch,
-                    condensed->rows);
+  PetscCall(HpRemainderDestroy(&condensed->remainder));
+  PetscCall(HpTreeDestroy(&condensed->tree));
+  PetscCall(PetscFree(condensed->store));
+  return PetscFree4(condensed->factors, condensed->pivots, condensed->local, condensed->scratch);
 }
 
 PetscErrorCode HpCondensedBegin(HpCondensed *condensed)
 {
-  condensed->singular = false;
-  return MatZeroEntries(condensed->skeleton);
+  condensed->singular = false, condensed->next = 0, condensed->top = condensed->stack;
+  return condensed->remainder.size ? MatZeroEntries(condensed->remainder.matrix) : PETSC_SUCCESS;
 }
 
 static void CopyBlock(int rows, int columns, const double *from, int stride, double *to)
@@ -95,50 +76,62 @@ static void CopyBlock(int rows, int columns, const double *from, int stride, dou
   for (int j = 0; j < columns; j++) memmove(to + (size_t)rows * j, from + (size_t)stride * j, rows * sizeof(double));
 }
 
-PetscErrorCode HpCondensedAddCell(HpCondensed *condensed, int k, const HpCellMatrix *matrix)
+/* Replaces LAPACK's list of exchanges by the order that they make. */
+static void ListOrder(int count, PetscBLASInt pivots[], double order[])
 {
-  const Factors f = FactorsOf(condensed, k);
-  const PetscBLASInt stride = matrix->stride;
-  const double one = 1, minusOne = -1;
-  double *corner = matrix->entries + (size_t)(stride + 1) * f.inner;
-  PetscBLASInt info = 0;
-  CopyBlock(f.inner, f.inner, matrix->entries, stride, f.lu);
-  CopyBlock(f.inner, f.outer, matrix->entries + (size_t)stride * f.inner, stride, f.reduce);
-  CopyBlock(f.outer, f.inner, matrix->entries + f.inner, stride, f.couple);
-  if (f.inner) LAPACKgetrf_(&f.inner, &f.inner, f.lu, &f.inner, f.pivots, &info);
-  condensed->singular |= info != 0;
-  if (f.inner && f.outer && !info) {
-    LAPACKgetrs_("N", &f.inner, &f.outer, f.lu, &f.inner, f.pivots, f.reduce, &f.inner, &info);
-    BLASgemm_("N", "N", &f.outer, &f.outer, &f.inner, &minusOne, f.couple, &f.outer, f.reduce, &f.inner, &one, corner,
-              &stride);
+  for (int n = 0; n < count; n++) order[n] = n;
+  for (int n = 0; n < count; n++) {
+    const double kept = order[pivots[n] - 1];
+    order[pivots[n] - 1] = order[n], pivots[n] = (PetscBLASInt)kept;
   }
-  CopyBlock(f.outer, f.outer, corner, stride, matrix->entries);
-  for (int n = 0; n < f.outer; n++) condensed->rows[n] = condensed->share->row[condensed->share->cells[k].links[n]];
-  return MatSetValues(condensed->skeleton, f.outer, condensed->rows, f.outer, condensed->rows, matrix->entries,
-                      ADD_VALUES);
 }
 
-/* MUMPS sets its workspace aside before it knows which pivots it must delay, and saddle points delay many. */
-static PetscErrorCode Factorise(HpCondensed *condensed)
+/* Condenses the next front, whose matrix may lie above the top of the stack, and puts what is left on that. */
+static PetscErrorCode Eliminate(HpCondensed *condensed, const double entries[], int stride)
 {
-  PC pc;
-  Mat factor;
-  MatSolverType solver;
-  PetscInt status, room;
-  PetscCall(KSPSetUp(condensed->ksp));
-  PetscCall(KSPGetPC(condensed->ksp, &pc));
-  PetscCall(PCFactorGetMatSolverType(pc, &solver));
-  if (!solver || strcmp(solver, MATSOLVERMUMPS) != 0) return PETSC_SUCCESS;
-  PetscCall(PCFactorGetMatrix(pc, &factor));
-  for (int attempt = 0; attempt < 6; attempt++) {
-    PetscCall(MatMumpsGetInfog(factor, 1, &status));
-    if (status != -8 && status != -9 && status != -17 && status != -20) break;
-    PetscCall(MatMumpsGetIcntl(factor, 14, &room));
-    PetscCall(MatMumpsSetIcntl(factor, 14, 2 * room + 50));
-    PetscCall(MatAssemblyBegin(condensed->skeleton, MAT_FINAL_ASSEMBLY)); /* marks it as changed */
-    PetscCall(MatAssemblyEnd(condensed->skeleton, MAT_FINAL_ASSEMBLY));
-    PetscCall(KSPSetOperators(condensed->ksp, condensed->skeleton, condensed->skeleton));
-    PetscCall(KSPSetUp(condensed->ksp));
+  const HpFront *front = &condensed->tree.fronts[condensed->next];
+  const Factors *f = &condensed->factors[condensed->next++];
+  const PetscBLASInt inner = front->inner, outer = front->outer;
+  const double *outerRows = entries + (size_t)stride * inner;
+  PetscBLASInt info = 0;
+  CopyBlock(inner, inner, entries, stride, f->lu);
+  CopyBlock(outer, inner, entries + inner, stride, f->upper);
+  if (inner) LAPACKgetrf_(&inner, &inner, f->lu, &inner, f->pivots, &info);
+  condensed->singular |= info != 0;
+  ListOrder(inner, f->pivots, condensed->scratch);
+  for (int j = 0; j < outer; j++)
+    for (int i = 0; i < inner; i++) f->lower[i + (size_t)inner * j] = outerRows[f->pivots[i] + (size_t)stride * j];
+  CopyBlock(outer, outer, outerRows + inner, stride, condensed->top);
+  if (inner && outer && !info) {
+    DenseDivide(outer, inner, f->lu, f->upper);
+    DenseSubtract(outer, outer, inner, f->upper, outer, f->lower, inner, condensed->top, outer);
+  }
+  if (front->last) return HpRemainderAdd(&condensed->remainder, front, condensed->top);
+  condensed->top += Square(outer);
+  return PETSC_SUCCESS;
+}
+
+static void AddChild(const HpFront *child, const double left[], int size, double entries[])
+{
+  for (int j = 0; j < child->outer; j++, left += child->outer) {
+    double *row = entries + (size_t)size * child->places[j];
+    for (int i = 0; i < child->outer; i++) row[child->places[i]] += left[i];
+  }
+}
+
+PetscErrorCode HpCondensedAddCell(HpCondensed *condensed, const HpCellMatrix *matrix)
+{
+  const HpTree *tree = &condensed->tree;
+  PetscCall(Eliminate(condensed, matrix->entries, matrix->stride));
+  while (condensed->next < tree->count && tree->fronts[condensed->next].children[0] >= 0) {
+    const HpFront *front = &tree->fronts[condensed->next];
+    const int size = front->inner + front->outer;
+    double *entries = memset(condensed->top, 0, Square(size) * sizeof(double));
+    for (int k = 1; k >= 0; k--) {
+      condensed->top -= Square(tree->fronts[front->children[k]].outer);
+      AddChild(&tree->fronts[front->children[k]], condensed->top, size, entries);
+    }
+    PetscCall(Eliminate(condensed, entries, size));
   }
   return PETSC_SUCCESS;
 }
@@ -146,133 +139,89 @@ static PetscErrorCode Factorise(HpCondensed *condensed)
 PetscErrorCode HpCondensedEnd(HpCondensed *condensed)
 {
   int singular = condensed->singular;
-  PetscCall(MatAssemblyBegin(condensed->skeleton, MAT_FINAL_ASSEMBLY));
-  PetscCall(MatAssemblyEnd(condensed->skeleton, MAT_FINAL_ASSEMBLY));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &singular, 1, MPI_INT, MPI_MAX, condensed->share->comm));
   condensed->singular = singular;
-  return singular || !condensed->share->rowCount ? PETSC_SUCCESS : Factorise(condensed);
+  if (!condensed->remainder.size) return PETSC_SUCCESS;
+  PetscCall(MatAssemblyBegin(condensed->remainder.matrix, MAT_FINAL_ASSEMBLY));
+  PetscCall(MatAssemblyEnd(condensed->remainder.matrix, MAT_FINAL_ASSEMBLY));
+  return singular ? PETSC_SUCCESS : HpRemainderFactorise(&condensed->remainder);
 }
 
-/* y += scale A^T x, where A is rows by columns. */
-static void AddTransposed(PetscBLASInt rows, PetscBLASInt columns, double scale, const double *a, const double *x,
-                          double *y)
+/* With z = P^T A_ii^-1 y_i in place of y_i, takes A_oi P z from y_o. */
+static void Forward(const HpFront *front, const Factors *f, double y[], double z[])
 {
-  const PetscBLASInt step = 1;
-  const double one = 1;
-  if (rows && columns) BLASgemv_("T", &rows, &columns, &scale, a, &rows, x, &step, &one, y, &step);
+  const PetscInt *outer = front->unknowns + front->inner;
+  double *change = z + front->inner;
+  for (int n = 0; n < front->inner; n++) z[n] = y[front->unknowns[n]];
+  DenseDivideRow(front->inner, f->lu, z);
+  for (int n = 0; n < front->inner; n++) y[front->unknowns[f->pivots[n]]] = z[n];
+  DenseMultiplyRow(front->inner, front->outer, z, f->lower, change);
+  for (int n = 0; n < front->outer; n++) y[outer[n]] -= change[n];
 }
 
-/* outer += scale A_oi A_ii^-1 inner for every cell, summed into the skeleton's vector `sum`. */
-static PetscErrorCode Reduce(HpCondensed *condensed, double scale, const double inner[], Vec sum)
+/* x_i += scale A_ii^-1 A_io x_o */
+static void Couple(const HpFront *front, const Factors *f, double scale, double x[], double z[])
 {
-  const HpShare *share = condensed->share;
-  double *array;
-  PetscCall(PetscArrayzero(condensed->local, share->touched));
-  for (int k = 0; k < share->cellCount; k++) {
-    const Factors f = FactorsOf(condensed, k);
-    memset(condensed->scratch, 0, f.outer * sizeof(double));
-    AddTransposed(f.inner, f.outer, scale, f.reduce, inner + share->cells[k].firstInner, condensed->scratch);
-    for (int n = 0; n < f.outer; n++) condensed->local[share->cells[k].links[n]] += condensed->scratch[n];
+  double *outer = z + front->inner;
+  for (int n = 0; n < front->outer; n++) outer[n] = x[front->unknowns[front->inner + n]];
+  DenseMultiplyRow(front->outer, front->inner, outer, f->upper, z);
+  for (int n = 0; n < front->inner; n++) x[front->unknowns[f->pivots[n]]] += scale * z[n];
+}
+
+/* With z = P^T x_i, adds A_ii P z = U^T L^T z to y_i and A_oi P z to y_o. */
+static void AddColumns(const HpFront *front, const Factors *f, const double x[], double y[], double z[])
+{
+  const size_t n = front->inner;
+  for (size_t i = 0; i < n; i++) z[i] = x[front->unknowns[f->pivots[i]]];
+  DenseMultiplyRow(front->inner, front->outer, z, f->lower, z + n);
+  for (size_t j = 0; j < n; j++)
+    for (size_t i = j + 1; i < n; i++) z[j] += f->lu[i + n * j] * z[i];
+  for (size_t j = n; j-- > 0;) {
+    z[j] *= f->lu[j + n * j];
+    for (size_t i = 0; i < j; i++) z[j] += f->lu[i + n * j] * z[i];
   }
-  PetscCall(VecGetArray(sum, &array));
-  PetscCall(PetscSFReduceBegin(share->forest, MPIU_SCALAR, condensed->local, array, MPIU_SUM));
-  PetscCall(PetscSFReduceEnd(share->forest, MPIU_SCALAR, condensed->local, array, MPIU_SUM));
-  return VecRestoreArray(sum, &array);
-}
-
-/* inner += scale A_io outer for cell k, with the outer values taken from condensed->local. */
-static void Couple(HpCondensed *condensed, int k, double scale, double inner[])
-{
-  const Factors f = FactorsOf(condensed, k);
-  for (int n = 0; n < f.outer; n++) condensed->scratch[n] = condensed->local[condensed->share->cells[k].links[n]];
-  AddTransposed(f.outer, f.inner, scale, f.couple, condensed->scratch, inner);
-}
-
-/* Copies between the head of a global vector's array and a vector of the skeleton. */
-static PetscErrorCode PutHead(const HpShare *share, const double global[], Vec skeleton)
-{
-  double *array;
-  PetscCall(VecGetArrayWrite(skeleton, &array));
-  PetscCall(PetscArraycpy(array, global, share->owned));
-  return VecRestoreArrayWrite(skeleton, &array);
-}
-
-static PetscErrorCode GetHead(const HpShare *share, Vec skeleton, double global[])
-{
-  const double *array;
-  PetscCall(VecGetArrayRead(skeleton, &array));
-  PetscCall(PetscArraycpy(global, array, share->owned));
-  return VecRestoreArrayRead(skeleton, &array);
-}
-
-/* x = A_ii x = U^T L^T P x. */
-static void MultiplyInner(const Factors *f, double x[])
-{
-  const int n = f->inner;
-  for (int i = 0; i < n; i++) {
-    const double kept = x[i];
-    x[i] = x[f->pivots[i] - 1], x[f->pivots[i] - 1] = kept;
-  }
-  for (int j = 0; j < n; j++)
-    for (int i = j + 1; i < n; i++) x[j] += f->lu[i + n * j] * x[i];
-  for (int j = n - 1; j >= 0; j--) {
-    x[j] *= f->lu[j + n * j];
-    for (int i = 0; i < j; i++) x[j] += f->lu[i + n * j] * x[i];
-  }
+  for (int k = 0; k < front->inner + front->outer; k++) y[front->unknowns[k]] += z[k];
 }
 
 PetscErrorCode HpCondensedMultiply(HpCondensed *condensed, Vec x, Vec y)
 {
   const HpShare *share = condensed->share;
+  const HpTree *tree = &condensed->tree;
+  double *local = condensed->local, *sum = local + share->touched + share->inner, *out;
   const double *in;
-  double *out;
   PetscCall(VecGetArrayRead(x, &in));
-  PetscCall(VecGetArrayWrite(y, &out));
-  PetscCall(HpShareSpread(share, in, condensed->local));
-  PetscCall(PetscArraycpy(out + share->owned, in + share->owned, share->inner));
-  for (int k = 0; k < share->cellCount; k++) {
-    const Factors f = FactorsOf(condensed, k);
-    double *inner = out + share->owned + share->cells[k].firstInner;
-    MultiplyInner(&f, inner);
-    Couple(condensed, k, 1, inner);
-  }
-  PetscCall(PutHead(share, in, condensed->solution));
-  PetscCall(MatMult(condensed->skeleton, condensed->solution, condensed->right));
-  PetscCall(Reduce(condensed, 1, out + share->owned, condensed->right));
-  PetscCall(GetHead(share, condensed->right, out));
+  PetscCall(HpShareSpread(share, in, local));
   PetscCall(VecRestoreArrayRead(x, &in));
+  PetscCall(PetscArrayzero(sum, share->touched + share->inner));
+  for (int k = 0; k < tree->count; k++) {
+    Couple(&tree->fronts[k], &condensed->factors[k], 1, local, condensed->scratch);
+    AddColumns(&tree->fronts[k], &condensed->factors[k], local, sum, condensed->scratch);
+  }
+  if (condensed->remainder.size) PetscCall(HpRemainderMultiply(&condensed->remainder, local, sum));
+  PetscCall(VecGetArrayWrite(y, &out));
+  PetscCall(HpShareCollect(share, sum, out));
   return VecRestoreArrayWrite(y, &out);
 }
 
 PetscErrorCode HpCondensedSolve(HpCondensed *condensed, Vec y, Vec x, bool *failed)
 {
   const HpShare *share = condensed->share;
-  const PetscBLASInt one = 1;
-  KSPConvergedReason reason = KSP_CONVERGED_ITS;
-  PetscInt steps = 0;
+  const HpTree *tree = &condensed->tree;
+  double *local = condensed->local, *out;
   const double *in;
-  double *out;
   if ((*failed = condensed->singular)) return PETSC_SUCCESS;
   PetscCall(VecGetArrayRead(y, &in));
-  PetscCall(VecGetArrayWrite(x, &out));
-  PetscCall(PutHead(share, in, condensed->right));
-  PetscCall(Reduce(condensed, -1, in + share->owned, condensed->right));
-  if (share->rowCount) {
-    PetscCall(KSPSolve(condensed->ksp, condensed->right, condensed->solution));
-    PetscCall(KSPGetConvergedReason(condensed->ksp, &reason));
-    PetscCall(KSPGetIterationNumber(condensed->ksp, &steps));
-  }
-  *failed = reason < 0, condensed->linearSteps += (int)steps;
-  PetscCall(GetHead(share, condensed->solution, out));
-  PetscCall(PetscArraycpy(out + share->owned, in + share->owned, share->inner));
-  PetscCall(HpShareSpread(share, out, condensed->local));
-  for (int k = 0; k < share->cellCount; k++) {
-    const Factors f = FactorsOf(condensed, k);
-    double *inner = out + share->owned + share->cells[k].firstInner;
-    PetscBLASInt info;
-    Couple(condensed, k, -1, inner);
-    if (f.inner) LAPACKgetrs_("T", &f.inner, &one, f.lu, &f.inner, f.pivots, inner, &f.inner, &info);
-  }
+  for (PetscInt k = 0; k < share->touched + share->inner; k++)
+    local[k] = HpShareOwned(share, k) < 0 ? 0 : in[HpShareOwned(share, k)];
   PetscCall(VecRestoreArrayRead(y, &in));
+  for (int k = 0; k < tree->count; k++) Forward(&tree->fronts[k], &condensed->factors[k], local, condensed->scratch);
+  if (condensed->remainder.size)
+    PetscCall(HpRemainderSolve(&condensed->remainder, local, &condensed->linearSteps, failed));
+  else condensed->linearSteps++;
+  for (int k = tree->count - 1; k >= 0; k--)
+    Couple(&tree->fronts[k], &condensed->factors[k], -1, local, condensed->scratch);
+  PetscCall(VecGetArrayWrite(x, &out));
+  for (PetscInt k = 0; k < share->touched + share->inner; k++)
+    if (HpShareOwned(share, k) >= 0) out[HpShareOwned(share, k)] = local[k];
   return VecRestoreArrayWrite(x, &out);
 }

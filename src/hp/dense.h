@@ -4,14 +4,17 @@
 #include "base/error.h"
 #include <petscblaslapack.h>
 
-/* C = A B + keep C, where C is m by n. A letter 'T' takes the transpose of what is stored, and 'N' does not. */
-static inline void DenseMultiply(char turnA, char turnB, PetscBLASInt m, PetscBLASInt n, PetscBLASInt k,
-                                 const double *a, PetscBLASInt strideA, const double *b, PetscBLASInt strideB,
-                                 double keep, double *c)
-{
-  const double one = 1;
-  BLASgemm_(&turnA, &turnB, &m, &n, &k, &one, a, &strideA, b, &strideB, &keep, c, &m);
-}
+/* C = A B, or added to C if `keep`, where C is m by n. The letter 'T' takes the transpose of B, and 'N' does not. */
+void DenseMultiply(char turnB, int m, int n, int k, const double *a, int strideA, const double *b, int strideB,
+                   bool keep, double *c);
+/* C -= A B */
+void DenseSubtract(int m, int n, int k, const double *a, int strideA, const double *b, int strideB, double *c,
+                   int strideC);
+/* X = X U^-1 L^-1, where X is m by n and `lu` is as LAPACK leaves it. */
+void DenseDivide(int m, int n, const double *lu, double *x);
+/* The same for one row, and y = x A for a row x of length m. */
+void DenseDivideRow(int n, const double *lu, double *x);
+void DenseMultiplyRow(int m, int n, const double *x, const double *a, double *y);
 
 /* sum += a b, entry by entry. */
 static inline void DenseAddProduct(int count, const double *a, const double *b, double *sum)

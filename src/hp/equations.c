@@ -11,7 +11,7 @@ PetscErrorCode HpEquationsCreate(MPI_Comm comm, const HpSpace *space, const HpFo
     equations->load[f] = field && form->load[f] > 0 ? form->load[f] : 1;
   }
   PetscCall(HpShareCreate(comm, space, fixed, &equations->share));
-  PetscCall(HpCondensedCreate(share, fixed, prefix, &equations->jacobian));
+  PetscCall(HpCondensedCreate(share, prefix, &equations->jacobian));
   PetscCall(HpPatchCreate(space, form->laplacian, &equations->patch));
   const size_t places = share->largest + 1;
   PetscCall(PetscMalloc4(space->size, &equations->values, space->size, &equations->residual, space->size,
@@ -30,14 +30,6 @@ PetscErrorCode HpEquationsDestroy(HpEquations *equations)
   return HpShareDestroy(&equations->share);
 }
 
-/* The place of a local unknown in a global vector's array, or -1 if another rank owns it. */
-static PetscInt OwnedPlace(const HpShare *share, PetscInt k)
-{
-  if (k >= share->touched) return k - share->touched + share->owned;
-  const PetscInt row = share->row[k] - share->firstRow;
-  return row >= 0 && row < share->owned ? row : -1;
-}
-
 PetscErrorCode HpEquationsPut(HpEquations *equations, const double values[], Vec x)
 {
   const HpShare *share = &equations->share;
@@ -45,8 +37,8 @@ PetscErrorCode HpEquationsPut(HpEquations *equations, const double values[], Vec
   PetscCall(PetscArraycpy(equations->values, values, share->space->size));
   PetscCall(VecGetArrayWrite(x, &array));
   for (PetscInt k = 0; k < share->touched + share->inner; k++)
-    if (OwnedPlace(share, k) >= 0)
-      array[OwnedPlace(share, k)] = values[share->index[k]] / equations->unit[share->field[k]];
+    if (HpShareOwned(share, k) >= 0)
+      array[HpShareOwned(share, k)] = values[share->index[k]] / equations->unit[share->field[k]];
   return VecRestoreArrayWrite(x, &array);
 }
 
@@ -59,8 +51,8 @@ PetscErrorCode HpEquationsGet(HpEquations *equations, Vec x, double values[])
   PetscCall(PetscArrayzero(sum, size));
   PetscCall(VecGetArrayRead(x, &array));
   for (PetscInt k = 0; k < share->touched + share->inner; k++)
-    if (OwnedPlace(share, k) >= 0)
-      sum[share->index[k]] = array[OwnedPlace(share, k)] * equations->unit[share->field[k]];
+    if (HpShareOwned(share, k) >= 0)
+      sum[share->index[k]] = array[HpShareOwned(share, k)] * equations->unit[share->field[k]];
   PetscCall(VecRestoreArrayRead(x, &array));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sum, (int)size, MPI_DOUBLE, MPI_SUM, share->comm));
   for (PetscInt n = 0; n < size; n++)
@@ -134,10 +126,11 @@ PetscErrorCode HpEquationsLinearise(HpEquations *equations, Vec x)
   PetscCall(Load(equations, x));
   PetscCall(HpCondensedBegin(&equations->jacobian));
   for (int k = 0; k < share->cellCount; k++) {
-    const HpCellMatrix matrix = PrepareMatrix(equations, &share->cells[k]);
-    HpPatchLoad(equations->patch, share->cells[k].cell, equations->values);
+    const HpShareCell *cell = &share->cells[equations->jacobian.tree.order[k]];
+    const HpCellMatrix matrix = PrepareMatrix(equations, cell);
+    HpPatchLoad(equations->patch, cell->cell, equations->values);
     PetscCall(HpPatchAssemble(equations->patch, &equations->form, equations->residual, &matrix));
-    PetscCall(HpCondensedAddCell(&equations->jacobian, k, &matrix));
+    PetscCall(HpCondensedAddCell(&equations->jacobian, &matrix));
   }
   return HpCondensedEnd(&equations->jacobian);
 }

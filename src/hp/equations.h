@@ -1,7 +1,7 @@
 /* A form's residual and Jacobian on global vectors; private to src/hp. */
 #pragma once
 
-#include "hp/share.h"
+#include "hp/condense.h"
 
 typedef struct {
   HpForm form;

@@ -26,11 +26,11 @@ static void Integrate(HpPatch *patch, int field, double *const terms[], double i
 #pragma omp simd
     for (int q = 0; q < count; q++) sum[q] *= patch->weight[q];
     /* Each order in xi comes first with order 0 in eta. */
-    DenseMultiply('N', 'N', nx, m, ny, sum, nx, patch->line[1]->table[family][hpOrders[a][1]], ny, hpOrders[a][1] > 0,
+    DenseMultiply('N', nx, m, ny, sum, nx, patch->line[1]->table[family][hpOrders[a][1]], ny, hpOrders[a][1] > 0,
                   half[hpOrders[a][0]]);
   }
   for (int d = 0; d < (work->derivatives > 3 ? 3 : 2); d++)
-    DenseMultiply('T', 'N', m, m, nx, patch->line[0]->table[family][d], nx, half[d], nx, d > 0, integrals);
+    DenseMultiply('N', m, m, nx, patch->line[0]->turned[family][d], HP_MAX_MODES, half[d], nx, d > 0, integrals);
 }
 
 static void AddResidual(HpPatch *patch, double residual[])
@@ -194,7 +194,7 @@ static PetscErrorCode SumOverXi(HpPatch *patch, int f, int g, int testOrder, int
     for (int b = 0; b < work->derivatives && hpOrders[a][1] == testOrder; b++) {
       if (hpOrders[b][1] != trialOrder || !PullBack(patch, f, g, a, b, work->reference[0])) continue;
       PetscCall(GetPairs(patch, f, g, 0, hpOrders[a][0], hpOrders[b][0], &pairs));
-      DenseMultiply('N', 'N', size, patch->line[1]->count, nx, pairs, size, work->reference[0], nx, *any, work->half);
+      DenseMultiply('N', size, patch->line[1]->count, nx, pairs, size, work->reference[0], nx, *any, work->half);
       *any = true;
     }
   return PETSC_SUCCESS;
@@ -211,7 +211,7 @@ static PetscErrorCode AddBlock(HpPatch *patch, int f, int g)
       PetscCall(SumOverXi(patch, f, g, testOrder, trialOrder, &any));
       if (!any) continue;
       PetscCall(GetPairs(patch, f, g, 1, testOrder, trialOrder, &pairs));
-      DenseMultiply('N', 'T', size, size, patch->line[1]->count, work->half, size, pairs, size, started, work->block);
+      DenseMultiply('T', size, size, patch->line[1]->count, work->half, size, pairs, size, started, work->block);
       started = true;
     }
   if (started) ScatterBlock(work, f, g);

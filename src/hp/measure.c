@@ -27,9 +27,10 @@ void HpAddShells(const HpPatch *patch, int field, double shells[HP_MAX_MODES])
   const HpLine *gauss = patch->line[0];
   const int n = gauss->count, m = patch->space->degrees[patch->cell] + 1;
   double weighted[HP_MAX_POINTS * HP_MAX_MODES] = {0}, half[HP_MAX_POINTS * HP_MAX_MODES], moments[HP_CELL_MODES];
-  for (int k = 0; k < n * m; k++) weighted[k] = gauss->weight[k % n] * gauss->table[HP_DISCONTINUOUS][0][k];
-  DenseMultiply('N', 'N', n, m, n, patch->u[field][HP_VALUE], n, weighted, n, 0, half);
-  DenseMultiply('T', 'N', m, m, n, weighted, n, half, n, 0, moments);
+  for (int k = 0; k < n * m; k++)
+    weighted[k] = gauss->weight[k / m] * gauss->table[HP_DISCONTINUOUS][0][k / m + n * (k % m)];
+  DenseMultiply('T', n, m, n, patch->u[field][HP_VALUE], n, weighted, m, 0, half);
+  DenseMultiply('N', m, m, n, weighted, m, half, n, 0, moments);
   for (int j = 0; j < m; j++)
     for (int i = 0; i < m; i++)
       shells[PetscMax(i, j)] += (2 * i + 1) * (2 * j + 1) / 16.0 * moments[i + m * j] * moments[i + m * j];

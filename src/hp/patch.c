@@ -44,9 +44,9 @@ static void Expand(const HpPatch *patch, HpFamily family, int m, const double co
   const int nx = patch->line[0]->count, ny = patch->line[1]->count, derivatives = patch->work->derivatives;
   double half[3][HP_MAX_POINTS * HP_MAX_MODES];
   for (int d = 0; d < (derivatives > 3 ? 3 : 2); d++)
-    DenseMultiply('N', 'N', nx, m, m, patch->line[0]->table[family][d], nx, coefficients, m, 0, half[d]);
+    DenseMultiply('N', nx, m, m, patch->line[0]->table[family][d], nx, coefficients, m, 0, half[d]);
   for (int a = 0; a < derivatives; a++)
-    DenseMultiply('N', 'T', nx, ny, m, half[hpOrders[a][0]], nx, patch->line[1]->table[family][hpOrders[a][1]], ny, 0,
+    DenseMultiply('T', nx, ny, m, half[hpOrders[a][0]], nx, patch->line[1]->table[family][hpOrders[a][1]], ny, 0,
                   out[a]);
 }
 

@@ -1,9 +1,7 @@
-/* A rank's share of a system, and its condensed Jacobian; private to src/hp. */
+/* A rank's share of a system; private to src/hp. */
 #pragma once
 
-#include "hp/dense.h"
 #include "hp/patch.h"
-#include <petscksp.h>
 #include <petscsf.h>
 
 typedef struct {
@@ -28,33 +26,16 @@ typedef struct {
   PetscSF forest; /* from the owned rows to the touched unknowns */
 } HpShare;
 
+/* The place of a local unknown in a global vector's array, or -1 if another rank owns it. */
+static inline PetscInt HpShareOwned(const HpShare *share, PetscInt k)
+{
+  if (k >= share->touched) return k - share->touched + share->owned;
+  const PetscInt row = share->row[k] - share->firstRow;
+  return row >= 0 && row < share->owned ? row : -1;
+}
+
 PetscErrorCode HpShareCreate(MPI_Comm comm, const HpSpace *space, const bool fixed[], HpShare *share);
 PetscErrorCode HpShareDestroy(HpShare *share);
-/* The skeleton's matrix, with exactly the room that it needs. */
-PetscErrorCode HpShareCreateMatrix(const HpShare *share, const bool fixed[], Mat *matrix);
 /* From a global vector's array to the local unknowns, and the reverse with the ranks' parts added up. */
 PetscErrorCode HpShareSpread(const HpShare *share, const double global[], double local[]);
 PetscErrorCode HpShareCollect(const HpShare *share, const double local[], double global[]);
-
-typedef struct {
-  const HpShare *share;
-  Mat skeleton;
-  KSP ksp;
-  Vec right, solution;
-  double **factors; /* for each cell */
-  double *store, *local, *scratch;
-  PetscBLASInt *pivots;
-  PetscInt *rows;
-  bool singular; /* some cell's interior */
-  int linearSteps;
-} HpCondensed;
-
-PetscErrorCode HpCondensedCreate(const HpShare *share, const bool fixed[], const char *prefix, HpCondensed *condensed);
-PetscErrorCode HpCondensedDestroy(HpCondensed *condensed);
-PetscErrorCode HpCondensedBegin(HpCondensed *condensed);
-/* Eliminates the inner unknowns of the share's cell k, which come first in the matrix, and overwrites the matrix. */
-PetscErrorCode HpCondensedAddCell(HpCondensed *condensed, int k, const HpCellMatrix *matrix);
-PetscErrorCode HpCondensedEnd(HpCondensed *condensed);
-/* y = J x and x = J^-1 y, on global vectors. */
-PetscErrorCode HpCondensedMultiply(HpCondensed *condensed, Vec x, Vec y);
-PetscErrorCode HpCondensedSolve(HpCondensed *condensed, Vec y, Vec x, bool *failed);

@@ -2,6 +2,8 @@
 
 #include "hp/equations.h"
 
+enum { MAX_SECANTS = 20 };
+
 struct HpSystem {
   HpEquations equations;
   SNES snes;
@@ -16,12 +18,18 @@ struct HpSystem {
   bool refresh, fresh; /* the next step needs a new Jacobian; the last step had one */
   bool limited;
   double lastStep, *whole[2];
+  double share;           /* of the step that the line search is about to try, else 0 */
+  int secants;            /* whole steps in a row with the present factors */
+  Vec steps[MAX_SECANTS]; /* those steps, and their squared lengths */
+  double squares[MAX_SECANTS];
 };
 
 static PetscErrorCode Residual(SNES snes, Vec x, Vec f, void *context)
 {
+  HpSystem *system = context;
   (void)snes;
-  return HpEquationsResidual(&((HpSystem *)context)->equations, x, f);
+  system->share = 0;
+  return HpEquationsResidual(&system->equations, x, f);
 }
 
 static PetscErrorCode Jacobian(SNES snes, Vec x, Mat operator, Mat shell, void *context)
@@ -30,17 +38,19 @@ static PetscErrorCode Jacobian(SNES snes, Vec x, Mat operator, Mat shell, void *
   (void)snes;
   if ((system->fresh = system->refresh)) {
     PetscCall(HpEquationsLinearise(&system->equations, x));
-    system->factorised = true, system->outcome->factorisations++;
+    system->factorised = true, system->secants = 0, system->outcome->factorisations++;
   }
   if (operator== shell) return PETSC_SUCCESS;
   PetscCall(MatAssemblyBegin(operator, MAT_FINAL_ASSEMBLY)); /* for -snes_mf_operator */
   return MatAssemblyEnd(operator, MAT_FINAL_ASSEMBLY);
 }
 
+/* A line search asks for the Jacobian times the step, which was solved to equal the residual. */
 static PetscErrorCode Multiply(Mat shell, Vec x, Vec y)
 {
   HpSystem *system;
   PetscCall(MatShellGetContext(shell, &system));
+  if (system->share > 0) return VecAXPBY(y, system->share, 0, system->f);
   return HpCondensedMultiply(&system->equations.jacobian, x, y);
 }
 
@@ -54,12 +64,34 @@ static PetscErrorCode Invert(PC pc, Vec y, Vec x)
   return failed ? VecSet(x, INFINITY) : PETSC_SUCCESS;
 }
 
+/* Broyden's good update, applied to the step from the old factors. It needs nothing but the earlier steps. */
+static PetscErrorCode Improve(HpSystem *system, Vec step)
+{
+  const int count = system->secants;
+  double product;
+  for (int k = 0; k < count; k++) {
+    PetscCall(VecDot(step, system->steps[k], &product));
+    product /= system->squares[k];
+    if (k + 1 < count) PetscCall(VecAXPY(step, product, system->steps[k + 1]));
+    else if (fabs(product) < 0.7) PetscCall(VecScale(step, 1 / (1 - product)));
+    else system->secants = 0;
+  }
+  if (system->secants == MAX_SECANTS) system->secants = 0;
+  Vec *kept = &system->steps[system->secants];
+  if (!*kept) PetscCall(VecDuplicate(step, kept));
+  PetscCall(VecCopy(step, *kept));
+  PetscCall(VecDot(step, step, &system->squares[system->secants]));
+  system->secants = system->squares[system->secants] > 0 ? system->secants + 1 : 0;
+  return PETSC_SUCCESS;
+}
+
 static PetscErrorCode Limit(SNESLineSearch search, Vec x, Vec step, PetscBool *changed, void *context)
 {
   HpSystem *system = context;
   const PetscInt size = system->equations.share.space->size;
   (void)search;
-  *changed = PETSC_FALSE, system->limited = false;
+  *changed = system->control->secant ? PETSC_TRUE : PETSC_FALSE, system->limited = false, system->share = 1;
+  if (system->control->secant) PetscCall(Improve(system, step));
   if (!system->control->limit) return PETSC_SUCCESS;
   if (!system->whole[0]) PetscCall(PetscCalloc2(size, &system->whole[0], size, &system->whole[1]));
   PetscCall(PetscArraycpy(system->whole[0], system->equations.values, size));
@@ -67,7 +99,7 @@ static PetscErrorCode Limit(SNESLineSearch search, Vec x, Vec step, PetscBool *c
   PetscCall(HpEquationsGet(&system->equations, step, system->whole[1]));
   const double share = system->control->limit(system->control->context, system->whole[0], system->whole[1]);
   if (!(share < 1)) return PETSC_SUCCESS;
-  *changed = PETSC_TRUE, system->limited = true;
+  *changed = PETSC_TRUE, system->limited = true, system->share = share;
   return VecScale(step, share);
 }
 
@@ -87,6 +119,7 @@ static PetscErrorCode JudgeStep(HpSystem *system, SNESConvergedReason *reason)
   const double left = ratio < 0.5 ? step * ratio / (1 - ratio) : ratio < 1 ? step / (1 - ratio) / 2 : step;
   system->refresh = control->reuse <= 0 || !whole || (known && ratio > control->reuse);
   system->lastStep = whole ? step : 0;
+  if (!whole) system->secants = 0;
   if (!system->userTolerance && !system->limited && (whole ? left : step) <= control->tolerance)
     *reason = SNES_CONVERGED_SNORM_RELATIVE;
   else if (!system->userTolerance && system->fresh && step <= control->floor && (!whole || ratio > 0.9))
@@ -163,6 +196,7 @@ PetscErrorCode HpSystemDestroy(HpSystem **destroyed)
   PetscCall(MatDestroy(&system->jacobian));
   PetscCall(VecDestroy(&system->x));
   PetscCall(VecDestroy(&system->f));
+  for (int k = 0; k < MAX_SECANTS; k++) PetscCall(VecDestroy(&system->steps[k]));
   PetscCall(PetscFree2(system->whole[0], system->whole[1]));
   PetscCall(HpEquationsDestroy(&system->equations));
   return PetscFree(*destroyed);
@@ -222,7 +256,7 @@ PetscErrorCode HpSystemSolve(HpSystem *system, const HpControl *control, double 
   for (;;) {
     Vec update;
     double step;
-    system->lastStep = 0, system->fresh = true;
+    system->lastStep = 0, system->secants = 0, system->fresh = true;
     PetscCall(SNESSolve(system->snes, NULL, system->x));
     PetscCall(SNESGetConvergedReason(system->snes, &reason));
     if (reason != SNES_DIVERGED_LINE_SEARCH && reason != SNES_DIVERGED_LOCAL_MIN) break;

@@ -1,8 +1,10 @@
 /* The equations of a form as a SNES, shared out over the ranks by a DMPlex. All functions are collective.
  *
- * The SNES sees every coefficient that is not fixed. Its linear solve condenses the interior of each cell and hands the
- * rest (vertices, edges, the constants of discontinuous fields, the extras) to a KSP, which takes the -ksp_* and -pc_*
- * options under the system's prefix. The SNES's own KSP only applies this, and has the further prefix outer_. */
+ * The SNES sees every coefficient that is not fixed. Its linear solve condenses the interior of each cell, which leaves
+ * the skeleton: vertices, edges, the constants of discontinuous fields, the extras. By default each rank goes on to
+ * condense what is its alone, and MUMPS solves the rest. Given any -ksp_*, -pc_* or -mat_* option under the system's
+ * prefix, the KSP gets the whole skeleton. The SNES's own KSP only applies all this, and has the further prefix outer_.
+ */
 #pragma once
 
 #include "hp/patch.h"
@@ -43,6 +45,7 @@ typedef struct {
   PetscErrorCode (*watch)(void *context, int step, double residualNorm, bool *stop);
   void *context;
   double floor; /* optional: a step this short that no longer helps has met rounding, which counts as converged */
+  bool secant;  /* improves the steps that reuse factors by Broyden's update */
 } HpControl;
 
 typedef struct {

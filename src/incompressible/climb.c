@@ -52,7 +52,7 @@ PetscErrorCode FlowPrepare(Flow *flow, int cap)
   if (flow->level.system && flow->levelCap == cap) return PETSC_SUCCESS;
   PetscCall(LevelDestroy(&flow->level));
   PetscCall(LevelCreate(&flow->problem, flow->degrees, flow->levelCap = cap, &flow->level));
-  if (!flow->problem.physics.momentum.picard) return PETSC_SUCCESS;
+  if (!flow->problem.physics.momentum.picard && !(Tune("T_WHOLE", 1) && cap < TopDegree(flow) && !Thins(&flow->problem.physics))) return PETSC_SUCCESS;
   /* Picard's step need not lower the residual at first. */
   PetscCall(SNESGetLineSearch(HpSystemSnes(flow->level.system), &search));
   return SNESLineSearchSetType(search, SEARCH_WHOLE_STEPS);
@@ -104,6 +104,7 @@ static HpControl ControlFor(const Flow *flow, bool last, bool patient)
   HpControl control = {.tolerance = last ? tolerance : Tune("T_TOL", 0.02), .floor = 1e-7, .watch = Record};
   if (physics->momentum.picard) return control;
   control.reuse = last ? Tune("T_REUSE", 0.3) : Tune("T_REUSE0", 0.5), control.impatient = !patient && !Thins(physics);
+  control.secant = Tune("T_SEC", 1);
   control.maxSteps = patient ? 50 : Thins(physics) ? 30 : 8;
   return control;
 }

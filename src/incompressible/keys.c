@@ -73,7 +73,7 @@ const Key incompressibleKeys[] = {
     {"linearisation", KEY_CHOICE, "", "newton", "Picard's method holds the carrying velocity and the viscosity fixed",
      .words = "newton|picard"},
     {"continuation", KEY_BOOL, "", "true", "Climb in degree and in Reynolds or Rayleigh number"},
-    {"tolerance", KEY_REAL, "", "1e-10",
+    {"tolerance", KEY_REAL, "", "1e-9",
      "Error left by the iteration, relative to each field's typical size; -snes_rtol, -snes_atol or -snes_stol "
      "replace it",
      .range = "[1e-14, 0.1]"},

@@ -1,0 +1,22 @@
+/* Products of small matrices, which take less time than a call to BLAS does to prepare them; private to src/hp. */
+#pragma once
+
+#include <stddef.h>
+
+/* C = scale A B + keep C, where C is m by n and keep is 0 or 1. A and C are column-major;
+ * B(l, j) is b[l * stepB + j * strideB]. */
+typedef struct {
+  int m, n, k;
+  const double *a, *b;
+  double *c;
+  ptrdiff_t strideA, stepB, strideB, strideC;
+  double scale, keep;
+} Product;
+
+typedef struct {
+  void (*multiply)(const Product *product);
+  /* X = X T^-1 for an m by n matrix X and a narrow triangle T: upper, or lower with ones on its diagonal. */
+  void (*divide)(int m, int n, int upper, const double *t, ptrdiff_t strideT, double *x, ptrdiff_t strideX);
+  /* y[j] = the product of x with column j of the m by n matrix A. */
+  void (*multiplyRow)(int m, int n, const double *x, const double *a, ptrdiff_t strideA, double *y);
+} ProductKernels;
