@@ -139,8 +139,9 @@ PetscErrorCode FlowFromBackPressure(Flow *flow, double backPressure, const char 
   }
   const double least = blocker ? ExitPressure(flow, (Stream){blocker->area, false}) : 0;
   InputCheck(!blocker || backPressure >= least,
-             "%s: below %.8g the second throat, at x = %.6g, chokes as well; only one choked throat can be solved",
-             where, least, blocker->x);
+             "%s: below %.8g the second throat, at x = %.6g, chokes as well; only one choked throat can be solved%s",
+             where, least, blocker->x,
+             blocker->area < 1.01 * flow->sonicArea ? "; if it is a ripple in measured data, smooth the contour" : "");
   flow->branch = BRANCH_TRANSITION;
   if (blocker || backPressure > flow->shockPressure) FitShock(flow);
   else if (fabs(backPressure / flow->designPressure - 1) <= designTolerance) flow->regime = REGIME_DESIGN;
