@@ -82,7 +82,8 @@ def solve(case: str, branch: str, *options: object) -> Solution:
     with tempfile.TemporaryDirectory() as folder:
         command = [PROGRAM, ROOT / "petsc-options/duct" / case, "-output_dir", folder, "-branch", branch, *options]
         subprocess.run([str(word) for word in command], check=True, stdout=subprocess.DEVNULL)
-        profile = np.genfromtxt(f"{folder}/profile.csv", delimiter=",", names=True)
+        header, *rows = (line.split(",") for line in pathlib.Path(folder, "profile.csv").read_text().splitlines())
+        profile = dict(zip(header, np.array(rows, dtype=float).T))
         return Solution(json.loads(pathlib.Path(folder, "summary.json").read_text()), profile["x"],
                         profile["velocity_x"])
 

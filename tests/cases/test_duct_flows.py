@@ -72,15 +72,18 @@ def test_the_principle_is_stationary(run, method, branch, sign):
 
 @pytest.mark.parametrize("name, back, regime, shock, mach, thrust", [
     ("cdv", 89000, "subsonic", None, 0.411436, 0.316383), ("cdv", 75000, "shock", 7.562286, 0.501915, 0.396771),
-    ("cdv", 16000, "underexpanded", None, 1.854124, 1.156627), ("anderson", 67840, "shock", 2.099331, 0.143076, 0.115681)])
+    ("cdv", 16000, "underexpanded", None, 1.854124, 1.156627),
+    ("anderson", 67840, "shock", 2.099331, 0.143076, 0.115681)])
 def test_published_nozzles(run, name, back, regime, shock, mach, thrust):
     result = run("duct", name, "-back_pressure", back)
     summary, profile = result.summary, result.table("profile.csv")
-    limits, exit_area = {"cdv": ([0.880517, 0.615728, 0.160176], 1.5), "anderson": ([0.993331, 0.208536, 0.016046], 5.95)}[name]
+    limits, exit_area = {"cdv": ([0.880517, 0.615728, 0.160176], 1.5),
+                         "anderson": ([0.993331, 0.208536, 0.016046], 5.95)}[name]
     mass_flow = Nozzle(1.4, exit_area).solve(back / P0)[1] if regime == "subsonic" else 0.684731
     assert summary["regime"] == regime and summary["shock_position"] == (shock and pytest.approx(shock, abs=1e-6))
-    assert [summary["exit_mach"], profile["mach"][-1], summary["thrust"] / P0, summary["thrust_coefficient"],
-            summary["mass_flow"] * np.sqrt(R * T0) / P0] == pytest.approx([mach, mach, thrust, thrust, mass_flow], rel=1e-5)
+    assert [summary["exit_mach"], profile["mach"][-1]] == pytest.approx([mach, mach], rel=1e-5)
+    assert [summary["thrust"] / P0, summary["thrust_coefficient"]] == pytest.approx([thrust, thrust], rel=1e-5)
+    assert summary["mass_flow"] * np.sqrt(R * T0) / P0 == pytest.approx(mass_flow, rel=1e-5)
     assert summary["specific_impulse"] == pytest.approx(thrust / mass_flow * np.sqrt(R * T0) / 9.80665, rel=1e-5)
     assert list(summary["back_pressure_limits"].values()) == pytest.approx(np.array(limits) * P0, abs=0.1)
     assert profile["x"][1:][np.diff(profile["x"]) == 0].tolist() == [summary["shock_position"]] * bool(shock)
@@ -96,7 +99,8 @@ def random_duct(rng, kind, folder):
         area = f"x < {throat} ? 1 + {inlet - 1}*{shape.format(before)} : 1 + {exit_area - 1}*{shape.format(after)}"
         return {"to": 1, "area": area}, float(exit_area)
     x = np.unique(np.r_[0, throat, 1, rng.random(15)])
-    area = 1 + np.where(x < throat, (inlet - 1) * (1 - x / throat) ** 2, (exit_area - 1) * ((x - throat) / (1 - throat)) ** 2)
+    area = 1 + np.where(x < throat, (inlet - 1) * (1 - x / throat) ** 2,
+                        (exit_area - 1) * ((x - throat) / (1 - throat)) ** 2)
     np.savetxt(folder / "contour.csv", np.c_[x, np.sqrt(area / np.pi)], delimiter=",", header="x,radius", comments="")
     return {"table": "contour.csv", "interpolation": ("smooth", "linear")[kind - 4]}, float(exit_area)
 
@@ -154,7 +158,8 @@ def test_a_flat_throat_is_sonic_all_along(run):
 
 def test_a_shock_just_ahead_of_a_straight_exit(run):
     back = float(P0 * Nozzle(1.4, 8).shock_at_exit * (1 + 1e-8))
-    summary = run("duct", case({"to": 1, "area": "min(8, 1 + 20*abs(x - 0.4))"}, back_pressure=back, nodes=1001)).summary
+    duct = {"to": 1, "area": "min(8, 1 + 20*abs(x - 0.4))"}
+    summary = run("duct", case(duct, back_pressure=back, nodes=1001)).summary
     assert summary["shock_position"] == pytest.approx(0.75, abs=1e-7) and summary["nodes_settled"]
 
 
@@ -182,7 +187,8 @@ def tunnel(run, tmp_path, second, back, **more):
 def test_a_shock_stands_where_the_duct_widens(run, tmp_path, second, back, start):
     result, area = tunnel(run, tmp_path, second, back * P0), Nozzle(1.4, 3).solve(back)[4]
     place = area if start == 1 else 3 + (area - second) / (3 - second)
-    assert result.summary["shock_position"] == pytest.approx(place, rel=1e-9) and "second throat at x = 3" in result.stderr
+    assert result.summary["shock_position"] == pytest.approx(place, rel=1e-9)
+    assert "second throat at x = 3" in result.stderr
 
 
 def test_a_second_throat_that_chokes_is_refused(run, tmp_path):
@@ -199,7 +205,8 @@ def test_a_narrower_second_throat_is_the_throat(run, tmp_path):
 
 
 @pytest.mark.parametrize("text, keys", [
-    ("x,area\n{x},{area}", {}), ("\ufeffDüse 7\r\n\r\nRadius (mm);X (cm)\r\n{mm};{cm}\r", {}), ("z\tD\n{x}\t{diameter}", {}),
+    ("x,area\n{x},{area}", {}), ("\ufeffDüse 7\r\n\r\nRadius (mm);X (cm)\r\n{mm};{cm}\r", {}),
+    ("z\tD\n{x}\t{diameter}", {}),
     ("x y\n{x} {radius}", {"column": "radius"}), ("\n{x},{diameter}", {"column": "diameter"}),
     ("x,area,radius\n{x},{area},1", {"column": "area"})])
 def test_a_table_gives_what_its_formula_gives(run, tmp_path, text, keys):
@@ -222,4 +229,5 @@ def test_the_unit_of_length_does_not_matter(run, key, formula, method):
     summary = run("duct", case({"to": 3000, key: formula}, back_pressure=67840, method=method, nodes=41)).summary
     metres = run("duct", "anderson", "-method", method, "-nodes", 41).summary
     assert summary["shock_position"] == pytest.approx(2099.331, abs=1e-3)
-    assert summary["error_l2"] == pytest.approx(metres["error_l2"], rel=0.02) and summary["iterations"] < 2 * metres["iterations"]
+    assert summary["error_l2"] == pytest.approx(metres["error_l2"], rel=0.02)
+    assert summary["iterations"] < 2 * metres["iterations"]

@@ -43,11 +43,12 @@ def test_the_jacobian_matches_finite_differences(run, arguments):
     assert ratios and max(ratios) < 1e-6
 
 
-@pytest.mark.parametrize("options", ["-snes_fd_color", "-snes_mf_operator", "-snes_type newtontr", "-npc_snes_type shell",
-                                     "-ksp_type gmres -pc_type ilu", "-start uniform"])
+@pytest.mark.parametrize("options", ["-snes_fd_color", "-snes_mf_operator", "-snes_type newtontr",
+                                     "-npc_snes_type shell", "-ksp_type gmres -pc_type ilu", "-start uniform"])
 def test_other_solvers_find_the_same_nodes(run, options):
     summary = run("duct", "wixcey-nozzle", *options.split()).summary
-    assert summary["error_l2"] == pytest.approx(OPTIMUM, rel=0.05) and summary["nodes_settled"] and not summary["warnings"]
+    assert summary["error_l2"] == pytest.approx(OPTIMUM, rel=0.05)
+    assert summary["nodes_settled"] and not summary["warnings"]
 
 
 @pytest.mark.parametrize("ordering", ["gradient", "natural", "red-black"])
@@ -59,7 +60,8 @@ def test_every_ordering_keeps_the_nozzle_its_nodes(run, ordering):
 
 def test_the_sweep_is_a_snes(run):
     def sweeps(*options, reason, status=0):
-        result = run("duct", "wixcey-nozzle", *SWEEP, "-snes_monitor", "-snes_converged_reason", *options, status=status)
+        options += ("-snes_monitor", "-snes_converged_reason")
+        result = run("duct", "wixcey-nozzle", *SWEEP, *options, status=status)
         norms = [float(norm) for norm in re.findall(r"SNES Function norm (\S+)", result.stdout)]
         assert f"{reason} iterations {len(norms) - 1}" in result.stdout
         return result, norms
@@ -94,7 +96,8 @@ def test_a_deleted_node_ends_its_trajectory(run):
 
 def test_given_nodes_stay_and_the_shock_adds_its_own(run):
     result = run("duct", "anderson", "-method", "fixed", "-positions", "0,0.7,1.2,1.8,2.5,3")
-    assert result.table("profile.csv")["x"] == pytest.approx([0, 0.7, 1.2, 1.5, 1.8, 2.099331, 2.099331, 2.5, 3], abs=1e-6)
+    x = [0, 0.7, 1.2, 1.5, 1.8, 2.099331, 2.099331, 2.5, 3]
+    assert result.table("profile.csv")["x"] == pytest.approx(x, abs=1e-6)
 
 
 def test_probes_sample_the_profile(run):
@@ -106,8 +109,9 @@ def test_probes_sample_the_profile(run):
 
 def test_the_report_shows_profiles_nodes_and_convergence(run):
     figures = run("duct", "wixcey-nozzle", *SWEEP).figures
-    assert list(figures) == ["Mach number in a round duct of this area", "Mach number", "Pressure", "Speed", "Temperature",
-                             "Cross-section", "Error of the speed in each element", "Node trajectories", "Convergence"]
+    assert list(figures) == ["Mach number in a round duct of this area", "Mach number", "Pressure", "Speed",
+                             "Temperature", "Cross-section", "Error of the speed in each element",
+                             "Node trajectories", "Convergence"]
     assert {"nodes", "exact"} <= {text.text for text in figures["Pressure"].iter(SVG + "text")}
     assert len(figures["Node trajectories"].findall(f"{SVG}g/{SVG}path")) == 21
     assert len(run("duct", "cdv", "-nodes", 30001).report) < 500000
@@ -137,7 +141,8 @@ def test_a_version_1_checkpoint_resumes(run, tmp_path):
 
 def test_a_checkpoint_of_another_duct_is_refused(run):
     checkpoint = run("duct", "anderson").folder / "checkpoint.h5"
-    for options, cause in [("-nodes 51", "51"), ("-duct_to 2.9", "x from 0 to 2.9"), ("-duct_area 1+2*(x-1.5)^2", "mean area 2.4")]:
+    for options, cause in [("-nodes 51", "51"), ("-duct_to 2.9", "x from 0 to 2.9"),
+                           ("-duct_area 1+2*(x-1.5)^2", "mean area 2.4")]:
         assert cause in run("duct", "anderson", "-restart", checkpoint, *options.split(), status=2).stderr
     other = run("duct", "anderson", "-restart", checkpoint, "-back_pressure", 5e4)
     assert "starts afresh" in other.stderr
@@ -159,11 +164,14 @@ def test_too_much_mass_is_refused_with_the_most_there_can_be(run):
     ("cdv -duct_to -1", "beyond the inlet"), ("cdv -nodes 4", "at least 5 nodes"), ("cdv -nodes 3e6", "2000000"),
     ("cdv -branch supersonic", "back pressure decides"), ("cdv -inlet_mass_flux 1", "not both"),
     ("cdv -positions 0,6,5,10", "must rise"), ("cdv -positions 0,5", "must run from the inlet"),
-    ("cdv -probes_p_at 11", "outside the duct"), ("cdv -gas_gamma 1", "above 1"), ("rocket -duct_to 1", "within the table"),
+    ("cdv -probes_p_at 11", "outside the duct"), ("cdv -gas_gamma 1", "above 1"),
+    ("rocket -duct_to 1", "within the table"),
     ("rocket -duct_column area", "no header line"), ("wixcey-nozzle -inlet_mass_flux 200", "needs a sonic throat"),
-    ("wixcey-nozzle -throat_speed 400", "within 1%"), ("operating-curve -scan_values 5e4,2e5", "above the reservoir's")])
+    ("wixcey-nozzle -throat_speed 400", "within 1%"),
+    ("operating-curve -scan_values 5e4,2e5", "above the reservoir's")])
 def test_bad_input_is_refused(run, arguments, cause):
-    assert cause in run("duct", *arguments.split(), ranks=2 if re.search("5-x|column", arguments) else 1, status=2).stderr
+    ranks = 2 if re.search("5-x|column", arguments) else 1
+    assert cause in run("duct", *arguments.split(), ranks=ranks, status=2).stderr
 
 
 def test_what_cannot_fit_is_refused(run):
