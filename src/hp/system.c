@@ -8,7 +8,7 @@ struct HpSystem {
   HpEquations equations;
   SNES snes;
   Mat jacobian;
-  Vec x, f;
+  Vec x, f, leading;
   bool configured, factorised;
   PetscBool userTolerance, userSteps;
 
@@ -64,13 +64,35 @@ static PetscErrorCode Invert(PC pc, Vec y, Vec x)
   return failed ? VecSet(x, INFINITY) : PETSC_SUCCESS;
 }
 
+/* Sets system->leading to the step without the fields that only follow. */
+static PetscErrorCode Lead(HpSystem *system, Vec step)
+{
+  const HpShare *share = &system->equations.share;
+  double *array;
+  PetscCall(VecCopy(step, system->leading));
+  PetscCall(VecGetArray(system->leading, &array));
+  for (PetscInt k = 0; k < share->touched + share->inner; k++)
+    if (share->field[k] < HP_MAX_FIELDS && system->control->follows[share->field[k]] && HpShareOwned(share, k) >= 0)
+      array[HpShareOwned(share, k)] = 0;
+  return VecRestoreArray(system->leading, &array);
+}
+
+static PetscErrorCode StepLength(HpSystem *system, double *length)
+{
+  Vec update;
+  PetscCall(SNESGetSolutionUpdate(system->snes, &update));
+  PetscCall(Lead(system, update));
+  return VecNorm(system->leading, NORM_INFINITY, length);
+}
+
 /* Broyden's good update, applied to the step from the old factors. It needs nothing but the earlier steps. */
 static PetscErrorCode Improve(HpSystem *system, Vec step)
 {
   const int count = system->secants;
   double product;
   for (int k = 0; k < count; k++) {
-    PetscCall(VecDot(step, system->steps[k], &product));
+    PetscCall(Lead(system, step));
+    PetscCall(VecDot(system->leading, system->steps[k], &product));
     product /= system->squares[k];
     if (k + 1 < count) PetscCall(VecAXPY(step, product, system->steps[k + 1]));
     else if (fabs(product) < 0.7) PetscCall(VecScale(step, 1 / (1 - product)));
@@ -80,7 +102,8 @@ static PetscErrorCode Improve(HpSystem *system, Vec step)
   Vec *kept = &system->steps[system->secants];
   if (!*kept) PetscCall(VecDuplicate(step, kept));
   PetscCall(VecCopy(step, *kept));
-  PetscCall(VecDot(step, step, &system->squares[system->secants]));
+  PetscCall(Lead(system, step));
+  PetscCall(VecDot(system->leading, step, &system->squares[system->secants]));
   system->secants = system->squares[system->secants] > 0 ? system->secants + 1 : 0;
   return PETSC_SUCCESS;
 }
@@ -108,15 +131,14 @@ static PetscErrorCode JudgeStep(HpSystem *system, SNESConvergedReason *reason)
 {
   const HpControl *control = system->control;
   SNESLineSearch search;
-  Vec update;
   double step, share;
-  PetscCall(SNESGetSolutionUpdate(system->snes, &update));
-  PetscCall(VecNorm(update, NORM_INFINITY, &step));
+  PetscCall(StepLength(system, &step));
   PetscCall(SNESGetLineSearch(system->snes, &search));
   PetscCall(SNESLineSearchGetLambda(search, &share));
   const bool whole = share >= 1 && !system->limited, known = system->lastStep > 0;
   const double ratio = known ? step / system->lastStep : 0.5;
-  const double left = ratio < 0.5 ? step * ratio / (1 - ratio) : ratio < 1 ? step / (1 - ratio) / 2 : step;
+  const double next = control->secant ? fmax(ratio, 0.2) : ratio; /* secant steps shrink unevenly */
+  const double left = ratio < 0.5 ? step * next / (1 - next) : ratio < 1 ? step / (1 - ratio) / 2 : step;
   system->refresh = control->reuse <= 0 || !whole || (known && ratio > control->reuse);
   system->lastStep = whole ? step : 0;
   if (!whole) system->secants = 0;
@@ -185,6 +207,7 @@ PetscErrorCode HpSystemCreate(MPI_Comm comm, const HpSpace *space, const HpForm 
   PetscCall(MatCreateShell(comm, size, size, PETSC_DETERMINE, PETSC_DETERMINE, system, &system->jacobian));
   PetscCall(MatShellSetOperation(system->jacobian, MATOP_MULT, (void (*)(void))Multiply));
   PetscCall(MatCreateVecs(system->jacobian, &system->x, &system->f));
+  PetscCall(VecDuplicate(system->x, &system->leading));
   return CreateSnes(system, comm, prefix);
 }
 
@@ -196,6 +219,7 @@ PetscErrorCode HpSystemDestroy(HpSystem **destroyed)
   PetscCall(MatDestroy(&system->jacobian));
   PetscCall(VecDestroy(&system->x));
   PetscCall(VecDestroy(&system->f));
+  PetscCall(VecDestroy(&system->leading));
   for (int k = 0; k < MAX_SECANTS; k++) PetscCall(VecDestroy(&system->steps[k]));
   PetscCall(PetscFree2(system->whole[0], system->whole[1]));
   PetscCall(HpEquationsDestroy(&system->equations));
@@ -254,15 +278,13 @@ PetscErrorCode HpSystemSolve(HpSystem *system, const HpControl *control, double 
   if (!system->configured) PetscCall(Configure(system));
   PetscCall(HpEquationsPut(&system->equations, values, system->x));
   for (;;) {
-    Vec update;
     double step;
     system->lastStep = 0, system->secants = 0, system->fresh = true;
     PetscCall(SNESSolve(system->snes, NULL, system->x));
     PetscCall(SNESGetConvergedReason(system->snes, &reason));
     if (reason != SNES_DIVERGED_LINE_SEARCH && reason != SNES_DIVERGED_LOCAL_MIN) break;
     /* At rounding level no step lowers the residual, and old factors may point the wrong way. */
-    PetscCall(SNESGetSolutionUpdate(system->snes, &update));
-    PetscCall(VecNorm(update, NORM_INFINITY, &step));
+    PetscCall(StepLength(system, &step));
     if (step <= fmax(control->tolerance, system->fresh ? control->floor : 0) && !system->limited)
       reason = SNES_CONVERGED_SNORM_RELATIVE;
     if (reason > 0 || system->fresh) break;

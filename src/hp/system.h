@@ -46,6 +46,8 @@ typedef struct {
   void *context;
   double floor; /* optional: a step this short that no longer helps has met rounding, which counts as converged */
   bool secant;  /* improves the steps that reuse factors by Broyden's update */
+  /* Fields that follow from the others, as a pressure does. They do not count in the length of a step. */
+  bool follows[HP_MAX_FIELDS];
 } HpControl;
 
 typedef struct {

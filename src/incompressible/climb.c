@@ -1,14 +1,9 @@
 /* From rest to the solution: first down from a more viscous fluid at a low degree, then up in degree. */
 #include "incompressible/incompressible.h"
 
-enum { BASE_DEGREE = 3 };
-static double Tune(const char *name, double fallback)
-{
-  const char *v = getenv(name);
-  return v ? atof(v) : fallback;
-}
-#define START_REYNOLDS Tune("T_START", 150)
-static const double leastStride = 1.0 / 512;
+enum { BASE_DEGREE = 3, RISE = 3 };
+static const double startReynolds = 150, firstFactor = 3, leastStride = 1.0 / 512;
+static const double roughTolerance = 0.03, roughGradDiv = 0.02; /* the latter times density, speed and length */
 
 static int TopDegree(const Flow *flow)
 {
@@ -40,8 +35,8 @@ PetscErrorCode FlowRest(Flow *flow)
   for (int v = 0; v < problem->mesh->vertexCount && heat >= 0; v++)
     values[HpSpaceVertex(space, v, heat)] = problem->scales.temperature;
   flow->climb.phase = PHASE_REST, flow->climb.borrowed = false, flow->climb.failures = 0;
-  flow->climb.base = PetscMax(flow->climb.base, (int)Tune("T_BASE", BASE_DEGREE));
-  flow->climb.boost = fmax(1, problem->scales.reynolds / (problem->layout.lineal ? 10 : START_REYNOLDS));
+  flow->climb.base = PetscMax(flow->climb.base, BASE_DEGREE);
+  flow->climb.boost = fmax(1, problem->scales.reynolds / (problem->layout.lineal ? 10 : startReynolds));
   return FlowAdopt(flow, space, values);
 }
 
@@ -52,8 +47,9 @@ PetscErrorCode FlowPrepare(Flow *flow, int cap)
   if (flow->level.system && flow->levelCap == cap) return PETSC_SUCCESS;
   PetscCall(LevelDestroy(&flow->level));
   PetscCall(LevelCreate(&flow->problem, flow->degrees, flow->levelCap = cap, &flow->level));
-  if (!flow->problem.physics.momentum.picard && !(Tune("T_WHOLE", 1) && cap < TopDegree(flow) && !Thins(&flow->problem.physics))) return PETSC_SUCCESS;
-  /* Picard's step need not lower the residual at first. */
+  /* Picard's steps need not lower the residual, nor need Newton's first ones from rest. */
+  const Physics *physics = &flow->problem.physics;
+  if (!physics->momentum.picard && (cap == TopDegree(flow) || Thins(physics))) return PETSC_SUCCESS;
   PetscCall(SNESGetLineSearch(HpSystemSnes(flow->level.system), &search));
   return SNESLineSearchSetType(search, SEARCH_WHOLE_STEPS);
 }
@@ -74,13 +70,13 @@ static Physics Eased(const Flow *flow, double ease, bool rough)
   law->scale *= change, law->infinite *= change, physics.conductivity *= factor;
   if (rough && PhysicsFlows(&physics))
     physics.momentum.gradDiv =
-        fmax(physics.momentum.gradDiv, Tune("T_GD", 0.1) * physics.momentum.density * scales->speed * scales->length);
+        fmax(physics.momentum.gradDiv, roughGradDiv * physics.momentum.density * scales->speed * scales->length);
   return physics;
 }
 
 typedef struct {
   Flow *flow;
-  double reynolds;
+  double factor; /* on the viscosity */
 } Watch;
 
 static PetscErrorCode Record(void *context, int step, double residualNorm, bool *stop)
@@ -90,10 +86,10 @@ static PetscErrorCode Record(void *context, int step, double residualNorm, bool 
   const HpSpace *space = flow->level.space;
   const double last = flow->history.rows ? flow->history.values[(flow->history.rows - 1) * HISTORY_COLUMNS] : 0;
   PetscCall(
-      SeriesAppend(&flow->history, (double[]){last + 1, residualNorm, space->maxDegree, watch->reynolds, space->size}));
+      SeriesAppend(&flow->history, (double[]){last + 1, residualNorm, space->maxDegree, watch->factor, space->size}));
   if (!CaseHas(flow->run->settings, "scan"))
-    ProgressUpdate(&flow->run->progress, 0, "%d unknowns, degree %d, Reynolds number %.4g, step %d, residual %.1e",
-                   (int)space->size, space->maxDegree, watch->reynolds, step, residualNorm);
+    ProgressUpdate(&flow->run->progress, 0, "%d unknowns, degree %d, viscosity x %.3g, step %d, residual %.1e",
+                   (int)space->size, space->maxDegree, watch->factor, step, residualNorm);
   return RunShouldStop(flow->run, stop);
 }
 
@@ -101,12 +97,29 @@ static HpControl ControlFor(const Flow *flow, bool last, bool patient)
 {
   const Physics *physics = &flow->problem.physics;
   const double tolerance = CaseReal(flow->run->settings, "tolerance");
-  HpControl control = {.tolerance = last ? tolerance : Tune("T_TOL", 0.02), .floor = 1e-7, .watch = Record};
+  HpControl control = {.tolerance = last ? tolerance : roughTolerance, .floor = 1e-7, .watch = Record};
+  control.follows[FIELD_P] = PhysicsFlows(physics);
   if (physics->momentum.picard) return control;
-  control.reuse = last ? Tune("T_REUSE", 0.3) : Tune("T_REUSE0", 0.5), control.impatient = !patient && !Thins(physics);
-  control.secant = Tune("T_SEC", 1);
+  control.reuse = 0.5, control.impatient = !patient && !Thins(physics);
+  control.secant = true;
   control.maxSteps = patient ? 50 : Thins(physics) ? 30 : 8;
   return control;
+}
+
+/* Makes the level's `values` the solution. In a round of adaptivity it also notes how far that has moved. */
+static PetscErrorCode Accept(Flow *flow, double values[])
+{
+  Climb *climb = &flow->climb;
+  HpSpace *space;
+  double *before = NULL;
+  PetscCall(HpSpaceCreate(flow->problem.mesh, &flow->problem.layout, 0, flow->level.space->degrees, &space));
+  if (climb->rounds && climb->phase == PHASE_SOLVED && climb->borrowed) {
+    PetscCall(PetscMalloc1(space->size, &before));
+    HpSpaceTransfer(flow->space, flow->values, space, before);
+  }
+  PetscCall(FlowAdopt(flow, space, values));
+  if (before) PetscCall(FlowDistance(flow, before, &climb->change));
+  return PetscFree(before);
 }
 
 /* Solves from the flow's solution, which it replaces on success. A solve that is told to stop leaves no trace. */
@@ -116,44 +129,28 @@ static PetscErrorCode Attempt(Flow *flow, int cap, double ease, bool patient, Hp
   Level *level = &flow->level;
   const bool rough = cap < TopDegree(flow);
   const size_t rows = flow->history.rows;
-  Watch watch = {flow, flow->problem.scales.reynolds / pow(climb->boost, ease)};
+  Watch watch = {flow, pow(climb->boost, ease)};
   HpControl control = ControlFor(flow, !rough && ease == 0, patient);
-  HpSpace *space;
   double *values;
   PetscCall(FlowPrepare(flow, cap));
   level->physics = Eased(flow, ease, rough), control.context = &watch;
-  control.warm =
-      Tune("T_WARM", 0) && climb->phase == PHASE_EASING && !climb->failures && !level->physics.momentum.picard;
   PetscCall(PetscMalloc1(level->space->size, &values));
   HpSpaceTransfer(flow->space, flow->values, level->space, values);
   LevelImpose(level, values);
   const PetscErrorCode code = HpSystemSolve(level->system, &control, values, outcome);
   if (code || !outcome->converged) PetscCall(PetscFree(values));
   PetscCall(code);
-  if (Tune("T_V", 0))
-    PetscPrintf(flow->run->comm, "phase %d cap %d Re %g ease %g: %d steps %d fact %d %s  t=%.4f\n", climb->phase, cap,
-                watch.reynolds, ease, outcome->steps, outcome->factorisations, outcome->converged,
-                outcome->reason ? outcome->reason : "", MPI_Wtime() - flow->run->started);
   if ((flow->run->stopped = outcome->stopped)) flow->history.rows = rows;
   if (outcome->stopped) return PETSC_SUCCESS;
   climb->stages++, climb->iterations += outcome->steps;
   climb->factorisations += outcome->factorisations, climb->linearIterations += outcome->linearSteps;
   climb->failures = outcome->converged ? 0 : climb->failures + 1;
   if (!outcome->converged) return PETSC_SUCCESS;
-  climb->cap = level->space->maxDegree, climb->ease = ease, climb->reynolds = watch.reynolds;
+  climb->cap = level->space->maxDegree, climb->ease = ease,
+  climb->reynolds = flow->problem.scales.reynolds / watch.factor;
   climb->phase = ease > 0 ? PHASE_EASING : rough ? PHASE_RAISING : PHASE_SOLVED;
-  climb->rise = (int)Tune("T_RISE", 3);
-  PetscCall(HpSpaceCreate(flow->problem.mesh, &flow->problem.layout, 0, level->space->degrees, &space));
-  HpSpace *start = flow->space;
-  double *before = flow->values, *moved;
-  flow->space = space, flow->values = values;
-  if (climb->phase == PHASE_SOLVED && climb->rounds && climb->borrowed) {
-    PetscCall(PetscMalloc1(space->size, &moved));
-    HpSpaceTransfer(start, before, space, moved);
-    PetscCall(FlowDistance(flow, moved, &climb->change));
-    PetscCall(PetscFree(moved));
-  }
-  return HpSpaceDestroy(&start) || PetscFree(before);
+  climb->rise = RISE;
+  return Accept(flow, values);
 }
 
 static PetscErrorCode GiveUp(const Flow *flow, const HpOutcome *outcome)
@@ -161,13 +158,14 @@ static PetscErrorCode GiveUp(const Flow *flow, const HpOutcome *outcome)
   const Climb *climb = &flow->climb;
   SolveCheck(climb->phase != PHASE_REST, "the solve did not converge from rest: %s", outcome->reason);
   SolveCheck(climb->phase != PHASE_WARM, "the solve did not converge from the earlier solution: %s", outcome->reason);
-  SolveCheck(climb->boost != 1 || climb->ease == 0,
-             "the solve did not converge: %s; the last flow found, at degree %d, has a fluid.index of %.4g",
-             outcome->reason, climb->cap, Eased(flow, climb->ease, false).momentum.viscosity.index);
+  SolveCheck(climb->ease > 0, "the solve converged at degree %d, but no higher: %s", climb->cap, outcome->reason);
+  SolveCheck(climb->boost != 1, "the solve did not converge: %s; the last flow found has a fluid.index of %.4g",
+             outcome->reason, Eased(flow, climb->ease, false).momentum.viscosity.index);
   SolveCheck(false,
-             "the solve did not converge: %s; the last flow found, at degree %d, has a Reynolds number of %.4g, and "
-             "the case has %.4g. The mesh may be too coarse, or the flow not steady",
-             outcome->reason, climb->cap, climb->reynolds, flow->problem.scales.reynolds);
+             "the solve did not converge: %s; the last flow found has %.3g times the viscosity%s. The mesh may be too "
+             "coarse, or the flow not steady",
+             outcome->reason, pow(climb->boost, climb->ease),
+             flow->problem.physics.model == MODEL_FLOW_HEAT ? " and conductivity" : "");
 }
 
 /* Starts again from rest, two degrees higher unless the climb began elsewhere. */
@@ -185,7 +183,7 @@ static PetscErrorCode Start(Flow *flow)
   const bool eased = climb->boost > 1 || Thins(&flow->problem.physics);
   HpOutcome outcome;
   PetscCall(Attempt(flow, climb->base, eased, climb->failures > 1, &outcome));
-  climb->stride = climb->boost > 1 ? fmin(1, log(Tune("T_STRIDE", 3)) / log(climb->boost)) : 0.5;
+  climb->stride = climb->boost > 1 ? fmin(1, log(firstFactor) / log(climb->boost)) : 0.5;
   if (Thins(&flow->problem.physics)) climb->stride = fmin(climb->stride, 0.5);
   if (outcome.converged || outcome.stopped) return PETSC_SUCCESS;
   if (climb->failures > 3) return FallBack(flow, &outcome);
@@ -217,7 +215,7 @@ static PetscErrorCode Descend(Flow *flow)
   PetscCall(Attempt(flow, climb->cap + (stuck ? 2 : 0), stuck ? climb->ease : climb->ease - stride, false, &outcome));
   if (outcome.stopped) return PETSC_SUCCESS;
   if (stuck) return outcome.converged ? PETSC_SUCCESS : FallBack(flow, &outcome);
-  climb->stride = stride * (!outcome.converged ? 0.5 : outcome.factorisations <= 2 ? 1.5 : 1);
+  climb->stride = stride * (!outcome.converged ? 0.5 : outcome.factorisations <= 1 ? 1.5 : 1);
   if (outcome.converged || climb->stride >= (climb->borrowed ? 0.05 : leastStride)) return PETSC_SUCCESS;
   if (climb->cap < TopDegree(flow)) return PETSC_SUCCESS;
   return climb->borrowed ? FlowRest(flow) : GiveUp(flow, &outcome);
@@ -227,7 +225,7 @@ static PetscErrorCode Raise(Flow *flow)
 {
   Climb *climb = &flow->climb;
   const int left = TopDegree(flow) - climb->cap,
-            rise = left <= climb->rise + Tune("T_SLACK", 1) && !climb->failures ? left : PetscMin(climb->rise, left);
+            rise = left <= climb->rise + 1 && !climb->failures ? left : PetscMin(climb->rise, left);
   HpOutcome outcome;
   PetscCall(Attempt(flow, climb->cap + rise, 0, rise == 1 && climb->failures, &outcome));
   if (outcome.converged || outcome.stopped) return PETSC_SUCCESS;

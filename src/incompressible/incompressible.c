@@ -46,7 +46,8 @@ static PetscErrorCode Check(Run *run)
 
 static PetscErrorCode Begin(Run *run, Flow *earlier, Flow **created)
 {
-  static const char *const history[HISTORY_COLUMNS] = {"iteration", "residual", "degree", "reynolds", "unknowns"};
+  static const char *const history[HISTORY_COLUMNS] = {"iteration", "residual", "degree", "viscosity_factor",
+                                                       "unknowns"};
   if (earlier) PetscCall(LevelDestroy(&earlier->level));
   PetscCall(Plan(run, created));
   Flow *flow = *created;

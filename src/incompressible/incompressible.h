@@ -32,7 +32,7 @@ typedef struct {
   double change;              /* of the solution in this round, in the norm of the estimate; NaN if unknown */
 } Climb;
 
-enum { HISTORY_ITERATION, HISTORY_RESIDUAL, HISTORY_DEGREE, HISTORY_REYNOLDS, HISTORY_UNKNOWNS, HISTORY_COLUMNS };
+enum { HISTORY_ITERATION, HISTORY_RESIDUAL, HISTORY_DEGREE, HISTORY_FACTOR, HISTORY_UNKNOWNS, HISTORY_COLUMNS };
 
 typedef struct {
   Run *run;

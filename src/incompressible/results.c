@@ -29,7 +29,8 @@ const Result incompressibleResults[] = {
     {"solution.pvd", NULL, "Lists the VTU file, which has the fields on Lagrange cells of the solution's own degree"},
     {"boundary_*.csv", NULL, "Along each boundary: x, y, the fields, shear_stress and heat_flux"},
     {"profile.csv", NULL, "For burgers: x, y and velocity_x"},
-    {"history.csv", NULL, "For each nonlinear step: the scaled residual, and the degree and Reynolds number it was at"},
+    {"history.csv", NULL,
+     "For each nonlinear step: the scaled residual, the degree, the factor on the viscosity, the unknowns"},
     {NULL}};
 
 static void AddPressure(void *context, HpPatch *patch, double sums[])

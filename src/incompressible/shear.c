@@ -1,5 +1,5 @@
-/* Where the shear on a wall changes sign. The shear jumps a little from cell to cell, and that jump measures its error:
- * a reversal that never exceeds it is taken for noise. */
+/* Where the shear on a wall changes sign. Its jumps from cell to cell and its highest term on an edge measure its
+ * error: a reversal that never exceeds them is taken for noise. */
 #include "incompressible/incompressible.h"
 
 enum { SAMPLES = 21 }; /* on each edge, with its ends */
@@ -35,6 +35,22 @@ static void Load(const Search *search, int edge)
   HpPatchLoad(search->patch, search->flow->problem.mesh->edges[edge].cell[0], search->flow->values);
 }
 
+/* The size of the highest Legendre term of the shear along a side of the loaded cell. */
+static double HighestTerm(const Search *search, int side)
+{
+  const int degree = search->flow->space->degrees[search->patch->cell];
+  const HpLine *gauss = HpLineGauss(degree + 1);
+  const double *legendre = gauss->table[HP_DISCONTINUOUS][0] + gauss->count * degree;
+  double moment = 0;
+  Point point;
+  HpPatchOnSide(search->patch, side, gauss);
+  for (int q = 0; q < gauss->count; q++) {
+    LevelPoint(&search->flow->level, search->patch, q, &point);
+    moment += gauss->weight[q] * legendre[q] * PhysicsShear(&search->flow->problem.physics, &point);
+  }
+  return (degree + 0.5) * fabs(moment);
+}
+
 static void SampleEdge(const Search *search, int k)
 {
   const Problem *problem = &search->flow->problem;
@@ -49,7 +65,8 @@ static void SampleEdge(const Search *search, int k)
     const double shear = PhysicsShear(&problem->physics, &point);
     stretch->shear[side < 2 ? q : SAMPLES - 1 - q] = isfinite(shear) ? shear : 0;
   }
-  stretch->noise = 1e-8 * problem->scales.viscosity * problem->scales.speed / problem->scales.length;
+  const double least = 1e-8 * problem->scales.viscosity * problem->scales.speed / problem->scales.length;
+  stretch->noise = fmax(least, HighestTerm(search, side));
 }
 
 static void Join(const Search *search, int k, int next)
