@@ -2,6 +2,13 @@
 
 #include "hp/equations.h"
 
+/* The line search that takes every step whole; PETSc has renamed it. */
+#if PETSC_VERSION_LT(3, 26, 0)
+#define SEARCH_WHOLE_STEPS "basic"
+#else
+#define SEARCH_WHOLE_STEPS "none"
+#endif
+
 enum { MAX_SECANTS = 20 };
 
 struct HpSystem {
@@ -9,8 +16,8 @@ struct HpSystem {
   SNES snes;
   Mat jacobian;
   Vec x, f, leading;
-  bool configured, factorised;
-  PetscBool userTolerance, userSteps;
+  bool configured, factorised, undamped;
+  PetscBool userTolerance, userSteps, userSearch;
 
   /* During a solve. */
   const HpControl *control;
@@ -171,6 +178,14 @@ static PetscErrorCode Converged(SNES snes, PetscInt step, double xNorm, double s
   return PETSC_SUCCESS;
 }
 
+static PetscErrorCode ChooseSearch(SNESLineSearch search, bool undamped)
+{
+  PetscCall(SNESLineSearchSetType(search, undamped ? SEARCH_WHOLE_STEPS : SNESLINESEARCHBT));
+  PetscCall(SNESLineSearchSetOrder(search, SNES_LINESEARCH_ORDER_QUADRATIC));
+  PetscCall(SNESLineSearchSetTolerances(search, 1e-3, PETSC_CURRENT, PETSC_CURRENT, PETSC_CURRENT, PETSC_CURRENT, 8));
+  return PETSC_SUCCESS;
+}
+
 static PetscErrorCode CreateSnes(HpSystem *system, MPI_Comm comm, const char *prefix)
 {
   KSP ksp;
@@ -184,8 +199,7 @@ static PetscErrorCode CreateSnes(HpSystem *system, MPI_Comm comm, const char *pr
   PetscCall(SNESSetTolerances(system->snes, 1e-50, 1e-14, 1e-14, 200, 100000));
   PetscCall(SNESSetConvergenceTest(system->snes, Converged, system, NULL));
   PetscCall(SNESGetLineSearch(system->snes, &search));
-  PetscCall(SNESLineSearchSetOrder(search, SNES_LINESEARCH_ORDER_QUADRATIC));
-  PetscCall(SNESLineSearchSetTolerances(search, 1e-3, PETSC_CURRENT, PETSC_CURRENT, PETSC_CURRENT, PETSC_CURRENT, 8));
+  PetscCall(ChooseSearch(search, false));
   PetscCall(SNESLineSearchSetPreCheck(search, Limit, system));
   PetscCall(SNESGetKSP(system->snes, &ksp));
   PetscCall(KSPAppendOptionsPrefix(ksp, "outer_"));
@@ -239,9 +253,9 @@ double HpSystemBytes(const HpLayout *layout, double cells, int degree)
     const bool continuous = layout->fields[f].family == HP_CONTINUOUS;
     inner += continuous ? (p - 1) * (p - 1) : (p + 1) * (p + 2) / 2, outer += continuous ? 4 * p : 1;
   }
-  /* The cells' factors, the skeleton's matrix with a copy of its indices, and the fill of nested dissection. */
-  return cells *
-         (8 * inner * (inner + 2 * outer) + outer * outer * (16 + 1.5 * log2(cells + 1)) + 100 * (inner + outer));
+  /* The cells' factors, those of each level of the dissection, and the vectors. */
+  const double levels = fmax(log2(cells) - 3, 2);
+  return cells * (8 * inner * (inner + 2 * outer) + 3.8 * outer * outer * levels + 100 * (inner + outer));
 }
 
 static PetscErrorCode Configure(HpSystem *system)
@@ -252,6 +266,7 @@ static PetscErrorCode Configure(HpSystem *system)
   for (int k = 0; k < 3 && !system->userTolerance; k++)
     PetscCall(PetscOptionsHasName(NULL, prefix, tolerances[k], &system->userTolerance));
   PetscCall(PetscOptionsHasName(NULL, prefix, "-snes_max_it", &system->userSteps));
+  PetscCall(PetscOptionsHasName(NULL, prefix, "-snes_linesearch_type", &system->userSearch));
   system->configured = true;
   return SNESSetFromOptions(system->snes);
 }
@@ -276,6 +291,11 @@ PetscErrorCode HpSystemSolve(HpSystem *system, const HpControl *control, double 
   system->control = control, system->outcome = outcome, system->equations.jacobian.linearSteps = 0;
   system->refresh = !control->warm || !system->factorised;
   if (!system->configured) PetscCall(Configure(system));
+  if (!system->userSearch && system->undamped != control->undamped) {
+    SNESLineSearch search;
+    PetscCall(SNESGetLineSearch(system->snes, &search));
+    PetscCall(ChooseSearch(search, system->undamped = control->undamped) || SNESLineSearchSetFromOptions(search));
+  }
   PetscCall(HpEquationsPut(&system->equations, values, system->x));
   for (;;) {
     double step;

@@ -12,13 +12,6 @@
 
 typedef struct HpSystem HpSystem;
 
-/* The line search that takes every step whole; PETSc has renamed it. */
-#if PETSC_VERSION_LT(3, 26, 0)
-#define SEARCH_WHOLE_STEPS "basic"
-#else
-#define SEARCH_WHOLE_STEPS "none"
-#endif
-
 /* `fixed` marks the coefficients, extras included, that keep their values and lose their equations. Only coefficients
  * outside the cells' interiors can be fixed. The space must outlive the system; form and marks are copied. */
 PetscErrorCode HpSystemCreate(MPI_Comm comm, const HpSpace *space, const HpForm *form, const bool fixed[],
@@ -44,8 +37,9 @@ typedef struct {
   /* Optional, collective, after every step. Setting *stop ends the solve. */
   PetscErrorCode (*watch)(void *context, int step, double residualNorm, bool *stop);
   void *context;
-  double floor; /* optional: a step this short that no longer helps has met rounding, which counts as converged */
-  bool secant;  /* improves the steps that reuse factors by Broyden's update */
+  double floor;  /* optional: a step this short that no longer helps has met rounding, which counts as converged */
+  bool secant;   /* improves the steps that reuse factors by Broyden's update */
+  bool undamped; /* takes every step whole, unless the user has chosen a line search */
   /* Fields that follow from the others, as a pressure does. They do not count in the length of a step. */
   bool follows[HP_MAX_FIELDS];
 } HpControl;

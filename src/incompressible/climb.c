@@ -1,7 +1,7 @@
 /* From rest to the solution: first down from a more viscous fluid at a low degree, then up in degree. */
 #include "incompressible/incompressible.h"
 
-enum { BASE_DEGREE = 3, RISE = 3 };
+enum { FINE_MESH = 500 /* cells, on which degree 2 gives a good start */, RISE = 3 };
 static const double startReynolds = 150, firstFactor = 3, leastStride = 1.0 / 512;
 static const double roughTolerance = 0.03, roughGradDiv = 0.02; /* the latter times density, speed and length */
 
@@ -35,23 +35,17 @@ PetscErrorCode FlowRest(Flow *flow)
   for (int v = 0; v < problem->mesh->vertexCount && heat >= 0; v++)
     values[HpSpaceVertex(space, v, heat)] = problem->scales.temperature;
   flow->climb.phase = PHASE_REST, flow->climb.borrowed = false, flow->climb.failures = 0;
-  flow->climb.base = PetscMax(flow->climb.base, BASE_DEGREE);
+  flow->climb.base = PetscMax(flow->climb.base, problem->mesh->cellCount < FINE_MESH ? 3 : 2);
   flow->climb.boost = fmax(1, problem->scales.reynolds / (problem->layout.lineal ? 10 : startReynolds));
   return FlowAdopt(flow, space, values);
 }
 
 PetscErrorCode FlowPrepare(Flow *flow, int cap)
 {
-  SNESLineSearch search;
   cap = PetscMin(cap, TopDegree(flow));
   if (flow->level.system && flow->levelCap == cap) return PETSC_SUCCESS;
   PetscCall(LevelDestroy(&flow->level));
-  PetscCall(LevelCreate(&flow->problem, flow->degrees, flow->levelCap = cap, &flow->level));
-  /* Picard's steps need not lower the residual, nor need Newton's first ones from rest. */
-  const Physics *physics = &flow->problem.physics;
-  if (!physics->momentum.picard && (cap == TopDegree(flow) || Thins(physics))) return PETSC_SUCCESS;
-  PetscCall(SNESGetLineSearch(HpSystemSnes(flow->level.system), &search));
-  return SNESLineSearchSetType(search, SEARCH_WHOLE_STEPS);
+  return LevelCreate(&flow->problem, flow->degrees, flow->levelCap = cap, &flow->level);
 }
 
 /* The problem made easier: more diffusive, and nearer to Newtonian with the same viscosity at the typical rate.
@@ -99,6 +93,9 @@ static HpControl ControlFor(const Flow *flow, bool last, bool patient)
   const double tolerance = CaseReal(flow->run->settings, "tolerance");
   HpControl control = {.tolerance = last ? tolerance : roughTolerance, .floor = 1e-7, .watch = Record};
   control.follows[FIELD_P] = PhysicsFlows(physics);
+  /* Picard's steps need not lower the residual, nor need Newton's first ones from rest. */
+  control.undamped =
+      physics->momentum.picard || (flow->climb.phase == PHASE_REST && (!patient || physics->model == MODEL_HEAT));
   if (physics->momentum.picard) return control;
   control.reuse = 0.5, control.impatient = !patient && !Thins(physics);
   control.secant = true;
@@ -225,7 +222,9 @@ static PetscErrorCode Raise(Flow *flow)
 {
   Climb *climb = &flow->climb;
   const int left = TopDegree(flow) - climb->cap,
-            rise = left <= climb->rise + 1 && !climb->failures ? left : PetscMin(climb->rise, left);
+            rise = (climb->cap + left <= 7 || left <= climb->rise + 1) && !climb->failures
+                       ? left
+                       : PetscMin(climb->rise, left);
   HpOutcome outcome;
   PetscCall(Attempt(flow, climb->cap + rise, 0, rise == 1 && climb->failures, &outcome));
   if (outcome.converged || outcome.stopped) return PETSC_SUCCESS;
