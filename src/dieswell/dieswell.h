@@ -1,0 +1,22 @@
+/* The state of a run, and the hooks that have files of their own. */
+#pragma once
+
+#include "case/probe.h"
+#include "dieswell/search.h"
+#include "run/run.h"
+
+typedef struct {
+  SwellSettings settings;
+  Search search;
+  int probeCount;
+  Probe *probes;
+} Dieswell;
+
+/* results.c */
+PetscErrorCode DieswellSummarise(Run *run, const Dieswell *swell);
+/* show.c */
+PetscErrorCode DieswellWrite(Run *run, void *state);
+PetscErrorCode DieswellDraw(Run *run, void *state, Report *report);
+/* resume.c */
+PetscErrorCode DieswellSave(Run *run, void *state, Checkpoint *checkpoint);
+PetscErrorCode DieswellLoad(Run *run, Dieswell *swell);

@@ -1,0 +1,62 @@
+/* The mesh of die and jet. It is made for a flat outline, y = 1, and then moved up or down to follow the real one.
+ *
+ *     +------+----+--+-L-+--+----+-------+     Columns and rows, except that the two cells which meet at the lip L may
+ *     |      |    | /`-+-'\ |    |       |     each be cut into layers that shrink towards it. The outline, wall and
+ *     |      |    +----+----+    |       |     surface, is a polynomial on each top edge or "element". Every cell
+ *     |      |  /      |      \  |       |     follows one element only.
+ *     +------+---------+---------+-------+
+ */
+#pragma once
+
+#include "hp/patch.h"
+
+enum { GRID_MAX_COLUMNS = 4000, GRID_MAX_ROWS = 400, GRID_MAX_LAYERS = 40 };
+
+typedef struct {
+  int columns, rows, layers;
+  int lip;      /* x[lip] is 0 */
+  double ratio; /* of the size of a layer to that of the next one out */
+  double x[GRID_MAX_COLUMNS + 1], y[GRID_MAX_ROWS + 1];
+} GridPlan;
+
+typedef enum { PART_INLET, PART_OUTLET, PART_AXIS, PART_WALL, PART_SURFACE } GridPart;
+
+/* How a cell follows its element: it rises by reach[0] times the element's straight part and reach[1] times the rest,
+ * both taken at the element's coordinate `along`. The three are bilinear; these are their values at the corners. */
+typedef struct {
+  int element;
+  double along[4], reach[2][4];
+} GridCell;
+
+typedef struct {
+  GridPlan plan;
+  HpMesh *mesh;
+  GridCell *cells;
+  int elements, lip; /* elements from `lip` on are the jet's */
+  double *x;         /* the ends of the elements */
+  int *topCell;      /* of each element; it is that cell's side 2 */
+} Grid;
+
+PetscErrorCode GridCreate(const GridPlan *plan, Grid **created);
+PetscErrorCode GridDestroy(Grid **destroyed);
+int GridPlanCells(const GridPlan *plan);
+bool GridPlansEqual(const GridPlan *a, const GridPlan *b);
+/* The element that holds x, or the nearest, and x as its coordinate in [-1, 1]. */
+int GridFind(const Grid *grid, double x, double *s);
+
+/* An element of the outline has degree + 1 coefficients of y - 1: its left end, the modes from 2 up, and its right end,
+ * which is the next one's first. This is the place of a mode among them. */
+static inline int OutlinePlace(int degree, int mode)
+{
+  return mode == 0 ? 0 : mode == 1 ? degree : mode - 1;
+}
+
+/* The outline at s, and its derivative by s unless that is NULL. */
+double OutlineAt(int degree, const double coefficients[], double s, double *slope);
+/* Fits the values of y - 1 at the two ends and then at the points of a Gauss line. */
+void OutlineFit(int degree, const HpLine *gauss, const double samples[], double coefficients[]);
+
+/* How far each coefficient lifts a point of a cell: lift[place][0], then its derivatives by xi and eta. */
+void GridLift(const GridCell *cell, int degree, const double reference[2], double lift[][3]);
+/* The sum of those lifts for an element's coefficients. */
+void GridRise(const GridCell *cell, int degree, const double coefficients[], const double reference[2], double rise[3]);

@@ -1,0 +1,16 @@
+/* The iterations of a run, for history.csv. */
+#pragma once
+
+#include "output/series.h"
+
+enum { HISTORY_ITERATION, HISTORY_SOLVE, HISTORY_RESIDUAL, HISTORY_COLUMNS };
+
+typedef struct {
+  Series history;
+  double solve, iterations;
+} Log;
+
+static inline PetscErrorCode LogIteration(Log *log, double residual)
+{
+  return SeriesAppend(&log->history, (double[]){++log->iterations, log->solve, residual});
+}

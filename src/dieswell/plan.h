@@ -1,0 +1,14 @@
+/* Chooses the mesh for a problem. */
+#pragma once
+
+#include "dieswell/grid.h"
+#include "dieswell/settings.h"
+
+/* Refuses a contour that has a step, or is too rough or too steep to follow. */
+PetscErrorCode PlanGrid(const Problem *problem, double jetLength, double lipCell, GridPlan *plan);
+/* The first length to try, if the user gave none. */
+double PlanJetLength(const Problem *problem);
+/* The same for the cells at the lip. */
+double PlanFirstLipCell(const SwellSettings *settings);
+/* The longer side of the cells at the lip. */
+double PlanLipCell(const GridPlan *plan);

@@ -1,0 +1,112 @@
+/* The numbers of the summary. Every rank holds the whole solution, so all of this is local. */
+#include "dieswell/dieswell.h"
+
+/* Of a field over a side, with the radial weight, and doubled if there is one: the lip's section has the size 1. */
+static double Integrate(const Jet *jet, HpPatch *patch, int cell, int side, int field)
+{
+  double sum = 0;
+  HpPatchLoad(patch, cell, jet->values);
+  HpPatchOnSide(patch, side, HpLineGauss(jet->kind.degree + 1));
+  for (int q = 0; q < patch->count; q++) sum += patch->weight[q] * patch->u[field][HP_VALUE][q];
+  return sum * (1 + jet->physics.radial);
+}
+
+static double InletPressure(const Jet *jet, HpPatch *patch)
+{
+  const HpMesh *mesh = jet->grid->mesh;
+  const HpPart *inlet = &mesh->parts[PART_INLET];
+  double force = 0;
+  for (int k = 0; k < inlet->count; k++)
+    force += Integrate(jet, patch, mesh->edges[inlet->edges[k]].cell[0], 3, FIELD_P);
+  return force / pow(1 + jet->wall[0], 1 + jet->physics.radial);
+}
+
+/* Over the sections of the jet that are lines of the mesh from axis to surface. */
+static PetscErrorCode FlowRateError(const Jet *jet, HpPatch *patch, double *worst)
+{
+  const Grid *grid = jet->grid;
+  const HpMesh *mesh = grid->mesh;
+  const int first = grid->lip + grid->plan.layers;
+  double *flows;
+  PetscCall(PetscCalloc1(grid->elements, &flows));
+  for (int c = 0; c < mesh->cellCount; c++) {
+    const int *vertex = mesh->cells[c].vertex, element = grid->cells[c].element;
+    if (element >= first && mesh->vertices[vertex[1]][0] == mesh->vertices[vertex[2]][0])
+      flows[element] += Integrate(jet, patch, c, 1, FIELD_U);
+  }
+  *worst = 0;
+  for (int element = first; element < grid->elements; element++) *worst = fmax(*worst, fabs(flows[element] - 1));
+  return PetscFree(flows);
+}
+
+/* The pressure drop if the flow were developed at every x, as in lubrication theory. */
+static double DevelopedDrop(const Jet *jet)
+{
+  const HpLine *gauss = HpLineGauss(6);
+  Developed flow = DevelopedFlow(&jet->physics, 1);
+  double drop = 0;
+  for (int element = 0; element < jet->grid->lip; element++)
+    for (int q = 0; q < gauss->count; q++) {
+      const double width = OutlineAt(jet->kind.degree, JetOutline(jet, NULL, element), gauss->position[q], NULL);
+      if (fabs(width - flow.width) > 1e-14) flow = DevelopedFlow(&jet->physics, width);
+      drop += gauss->weight[q] * (jet->grid->x[element + 1] - jet->grid->x[element]) / 2 * DevelopedGradient(&flow);
+    }
+  return drop;
+}
+
+/* The texts hold no number that a scan would vary, so that each is printed once. */
+static void Warn(Run *run, const Search *search, bool met)
+{
+  const SwellSettings *settings = search->settings;
+  const Physics *physics = &search->problem.physics;
+  const bool chosen = settings->method == METHOD_NORMAL_STRESS || settings->degree || !isnan(settings->lipCell);
+  if (!met && (!chosen || CaseHas(run->settings, "accuracy")))
+    RunWarn(run, "accuracy is not met (see swell_error_estimate); %s",
+            chosen ? "the method, degree or lip cell that was asked for is too coarse" : "try mesh.refinement");
+  if (!isnan(settings->jetLength) && physics->gravity == 0 &&
+      SearchTail(search->jet) > 10 * fmax(settings->accuracy, search->state.estimate))
+    RunWarn(
+        run,
+        "the far half of the jet has not settled, so swell may depend on jet.length; leave that out to have it chosen");
+}
+
+PetscErrorCode DieswellSummarise(Run *run, const Dieswell *swell)
+{
+  const Search *search = &swell->search;
+  const Problem *problem = &search->problem;
+  const Jet *jet = search->jet;
+  const Developed lip = DevelopedFlow(&jet->physics, 1);
+  const bool met = search->state.done && search->state.estimate <= swell->settings.accuracy;
+  HpPatch *patch;
+  double leak = 0;
+  PetscCall(HpPatchCreate(jet->space, false, &patch));
+  const double drop = InletPressure(jet, patch);
+  PetscCall(FlowRateError(jet, patch, &leak));
+  PetscCall(HpPatchDestroy(&patch));
+  const struct {
+    const char *name;
+    double value;
+  } reals[] = {{"die_size", 2 * problem->size},
+               {"extrudate_size", 2 * problem->size * JetSwell(jet)},
+               {"pressure_drop", problem->stress * drop},
+               {"exit_correction", (drop - DevelopedDrop(jet)) / (2 * lip.wallStress)},
+               {"wall_shear_stress", problem->stress * lip.wallStress},
+               {"wall_shear_rate", problem->speed / problem->size * lip.wallRate},
+               {"mean_velocity", problem->speed},
+               {"reynolds", problem->reynolds},
+               {"capillary", problem->capillary},
+               {"stokes", problem->stokes},
+               {"jet_length", problem->size * jet->grid->x[jet->grid->elements]},
+               {"flow_rate_error", leak}};
+  Summary *summary = &run->summary;
+  PetscCall(SummaryReal(summary, JetSwell(jet), "swell"));
+  PetscCall(SummaryReal(summary, search->state.estimate, "swell_error_estimate"));
+  PetscCall(SummaryBool(summary, met, "accuracy_met"));
+  for (size_t k = 0; k < sizeof reals / sizeof reals[0]; k++)
+    PetscCall(SummaryReal(summary, reals[k].value, reals[k].name));
+  PetscCall(SummaryInt(summary, jet->kind.degree, "degree"));
+  PetscCall(SummaryInt(summary, jet->grid->mesh->cellCount, "cells"));
+  PetscCall(SummaryInt(summary, jet->space->size, "unknowns"));
+  if (search->state.done) Warn(run, search, met);
+  return SummaryInt(summary, (int64_t)search->log.iterations, "iterations");
+}

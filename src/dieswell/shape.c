@@ -1,0 +1,142 @@
+/* The outer iteration is a SNES with the residual h - corrected(h), all of it on rank 0. */
+#include "dieswell/shape.h"
+
+typedef struct {
+  Jet *jet;
+  const Problem *problem;
+  const Corrector *corrector;
+  Log *log;
+  double tolerance;
+  bool first, started; /* this is rank 0; the jet holds a flow to start from */
+  double movement;     /* of the surface by the last correction */
+  double *surface;     /* the corrected one */
+  char failure[256];
+} Shape;
+
+/* Picard's method on the fixed surface. Factors are reused, since the surface moves little from pass to pass. */
+static PetscErrorCode Picard(Shape *shape, const Physics *physics, double tolerance, HpOutcome *outcome)
+{
+  Jet *jet = shape->jet;
+  SNESLineSearch search;
+  PetscCall(JetSetPhysics(jet, physics));
+  if (!jet->system) {
+    PetscCall(JetPrepare(jet, "flow_"));
+    PetscCall(SNESGetLineSearch(HpSystemSnes(jet->system), &search));
+    PetscCall(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
+  }
+  jet->picard = true;
+  PetscCall(
+      HpSystemSolve(jet->system, &(HpControl){tolerance, .reuse = 0.3, .warm = shape->started}, jet->values, outcome));
+  return PETSC_SUCCESS;
+}
+
+/* The first flow is reached from that of a creeping Newtonian fluid, in steps of the Reynolds number. */
+static PetscErrorCode SolveFlow(Shape *shape, HpOutcome *outcome)
+{
+  const Physics *goal = &shape->problem->physics;
+  Physics physics = *goal;
+  outcome->converged = true;
+  physics.reynolds = 0, physics.law = (ViscosityLaw){VISCOSITY_NEWTONIAN, 1};
+  for (; !shape->started && outcome->converged; physics.reynolds = fmax(2, 4 * physics.reynolds)) {
+    PetscCall(Picard(shape, &physics, 1e-2, outcome));
+    shape->started = fmax(2, 4 * physics.reynolds) >= goal->reynolds;
+  }
+  return outcome->converged ? Picard(shape, goal, 0.01 * shape->tolerance, outcome) : PETSC_SUCCESS;
+}
+
+static PetscErrorCode Correct(Shape *shape, const double slopes[], double residual[])
+{
+  const Jet *jet = shape->jet;
+  const int size = shape->corrector->size(jet);
+  const char *failure = NULL;
+  PetscCall(PetscArraycpy(residual, slopes, size));
+  PetscCall(shape->corrector->correct(jet, shape->problem, residual, &failure));
+  shape->corrector->place(jet, residual, shape->surface);
+  shape->movement = 0;
+  for (int n = 0; n < JetSurfaceSize(jet); n++)
+    shape->movement = fmax(shape->movement, fabs(shape->surface[n] - JetSurface(jet)[n]));
+  for (int n = 0; n < size; n++) residual[n] = slopes[n] - residual[n];
+  if (failure) snprintf(shape->failure, sizeof shape->failure, "the corrector failed: %s", failure);
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode Pass(SNES snes, Vec x, Vec f, void *context)
+{
+  Shape *shape = context;
+  Jet *jet = shape->jet;
+  HpOutcome outcome;
+  const double *slopes;
+  double *residual;
+  (void)snes;
+  if (shape->failure[0]) return VecSet(f, 0);
+  PetscCall(VecGetArrayRead(x, &slopes));
+  PetscCall(VecGetArrayWrite(f, &residual));
+  if (shape->first) shape->corrector->place(jet, slopes, JetSurface(jet));
+  PetscCallMPI(MPI_Bcast(JetSurface(jet), JetSurfaceSize(jet), MPI_DOUBLE, 0, jet->comm));
+  PetscCall(SolveFlow(shape, &outcome));
+  if (!outcome.converged) snprintf(shape->failure, sizeof shape->failure, "the flow was not found: %s", outcome.reason);
+  else PetscCall(ErrorAgree(jet->comm, shape->first ? Correct(shape, slopes, residual) : PETSC_SUCCESS));
+  PetscCallMPI(MPI_Bcast(shape->failure, sizeof shape->failure, MPI_CHAR, 0, jet->comm));
+  PetscCallMPI(MPI_Bcast(&shape->movement, 1, MPI_DOUBLE, 0, jet->comm));
+  PetscCall(VecRestoreArrayRead(x, &slopes));
+  PetscCall(VecRestoreArrayWrite(f, &residual));
+  return shape->failure[0] ? VecSet(f, 0) : LogIteration(shape->log, shape->movement);
+}
+
+/* The movement is judged against -shape_snes_atol; a tolerance on the residual's norm counts only if it is relative. */
+static PetscErrorCode Converged(SNES snes, PetscInt step, double xNorm, double stepNorm, double fNorm,
+                                SNESConvergedReason *reason, void *context)
+{
+  const Shape *shape = context;
+  PetscCall(SNESConvergedDefault(snes, step, xNorm, stepNorm, fNorm, reason, NULL));
+  if (shape->failure[0]) *reason = SNES_DIVERGED_FUNCTION_DOMAIN;
+  else if (shape->movement <= shape->tolerance) *reason = SNES_CONVERGED_FNORM_ABS;
+  else if (*reason == SNES_CONVERGED_FNORM_ABS) *reason = SNES_CONVERGED_ITERATING;
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode Iterate(Shape *shape, SNES snes, Vec x)
+{
+  const bool thesis = shape->corrector == &normalStressCorrector, plain = thesis && !shape->problem->settings->repaired;
+  SNESLineSearch search;
+  SNESConvergedReason reason;
+  PetscInt passes;
+  double *slopes;
+  PetscCall(SNESSetOptionsPrefix(snes, "shape_"));
+  PetscCall(SNESSetType(snes, plain ? SNESNRICHARDSON : SNESANDERSON));
+  PetscCall(SNESGetLineSearch(snes, &search));
+  PetscCall(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
+  PetscCall(SNESSetFunction(snes, NULL, Pass, shape));
+  PetscCall(SNESSetTolerances(snes, shape->tolerance, 0, 0, 200, 100000));
+  PetscCall(SNESSetConvergenceTest(snes, Converged, shape, NULL));
+  PetscCall(SNESSetFromOptions(snes));
+  PetscCall(SNESGetTolerances(snes, &shape->tolerance, NULL, NULL, NULL, NULL));
+  PetscCall(VecGetArrayWrite(x, &slopes));
+  if (shape->first) shape->corrector->measure(shape->jet, slopes);
+  PetscCall(VecRestoreArrayWrite(x, &slopes));
+  PetscCall(SNESSolve(snes, NULL, x));
+  PetscCall(SNESGetConvergedReason(snes, &reason));
+  PetscCall(SNESGetIterationNumber(snes, &passes));
+  if (reason <= 0 && !shape->failure[0])
+    snprintf(shape->failure, sizeof shape->failure, "the surface still moved by %.2g", shape->movement);
+  SolveCheck(!shape->failure[0], "the %s iteration did not converge: in pass %d %s; try %s", shape->corrector->name,
+             (int)passes + 1, shape->failure, plain ? "corrector: repaired" : "method: newton");
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode ShapeSolve(Jet *jet, const Problem *problem, bool guessed, double tolerance, Log *log)
+{
+  const Corrector *corrector = jet->kind.role == SURFACE_HELD ? &normalStressCorrector : &kinematicCorrector;
+  Shape shape = {jet, problem, corrector, log, tolerance, .started = guessed};
+  SNES snes;
+  Vec x;
+  int rank;
+  PetscCallMPI(MPI_Comm_rank(jet->comm, &rank));
+  shape.first = rank == 0;
+  PetscCall(PetscMalloc1(JetSurfaceSize(jet), &shape.surface));
+  PetscCall(VecCreateMPI(jet->comm, shape.first ? corrector->size(jet) : 0, PETSC_DETERMINE, &x));
+  PetscCall(SNESCreate(jet->comm, &snes));
+  const PetscErrorCode code = Iterate(&shape, snes, x);
+  PetscCall(SNESDestroy(&snes) || VecDestroy(&x) || PetscFree(shape.surface));
+  return code;
+}

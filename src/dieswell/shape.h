@@ -1,0 +1,22 @@
+/* The methods that alternate: solve the flow under a given surface, then correct the surface. */
+#pragma once
+
+#include "dieswell/jet.h"
+#include "dieswell/log.h"
+
+/* Collective. By the thesis' method if the jet's surface is held, and by the kinematic one if it is loaded. Unless
+ * `guessed` it starts flat. It ends when a pass would move the surface by less than `tolerance`. */
+PetscErrorCode ShapeSolve(Jet *jet, const Problem *problem, bool guessed, double tolerance, Log *log);
+
+/* Both iterate on the slope of the surface, in a form of their own. These functions are local. */
+typedef struct {
+  const char *name;
+  int (*size)(const Jet *jet);
+  /* From the jet's surface to the slopes, and back to coefficients of a surface. */
+  void (*measure)(const Jet *jet, double slopes[]);
+  void (*place)(const Jet *jet, const double slopes[], double surface[]);
+  /* Replaces the slopes by those that the jet's flow calls for. Sets *failure, in words, if it finds none. */
+  PetscErrorCode (*correct)(const Jet *jet, const Problem *problem, double slopes[], const char **failure);
+} Corrector;
+
+extern const Corrector normalStressCorrector, kinematicCorrector;
