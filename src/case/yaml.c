@@ -26,6 +26,7 @@ static PetscErrorCode RefuseSyntax(const yaml_parser_t *parser, const char *file
     for (size_t i = 0; i < parser->problem_offset && text[i]; i++) line += text[i] == '\n';
   for (size_t k = 1; k < line && strchr(start, '\n'); k++) start = strchr(start, '\n') + 1;
   if (memchr(start, '\t', strspn(start, " \t"))) hint = "; indent with spaces, not tabs";
+  else if (*start == '`') hint = "; remove the Markdown fence";
   else if (strcspn(start, "?") < strcspn(start, "\n")) hint = "; put a formula with ? and : in quotes";
   InputCheck(!parser->context || parser->context_mark.line + 1 == line, "%s:%zu: not valid YAML: %s %s from line %zu%s",
              file, line, problem, parser->context, parser->context_mark.line + 1, hint);
@@ -208,11 +209,19 @@ PetscErrorCode CaseReadText(Case *settings, const char *path, const char *text)
   return code;
 }
 
+/* Text pasted from a web page or a word processor has no-break spaces, which look like any other. */
+static void PlainSpaces(char *text)
+{
+  for (const char *c = text; (*text = *c); c++, text++)
+    if (c[0] == '\xC2' && c[1] == '\xA0') *text = ' ', c++;
+}
+
 PetscErrorCode CaseReadFile(Case *settings, MPI_Comm comm, const char *path)
 {
   char *text;
   size_t size;
   PetscCall(TextRead(comm, path, MAX_BYTES, &text, &size));
+  PlainSpaces(text);
   const PetscErrorCode code = CaseReadText(settings, path, text);
   PetscCall(PetscFree(text));
   return code;

@@ -24,6 +24,11 @@ def program(solver):
     return BUILD / ("tests" if solver == "toy" else "bin") / f"runnel-{solver}"
 
 
+def small(solver):
+    """A quick case that saves several times, for the tests over all solvers."""
+    return ROOT / "tests/data/small" / f"{solver}.yaml"
+
+
 def launcher(ranks):
     return [] if ranks == 1 else ["mpirun", "-q", "--oversubscribe", "--bind-to", "none", "-n", str(ranks)]
 

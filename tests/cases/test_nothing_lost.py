@@ -14,13 +14,9 @@ import meshio
 import numpy as np
 import pytest
 
-from runs import BUILD, ROOT, SOLVERS, Result, Runner, finish
+from runs import BUILD, SOLVERS, Result, Runner, finish, small
 
 every_solver = pytest.mark.parametrize("solver", SOLVERS)
-
-
-def small(solver):
-    return ROOT / "tests/data/small" / f"{solver}.yaml"
 
 
 def fault(folder, **settings):
