@@ -26,9 +26,8 @@ setup:
 $(GOALS): setup
 	@:
 else
-ifeq ($(filter clean,$(MAKECMDGOALS))$(filter -j%,$(MAKEFLAGS)),)
-MAKEFLAGS += -j$(JOBS)
-endif
+# An inner make gets JOBS=, and shares the outer one's jobs.
+MAKEFLAGS += $(if $(filter clean,$(MAKECMDGOALS)),,$(JOBS:%=-j%))
 
 PKG := PKG_CONFIG_PATH="$(if $(PETSC_DIR),$(PETSC_DIR)/$(PETSC_ARCH)/lib/pkgconfig:)$(PKG_CONFIG_PATH)" pkg-config
 # Debian's petsc.pc leaves out MPI and HDF5; a PETSc built from source names its MPI compiler and brings its own HDF5.

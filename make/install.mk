@@ -42,6 +42,6 @@ dist:
 
 deb:
 	@rm -rf $(BUILD)/deb
-	@$(MAKE) -s install PREFIX=/usr LIBDIR=/usr/lib/$(shell dpkg-architecture -qDEB_HOST_MULTIARCH) \
+	@$(MAKE) -s install JOBS= PREFIX=/usr LIBDIR=/usr/lib/$(shell dpkg-architecture -qDEB_HOST_MULTIARCH) \
 	  DESTDIR=$(abspath $(BUILD))/deb/debian/runnel
 	@scripts/deb.sh $(BUILD)/deb $(VERSION) $(abspath $(BUILD))

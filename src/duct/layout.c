@@ -162,6 +162,7 @@ static void HoldAroundCorners(Grid *grid)
 {
   const Contour *contour = grid->flow->contour;
   PetscInt i = 0;
+  if (!contour->cornerCount) return;
   for (const double *corner = contour->corners; corner < contour->corners + contour->cornerCount; corner++) {
     while (i + 2 < grid->count && grid->all[i + 1].x < *corner) i++;
     const Piece *piece = GridPiece(grid, i);
