@@ -33,22 +33,33 @@ static PetscErrorCode Evaluate(Flow *flow, int d, int high, double time)
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode Create(Flow *flow)
+static PetscErrorCode Create(Flow *flow, double time)
 {
   const PetscInt *count = flow->layout.count;
+  PetscCall(InflowsDestroy(flow));
   for (int side = 0; side < 6; side++) {
     const int d = side / 2, high = side % 2;
     if (flow->problem.sides[d][high].kind != SIDE_INFLOW || !FlowTouches(flow, d, high)) continue;
     PetscCall(PetscCalloc1((size_t)count[(d + 1) % 3] * count[(d + 2) % 3] * flow->layout.storage.fields,
                            &flow->inflows[d][high].values));
-    PetscCall(Evaluate(flow, d, high, 0));
+    PetscCall(Evaluate(flow, d, high, time));
   }
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode InflowsCreate(Flow *flow)
+PetscErrorCode InflowsCreate(Flow *flow, double time)
 {
-  return ErrorAgree(flow->run->comm, Create(flow));
+  return ErrorAgree(flow->run->comm, Create(flow, time));
+}
+
+PetscErrorCode InflowsDestroy(Flow *flow)
+{
+  for (int side = 0; side < 6; side++) {
+    Inflow *inflow = &flow->inflows[side / 2][side % 2];
+    PetscCall(PetscFree(inflow->values));
+    inflow->rate = 0;
+  }
+  return PETSC_SUCCESS;
 }
 
 void InflowsUpdate(Flow *flow, double time)

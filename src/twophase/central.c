@@ -81,5 +81,5 @@ static PetscErrorCode Destroy(Flow *flow)
   return PetscFree(flow->work);
 }
 
-const Scheme centralScheme = {Create,       SetUp,        NULL,      TakeStage, FlowSurvey,
-                              KreeftEncode, KreeftDecode, KreeftOdd, Destroy,   KK_FIELDS};
+const Scheme centralScheme = {Create,       SetUp,     NULL,    TakeStage, FlowSurvey, KreeftEncode,
+                              KreeftDecode, KreeftOdd, Destroy, KK_FIELDS, 1};

@@ -13,17 +13,23 @@ PetscErrorCode FlowCreate(Run *run, Flow *flow)
   flow->scheme = schemes[problem->scheme];
   PetscCall(flow->scheme->create(flow, &storage));
   for (int d = 0; d < 3; d++) periodic[d] = problem->sides[d][0].kind == SIDE_PERIODIC;
-  /* The state, two stages, and the checkpoint's copy. */
-  PetscCall(LayoutCreate(run->comm, &problem->grid, periodic, storage, 4, CaseWhere(run->settings, "grid.cells"),
-                         &flow->layout));
+  PetscCall(LayoutCreate(run->comm, &problem->grid, periodic, storage, FLOW_VECTORS,
+                         CaseWhere(run->settings, "grid.cells"), &flow->layout));
   if (flow->scheme->setUp) PetscCall(flow->scheme->setUp(flow));
-  return InflowsCreate(flow);
+  return InflowsCreate(flow, 0);
+}
+
+PetscErrorCode FlowRedistribute(Flow *flow, double time, Split *split)
+{
+  PetscCall(LayoutRedistribute(&flow->layout, split));
+  PetscCall(flow->scheme->setUp(flow));
+  return InflowsCreate(flow, time);
 }
 
 PetscErrorCode FlowDestroy(Flow *flow)
 {
   if (flow->work) PetscCall(flow->scheme->destroy(flow));
-  for (int side = 0; side < 6; side++) PetscCall(PetscFree(flow->inflows[side / 2][side % 2].values));
+  PetscCall(InflowsDestroy(flow));
   PetscCall(LayoutDestroy(&flow->layout));
   return ProblemDestroy(&flow->problem);
 }

@@ -8,6 +8,19 @@
 
 typedef struct Flow Flow;
 
+enum { FLOW_VECTORS = 4 }; /* the state, two stages, and the checkpoint's copy */
+
+/* The work of a stage, summed across each axis into bins of equal width. Bin k adds to sums[k + 1]. */
+typedef struct {
+  PetscInt elements[3], bins[3];
+  double *sums[3];
+} Workload;
+
+static inline void WorkloadAdd(Workload *load, int d, PetscInt element, double work)
+{
+  load->sums[d][1 + (int64_t)element * load->bins[d] / load->elements[d]] += work;
+}
+
 /* out = keep start + (1 - keep) Phi(in), where Phi is the scheme's forward-Euler map over `step`. */
 typedef struct {
   double time, step, keep;
@@ -28,7 +41,7 @@ typedef struct {
 typedef struct {
   /* Reads its keys and sets flow->work and flow->pace. */
   PetscErrorCode (*create)(Flow *flow, Storage *storage);
-  /* Optional; once the layout stands. */
+  /* Optional; once the layout stands, and again whenever it has changed. */
   PetscErrorCode (*setUp)(Flow *flow);
   /* Optional; completes an initial state of which the means are set. */
   PetscErrorCode (*project)(Flow *flow, double state[]);
@@ -41,7 +54,11 @@ typedef struct {
   /* Whether a value changes sign in a mirror across axis d. */
   bool (*odd)(int field, int d);
   PetscErrorCode (*destroy)(Flow *flow);
-  int meanFields; /* the first values of a cell are its mean; 0: all of them */
+  int meanFields;    /* the first values of a cell are its mean; 0: all of them */
+  int densityFields; /* the first values add up to its density */
+  /* Optional, where cells differ in cost; adds this rank's work in the last stage. Only whole numbers, so that the sums
+   * are exact and every rank draws the same cuts. */
+  void (*weigh)(const Flow *flow, Workload *load);
 } Scheme;
 
 extern const Scheme hybridScheme, rkdgScheme, centralScheme;
@@ -70,6 +87,8 @@ struct Flow {
 
 PetscErrorCode FlowCreate(Run *run, Flow *flow);
 PetscErrorCode FlowDestroy(Flow *flow);
+/* Collective; see LayoutRedistribute. */
+PetscErrorCode FlowRedistribute(Flow *flow, double time, Split *split);
 /* Collective. */
 PetscErrorCode FlowSetInitial(Flow *flow, double state[]);
 
@@ -87,7 +106,9 @@ double FlowRate(const Flow *flow, const Primitive *q, const PetscInt cell[3]);
 void FlowSurvey(Flow *flow, const double state[]);
 
 /* boundary.c */
-PetscErrorCode InflowsCreate(Flow *flow);
+/* Collective. Also after the layout has changed. */
+PetscErrorCode InflowsCreate(Flow *flow, double time);
+PetscErrorCode InflowsDestroy(Flow *flow);
 /* Local. Brings the inflow values to a time; a bad state sets survey.bad and inflowFault. */
 void InflowsUpdate(Flow *flow, double time);
 /* Collective among neighbours: the halo, then three cells beyond each side of the domain. */

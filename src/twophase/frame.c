@@ -5,8 +5,8 @@
 
 static double Density(const Flow *flow, const double state[], const PetscInt cell[3])
 {
-  const Conserved mean = FlowMean(flow, state, cell);
-  return mean.m[0] + mean.m[1];
+  const double *values = state + LayoutOffset(&flow->layout, cell);
+  return flow->scheme->densityFields == 2 ? values[0] + values[flow->layout.width] : values[0];
 }
 
 /* |grad rho| / rho shows waves in a gas beside a liquid; the largest of the three densities bounds it at an interface.

@@ -112,10 +112,21 @@ static PetscErrorCode SetUpAxis(Flow *flow, int d)
   return PETSC_SUCCESS;
 }
 
+static PetscErrorCode FreeTables(Hybrid *hybrid)
+{
+  for (int d = 0; d < 3; d++) {
+    PetscCall(PetscFree(hybrid->lanes[d]));
+    free(hybrid->metrics[d]), hybrid->metrics[d] = NULL;
+  }
+  free(hybrid->sweep.carries), hybrid->sweep.carries = NULL;
+  return PetscFree(hybrid->sweep.flags);
+}
+
 static PetscErrorCode SetUp(Flow *flow)
 {
   Hybrid *hybrid = flow->work;
   const int *blocks = flow->layout.blocks;
+  PetscCall(FreeTables(hybrid));
   memcpy(hybrid->sweep.blocks, blocks, sizeof hybrid->sweep.blocks);
   for (int d = 0; d < flow->layout.dimension; d++) PetscCall(SetUpAxis(flow, d));
   PetscCall(PetscCalloc1((size_t)blocks[0] * blocks[1] * blocks[2], &hybrid->sweep.flags));
@@ -124,14 +135,29 @@ static PetscErrorCode SetUp(Flow *flow)
 
 static PetscErrorCode Destroy(Flow *flow)
 {
-  Hybrid *hybrid = flow->work;
-  for (int d = 0; d < 3; d++) {
-    PetscCall(PetscFree(hybrid->lanes[d]));
-    free(hybrid->metrics[d]);
-  }
-  free(hybrid->sweep.carries);
-  PetscCall(PetscFree(hybrid->sweep.flags));
+  PetscCall(FreeTables(flow->work));
   return PetscFree(flow->work);
+}
+
+/* A block pays for DG and for finite volumes if any of its lanes needs them. The weights are measured times. */
+static void Weigh(const Flow *flow, Workload *load)
+{
+  enum { PASSED = 3, EXAMINED = 3, SMOOTH = 13, TROUBLED = 15 };
+  const Hybrid *hybrid = flow->work;
+  const Layout *layout = &flow->layout;
+  const PetscInt blocks[3] = {layout->blocks[0], layout->blocks[1], layout->blocks[2]}, origin[3] = {0, 0, 0};
+  const BlockFlags *flags = hybrid->sweep.flags;
+  FOR_BOX(block, origin, blocks)
+  {
+    const int work = PASSED + EXAMINED * flags->examined + SMOOTH * ((flags->active & ~flags->troubled) != 0) +
+                     TROUBLED * ((flags->active & flags->troubled) != 0);
+    unsigned owned = ~0U;
+    for (int d = 0; d < layout->dimension; d++) owned &= hybrid->lanes[d][block[d]].owned;
+    for (int lane = 0; lane < layout->width; lane++)
+      for (int d = 0; d < 3 && owned >> lane & 1; d++)
+        WorkloadAdd(load, d, layout->first[d] / 3 + LaneElement(layout, d, (int)block[d], lane), work);
+    flags++;
+  }
 }
 
 static PetscErrorCode TakeStage(Flow *flow, const Stage *stage)
@@ -172,4 +198,4 @@ static bool Odd(int field, int d)
   return field == 4 + d;
 }
 
-const Scheme hybridScheme = {Create, SetUp, NULL, TakeStage, TakeSurvey, Encode, Decode, Odd, Destroy};
+const Scheme hybridScheme = {Create, SetUp, NULL, TakeStage, TakeSurvey, Encode, Decode, Odd, Destroy, 0, 2, Weigh};

@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "twophase/grid.h"
+#include "twophase/split.h"
 #include <petscdmda.h>
 #include <petscsf.h>
 
@@ -17,6 +18,8 @@ typedef struct {
 
 typedef struct {
   MPI_Comm comm;
+  int rank;
+  Split split;
   DM dm;
   PetscSF halo;
   Storage storage;
@@ -36,10 +39,20 @@ typedef struct {
 PetscErrorCode LayoutCreate(MPI_Comm comm, const Grid *grid, const bool periodic[3], Storage storage, int vectors,
                             const char *where, Layout *layout);
 PetscErrorCode LayoutDestroy(Layout *layout);
+/* Swaps the layout's split with the one given. Its vectors must have been destroyed. */
+PetscErrorCode LayoutRedistribute(Layout *layout, Split *split);
+/* The size that this rank's vector has under a split. */
+double LayoutSizeIn(const Layout *layout, const Split *split);
 /* An aligned vector, whose memory lasts as long as the layout. */
 PetscErrorCode LayoutCreateVector(Layout *layout, Vec *vector);
 /* Fills the ghost cells that are some rank's own cells. */
 PetscErrorCode LayoutExchange(const Layout *layout, double array[]);
+
+/* The cells of an element along axis d. */
+static inline int LayoutSpan(const Layout *layout, int d)
+{
+  return d < layout->dimension ? layout->span : 1;
+}
 
 static inline ptrdiff_t LayoutOffset(const Layout *layout, const PetscInt cell[3])
 {

@@ -1,5 +1,6 @@
 #include "twophase/march.h"
 
+#include "twophase/balance.h"
 #include "twophase/frame.h"
 
 enum { MAX_FRAMES = 100000, CAUTIOUS_AFTER = 3 };
@@ -8,22 +9,25 @@ enum { MAX_FRAMES = 100000, CAUTIOUS_AFTER = 3 };
  * unstable in its later stages. So the rate that sizes the steps falls by no more than this factor a step. */
 static const double fading = 0.95;
 
-const Key marchKeys[] = {{"cfl", KEY_REAL, "", NULL,
-                          "Courant number of one Euler stage, summed over the axes; 0.42 for the default method. An "
-                          "unstable one is halved until it is stable",
-                          .range = "(0, 1000]"},
-                         {"ts.dt", KEY_REAL, "s", NULL,
-                          "A fixed step in place of cfl; it too is halved while it is unstable", .range = "(0, inf)"},
-                         {"ts.max_steps", KEY_INT, "", NULL,
-                          "Save and stop when the run has taken this many steps in all", .range = "[0, inf)"},
-                         {"ts.max_reject", KEY_INT, "", "10",
-                          "Times that a step may be halved and taken again before the run fails", .range = "[0, 50]"},
-                         {"output.interval", KEY_REAL, "s", NULL,
-                          "Time between VTU frames; 2D and 3D runs always write the first and the last",
-                          .range = "(0, inf)"},
-                         {"output.times", KEY_REAL, "s", NULL, "Times of further frames; steps land on them exactly",
-                          .range = "[0, inf)", .least = 1, .most = MAX_FRAMES},
-                         {NULL}};
+const Key marchKeys[] = {
+    {"cfl", KEY_REAL, "", NULL,
+     "Courant number of one Euler stage, summed over the axes; 0.42 for the default method. An "
+     "unstable one is halved until it is stable",
+     .range = "(0, 1000]"},
+    {"ts.dt", KEY_REAL, "s", NULL, "A fixed step in place of cfl; it too is halved while it is unstable",
+     .range = "(0, inf)"},
+    {"ts.max_steps", KEY_INT, "", NULL, "Save and stop when the run has taken this many steps in all",
+     .range = "[0, inf)"},
+    {"ts.max_reject", KEY_INT, "", "10", "Times that a step may be halved and taken again before the run fails",
+     .range = "[0, 50]"},
+    {"output.interval", KEY_REAL, "s", NULL,
+     "Time between VTU frames; 2D and 3D runs always write the first and the last", .range = "(0, inf)"},
+    {"output.times", KEY_REAL, "s", NULL, "Times of further frames; steps land on them exactly", .range = "[0, inf)",
+     .least = 1, .most = MAX_FRAMES},
+    {"balance.every", KEY_INT, "", "32",
+     "Steps between checks whether moving the cuts between the ranks would even out their work; 0 is never",
+     .range = "[0, inf)"},
+    {NULL}};
 
 static PetscErrorCode ReadSettings(March *march)
 {
@@ -35,7 +39,7 @@ static PetscErrorCode ReadSettings(March *march)
   InputCheck(isnan(march->fixedStep) || !CaseHas(settings, "cfl"), "%s: give either cfl or ts.dt",
              CaseWhere(settings, "cfl"));
   march->maxSteps = CaseHas(settings, "ts.max_steps") ? CaseInt(settings, "ts.max_steps") : PETSC_MAX_INT;
-  march->maxRetries = CaseInt(settings, "ts.max_reject");
+  march->maxRetries = CaseInt(settings, "ts.max_reject"), march->balanceEvery = CaseInt(settings, "balance.every");
   march->interval = CaseReal(settings, "output.interval"), march->times = CaseItems(settings, "output.times");
   InputCheck(!(end / march->interval > MAX_FRAMES), "%s: makes %.3g frames, more than the limit of %d",
              CaseWhere(settings, "output.interval"), end / march->interval, MAX_FRAMES);
@@ -160,7 +164,12 @@ static PetscErrorCode Accept(March *march, double time, const double state[])
                  time);
   run->stopped = time < march->flow.problem.endTime && (march->watch.all->stop != 0 || march->steps >= march->maxSteps);
   const bool due = run->checkpointEvery && march->steps % run->checkpointEvery == 0;
-  return due && !run->stopped && time < march->flow.problem.endTime ? Save(march) : PETSC_SUCCESS;
+  if (run->stopped || time >= march->flow.problem.endTime) return PETSC_SUCCESS;
+  if (due) PetscCall(Save(march));
+  bool moved = false;
+  if (march->balanceEvery && march->steps % march->balanceEvery == 0) PetscCall(Balance(&march->stepper, time, &moved));
+  march->moves += moved;
+  return PETSC_SUCCESS;
 }
 
 static PetscErrorCode TellSolver(const March *march)
@@ -195,39 +204,13 @@ static PetscErrorCode AfterStep(TS ts)
   return TellSolver(march);
 }
 
-/* Gives the padding of the blocks a harmless state. */
-static void FillPadding(const Layout *layout, double state[])
-{
-  const size_t record = (size_t)layout->storage.fields * layout->width;
-  double values[LAYOUT_MAX_FIELDS];
-  LayoutGet(layout, state, (const PetscInt[3]){0, 0, 0}, values);
-  for (size_t first = 0; first < layout->size; first += record)
-    for (int lane = 0; lane < layout->width; lane++)
-      if (state[first + lane] == 0 && state[first + layout->width + lane] == 0)
-        for (int f = 0; f < layout->storage.fields; f++) state[first + f * layout->width + lane] = values[f];
-}
-
-static PetscErrorCode FillState(March *march, Vec vector)
-{
-  Restart *restart = march->flow.run->restart;
-  double *state;
-  PetscCall(VecGetArray(vector, &state));
-  const PetscErrorCode code = restart ? MarchLoad(march, restart, state) : FlowSetInitial(&march->flow, state);
-  FillPadding(&march->flow.layout, state);
-  PetscCall(VecRestoreArray(vector, &state));
-  return code;
-}
-
 static PetscErrorCode CreateState(March *march)
 {
   Run *run = march->flow.run;
-  Vec vector;
   double *state;
-  PetscCall(LayoutCreateVector(&march->flow.layout, &vector));
-  const PetscErrorCode code = FillState(march, vector);
-  PetscCall(StepperSetState(&march->stepper, vector));
-  PetscCall(code);
-  PetscCall(StepperState(&march->stepper, &state));
+  PetscCall(StepperCreateState(&march->stepper, &state));
+  PetscCall(run->restart ? MarchLoad(march, run->restart, state) : FlowSetInitial(&march->flow, state));
+  PetscCall(StepperStart(&march->stepper));
   PetscCall(WatchSurvey(&march->watch, march->time, state));
   PetscCall(ErrorAgree(run->comm, DescribeOwnFault(march, false)));
   InputCheck(

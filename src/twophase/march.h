@@ -12,14 +12,14 @@ typedef struct {
   Watch watch;
 
   double courant, fixedStep; /* the second is NaN unless the user gave one */
-  PetscInt maxSteps, maxRetries;
+  PetscInt maxSteps, maxRetries, balanceEvery;
   double interval; /* between frames, or NaN */
   CaseList times;  /* of further frames */
   bool writesFrames;
 
   double time;
   PetscInt steps;
-  int64_t retries;
+  int64_t retries, moves;
   /* The step under way. */
   double step, goal; /* goal: the time that it must land on, or NaN */
   int failures;

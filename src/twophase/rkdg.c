@@ -194,5 +194,5 @@ static PetscErrorCode Destroy(Flow *flow)
   return PetscFree(flow->work);
 }
 
-const Scheme rkdgScheme = {Create,       NULL,         Project,   TakeStage, FlowSurvey,
-                           KreeftEncode, KreeftDecode, KreeftOdd, Destroy,   KK_FIELDS};
+const Scheme rkdgScheme = {Create,       NULL,      Project, TakeStage, FlowSurvey, KreeftEncode,
+                           KreeftDecode, KreeftOdd, Destroy, KK_FIELDS, 1};

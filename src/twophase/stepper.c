@@ -82,7 +82,7 @@ static PetscErrorCode ChooseStock(Stepper *stepper)
   stepper->stretch = second ? (double)stages - 1 : third ? (double)stages - root : 6;
   stepper->most = second ? 0.4 / sqrt(stepper->stretch) : third ? fmin(0.45, 1 / root) : 0.35;
   stepper->courant = stepper->most * 8 / 9;
-  return LayoutCreateVector(&stepper->flow->layout, &stepper->work[2]);
+  return PETSC_SUCCESS;
 }
 
 static PetscErrorCode ChooseOwn(Stepper *stepper)
@@ -128,22 +128,55 @@ PetscErrorCode StepperCreate(Flow *flow, Stepper *stepper)
              "-ts_type: %s does not keep densities positive or limit each stage; use " TSSHUOSHER
              " (the default) or ssp",
              type);
-  for (int k = 0; k < 2; k++) PetscCall(LayoutCreateVector(&flow->layout, &stepper->work[k]));
   /* A scheme that limits between stages gets the same methods from our own type. */
   stepper->stock = strcmp(type, TSSSP) == 0 && flow->pace.most == 0;
   return stepper->stock ? ChooseStock(stepper) : ChooseOwn(stepper);
 }
 
-PetscErrorCode StepperSetState(Stepper *stepper, Vec state)
+PetscErrorCode StepperCreateState(Stepper *stepper, double **state)
 {
-  for (int k = 0; k < 2; k++) PetscCall(VecCopy(state, stepper->work[k]));
-  PetscCall(TSSetSolution(stepper->ts, state));
-  return VecDestroy(&state);
+  Vec vector;
+  PetscCall(LayoutCreateVector(&stepper->flow->layout, &vector));
+  PetscCall(TSSetSolution(stepper->ts, vector));
+  PetscCall(VecDestroy(&vector));
+  return StepperState(stepper, state);
+}
+
+/* Gives the padding of the blocks a harmless state. */
+static void FillPadding(const Layout *layout, double state[])
+{
+  const size_t record = (size_t)layout->storage.fields * layout->width;
+  double values[LAYOUT_MAX_FIELDS];
+  LayoutGet(layout, state, (const PetscInt[3]){0, 0, 0}, values);
+  for (size_t first = 0; first < layout->size; first += record)
+    for (int lane = 0; lane < layout->width; lane++)
+      if (state[first + lane] == 0 && state[first + layout->width + lane] == 0)
+        for (int f = 0; f < layout->storage.fields; f++) state[first + f * layout->width + lane] = values[f];
+}
+
+PetscErrorCode StepperStart(Stepper *stepper)
+{
+  Vec vector;
+  double *state;
+  PetscCall(TSGetSolution(stepper->ts, &vector));
+  PetscCall(ArrayOf(vector, &state));
+  FillPadding(&stepper->flow->layout, state);
+  for (int k = 0; k < (stepper->stock ? 3 : 2); k++) {
+    PetscCall(LayoutCreateVector(&stepper->flow->layout, &stepper->work[k]));
+    PetscCall(VecCopy(vector, stepper->work[k]));
+  }
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode StepperDropState(Stepper *stepper)
+{
+  for (int k = 0; k < 3; k++) PetscCall(VecDestroy(&stepper->work[k]));
+  return stepper->ts ? TSReset(stepper->ts) : PETSC_SUCCESS;
 }
 
 PetscErrorCode StepperDestroy(Stepper *stepper)
 {
-  for (int k = 0; k < 3; k++) PetscCall(VecDestroy(&stepper->work[k]));
+  PetscCall(StepperDropState(stepper));
   return TSDestroy(&stepper->ts);
 }
 

@@ -24,10 +24,13 @@ typedef struct {
   Breakdown breakdown;
 } Stepper;
 
-/* The TS has no solution until StepperSetState, which takes over a vector of the layout. */
 PetscErrorCode StepperCreate(Flow *flow, Stepper *stepper);
-PetscErrorCode StepperSetState(Stepper *stepper, Vec state);
 PetscErrorCode StepperDestroy(Stepper *stepper);
+
+/* Create the state, set its owned cells, then start. It must be dropped before the layout changes. */
+PetscErrorCode StepperCreateState(Stepper *stepper, double **state);
+PetscErrorCode StepperStart(Stepper *stepper);
+PetscErrorCode StepperDropState(Stepper *stepper);
 
 /* Call these around each step. After the second, flow->survey covers the step on this rank. */
 PetscErrorCode StepperBegin(Stepper *stepper, bool cautious);

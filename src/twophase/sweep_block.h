@@ -54,6 +54,21 @@ INLINE Place PlaceAt(const Sweep *sweep, const int at[3])
   return place;
 }
 
+/* Asks for one of LINES parts of some data. In 3D the slabs outgrow the level-2 cache, so each block fetches what the
+ * next will need, a little at a time between its own divisions. */
+INLINE void Prefetch(const void *data, size_t bytes, int part)
+{
+  if (DIM < 3) return;
+  UNROLL for (size_t at = 0; at < bytes / LINES; at += 64)
+      __builtin_prefetch((const char *)data + bytes / LINES * part + at, 0, 2);
+}
+
+INLINE void PrefetchForAxis(const Sweep *sweep, const Place *place, int d, int line)
+{
+  const Block *block = d ? (const Block *)sweep->in + place->above[d] : (const Block *)sweep->out + place->index;
+  Prefetch(block + 1, sizeof(Block), line);
+}
+
 INLINE int CellStride(int d)
 {
   return d == 0 ? 1 : d == 1 ? 3 : 9;

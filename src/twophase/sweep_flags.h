@@ -63,7 +63,7 @@ static void Sense(const Mixture *restrict mix, const Block *restrict block, Sens
 /* Tests six cells across each low face: the jump between the two quadratics against the range of the six, and the range
  * itself, because the jump is blind to a step inside an element. `carry` brings the view from the block below, and
  * takes this block's for the one above. */
-INLINE Lanes RoughFaces(const Real *restrict senses, Outlook carry[restrict LINES], int d)
+INLINE Lanes RoughFaces(const Real *restrict senses, Outlook carry[restrict LINES], int d, const Block *next)
 {
   const Real inner[2] = {Splat(11. / 6), Splat(1. / 3)};
   const int stride = CellStride(d) * (SENSES + 1);
@@ -71,6 +71,7 @@ INLINE Lanes RoughFaces(const Real *restrict senses, Outlook carry[restrict LINE
   for (int line = 0; line < LINES; line++) {
     const Real *s = senses + LineStart(d, line) * (SENSES + 1);
     Outlook *below = &carry[line];
+    Prefetch(d ? (const void *)(carry + LINES) : next, d ? LINES * sizeof *carry : sizeof *next, line);
     Real least[SENSES + 1], most[SENSES], excess[SENSES];
     UNROLL for (int v = 0; v <= SENSES; v++)
     {
@@ -140,7 +141,8 @@ INLINE void Examine(const Sweep *sweep, const Place *place, Outlook (*carries)[L
       const bool missing = (wanted[d] & LowLanes(d)) && !sweep->flags[place->below[d]].examined;
       if (missing) Sense(&sweep->mix, &blocks[place->below[d]], below);
       for (int turn = !missing; turn < 2; turn++)
-        flags->rough[d] = (uint8_t)(wanted[d] & RoughFaces(turn ? *senses : *below, carries[place->slot[d]], d));
+        flags->rough[d] = (uint8_t)(wanted[d] & RoughFaces(turn ? *senses : *below, carries[place->slot[d]], d,
+                                                           &blocks[place->index + 1]));
       troubled |= flags->rough[d] | NextLanes(flags->rough[d], 0, d);
     }
     flags->examined = true;

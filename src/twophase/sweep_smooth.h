@@ -30,7 +30,10 @@ INLINE void TraceFluxes(const Sweep *restrict sweep, const Place *restrict place
   for (int line = 0; line < LINES; line++)
     sides[line][0] = ToPrimitive(&sweep->mix, &traces[line][0]),
     sides[line][1] = ToPrimitive(&sweep->mix, &traces[line][1]);
-  for (int line = 0; line < LINES; line++) flux[line] = Hllc(&sweep->mix, &sides[line][0], &sides[line][1], d);
+  for (int line = 0; line < LINES; line++) {
+    PrefetchForAxis(sweep, place, d, line);
+    flux[line] = Hllc(&sweep->mix, &sides[line][0], &sides[line][1], d);
+  }
 }
 
 /* Takes the fluxes of the given lanes from the cells' faces to the Gauss points, which conserves exactly. */

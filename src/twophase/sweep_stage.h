@@ -29,6 +29,7 @@ INLINE void AddAxis(const Sweep *restrict sweep, const Place *restrict place, in
   if (cellwise != wanted) TraceFluxes(sweep, place, d, high);
   for (int line = 0; line < LINES; line++) {
     Flux flux[4];
+    if (d) Prefetch(carry + LINES, LINES * sizeof *carry, line);
     if (cellwise) LineFluxes(sweep, place, work->volumes.q, d, line, work->troubled ? 0 : 2, flux);
     if (cellwise == wanted) high[line] = flux[3];
     else if (cellwise) {

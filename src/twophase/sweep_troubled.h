@@ -97,6 +97,7 @@ INLINE void LineFluxes(const Sweep *restrict sweep, const Place *restrict place,
   const int c = LineStart(d, line), s = CellStride(d);
   Primitive row[8], *q = row + 2, faces[4][2];
   Real inverseWidth[DIM];
+  PrefetchForAxis(sweep, place, d, line);
   UNROLL for (int i = 0; i < 3; i++) q[i] = own[c + i * s];
   UNROLL for (int i = 0; i < 2; i++)
   {

@@ -13,6 +13,7 @@ static const Result results[] = {
     {"cells", "", "Cells in all"},
     {"rhs_evaluations", "", "Evaluations of the right-hand side on the whole grid"},
     {"retries", "", "Steps that had to be halved"},
+    {"rebalances", "", "Times that the cuts between the ranks were moved, since the last restart"},
     {"skipped_share", "", "Share of the cells that were left out as uniform, over all evaluations"},
     {"troubled_share", "", "Share that were stepped by finite volumes"},
     {"error_l1.density", "kg/m^3", "In a shock tube, the mean distance of the cell values from the exact cell means"},
@@ -68,6 +69,7 @@ static PetscErrorCode Summarise(Run *run, Twophase *twophase)
   PetscCall(SummaryInt(&run->summary, cells, "cells"));
   PetscCall(SummaryInt(&run->summary, flow->evaluations, "rhs_evaluations"));
   PetscCall(SummaryInt(&run->summary, march->retries, "retries"));
+  PetscCall(SummaryInt(&run->summary, march->moves, "rebalances"));
   if (flow->problem.scheme == SCHEME_HYBRID && all > 0) {
     PetscCall(SummaryReal(&run->summary, 1 - (double)work[0] / all, "skipped_share"));
     PetscCall(SummaryReal(&run->summary, (double)work[1] / all, "troubled_share"));

@@ -207,3 +207,12 @@ def test_symmetry_acts_as_a_wall_without_a_peak_pressure(run):
     wall, plane = run("twophase", CASES["2D"]), run("twophase", CASES["2D"], "-boundaries_xmin_type", "symmetry")
     assert np.array_equal(state(wall), state(plane))
     assert "xmin" in wall.summary["boundaries"] and "boundaries" not in plane.summary
+
+
+@pytest.mark.parametrize("cells, ranks, options", [
+    ([300], 3, ""), ([90, 24], 2, "-ts_type ssp"), ([60, 60], 4, ""), ([36, 9, 9], 3, "")])
+def test_moving_the_cuts_between_ranks_changes_no_bit(run, cells, ranks, options):
+    case = blast(cells, balance={"every": 2}, grid_upper=[3, 3, 1][:len(cells)], ts={"max_time": 6e-4})
+    shared = run("twophase", case, *options.split(), "-malloc_dump", ranks=ranks)
+    assert shared.summary["rebalances"] > 0 and " bytes " not in shared.stdout
+    same_results(run("twophase", case, *options.split()), shared)
