@@ -83,15 +83,15 @@ static int StartUpArguments(int argc, char **argv, char **kept)
 
 static void PrintEntry(const char *path, json_t *value, const Result *result, void *context)
 {
-  (void)context;
   if (RunIsCommonResult(result)) return;
-  if (json_is_number(value)) printf("  %-36s %.8g %s\n", path, json_number_value(value), result->unit);
+  if (json_is_number(value))
+    printf("  %-36s %.8g %s\n", path, json_number_value(value), RunUnit(context, result->unit));
   if (json_is_string(value)) printf("  %-36s %s\n", path, json_string_value(value));
 }
 
 static void PrintOutcome(const Run *run)
 {
-  SummaryVisit(&run->summary, PrintEntry, NULL);
+  SummaryVisit(&run->summary, PrintEntry, (void *)run);
   printf("%s after %.3g s; results are in %s%s\n", run->stopped ? "Stopped" : "Finished", run->solveSeconds,
          run->folder.path, run->stopped ? "; resume with -restart auto" : "");
 }

@@ -27,6 +27,7 @@ static const char style[] =
     ".value{font-weight:600;white-space:nowrap;font-variant-numeric:tabular-nums}.dim{color:#66717e}";
 
 typedef struct {
+  const Run *run;
   FILE *stream;
   const char *heading, *firstColumn, *lastColumn;
   int rows;
@@ -68,24 +69,24 @@ static void PutResult(const char *path, json_t *value, const Result *result, voi
   if (json_is_boolean(value)) snprintf(number, sizeof number, "%s", json_is_true(value) ? "yes" : "no");
   PutElement(sheet->stream, "<tr><td><code>", path, "</code></td>");
   PutElement(sheet->stream, "<td class=\"value\">", json_is_string(value) ? json_string_value(value) : number, "</td>");
-  PutUnit(sheet->stream, json_is_null(value) ? "" : result->unit);
+  PutUnit(sheet->stream, json_is_null(value) ? "" : RunUnit(sheet->run, result->unit));
   PutElement(sheet->stream, "<td class=\"dim\">", result->meaning, "</td></tr>\n");
 }
 
 /* Those given, then the defaults that the run relied on. */
-static void PutSettings(FILE *stream, const Case *settings)
+static void PutSettings(FILE *stream, const Run *run)
 {
-  Sheet sheet = {stream, "Settings", "Key", "From"};
+  Sheet sheet = {run, stream, "Settings", "Key", "From"};
   CaseSetting setting;
   char value[MAX_VALUE + 8];
   for (int given = 1; given >= 0; given--)
-    for (int i = 0; CaseSettingAt(settings, i, &setting); i++) {
+    for (int i = 0; CaseSettingAt(run->settings, i, &setting); i++) {
       if (setting.given != given || !(given || setting.used) || !SheetTakesRow(&sheet)) continue;
       snprintf(value, sizeof value, "%.*s%s", MAX_VALUE, setting.value,
                strlen(setting.value) > MAX_VALUE ? " ..." : "");
       PutElement(stream, given ? "<tr><td><code>" : "<tr class=\"dim\"><td><code>", setting.name, "</code></td>");
       PutElement(stream, "<td><code>", value, "</code></td>");
-      PutUnit(stream, setting.unit);
+      PutUnit(stream, RunUnit(run, setting.unit));
       const char *slash = strrchr(setting.origin, '/');
       PutElement(stream, "<td class=\"dim\">", slash ? slash + 1 : setting.origin, "</td></tr>\n");
     }
@@ -131,7 +132,7 @@ static PetscErrorCode Write(const Run *run, const char *scan, const char *figure
 {
   char *text;
   size_t size;
-  Sheet results = {open_memstream(&text, &size), run->scan ? "Results at the last value" : "Results", "Entry",
+  Sheet results = {run, open_memstream(&text, &size), run->scan ? "Results at the last value" : "Results", "Entry",
                    "Meaning"};
   FILE *stream = results.stream;
   if (!stream) return PETSC_ERR_MEM;
@@ -141,7 +142,7 @@ static PetscErrorCode Write(const Run *run, const char *scan, const char *figure
   SummaryVisit(&run->summary, PutResult, &results);
   SheetClose(&results);
   PutFigures(stream, "Solution", figures);
-  PutSettings(stream, run->settings);
+  PutSettings(stream, run);
   fputs("</main></body></html>\n", stream);
   const PetscErrorCode code =
       fclose(stream) == 0 ? FolderWrite(&run->folder, "report.html", text, size) : PETSC_ERR_MEM;

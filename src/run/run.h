@@ -46,6 +46,7 @@ struct Run {
   Progress progress;
   PetscInt checkpointEvery; /* 0 for never */
   bool stopped;
+  bool unitless; /* set by a solver whose case has no dimensions, so that no unit is shown */
 
   /* The rest belongs to src/run. */
   const RunnelSolver *solver;
@@ -62,6 +63,11 @@ struct Run {
   json_t *warnings;
   double started, wallTime, polled, longestStep, checkpointSeconds, solveSeconds, peakMemory;
 };
+
+static inline const char *RunUnit(const Run *run, const char *unit)
+{
+  return run->unitless ? "" : unit;
+}
 
 /* Local: whether this rank has had a signal, or another step and a checkpoint would overrun `wall_time`.
  * Call it once a step and reduce it over the ranks, as RunShouldStop does. */

@@ -207,14 +207,14 @@ PetscErrorCode ScanPlot(const Run *run, Report *report)
   int plots = 0;
   PetscCall(PetscMalloc2(rows, &x, rows, &y));
   const bool numeric = ReadColumn(run, key, x, &xDecades);
-  WithUnit(key, !numeric ? "place in the list, from 0" : declared ? declared->unit : "", xLabel);
+  WithUnit(key, !numeric ? "place in the list, from 0" : declared ? RunUnit(run, declared->unit) : "", xLabel);
   json_object_foreach(columns, column, unused)
   {
     UnitLookup lookup = {column, ""};
     if (strcmp(column, key) == 0 || !ReadColumn(run, column, y, &yDecades) || ++plots > MOST_PLOTS) continue;
     SummaryVisit(&run->summary, FindUnit, &lookup);
-    PetscCall(ReportPlot(report,
-                         &(Plot){column, xLabel, WithUnit(column, lookup.unit, yLabel), xDecades >= 2, yDecades >= 3}));
+    PetscCall(ReportPlot(report, &(Plot){column, xLabel, WithUnit(column, RunUnit(run, lookup.unit), yLabel),
+                                         xDecades >= 2, yDecades >= 3}));
     PetscCall(ReportCurve(report, NULL, CURVE_MARKED_LINE, rows, numeric ? x : NULL, y, 1));
   }
   json_decref(columns);
