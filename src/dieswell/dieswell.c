@@ -38,6 +38,7 @@ static PetscErrorCode Create(Run *run, Dieswell **created)
   PetscCall(PetscNew(created));
   Dieswell *swell = *created;
   PetscCall(SwellSettingsRead(run->comm, run->settings, &swell->settings));
+  run->unitless = !swell->settings.physical;
   PetscCall(SearchCreate(run->comm, run->settings, &swell->settings, &swell->search));
   return ReadProbes(run, swell);
 }

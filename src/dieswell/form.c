@@ -35,8 +35,8 @@ static void FindMotion(const Jet *jet, const HpPatch *patch, Motion motion)
     const double xXi = patch->jacobian[0][0][q], xEta = patch->jacobian[0][1][q];
     const double yXi = patch->jacobian[1][0][q], yEta = patch->jacobian[1][1][q];
     const double inverse = 1 / (xXi * yEta - xEta * yXi);
-    GridLift(&jet->grid->cells[patch->cell], jet->kind.degree,
-             (double[]){patch->line[0]->position[q % nx], patch->line[1]->position[q / nx]}, lift);
+    JetGridLift(&jet->grid->cells[patch->cell], jet->kind.degree,
+                (double[]){patch->line[0]->position[q % nx], patch->line[1]->position[q / nx]}, lift);
     for (int n = 0; n <= jet->kind.degree; n++) {
       motion[n][HP_VALUE][q] = lift[n][0];
       motion[n][HP_DX][q] = inverse * (lift[n][1] * yEta - lift[n][2] * yXi);

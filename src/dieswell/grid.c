@@ -18,7 +18,7 @@ static void PlaceVertex(const GridPlan *plan, int vertex, double x[2])
 }
 
 /* A corner on the line x = 0 stays where it is; any other rises in proportion to its height, as on a spine. */
-static PetscErrorCode AddCell(Grid *grid, int element, const int vertices[4], const double along[4])
+static PetscErrorCode AddCell(JetGrid *grid, int element, const int vertices[4], const double along[4])
 {
   static const int nodeOfCorner[4] = {0, 1, 3, 2};
   GridCell *cell = &grid->cells[grid->mesh->cellCount];
@@ -39,7 +39,7 @@ static PetscErrorCode AddCell(Grid *grid, int element, const int vertices[4], co
 
 static const double alongXi[4] = {-1, 1, 1, -1};
 
-static PetscErrorCode AddLayers(Grid *grid)
+static PetscErrorCode AddLayers(JetGrid *grid)
 {
   const GridPlan *plan = &grid->plan;
   const int lip = plan->lip + (plan->columns + 1) * plan->rows;
@@ -58,7 +58,7 @@ static PetscErrorCode AddLayers(Grid *grid)
   return AddCell(grid, grid->lip, (int[]){in[2], in[3], in[4], lip}, alongXi);
 }
 
-static PetscErrorCode AddColumn(Grid *grid, int column)
+static PetscErrorCode AddColumn(JetGrid *grid, int column)
 {
   const GridPlan *plan = &grid->plan;
   const bool atLip = column == plan->lip - 1 || column == plan->lip;
@@ -72,7 +72,7 @@ static PetscErrorCode AddColumn(Grid *grid, int column)
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode MarkParts(Grid *grid)
+static PetscErrorCode MarkParts(JetGrid *grid)
 {
   static const char *const names[] = {"inlet", "outlet", "axis", "wall", "surface"};
   static const GridPart partOfSide[4] = {PART_AXIS, PART_OUTLET, PART_WALL, PART_INLET};
@@ -99,10 +99,10 @@ bool GridPlansEqual(const GridPlan *a, const GridPlan *b)
   return same;
 }
 
-PetscErrorCode GridCreate(const GridPlan *plan, Grid **created)
+PetscErrorCode JetGridCreate(const GridPlan *plan, JetGrid **created)
 {
   PetscCall(PetscNew(created));
-  Grid *grid = *created;
+  JetGrid *grid = *created;
   grid->plan = *plan, grid->elements = plan->columns + 2 * plan->layers, grid->lip = plan->lip + plan->layers;
   PetscCall(
       PetscMalloc3(GridPlanCells(plan), &grid->cells, grid->elements + 1, &grid->x, grid->elements, &grid->topCell));
@@ -115,16 +115,16 @@ PetscErrorCode GridCreate(const GridPlan *plan, Grid **created)
   return MarkParts(grid);
 }
 
-PetscErrorCode GridDestroy(Grid **destroyed)
+PetscErrorCode JetGridDestroy(JetGrid **destroyed)
 {
-  Grid *grid = *destroyed;
+  JetGrid *grid = *destroyed;
   if (!grid) return PETSC_SUCCESS;
   PetscCall(HpMeshDestroy(&grid->mesh));
   PetscCall(PetscFree3(grid->cells, grid->x, grid->topCell));
   return PetscFree(*destroyed);
 }
 
-int GridFind(const Grid *grid, double x, double *s)
+int JetGridFind(const JetGrid *grid, double x, double *s)
 {
   int low = 0, high = grid->elements;
   while (high - low > 1) *(x < grid->x[(low + high) / 2] ? &high : &low) = (low + high) / 2;
@@ -158,7 +158,7 @@ static void Blend(const double corners[4], const double reference[2], double out
   out[1] = ((1 - b) * (corners[1] - corners[0]) + b * (corners[2] - corners[3])) / 2;
 }
 
-void GridLift(const GridCell *cell, int degree, const double reference[2], double lift[][3])
+void JetGridLift(const GridCell *cell, int degree, const double reference[2], double lift[][3])
 {
   double along[3], reach[2][3], basis[3][HP_MAX_MODES];
   Blend(cell->along, reference, along);
@@ -172,13 +172,14 @@ void GridLift(const GridCell *cell, int degree, const double reference[2], doubl
   }
 }
 
-void GridRise(const GridCell *cell, int degree, const double coefficients[], const double reference[2], double rise[3])
+void JetGridRise(const GridCell *cell, int degree, const double coefficients[], const double reference[2],
+                 double rise[3])
 {
   double lift[HP_MAX_MODES][3];
   int first = 0;
   rise[0] = rise[1] = rise[2] = 0;
   while (first <= degree && coefficients[first] == 0) first++;
-  if (first <= degree) GridLift(cell, degree, reference, lift);
+  if (first <= degree) JetGridLift(cell, degree, reference, lift);
   for (int n = first; n <= degree; n++)
     for (int a = 0; a < 3; a++) rise[a] += coefficients[n] * lift[n][a];
 }

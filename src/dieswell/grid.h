@@ -35,14 +35,14 @@ typedef struct {
   int elements, lip; /* elements from `lip` on are the jet's */
   double *x;         /* the ends of the elements */
   int *topCell;      /* of each element; it is that cell's side 2 */
-} Grid;
+} JetGrid;
 
-PetscErrorCode GridCreate(const GridPlan *plan, Grid **created);
-PetscErrorCode GridDestroy(Grid **destroyed);
+PetscErrorCode JetGridCreate(const GridPlan *plan, JetGrid **created);
+PetscErrorCode JetGridDestroy(JetGrid **destroyed);
 int GridPlanCells(const GridPlan *plan);
 bool GridPlansEqual(const GridPlan *a, const GridPlan *b);
 /* The element that holds x, or the nearest, and x as its coordinate in [-1, 1]. */
-int GridFind(const Grid *grid, double x, double *s);
+int JetGridFind(const JetGrid *grid, double x, double *s);
 
 /* An element of the outline has degree + 1 coefficients of y - 1: its left end, the modes from 2 up, and its right end,
  * which is the next one's first. This is the place of a mode among them. */
@@ -57,6 +57,7 @@ double OutlineAt(int degree, const double coefficients[], double s, double *slop
 void OutlineFit(int degree, const HpLine *gauss, const double samples[], double coefficients[]);
 
 /* How far each coefficient lifts a point of a cell: lift[place][0], then its derivatives by xi and eta. */
-void GridLift(const GridCell *cell, int degree, const double reference[2], double lift[][3]);
+void JetGridLift(const GridCell *cell, int degree, const double reference[2], double lift[][3]);
 /* The sum of those lifts for an element's coefficients. */
-void GridRise(const GridCell *cell, int degree, const double coefficients[], const double reference[2], double rise[3]);
+void JetGridRise(const GridCell *cell, int degree, const double coefficients[], const double reference[2],
+                 double rise[3]);

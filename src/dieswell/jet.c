@@ -8,7 +8,7 @@ static const HpLayout fields = {
 static int ExtrasOfCell(void *context, int cell, int extras[])
 {
   const Jet *jet = context;
-  const Grid *grid = jet->grid;
+  const JetGrid *grid = jet->grid;
   const int element = grid->cells[cell].element, degree = jet->kind.degree, multiplier = JetMultiplier(jet, element);
   int count = 0;
   if (element >= grid->lip && jet->kind.role == SURFACE_FREE)
@@ -23,7 +23,7 @@ static void Move(void *context, int cell, const double extras[], const double re
   const Jet *jet = context;
   const GridCell *follower = &jet->grid->cells[cell];
   double rise[3];
-  GridRise(follower, jet->kind.degree, JetOutline(jet, extras, follower->element), reference, rise);
+  JetGridRise(follower, jet->kind.degree, JetOutline(jet, extras, follower->element), reference, rise);
   place->x[1] += rise[0], place->jacobian[1][0] += rise[1], place->jacobian[1][1] += rise[2];
 }
 
@@ -33,7 +33,7 @@ PetscErrorCode JetCreate(MPI_Comm comm, const GridPlan *plan, JetKind kind, cons
   PetscCall(PetscNew(created));
   Jet *jet = *created;
   *jet = (Jet){.comm = comm, .kind = kind, .physics = *physics};
-  PetscCall(GridCreate(plan, &jet->grid));
+  PetscCall(JetGridCreate(plan, &jet->grid));
   const int lip = jet->grid->lip;
   const int held = (kind.holdsWall ? lip : 0) + (kind.role == SURFACE_HELD ? jet->grid->elements - lip : 0);
   layout.radial = physics->radial;
@@ -49,7 +49,7 @@ PetscErrorCode JetDestroy(Jet **destroyed)
   PetscCall(HpSystemDestroy(&jet->system));
   PetscCall(PetscFree3(jet->wall, jet->values, jet->fixed));
   PetscCall(HpSpaceDestroy(&jet->space));
-  PetscCall(GridDestroy(&jet->grid));
+  PetscCall(JetGridDestroy(&jet->grid));
   return PetscFree(*destroyed);
 }
 
@@ -61,7 +61,7 @@ double JetBytes(const GridPlan *plan, int degree)
 double JetHeight(const Jet *jet, double x)
 {
   double s;
-  const int element = GridFind(jet->grid, x, &s);
+  const int element = JetGridFind(jet->grid, x, &s);
   return OutlineAt(jet->kind.degree, JetOutline(jet, JetSurface(jet), element), s, NULL);
 }
 
@@ -138,7 +138,7 @@ static PetscErrorCode ScaleInlet(Jet *jet)
 
 PetscErrorCode JetSetPhysics(Jet *jet, const Physics *physics)
 {
-  const Grid *grid = jet->grid;
+  const JetGrid *grid = jet->grid;
   Inlet inlet;
   jet->physics = *physics;
   inlet.flow = DevelopedFlow(&jet->physics, OutlineAt(jet->kind.degree, jet->wall, -1, &inlet.slope));
@@ -168,7 +168,7 @@ typedef struct {
 static PetscErrorCode SampleOther(void *context, int cell, const double reference[2], const double x[2], double out[])
 {
   Transfer *transfer = context;
-  const Grid *grid = transfer->from->grid;
+  const JetGrid *grid = transfer->from->grid;
   const double along = fmax(grid->x[0], fmin(grid->x[grid->elements], x[0]));
   const double share = fmin(1, x[1] / JetHeight(transfer->to, x[0]));
   (void)cell, (void)reference;
@@ -192,7 +192,7 @@ PetscErrorCode JetTransfer(const Jet *from, Jet *to)
     double s;
     const int own = JetMultiplier(to, element);
     const int other =
-        JetMultiplier(from, GridFind(from->grid, (to->grid->x[element] + to->grid->x[element + 1]) / 2, &s));
+        JetMultiplier(from, JetGridFind(from->grid, (to->grid->x[element] + to->grid->x[element + 1]) / 2, &s));
     if (own >= 0 && other >= 0) JetSurface(to)[own] = JetSurface(from)[other];
   }
   return JetSetPhysics(to, &to->physics);

@@ -23,7 +23,7 @@ typedef struct {
 
 typedef struct {
   MPI_Comm comm;
-  Grid *grid;
+  JetGrid *grid;
   JetKind kind;
   Physics physics;
   double penalty;

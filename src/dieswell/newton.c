@@ -13,7 +13,7 @@ typedef struct {
 static double Limit(void *context, const double values[], const double step[])
 {
   const Jet *jet = ((const Newton *)context)->jet;
-  const Grid *grid = jet->grid;
+  const JetGrid *grid = jet->grid;
   const PetscInt first = jet->space->firstExtra;
   const HpLine *gauss = HpLineGauss(jet->kind.degree);
   double excess = 1, turn, slope;
@@ -157,7 +157,7 @@ static PetscErrorCode StartFlat(Newton *newton, double tolerance)
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode NewtonSolve(Jet *jet, const Problem *problem, bool guessed, double tolerance, Log *log)
+PetscErrorCode CoupledSolve(Jet *jet, const Problem *problem, bool guessed, double tolerance, Log *log)
 {
   Newton newton = {jet, problem, log};
   if (guessed) PetscCall(Iterate(&newton, tolerance, 30));

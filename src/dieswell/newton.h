@@ -7,4 +7,4 @@
 /* Solves the problem on a jet with a free surface. If `guessed`, its values are tried as a start. Otherwise, or if that
  * fails, it starts flat, and continues in one parameter after another where it must. An error names the last value
  * that converged. */
-PetscErrorCode NewtonSolve(Jet *jet, const Problem *problem, bool guessed, double tolerance, Log *log);
+PetscErrorCode CoupledSolve(Jet *jet, const Problem *problem, bool guessed, double tolerance, Log *log);

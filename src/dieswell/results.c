@@ -24,7 +24,7 @@ static double InletPressure(const Jet *jet, HpPatch *patch)
 /* Over the sections of the jet that are lines of the mesh from axis to surface. */
 static PetscErrorCode FlowRateError(const Jet *jet, HpPatch *patch, double *worst)
 {
-  const Grid *grid = jet->grid;
+  const JetGrid *grid = jet->grid;
   const HpMesh *mesh = grid->mesh;
   const int first = grid->lip + grid->plan.layers;
   double *flows;

@@ -58,7 +58,7 @@ static PetscErrorCode Solve(Search *search, Jet **created)
   JetFitWall(jet, problem);
   if (search->jet) PetscCall(JetTransfer(search->jet, jet));
   if (kind.role == SURFACE_FREE)
-    PetscCall(NewtonSolve(jet, problem, search->jet, NewtonTolerance(search), &search->log));
+    PetscCall(CoupledSolve(jet, problem, search->jet, NewtonTolerance(search), &search->log));
   else
     PetscCall(ShapeSolve(jet, problem, search->jet, settings->accuracy / (kind.role == SURFACE_HELD ? 10 : 100),
                          &search->log));
@@ -69,7 +69,7 @@ static PetscErrorCode Solve(Search *search, Jet **created)
  */
 static double Change(const Jet *before, const Jet *after)
 {
-  const Grid *grid = after->grid;
+  const JetGrid *grid = after->grid;
   double change = 0;
   for (const double *x = grid->x + grid->elements; *x >= fmin(2, grid->x[grid->elements] / 2); x--)
     change = fmax(change, fabs(JetHeight(after, *x) - JetHeight(before, *x)));
@@ -100,7 +100,7 @@ static double LipError(const Jet *jet)
 static bool Sharpen(Search *search)
 {
   const Jet *jet = search->jet;
-  const Grid *grid = jet->grid;
+  const JetGrid *grid = jet->grid;
   const double slope = JetLipSlope(jet), width = grid->x[grid->lip + 1], cell = PlanLipCell(&grid->plan);
   const bool steep = slope < -0.6 || slope * width > 0.7 * cell;
   const double degree = jet->kind.degree, ahead = degree / fmax(degree + 1, 4);
@@ -129,10 +129,12 @@ static bool JudgeDegree(Search *search)
   const int degree = search->jet->kind.degree;
   const bool open = isnan(search->problem.jetLength), lowered = state->rung > 2 && degree == FIRST_DEGREE;
   const double tail = open ? SearchTail(search->jet) : 0;
-  state->estimate = state->rung > 1 ? (lowered ? 2 : 1) * state->change + LipError(search->jet) + tail : NAN;
+  /* Degree 2 is too rough to vouch for 3, and is itself judged by 3. */
+  const double doubt = state->rung == 2 ? 3 : lowered ? 2 : 1;
+  state->estimate = state->rung > 1 ? doubt * state->change + LipError(search->jet) + tail : NAN;
   /* No degree shortens the tail, or makes up for a lip that cannot be sharpened. */
   const bool sharpened = Sharpen(search);
-  const bool met = state->estimate <= settings->accuracy || (!sharpened && state->change <= settings->accuracy / 4);
+  const bool met = state->estimate <= settings->accuracy || (!sharpened && doubt * state->change <= settings->accuracy / 4);
   const bool enough =
       settings->degree ? degree == settings->degree : (met && degree >= state->leastDegree) || degree == LAST_DEGREE;
   if (state->rung == 1 || !enough) {
@@ -210,7 +212,8 @@ static PetscErrorCode Advance(Search *search)
              "with a die of size %.6g (the last that converged is %.6g) %s", 2 * state->size, 2 * state->lastSize,
              ErrorMessage(code));
   PetscCall(code);
-  if (state->rung++) state->change = Change(search->jet, jet);
+  /* A degree gains a digit or so; much more than that is luck. */
+  state->change = state->rung++ ? fmax(Change(search->jet, jet), state->change / 30) : 0;
   PetscCall(JetDestroy(&search->jet));
   search->jet = jet;
   const bool solved = search->settings->method == METHOD_NORMAL_STRESS ? JudgeLength(search) : JudgeDegree(search);

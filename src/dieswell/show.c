@@ -53,7 +53,7 @@ static void Sample(void *context, const HpPatch *patch, int q, double out[])
 static PetscErrorCode TraceOutline(const Run *run, const Scaled *scaled, int first, size_t *rows, double (**table)[3])
 {
   const Jet *jet = scaled->jet;
-  const Grid *grid = jet->grid;
+  const JetGrid *grid = jet->grid;
   HpPatch *patch;
   PetscCall(PetscMalloc1((size_t)HP_MAX_POINTS * grid->elements, table));
   PetscCall(HpPatchCreate(&scaled->space, false, &patch));
@@ -96,7 +96,7 @@ PetscErrorCode DieswellWrite(Run *run, void *state)
 /* The x by which the surface has made all but a share of its largest distance from the final height. */
 static double SettledBy(const Jet *jet, double share)
 {
-  const Grid *grid = jet->grid;
+  const JetGrid *grid = jet->grid;
   double most = 0;
   int end = grid->elements;
   for (int k = grid->lip; k < grid->elements; k++) most = fmax(most, fabs(JetHeight(jet, grid->x[k]) - JetSwell(jet)));

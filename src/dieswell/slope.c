@@ -206,7 +206,7 @@ static PetscErrorCode Solve(Balance *balance, SNES snes, Mat matrix, Vec x, cons
 
 static PetscErrorCode Correct(const Jet *jet, const Problem *problem, double slopes[], const char **failure)
 {
-  const Grid *grid = jet->grid;
+  const JetGrid *grid = jet->grid;
   Balance balance = {&jet->physics, problem->settings->repaired, Size(jet) / 2, Size(jet), grid->x + grid->lip};
   HpPatch *patch;
   SNES snes;
