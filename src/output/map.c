@@ -184,8 +184,8 @@ static void Open(FILE *stream, const MapFigure *figure, double width, double hei
 {
   static const char *const lines[] = {"", ", with the interface", ", with streamlines"};
   char note[128];
-  snprintf(note, sizeof note, "%s%s%s", lines[figure->map.contours], figure->map.clipped ? ", extremes clipped" : "",
-           figure->stretched ? ", not to scale" : "");
+  snprintf(note, sizeof note, "%s%s%s", strstr(figure->title, "streamlines") ? "" : lines[figure->map.contours],
+           figure->map.clipped ? ", extremes clipped" : "", figure->stretched ? ", not to scale" : "");
   FigureOpen(stream, figure->title, note + (note[0] ? 2 : 0), figure->wide, width, height);
 }
 
@@ -205,8 +205,9 @@ static PetscErrorCode Draw(FILE *stream, const MapFigure *figure, int id)
   PetscCall(PutColours(stream, figure, &bar));
   PetscCall(PutInk(stream, figure));
   fputs("</g>", stream);
-  /* A slight overlap keeps a seam from showing when the page is zoomed. */
-  if (map->mirrored) fprintf(stream, "<use href=\"#map%d\" transform=\"matrix(1 0 0 -1 0 -.5)\"/>", id);
+  /* A copy that overlaps by a pixel keeps a seam from showing when the page is zoomed. */
+  for (int overlap = 1; overlap >= 0 && map->mirrored; overlap--)
+    fprintf(stream, "<use href=\"#map%d\" transform=\"matrix(1 0 0 -1 0 %d)\"/>", id, -overlap);
   fputs("</g>", stream);
   FigureAxes(stream, &x, &y, figure->x, figure->y, false);
   PutColourBar(stream, figure, &bar, x.end + 14, id);

@@ -102,33 +102,57 @@ static const Result *FindResult(const Summary *summary, const char *pattern, boo
   return NULL;
 }
 
-static void Visit(const Summary *summary, json_t *value, const char *path, const char *pattern, const Result *result,
-                  SummaryVisitor *visit, void *context)
+void SummaryUnit(Summary *summary, const char *name, const char *unit)
+{
+  if (!summary->units) summary->units = json_object();
+  json_object_set_new(summary->units, name, json_string(unit));
+}
+
+typedef struct {
+  const Summary *summary;
+  SummaryVisitor *visit;
+  void *context;
+  bool entersLists;
+} Tour;
+
+static void VisitValue(const Tour *tour, json_t *value, const char *path, const Result *result)
+{
+  const char *unit = json_string_value(json_object_get(tour->summary->units, result->name));
+  char innerPath[PATH_SIZE];
+  if (!tour->entersLists || !json_is_array(value))
+    tour->visit(path, value, unit ? &(Result){result->name, unit, result->meaning} : result, tour->context);
+  for (size_t i = 0; tour->entersLists && i < json_array_size(value); i++) {
+    snprintf(innerPath, sizeof innerPath, "%s.%zu", path, i);
+    VisitValue(tour, json_array_get(value, i), innerPath, result);
+  }
+}
+
+static void VisitLevel(const Tour *tour, json_t *level, const char *path, const char *pattern)
 {
   char innerPath[PATH_SIZE], innerPattern[PATH_SIZE];
   const char *key, *dot = path[0] ? "." : "";
-  size_t index;
   json_t *inner;
-  if (!json_is_object(value) && !json_is_array(value) && result) visit(path, value, result, context);
-  json_array_foreach(value, index, inner)
-  {
-    snprintf(innerPath, sizeof innerPath, "%s.%zu", path, index);
-    Visit(summary, inner, innerPath, pattern, result, visit, context);
-  }
-  json_object_foreach(value, key, inner)
+  json_object_foreach(level, key, inner)
   {
     bool whole = false;
     snprintf(innerPath, sizeof innerPath, "%s%s%s", path, dot, key);
     snprintf(innerPattern, sizeof innerPattern, "%s%s%s", pattern, dot, key);
-    if (!FindResult(summary, innerPattern, &whole)) snprintf(innerPattern, sizeof innerPattern, "%s%s*", pattern, dot);
-    const Result *found = FindResult(summary, innerPattern, &whole);
-    Visit(summary, inner, innerPath, innerPattern, whole ? found : NULL, visit, context);
+    if (!FindResult(tour->summary, innerPattern, &whole))
+      snprintf(innerPattern, sizeof innerPattern, "%s%s*", pattern, dot);
+    const Result *found = FindResult(tour->summary, innerPattern, &whole);
+    if (json_is_object(inner)) VisitLevel(tour, inner, innerPath, innerPattern);
+    else if (found && whole) VisitValue(tour, inner, innerPath, found);
   }
 }
 
 void SummaryVisit(const Summary *summary, SummaryVisitor *visit, void *context)
 {
-  Visit(summary, summary->root, "", "", NULL, visit, context);
+  VisitLevel(&(Tour){summary, visit, context, true}, summary->root, "", "");
+}
+
+void SummaryVisitEntries(const Summary *summary, SummaryVisitor *visit, void *context)
+{
+  VisitLevel(&(Tour){summary, visit, context, false}, summary->root, "", "");
 }
 
 PetscErrorCode SummaryWrite(const Summary *summary, const Folder *folder)

@@ -16,6 +16,7 @@ typedef struct {
 typedef struct {
   json_t *root;
   const Result *tables[3]; /* ends with NULL */
+  json_t *units;           /* by declared name, where this run has its own */
 } Summary;
 
 PetscErrorCode SummaryReal(Summary *summary, double value, const char *name, ...);
@@ -24,10 +25,14 @@ PetscErrorCode SummaryBool(Summary *summary, bool value, const char *name, ...);
 PetscErrorCode SummaryText(Summary *summary, const char *value, const char *name, ...);
 /* A list of `count` numbers, or with width > 0 a list of `count` lists of that many. */
 PetscErrorCode SummaryList(Summary *summary, int count, int width, const double values[], const char *name, ...);
+/* Shows another unit than the declared one, as N for N/m in an axisymmetric case. It takes the declared name. */
+void SummaryUnit(Summary *summary, const char *name, const char *unit);
 
 /* Visits each number, text or null with its path ("boundaries.lid.force.0") and its declaration. */
 typedef void SummaryVisitor(const char *path, json_t *value, const Result *result, void *context);
 void SummaryVisit(const Summary *summary, SummaryVisitor *visit, void *context);
+/* The same, but a list is visited whole. */
+void SummaryVisitEntries(const Summary *summary, SummaryVisitor *visit, void *context);
 
 /* Local. */
 PetscErrorCode SummaryWrite(const Summary *summary, const Folder *folder);

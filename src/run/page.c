@@ -2,7 +2,7 @@
 #include "output/markup.h"
 #include "run/private.h"
 
-enum { MAX_ROWS = 400, MAX_VALUE = 300 };
+enum { MAX_ROWS = 400, MAX_VALUE = 300, MAX_ITEMS = 12, SHORT_SHEET = 25 };
 
 static const char style[] =
     "*{box-sizing:border-box}"
@@ -24,7 +24,7 @@ static const char style[] =
     "td,th{padding:5px 14px;text-align:left;vertical-align:top}td{border-top:1px solid #edf0f3}"
     "th{font-size:12px;color:#66717e;font-weight:600}"
     "code{font:13px ui-monospace,Menlo,Consolas,monospace;overflow-wrap:break-word}"
-    ".value{font-weight:600;white-space:nowrap;font-variant-numeric:tabular-nums}.dim{color:#66717e}";
+    ".unit,.value{white-space:nowrap}.value{font-weight:600;font-variant-numeric:tabular-nums}.dim{color:#66717e}";
 
 typedef struct {
   const Run *run;
@@ -40,7 +40,7 @@ static void PutElement(FILE *stream, const char *open, const char *text, const c
 
 static void PutUnit(FILE *stream, const char *unit)
 {
-  fputs("<td>", stream), MarkupPutLabel(stream, unit), fputs("</td>", stream);
+  fputs("<td class=\"unit\">", stream), MarkupPutLabel(stream, unit), fputs("</td>", stream);
 }
 
 /* Counts a row, and opens the table at the first. Returns false once it is full. */
@@ -59,18 +59,34 @@ static void SheetClose(const Sheet *sheet)
   if (sheet->rows) fputs("</table></div>\n", sheet->stream);
 }
 
+static void PutValue(FILE *stream, const json_t *value, bool inList)
+{
+  const size_t count = json_array_size(value);
+  if (json_is_number(value)) fprintf(stream, "%.*g", json_is_real(value) ? 8 : 18, json_number_value(value));
+  else if (json_is_string(value)) MarkupPutText(stream, json_string_value(value));
+  else if (!count) fputs(json_is_true(value) ? "yes" : json_is_false(value) ? "no" : "none", stream);
+  for (size_t i = 0; i < PetscMin(count, MAX_ITEMS); i++) {
+    const json_t *item = json_array_get(value, i);
+    fputs(i == 0 ? (inList ? "(" : "") : json_is_array(item) ? "<br>" : ", ", stream);
+    PutValue(stream, item, true);
+  }
+  if (count) fprintf(stream, "%s%s", count > MAX_ITEMS ? " ..." : "", inList ? ")" : "");
+}
+
 static void PutResult(const char *path, json_t *value, const Result *result, void *context)
 {
   Sheet *sheet = context;
-  char number[64] = "none";
   if (RunIsCommonResult(result) || !SheetTakesRow(sheet)) return;
-  if (json_is_number(value))
-    snprintf(number, sizeof number, "%.*g", json_is_real(value) ? 8 : 18, json_number_value(value));
-  if (json_is_boolean(value)) snprintf(number, sizeof number, "%s", json_is_true(value) ? "yes" : "no");
-  PutElement(sheet->stream, "<tr><td><code>", path, "</code></td>");
-  PutElement(sheet->stream, "<td class=\"value\">", json_is_string(value) ? json_string_value(value) : number, "</td>");
+  PutElement(sheet->stream, "<tr><td><code>", path, "</code></td><td class=\"value\">");
+  PutValue(sheet->stream, value, false), fputs("</td>", sheet->stream);
   PutUnit(sheet->stream, json_is_null(value) ? "" : RunUnit(sheet->run, result->unit));
   PutElement(sheet->stream, "<td class=\"dim\">", result->meaning, "</td></tr>\n");
+}
+
+static void CountResult(const char *path, json_t *value, const Result *result, void *count)
+{
+  (void)path, (void)value;
+  *(int *)count += !RunIsCommonResult(result);
 }
 
 /* Those given, then the defaults that the run relied on. */
@@ -132,6 +148,7 @@ static PetscErrorCode Write(const Run *run, const char *scan, const char *figure
 {
   char *text;
   size_t size;
+  int entries = 0;
   Sheet results = {run, open_memstream(&text, &size), run->scan ? "Results at the last value" : "Results", "Entry",
                    "Meaning"};
   FILE *stream = results.stream;
@@ -139,9 +156,11 @@ static PetscErrorCode Write(const Run *run, const char *scan, const char *figure
   PutHead(stream, run);
   PutNotices(stream, run);
   PutFigures(stream, "Scan", scan);
-  SummaryVisit(&run->summary, PutResult, &results);
+  SummaryVisitEntries(&run->summary, CountResult, &entries);
+  if (entries > SHORT_SHEET) PutFigures(stream, "Solution", figures); /* a long table would push them out of sight */
+  SummaryVisitEntries(&run->summary, PutResult, &results);
   SheetClose(&results);
-  PutFigures(stream, "Solution", figures);
+  if (entries <= SHORT_SHEET) PutFigures(stream, "Solution", figures);
   PutSettings(stream, run);
   fputs("</main></body></html>\n", stream);
   const PetscErrorCode code =

@@ -31,7 +31,8 @@ PetscErrorCode RunnelDestroy(Runnel *runnel)
   PetscCall(ReportDestroy(&run->report));
   PetscCall(FolderClose(&run->folder));
   PetscCall(CaseDestroy(&run->settings));
-  json_decref(run->summary.root), json_decref(run->warnings), json_decref(run->scan), json_decref(run->overrides);
+  json_decref(run->summary.root), json_decref(run->summary.units);
+  json_decref(run->warnings), json_decref(run->scan), json_decref(run->overrides);
   PetscCallMPI(MPI_Comm_free(&run->verdicts));
   return PetscFree(*runnel);
 }

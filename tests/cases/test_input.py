@@ -71,6 +71,7 @@ TOO_LARGE = [
     ("twophase", "-output_interval", "1e-12", "-output_interval"),
     ("incompressible", "-mesh_refine", "8", "GB of memory"), ("incompressible", "-mesh_refine", "10", "-mesh_refine"),
     ("incompressible", "-degree", "17", "from 1 to 16"),
+    ("dieswell", "-degree", "15", "from 2 to 14"), ("dieswell", "-mesh_refinement", "32", "GB of memory"),
     ("duct", "-nodes", "2e9", "-nodes"),
 ]
 

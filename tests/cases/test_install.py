@@ -9,7 +9,7 @@ import pytest
 
 from runs import BUILD, ENVIRONMENT, ROOT, SOLVERS
 
-EXAMPLES = {"duct": "rocket", "twophase": "problem1", "incompressible": "cylinder", "dieswell": "plane"}
+EXAMPLES = {"duct": "rocket", "twophase": "problem1", "incompressible": "cylinder", "dieswell": "nozzle"}
 
 
 def call(*command, cwd=ROOT, **environment):

@@ -57,7 +57,7 @@ def test_names_stay_text_and_nothing_is_loaded(run):
 
 def test_outcome_numbers_and_settings(run):
     page = run("toy", {"steps": 2}, "-ksp_type", "cg").report
-    assert re.search(r"mean</code></td><td[^>]*>1.125</td><td>m<", page) and "ksp_type: had no effect" in page
+    assert re.search(r"mean</code></td><td[^>]*>1.125</td><td[^>]*>m<", page) and "ksp_type: had no effect" in page
     assert re.search(r"steps</code></td><td><code>2<.*yaml:1", page) and re.search(r"rate</code>.*0.5.*default", page)
     assert "stopped before its end" in run("toy", {"wall_time": 0}).report
     failed = run("toy", {"rate": 2}, status=1)

@@ -3,7 +3,7 @@
 
 #include "run/run.h"
 
-static const RunnelSolver *const fuzzSolvers[] = {&RunnelTwophase, &RunnelIncompressible, &RunnelDuct};
+static const RunnelSolver *const fuzzSolvers[] = {&RunnelTwophase, &RunnelIncompressible, &RunnelDieswell, &RunnelDuct};
 enum { FUZZ_SOLVERS = sizeof fuzzSolvers / sizeof *fuzzSolvers };
 
 /* Reads the bytes. It may refuse them as bad input; any other error is a finding. */

@@ -4,11 +4,12 @@
 
 PetscErrorCode FuzzRead(const char *bytes, size_t size)
 {
-  static const TableQuantity quantities[] = {{"area|a", 2}, {"radius|r", 1}, {"diameter|d|dia", 1}, {NULL}};
+  /* With only one quantity to choose from, a table needs no header. */
+  static const TableQuantity quantities[] = {{"diameter|d|dia", 1}, {"area|a", 2}, {"radius|r", 1}, {NULL}};
   Table table;
   char *text;
   PetscErrorCode code = FuzzText(bytes, size, &text);
-  if (!code) code = TableParse("input", text, quantities, &table);
+  if (!code) code = TableParse("input", text, quantities + (size % 2 ? 2 : 0), &table);
   PetscCall(PetscFree(text));
   PetscCall(code);
   MUST(table.rows >= 2);
