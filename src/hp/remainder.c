@@ -98,10 +98,47 @@ static PetscErrorCode NameSplits(const HpRemainder *remainder, PC pc)
   return PETSC_SUCCESS;
 }
 
+/* Marks the coefficients of the skeleton that a space of degree 2 lacks. */
+static void MarkFineModes(const HpSpace *space, bool fine[])
+{
+  for (int e = 0; e < space->mesh->edgeCount; e++)
+    for (int f = 0; f < space->layout.fieldCount; f++) {
+      PetscInt first;
+      const int count = HpSpaceRange(space, HpEdgePoint(space->mesh, e), f, &first);
+      for (int k = !space->layout.fields[f].lower; k < count; k++) fine[first + k] = true;
+    }
+}
+
+/* Two levels for -pc_type mg. The basis is hierarchical, so the coarse one is a subset of the rows. */
+static PetscErrorCode SetLevels(HpRemainder *remainder, PC pc)
+{
+  const HpShare *share = remainder->share;
+  PetscInt count = 0, owned, first;
+  Mat inclusion;
+  bool *fine;
+  PetscCall(PetscCalloc1(share->space->size, &fine));
+  MarkFineModes(share->space, fine);
+  for (const PetscInt *k = remainder->unknowns; k < remainder->unknowns + remainder->count; k++)
+    if (HpShareOwned(share, *k) >= 0 && !fine[share->index[*k]]) remainder->rows[count++] = remainder->row[*k];
+  PetscCall(PetscFree(fine));
+  PetscCall(VecGetLocalSize(remainder->right, &owned));
+  PetscCall(MatCreateAIJ(share->comm, owned, count, remainder->size, PETSC_DETERMINE, 1, NULL, 0, NULL, &inclusion));
+  PetscCall(MatGetOwnershipRangeColumn(inclusion, &first, NULL));
+  for (PetscInt n = 0; n < count; n++)
+    PetscCall(MatSetValue(inclusion, remainder->rows[n], first + n, 1, INSERT_VALUES));
+  PetscCall(MatAssemblyBegin(inclusion, MAT_FINAL_ASSEMBLY));
+  PetscCall(MatAssemblyEnd(inclusion, MAT_FINAL_ASSEMBLY));
+  PetscCall(PCMGSetLevels(pc, 2, NULL));
+  PetscCall(PCMGSetGalerkin(pc, PC_MG_GALERKIN_BOTH));
+  PetscCall(PCMGSetInterpolation(pc, 1, inclusion));
+  PetscCall(MatDestroy(&inclusion));
+  return PCSetFromOptions(pc);
+}
+
 static PetscErrorCode CreateSolver(HpRemainder *remainder, const char *prefix)
 {
   PC pc;
-  PetscBool split;
+  PetscBool split, multigrid;
   PetscCall(KSPCreate(remainder->share->comm, &remainder->ksp));
   PetscCall(KSPSetOptionsPrefix(remainder->ksp, prefix));
   PetscCall(KSPSetOperators(remainder->ksp, remainder->matrix, remainder->matrix));
@@ -111,6 +148,8 @@ static PetscErrorCode CreateSolver(HpRemainder *remainder, const char *prefix)
   PetscCall(PCFactorSetMatSolverType(pc, MATSOLVERMUMPS));
   PetscCall(KSPSetFromOptions(remainder->ksp));
   PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCFIELDSPLIT, &split));
+  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCMG, &multigrid));
+  if (multigrid) return SetLevels(remainder, pc);
   return split ? NameSplits(remainder, pc) : PETSC_SUCCESS;
 }
 

@@ -271,6 +271,21 @@ static PetscErrorCode Enrich(Flow *flow, double left, Plan *plan)
   return BoundariesBind(&flow->problem);
 }
 
+PetscErrorCode FlowEnrichAll(Flow *flow)
+{
+  const int top = (int)CaseInt(flow->run->settings, "adapt.max_degree");
+  bool split = true;
+  for (int c = 0; c < flow->problem.mesh->cellCount; c++) {
+    split &= flow->degrees[c] >= PetscMin(top, 8);
+    flow->degrees[c] = PetscMax(flow->degrees[c], PetscMin(flow->degrees[c] + 3, top));
+  }
+  PetscCall(LevelDestroy(&flow->level));
+  PetscCall(CheckRoom(flow, split ? 4 : 1));
+  if (split) PetscCall(CutAndRecord(flow, 0, NULL) || BoundariesBind(&flow->problem));
+  flow->climb.rounds++, flow->climb.base = 1;
+  return FlowRest(flow);
+}
+
 /* The indicators see only local errors. The change since the last round shows the rest: it is about the error that
  * the last round had, and that has since fallen as the indicators have. */
 static PetscErrorCode Judge(Flow *flow, Plan *plan)

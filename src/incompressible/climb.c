@@ -3,7 +3,7 @@
 
 enum { FINE_MESH = 500 /* cells, on which degree 2 gives a good start */, RISE = 3 };
 static const double startReynolds = 150, firstFactor = 3, leastStride = 1.0 / 512;
-static const double roughTolerance = 0.03, roughGradDiv = 0.02; /* the latter times density, speed and length */
+static const double roughTolerance = 0.03, roughGradDiv = 0.13; /* the latter times density, speed and cell size */
 
 static int TopDegree(const Flow *flow)
 {
@@ -62,9 +62,9 @@ static Physics Eased(const Flow *flow, double ease, bool rough)
     change *= scales->viscosity / ViscosityAt(law, rate * rate).value;
   }
   law->scale *= change, law->infinite *= change, physics.conductivity *= factor;
+  const double cellSize = scales->length / sqrt(flow->problem.mesh->cellCount);
   if (rough && PhysicsFlows(&physics))
-    physics.momentum.gradDiv =
-        fmax(physics.momentum.gradDiv, roughGradDiv * physics.momentum.density * scales->speed * scales->length);
+    physics.momentum.gradDiv = fmax(physics.momentum.gradDiv, roughGradDiv * physics.momentum.density * scales->speed * cellSize);
   return physics;
 }
 
@@ -84,7 +84,8 @@ static PetscErrorCode Record(void *context, int step, double residualNorm, bool 
   if (!CaseHas(flow->run->settings, "scan"))
     ProgressUpdate(&flow->run->progress, 0, "%d unknowns, degree %d, viscosity x %.3g, step %d, residual %.1e",
                    (int)space->size, space->maxDegree, watch->factor, step, residualNorm);
-  return RunShouldStop(flow->run, stop);
+  /* Each run finishes at least one stage, so that a chain of short jobs always gets on. */
+  return flow->advanced ? RunShouldStop(flow->run, stop) : PETSC_SUCCESS;
 }
 
 static HpControl ControlFor(const Flow *flow, bool last, bool patient)
@@ -139,6 +140,7 @@ static PetscErrorCode Attempt(Flow *flow, int cap, double ease, bool patient, Hp
   PetscCall(code);
   if ((flow->run->stopped = outcome->stopped)) flow->history.rows = rows;
   if (outcome->stopped) return PETSC_SUCCESS;
+  flow->advanced = true;
   climb->stages++, climb->iterations += outcome->steps;
   climb->factorisations += outcome->factorisations, climb->linearIterations += outcome->linearSteps;
   climb->failures = outcome->converged ? 0 : climb->failures + 1;
@@ -150,9 +152,11 @@ static PetscErrorCode Attempt(Flow *flow, int cap, double ease, bool patient, Hp
   return Accept(flow, values);
 }
 
-static PetscErrorCode GiveUp(const Flow *flow, const HpOutcome *outcome)
+/* An adaptive run first tries a few richer spaces. */
+static PetscErrorCode GiveUp(Flow *flow, const HpOutcome *outcome)
 {
   const Climb *climb = &flow->climb;
+  if (flow->adaptive && climb->rounds < 3) return FlowEnrichAll(flow);
   SolveCheck(climb->phase != PHASE_REST, "the solve did not converge from rest: %s", outcome->reason);
   SolveCheck(climb->phase != PHASE_WARM, "the solve did not converge from the earlier solution: %s", outcome->reason);
   SolveCheck(climb->ease > 0, "the solve converged at degree %d, but no higher: %s", climb->cap, outcome->reason);

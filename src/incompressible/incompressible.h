@@ -47,6 +47,7 @@ typedef struct {
   Climb climb;
   Level level; /* that was last tried */
   int levelCap;
+  bool advanced; /* by a stage, since the run began */
   Series history;
 
   bool adaptive;
@@ -68,6 +69,8 @@ PetscErrorCode FlowClimb(Flow *flow);
 /* adapt.c */
 /* From PHASE_SOLVED: to PHASE_FINISHED if the estimate meets the tolerance, or else to a richer space. */
 PetscErrorCode FlowAdapt(Flow *flow);
+/* After a solve that failed: raises every degree, or splits every cell, and starts from rest. */
+PetscErrorCode FlowEnrichAll(Flow *flow);
 /* The size of the difference between the solution and `values` in its space, in the norm of the estimate. */
 PetscErrorCode FlowDistance(const Flow *flow, const double values[], double *distance);
 /* Repeats flow->cuts on the case's mesh. */
