@@ -64,7 +64,8 @@ static Physics Eased(const Flow *flow, double ease, bool rough)
   law->scale *= change, law->infinite *= change, physics.conductivity *= factor;
   const double cellSize = scales->length / sqrt(flow->problem.mesh->cellCount);
   if (rough && PhysicsFlows(&physics))
-    physics.momentum.gradDiv = fmax(physics.momentum.gradDiv, roughGradDiv * physics.momentum.density * scales->speed * cellSize);
+    physics.momentum.gradDiv =
+        fmax(physics.momentum.gradDiv, roughGradDiv * physics.momentum.density * scales->speed * cellSize);
   return physics;
 }
 

@@ -56,17 +56,22 @@ static void SampleEdge(const Search *search, int k)
   const Problem *problem = &search->flow->problem;
   const int edge = search->edges[k], side = problem->mesh->edges[edge].side[0];
   Stretch *stretch = &search->stretches[k];
+  double through = 0, speed = 0;
   Point point;
   if (!BoundaryFixes(problem, edge, FIELD_U) || !BoundaryFixes(problem, edge, FIELD_V)) return;
   Load(search, edge);
   HpPatchOnSide(search->patch, side, HpLineUniform(SAMPLES));
   for (int q = 0; q < SAMPLES; q++) {
+    const HpPatch *patch = search->patch;
+    const double u = patch->u[FIELD_U][HP_VALUE][q], v = patch->u[FIELD_V][HP_VALUE][q];
+    through += fabs(u * patch->normal[0][q] + v * patch->normal[1][q]), speed += hypot(u, v);
     LevelPoint(&search->flow->level, search->patch, q, &point);
     const double shear = PhysicsShear(&problem->physics, &point);
     stretch->shear[side < 2 ? q : SAMPLES - 1 - q] = isfinite(shear) ? shear : 0;
   }
   const double least = 1e-8 * problem->scales.viscosity * problem->scales.speed / problem->scales.length;
-  stretch->noise = fmax(least, HighestTerm(search, side));
+  if (through > 0.01 * speed) *stretch = (Stretch){{0}}; /* it is no wall */
+  else stretch->noise = fmax(least, HighestTerm(search, side));
 }
 
 static void Join(const Search *search, int k, int next)

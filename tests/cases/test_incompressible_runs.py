@@ -52,10 +52,11 @@ def test_other_solvers_reach_the_same_answer(run, options, ranks):
 
 def test_the_iterative_preset(run):
     preset = ("-options_file", CASES / "iterative.opts")
-    coarse, fine = (run(SOLVER, "cavity", "-degree", 4, "-mesh_refine", times, *preset, ranks=2) for times in (1, 2))
-    assert extrema(coarse) == approx(extrema(run(SOLVER, "cavity", "-degree", 4, "-mesh_refine", 1)), abs=1e-8)
+    options = [("-degree", 4, "-fluid_viscosity", 0.01, "-mesh_refine", times) for times in (1, 2)]
+    coarse, fine = (run(SOLVER, SMALL, *refined, *preset, ranks=3) for refined in options)
+    assert spot(fine) == approx(spot(run(SOLVER, SMALL, *options[1])), abs=1e-8) and not fine.summary["warnings"]
     steps = [result.summary["linear_iterations"] / result.summary["iterations"] for result in (coarse, fine)]
-    assert 2 < steps[0] and steps[1] < 1.5 * steps[0] and not fine.summary["warnings"]
+    assert 1 < steps[1] < 2 * steps[0] < 12
 
 
 def test_a_checkpoint_starts_other_ranks_degrees_and_reynolds_numbers(run):
