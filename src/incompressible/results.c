@@ -109,14 +109,13 @@ static PetscErrorCode SummariseProbes(Flow *flow)
   return HpSamplerDestroy(&sampler);
 }
 
-static PetscErrorCode SetRadialUnits(Summary *summary)
+static void SetRadialUnits(Summary *summary)
 {
   static const char *const units[][2] = {{"boundaries.*.force", "N"},       {"boundaries.*.flow_rate", "m^3/s"},
                                          {"boundaries.*.heat_flow", "W"},   {"boundaries.*.convected_heat", "W"},
                                          {"boundaries.*.area", "m^2"},      {"error_l2.velocity", "m^2.5/s"},
                                          {"error_l2.pressure", "Pa m^1.5"}, {"error_l2.temperature", "K m^1.5"}};
-  for (size_t k = 0; k < sizeof units / sizeof units[0]; k++) PetscCall(SummaryUnit(summary, units[k][0], units[k][1]));
-  return PETSC_SUCCESS;
+  for (size_t k = 0; k < sizeof units / sizeof units[0]; k++) SummaryUnit(summary, units[k][0], units[k][1]);
 }
 
 /* A run that stopped on the way holds the solution of some other problem, and reports nothing of it. */
@@ -132,7 +131,7 @@ PetscErrorCode FlowSummarise(Flow *flow)
   PetscCall(SummaryInt(summary, climb->factorisations, "factorisations"));
   PetscCall(SummaryInt(summary, climb->linearIterations, "linear_iterations"));
   if (climb->phase != PHASE_FINISHED) return PETSC_SUCCESS;
-  if (problem->physics.radial) PetscCall(SetRadialUnits(summary));
+  if (problem->physics.radial) SetRadialUnits(summary);
   if (flow->adaptive) PetscCall(SummaryReal(summary, climb->estimate, "error_estimate"));
   if (PhysicsFlows(&problem->physics) && problem->closed) PetscCall(RemoveMeanPressure(flow));
   if (!problem->closed && !CaseHas(flow->run->settings, "fluid.reference_temperature") &&

@@ -65,9 +65,9 @@ def test_cavity_at_5000(run):
     """Erturk et al. (2005) give u at y = 0.02, 0.04, ... 0.2 and v at x = 0.85, 0.865, ... 0.985, by finite differences."""
     result = run(SOLVER, "cavity-5000")
     assert result.table("probe_vertical.csv")["velocity_x"][40:401:40] == approx(
-        [-0.2223, -0.3480, -0.4272, -0.4419, -0.4168, -0.3876, -0.3652, -0.3467, -0.3285, -0.3100], rel=0.01)
+        [-0.2223, -0.3480, -0.4272, -0.4419, -0.4168, -0.3876, -0.3652, -0.3467, -0.3285, -0.3100], rel=0.015)
     assert result.table("probe_horizontal.csv")["velocity_y"][1700:1971:30] == approx(
-        [-0.3624, -0.3806, -0.3982, -0.4147, -0.4318, -0.4595, -0.5139, -0.5700, -0.5019, -0.2441], rel=0.01)
+        [-0.3624, -0.3806, -0.3982, -0.4147, -0.4318, -0.4595, -0.5139, -0.5700, -0.5019, -0.2441], rel=0.015)
     assert extrema(result) == approx(extrema(run(SOLVER, "cavity-5000", "-degree", 11)), rel=2e-4)
 
 

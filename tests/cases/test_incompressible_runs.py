@@ -10,7 +10,7 @@ from pytest import approx
 from flow_cases import SOLVER, cavity_error, extrema, scan, shipped
 from runs import CASES, ROOT
 
-SMALL = ROOT / "tests/data/small/incompressible.yaml"
+SMALL = ROOT / "tests/data/lid.yaml"
 V1 = ROOT / "tests/data/v1/incompressible"
 WALL = {"type": "wall"}
 

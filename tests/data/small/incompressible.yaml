@@ -1,8 +1,12 @@
-mesh: {x: [0, 0.2, 0.8, 1], y: [0, 0.7, 1]}
-degree: 5
-fluid: {viscosity: 2.5e-3}
+model: flow-heat
+mesh: {x: [0, 0.2, 0.8, 1], y: [0, 0.5, 1]}
+degree: 6
+fluid: {viscosity: 0.71, conductivity: 1, expansion: 1e4, reference_temperature: 0}
+gravity: [0, -1]
 boundaries:
-  ymax: {velocity: [16*x^2*(1 - x)^2, 0]}
-  walls: {where: y < 1, type: wall}
-probes: {spot: {at: [0.5, 0.5]}}
+  xmin: {type: wall, temperature: 0.5}
+  xmax: {type: wall, temperature: -0.5}
+  ymin: {type: wall}
+  ymax: {type: wall}
+probes: {spot: {at: [0.3, 0.6]}}
 checkpoint: {every: 1}
