@@ -102,7 +102,7 @@ double FlowRate(const Flow *flow, const Primitive *q, const PetscInt cell[3])
 {
   const double sound = FrozenSpeed(&flow->problem.fluids.mix, q);
   double rate = 0;
-  for (int d = 0; d < flow->layout.dimension; d++)
+  for (int d = 0; d < 3 && d < flow->layout.dimension; d++)
     rate += (fabs(q->u[d]) + sound) / GridWidth(&flow->problem.grid, d, flow->layout.first[d] + cell[d]);
   return rate;
 }

@@ -15,7 +15,7 @@ static double Steepness(const Flow *flow, const double state[], const PetscInt c
 {
   const double own = Density(flow, state, cell);
   double sum = 0;
-  for (int d = 0; d < flow->layout.dimension; d++) {
+  for (int d = 0; d < 3 && d < flow->layout.dimension; d++) {
     PetscInt beside[3] = {cell[0], cell[1], cell[2]};
     beside[d] -= 1;
     const double before = Density(flow, state, beside);

@@ -152,7 +152,7 @@ static void Weigh(const Flow *flow, Workload *load)
     const int work = PASSED + EXAMINED * flags->examined + SMOOTH * ((flags->active & ~flags->troubled) != 0) +
                      TROUBLED * ((flags->active & flags->troubled) != 0);
     unsigned owned = ~0U;
-    for (int d = 0; d < layout->dimension; d++) owned &= hybrid->lanes[d][block[d]].owned;
+    for (int d = 0; d < 3 && d < layout->dimension; d++) owned &= hybrid->lanes[d][block[d]].owned;
     for (int lane = 0; lane < layout->width; lane++)
       for (int d = 0; d < 3 && owned >> lane & 1; d++)
         WorkloadAdd(load, d, layout->first[d] / 3 + LaneElement(layout, d, (int)block[d], lane), work);

@@ -107,7 +107,7 @@ static PetscErrorCode Integrate(Integral *integral, int d, double weight)
 static Integral IntegralOver(const Problem *problem, const PetscInt cell[3])
 {
   Integral integral = {.problem = problem, .region = -1};
-  for (int d = 0; d < problem->grid.dimension; d++) {
+  for (int d = 0; d < 3 && d < problem->grid.dimension; d++) {
     integral.low[d] = GridFace(&problem->grid, d, cell[d]), integral.high[d] = GridFace(&problem->grid, d, cell[d] + 1);
     integral.position[d] = Along(&integral, d, 0.5);
   }

@@ -6,7 +6,7 @@
 #include "twophase/mixture.h"
 #include "twophase/real.h"
 
-enum { FIELDS = DIM + 4 };
+enum { FIELDS = DIM + 4, FLUX_FIELDS = FIELDS + DIM + 3 };
 
 typedef union {
   struct {
@@ -22,13 +22,19 @@ typedef union {
   Real field[FIELDS];
 } Primitive;
 
+/* One phase's shares of the total energy and the momentum. */
+typedef struct {
+  Real energy, momentum[DIM];
+} Phase;
+
 /* What crosses a face. The momentum flux leaves out the pressure, which curved geometry treats apart. */
 typedef union {
   struct {
     Conserved of;
-    Real u, p, energy1; /* the contact's speed and pressure; the total energy that phase 1 carries */
+    Real u, p;   /* the contact's speed and pressure */
+    Phase first; /* what phase 1 carries */
   };
-  Real field[FIELDS + 3];
+  Real field[FLUX_FIELDS];
 } Flux;
 
 INLINE Real Dot(const Real a[DIM], const Real b[DIM])
@@ -133,21 +139,30 @@ INLINE Flux Hllc(const Mixture *mix, const Primitive *left, const Primitive *rig
   const Real energy1 = PhaseEnergy(mix, &q, 0);
   Flux flux = {.u = star, .p = q.p + rho * relative * jump};
   flux.of.m[0] = carried * q.m[0], flux.of.m[1] = carried * q.m[1], flux.of.alpha = star * q.alpha;
-  UNROLL for (int e = 0; e < DIM; e++) flux.of.momentum[e] = carried * rho * (e == d ? star : q.u[e]);
+  UNROLL for (int e = 0; e < DIM; e++)
+  {
+    const Real velocity = e == d ? star : q.u[e];
+    flux.of.momentum[e] = carried * rho * velocity, flux.first.momentum[e] = flux.of.m[0] * velocity;
+  }
   flux.of.energy = carried * (energy1 + PhaseEnergy(mix, &q, 1) + jump * (rho * star + z)) + star * flux.p;
-  flux.energy1 = carried * (energy1 + jump * (q.m[0] * star + q.alpha * z));
+  flux.first.energy = carried * (energy1 + jump * (q.m[0] * star + q.alpha * z));
   return flux;
 }
 
-/* The volume fraction at which both phases have one pressure, given the total energy of phase 1 before it works on
- * phase 2. The pressure is the root of a_1 / (p + pinf_1) + a_2 / (p + pinf_2) = b; y is the first term. */
-INLINE Real Relax(const Mixture *mix, const Conserved *w, Real energy1)
+/* The volume fraction at which both phases have one pressure, given phase 1 before it works on phase 2. The pressure is
+ * the root of a_1 / (p + pinf_1) + a_2 / (p + pinf_2) = b; y is the first term.
+ *
+ * Where the mass fraction varies, the fluxes leave each phase with a velocity of its own. Its internal energy is
+ * therefore its energy in the frame of the mixture. Taking off the kinetic energy alone would turn the work of the drag
+ * between the phases into heat, which is not Galilean invariant, and makes an interface in a fast stream unstable. */
+INLINE Real Relax(const Mixture *mix, const Conserved *w, const Phase *first)
 {
   const double *gamma = mix->gamma, *pinf = mix->pinf, stiffer = pinf[1] - pinf[0],
                inverse[2] = {1 / gamma[0], 1 / gamma[1]};
   const Real alpha = w->alpha, zero = Splat(0), volume = 1 / (w->m[0] + w->m[1]);
   const Real kinetic = 0.5 * Dot(w->momentum, w->momentum) * volume;
-  const Real e1 = energy1 - kinetic * (w->m[0] * volume), e2 = w->energy - kinetic - e1;
+  const Real e1 = first->energy + (kinetic * w->m[0] - Dot(first->momentum, w->momentum)) * volume,
+             e2 = w->energy - kinetic - e1;
   const Real a1 = Max(zero, (1 - inverse[0]) * (e1 - alpha * pinf[0])),
              a2 = Max(zero, (1 - inverse[1]) * (e2 - (1 - alpha) * pinf[1]));
   const Real b = Blend(alpha, inverse), g = a1 + a2 - b * stiffer;

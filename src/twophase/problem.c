@@ -64,7 +64,7 @@ static PetscErrorCode ReadStretch(const Case *settings, Grid *grid)
   for (int d = 0; d < 3; d++) from[d] = grid->axis[d].lower, to[d] = grid->axis[d].upper;
   PetscCall(ReadVector(settings, "grid.stretch.from", grid->dimension, from));
   PetscCall(ReadVector(settings, "grid.stretch.to", grid->dimension, to));
-  for (int d = 0; d < grid->dimension; d++) {
+  for (int d = 0; d < 3 && d < grid->dimension; d++) {
     Axis *axis = &grid->axis[d];
     InputCheck(fmax(from[d], axis->lower) < fmin(to[d], axis->upper),
                "%s: from %g to %g leaves no fine part inside the grid along %c", CaseWhere(settings, "grid.stretch"),

@@ -55,7 +55,8 @@ static Terms FaceTerms(const Flow *flow, const Modes *left, const Modes *right)
   const Primitive q[2] = {KreeftPrimitive(mix, w[0].field), KreeftPrimitive(mix, w[1].field)};
   if (rkdg->flux == FLUX_HLLC) {
     const Flux f = Hllc(mix, &q[0], &q[1], 0);
-    return (Terms){{f.of.m[0] + f.of.m[1], f.of.momentum[0] + f.p, f.of.energy, f.of.m[0], f.energy1, f.p, f.p * f.u}};
+    return (Terms){
+        {f.of.m[0] + f.of.m[1], f.of.momentum[0] + f.p, f.of.energy, f.of.m[0], f.first.energy, f.p, f.p * f.u}};
   }
   double speed = rkdg->flux == FLUX_LF ? flow->rate * GridWidth(&flow->problem.grid, 0, 0) : 0;
   for (int k = 0; k < 2; k++) speed = fmax(speed, fabs(q[k].u[0]) + sqrt(WoodModulus(mix, &q[k]) / w[k].field[KK_RHO]));

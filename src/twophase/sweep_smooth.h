@@ -41,7 +41,7 @@ INLINE void FluxesToNodes(const Place *place, int d, Lanes lanes, Flux flux[LINE
 {
   Flux mapped[LINES];
   if (DIM == 1 || !lanes) return;
-  MapFace(place, d, (Real *)flux, (Real *)mapped, FIELDS + 3, FIELDS + 2);
+  MapFace(place, d, (Real *)flux, (Real *)mapped, FLUX_FIELDS, FIELDS + 2);
   for (int line = 0; line < LINES; line++) {
     UNROLL for (int f = 0; f < FIELDS + 2; f++) flux[line].field[f] =
         Select(FromBits(lanes), mapped[line].field[f], flux[line].field[f]);

@@ -33,10 +33,10 @@ INLINE void AddAxis(const Sweep *restrict sweep, const Place *restrict place, in
     if (cellwise) LineFluxes(sweep, place, work->volumes.q, d, line, work->troubled ? 0 : 2, flux);
     if (cellwise == wanted) high[line] = flux[3];
     else if (cellwise) {
-      UNROLL for (int f = 0; f < FIELDS + 3; f++) high[line].field[f] =
+      UNROLL for (int f = 0; f < FLUX_FIELDS; f++) high[line].field[f] =
           Select(FromBits(cellwise), flux[3].field[f], high[line].field[f]);
     }
-    UNROLL for (int f = 0; f < FIELDS + 3; f++)
+    UNROLL for (int f = 0; f < FLUX_FIELDS; f++)
     {
       low[line].field[f] = Previous(carry[line].field[f], high[line].field[f], d),
       carry[line].field[f] = high[line].field[f];
@@ -78,9 +78,12 @@ INLINE Lanes Advance(const Sweep *restrict sweep, const Block *restrict in, cons
     w.alpha = ClipUnit(w.alpha);
     if (work->troubled && Bits(troubled & BothPresent(w.alpha))) {
       const Primitive *q = &work->volumes.q[c];
-      Real energy1 = Fma(step, work->volumes.rate1[c], PhaseEnergy(&sweep->mix, q, 0));
-      if (falls) energy1 += q->m[0] * Dot(q->u, fall);
-      w.alpha = Select(troubled, Relax(&sweep->mix, &w, energy1), w.alpha);
+      const Phase *rate1 = &work->volumes.rate1[c];
+      Phase first = {Fma(step, rate1->energy, PhaseEnergy(&sweep->mix, q, 0))};
+      UNROLL for (int d = 0; d < DIM; d++) first.momentum[d] =
+          Fma(step, rate1->momentum[d], q->m[0] * (q->u[d] + fall[d]));
+      if (falls) first.energy += q->m[0] * Dot(q->u, fall);
+      w.alpha = Select(troubled, Relax(&sweep->mix, &w, &first), w.alpha);
     }
     UNROLL for (int f = 0; f < FIELDS; f++) out->cell[c].field[f] = Select(active, w.field[f], old->field[f]);
   }

@@ -5,8 +5,8 @@
 
 typedef struct {
   Primitive q[CELLS];
-  Block rate;        /* of loss */
-  Real rate1[CELLS]; /* of loss of phase 1's total energy, before it works on phase 2 */
+  Block rate;         /* of loss */
+  Phase rate1[CELLS]; /* of loss of phase 1, before it works on phase 2 */
 } Volumes;
 
 /* Half the monotonised-central slope. */
@@ -27,8 +27,8 @@ INLINE Real ExpMinusOne(Real x)
 }
 
 /* THINC (Xiao, Honma and Kono 2005): in an interface the fraction is a tanh step between the neighbours' values, and
- * the phases keep the cell's densities. q[-2] to q[2] are the cells around; `courant` bounds the share of the cell that
- * can flow out in this step.
+ * the phases keep the cell's densities and so its pressure; a slope in that alone would feed sound waves. q[-2] to q[2]
+ * are the cells around; `courant` bounds the share of the cell that can flow out in this step.
  *
  * Only a rise of more than 2/3 over the five cells counts as an interface; no shock compresses a mixture that much.
  * A face of the step can hold 2 beta times the cell's share of a phase, so a fast stream would carry off more than the
@@ -49,6 +49,7 @@ INLINE void Sharpen(double beta, const Primitive *q, Real courant, Primitive fac
     face[side].alpha = Select(interface, value, face[side].alpha);
     face[side].m[0] = Select(interface, q->m[0] * (value / alpha), face[side].m[0]);
     face[side].m[1] = Select(interface, q->m[1] * ((1 - value) / (1 - alpha)), face[side].m[1]);
+    face[side].p = Select(interface, q->p, face[side].p);
   }
 }
 
@@ -120,6 +121,11 @@ INLINE Real Difference(const Metrics *metric, int i, bool radial, Real low, Real
   return radial ? Fma(metric->cellHoop[i], low, plain) : plain;
 }
 
+INLINE void Accumulate(int d, int count, const Real terms[], Real sums[])
+{
+  UNROLL for (int f = 0; f < count; f++) sums[f] = d ? sums[f] + terms[f] : terms[f];
+}
+
 /* Adds the rates of one line along axis d; the first axis sets them. Phase 1's energy obeys Kreeft and Koren's equation
  * without its thermodynamic work: W1_t + div(W1 u) + alpha (div(p u) - u . grad p) + Y u . grad p = 0. */
 INLINE void VolumesAddLine(const Metrics *restrict metric, int d, bool radial, int line, const Flux flux[restrict 4],
@@ -134,11 +140,14 @@ INLINE void VolumesAddLine(const Metrics *restrict metric, int d, bool radial, i
     UNROLL for (int f = 0; f < FIELDS; f++) rate.field[f] =
         Difference(metric, i, radial, low->field[f], high->field[f]);
     rate.momentum[d] += force, rate.alpha -= q->alpha * Difference(metric, i, radial, low->u, high->u);
-    const Real rate1 = Difference(metric, i, radial, low->energy1, high->energy1) +
-                       q->alpha * (Difference(metric, i, radial, low->p * low->u, high->p * high->u) - power) +
-                       q->m[0] / (q->m[0] + q->m[1]) * power;
-    UNROLL for (int f = 0; f < FIELDS; f++) volumes->rate.cell[c].field[f] =
-        d ? volumes->rate.cell[c].field[f] + rate.field[f] : rate.field[f];
-    volumes->rate1[c] = d ? volumes->rate1[c] + rate1 : rate1;
+    const Real share = q->m[0] / (q->m[0] + q->m[1]);
+    Phase rate1 = {Difference(metric, i, radial, low->first.energy, high->first.energy) +
+                   q->alpha * (Difference(metric, i, radial, low->p * low->u, high->p * high->u) - power) +
+                   share * power};
+    UNROLL for (int e = 0; e < DIM; e++) rate1.momentum[e] =
+        Difference(metric, i, radial, low->first.momentum[e], high->first.momentum[e]);
+    rate1.momentum[d] += share * force;
+    Accumulate(d, FIELDS, rate.field, volumes->rate.cell[c].field);
+    Accumulate(d, DIM + 1, (const Real *)&rate1, (Real *)&volumes->rate1[c]);
   }
 }

@@ -82,6 +82,17 @@ def test_a_moving_interface_stays_in_equilibrium(run, beta, speed):
         assert np.sum((profile["fraction_a"] > 0.01) & (profile["fraction_a"] < 0.99)) <= 8
 
 
+@pytest.mark.parametrize("beta", [0, 2.3])
+@pytest.mark.parametrize("density, speed, pressure", [(124, -9900, 4e4), (0.5, 1100, 1400), (1.2, 2000, 1e5)])
+def test_round_off_does_not_grow_at_a_fast_interface(run, beta, density, speed, pressure):
+    """Over seven or more lengths of the tube, to 1e-11 of the water's modulus. It takes a Galilean relaxation."""
+    case = {"grid": {"cells": [150]}, "fluids": fluids(), "boundaries": {"xmin": {"type": "periodic"}},
+            "regions": {"gas": region(1, density, None, speed, pressure),
+                        "slab": region(0, None, 1e3, speed, pressure, where="abs(x - 0.41) < 0.2")},
+            "sharpen": beta, "ts": {"max_time": 20 / (1625 + abs(speed))}}
+    assert run("twophase", case).table("profile.csv")["pressure"] == pytest.approx(pressure, abs=1e-11 * 4.4 * 6e8)
+
+
 RKDG = {"scheme": "rkdg"}
 
 
