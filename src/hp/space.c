@@ -127,7 +127,7 @@ static void FitCell(HpFamily family, const HpLine *gauss, double samples[][MAX_S
                     double values[])
 {
   const int m = modes->modes;
-  double half[HP_MAX_MODES][MAX_SAMPLES], fitted[HP_MAX_MODES];
+  double half[HP_MAX_MODES][MAX_SAMPLES] = {{0}}, fitted[HP_MAX_MODES];
   for (int b = 0; b < gauss->count + 2; b++) {
     FitSamples(family, gauss, samples[b], m, fitted);
     for (int i = 0; i < m; i++) half[i][b] = fitted[i];

@@ -149,10 +149,9 @@ static PetscErrorCode JudgeStep(HpSystem *system, SNESConvergedReason *reason)
   system->refresh = control->reuse <= 0 || !whole || (known && ratio > control->reuse);
   system->lastStep = whole ? step : 0;
   if (!whole) system->secants = 0;
-  if (!system->userTolerance && !system->limited && (whole ? left : step) <= control->tolerance)
-    *reason = SNES_CONVERGED_SNORM_RELATIVE;
-  else if (!system->userTolerance && system->fresh && step <= control->floor && (!whole || ratio > 0.9))
-    *reason = SNES_CONVERGED_SNORM_RELATIVE;
+  const bool met = !system->limited && (whole ? left : step) <= control->tolerance;
+  const bool stalled = system->fresh && step <= control->floor && (!whole || ratio > 0.9);
+  if (!system->userTolerance && (met || stalled)) *reason = SNES_CONVERGED_SNORM_RELATIVE;
   else if (control->impatient && system->fresh && (share < 0.2 || ratio > 2)) *reason = SNES_DIVERGED_DTOL;
   else if (!system->userSteps && control->maxSteps && system->refresh &&
            system->outcome->factorisations >= control->maxSteps)

@@ -93,7 +93,7 @@ static const HpLine *Lattice(HpPatch *patch, const Map *map)
 static void PaintCell(Report *report, const HpPatch *patch, const HpOutput *output, const HpPicture *picture)
 {
   const int m = patch->line[0]->count, offsets[4] = {0, 1, m + 1, m};
-  double colours[HP_PATCH_POINTS], contours[HP_PATCH_POINTS], out[HP_MAX_OUTPUTS] = {0};
+  double colours[HP_PATCH_POINTS] = {0}, contours[HP_PATCH_POINTS] = {0}, out[HP_MAX_OUTPUTS] = {0};
   for (int q = 0; q < patch->count; q++) {
     output->sample(output->context, patch, q, out);
     colours[q] = out[picture->colour], contours[q] = out[picture->contour];

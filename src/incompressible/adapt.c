@@ -102,10 +102,8 @@ static PetscErrorCode ClassifyVertices(const Problem *problem, VertexKind kinds[
     if (mesh->edges[e].cell[1] >= 0) continue;
     const int vertex = BoundaryVertex(mesh, e, 0), before = arriving[vertex];
     const EdgeCondition *a = &problem->conditions[before], *b = &problem->conditions[e];
-    double x[3], in[2], out[2];
     bool mixed = false;
-    BoundaryPoint(mesh, before, 1, x, in), BoundaryPoint(mesh, e, -1, x, out);
-    const double turn = atan2(in[0] * out[1] - in[1] * out[0], in[0] * out[0] + in[1] * out[1]);
+    const double turn = BoundaryTurn(mesh, before, e);
     for (int f = 0; f < problem->layout.fieldCount; f++)
       mixed |= BoundaryFixes(problem, before, f) != BoundaryFixes(problem, e, f);
     if (fabs(turn) > 0.02 || a->flow != b->flow || a->heat != b->heat) kinds[vertex] = VERTEX_CORNER;
@@ -286,6 +284,32 @@ PetscErrorCode FlowEnrichAll(Flow *flow)
   return FlowRest(flow);
 }
 
+static PetscErrorCode PlanCreate(const Flow *flow, Plan *plan)
+{
+  const HpMesh *mesh = flow->problem.mesh;
+  Norm norm;
+  *plan = (Plan){0};
+  PetscCall(PetscCalloc3(mesh->cellCount, &plan->indicators, mesh->vertexCount, &plan->kinds, mesh->vertexCount,
+                         &plan->vertices));
+  PetscCall(FindNorm(flow, &norm));
+  PetscCall(HpIntegrate(flow->run->comm, flow->space, flow->values, 1, AddIndicator, &norm,
+                        INDICATOR_SIZE * mesh->cellCount, (double *)plan->indicators));
+  return ClassifyVertices(&flow->problem, plan->kinds);
+}
+
+static PetscErrorCode PlanDestroy(Plan *plan)
+{
+  return PetscFree3(plan->indicators, plan->kinds, plan->vertices);
+}
+
+PetscErrorCode FlowEstimate(const Flow *flow, double *estimate)
+{
+  Plan plan;
+  PetscCall(PlanCreate(flow, &plan));
+  *estimate = sqrt(SumIndicators(&flow->problem, &plan));
+  return PlanDestroy(&plan);
+}
+
 /* The indicators see only local errors. The change since the last round shows the rest: it is about the error that
  * the last round had, and that has since fallen as the indicators have. */
 static PetscErrorCode Judge(Flow *flow, Plan *plan)
@@ -293,11 +317,6 @@ static PetscErrorCode Judge(Flow *flow, Plan *plan)
   const double tolerance = CaseReal(flow->run->settings, "adapt.tolerance");
   const int cells = flow->problem.mesh->cellCount;
   Climb *climb = &flow->climb;
-  Norm norm;
-  PetscCall(FindNorm(flow, &norm));
-  PetscCall(HpIntegrate(flow->run->comm, flow->space, flow->values, 1, AddIndicator, &norm, INDICATOR_SIZE * cells,
-                        (double *)plan->indicators));
-  PetscCall(ClassifyVertices(&flow->problem, plan->kinds));
   const double sum = SumIndicators(&flow->problem, plan), indicator = sqrt(sum);
   const double fall = fmin(indicator / climb->indicator, 0.7);
   climb->estimate = fmax(indicator, climb->change * fall / sqrt(1 - fall * fall));
@@ -311,11 +330,9 @@ static PetscErrorCode Judge(Flow *flow, Plan *plan)
 
 PetscErrorCode FlowAdapt(Flow *flow)
 {
-  const HpMesh *mesh = flow->problem.mesh;
-  Plan plan = {0};
-  PetscCall(PetscCalloc3(mesh->cellCount, &plan.indicators, mesh->vertexCount, &plan.kinds, mesh->vertexCount,
-                         &plan.vertices));
+  Plan plan;
+  PetscCall(PlanCreate(flow, &plan));
   const PetscErrorCode code = Judge(flow, &plan);
-  PetscCall(PetscFree3(plan.indicators, plan.kinds, plan.vertices));
+  PetscCall(PlanDestroy(&plan));
   return code;
 }

@@ -13,6 +13,13 @@ void BoundaryPoint(const HpMesh *mesh, int edge, double s, double x[3], double t
   x[2] = 0;
 }
 
+double BoundaryTurn(const HpMesh *mesh, int before, int after)
+{
+  double x[3], in[2], out[2];
+  BoundaryPoint(mesh, before, 1, x, in), BoundaryPoint(mesh, after, -1, x, out);
+  return atan2(in[0] * out[1] - in[1] * out[0], in[0] * out[0] + in[1] * out[1]);
+}
+
 /* "from (0, 1) to (0, 2)" */
 static const char *SpellEdge(const HpMesh *mesh, int edge, char text[128])
 {

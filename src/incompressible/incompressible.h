@@ -69,6 +69,8 @@ PetscErrorCode FlowClimb(Flow *flow);
 /* adapt.c */
 /* From PHASE_SOLVED: to PHASE_FINISHED if the estimate meets the tolerance, or else to a richer space. */
 PetscErrorCode FlowAdapt(Flow *flow);
+/* The relative error that the indicators alone show. */
+PetscErrorCode FlowEstimate(const Flow *flow, double *estimate);
 /* After a solve that failed: raises every degree, or splits every cell, and starts from rest. */
 PetscErrorCode FlowEnrichAll(Flow *flow);
 /* The size of the difference between the solution and `values` in its space, in the norm of the estimate. */

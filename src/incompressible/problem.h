@@ -78,6 +78,8 @@ static inline int BoundaryVertex(const HpMesh *mesh, int edge, int end)
 }
 /* The point s in [-1, 1] of a boundary edge, and the unit tangent, both in that direction. */
 void BoundaryPoint(const HpMesh *mesh, int edge, double s, double x[3], double tangent[2]);
+/* The angle by which the boundary turns left from the end of one edge to the start of another. */
+double BoundaryTurn(const HpMesh *mesh, int before, int after);
 /* Whether the data set this field on the edge. */
 bool BoundaryFixes(const Problem *problem, int edge, int field);
 

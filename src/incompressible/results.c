@@ -10,7 +10,8 @@ const Result incompressibleResults[] = {
     {"iterations", "", "Nonlinear steps, over the whole climb"},
     {"factorisations", "", "Jacobians built"},
     {"linear_iterations", "", "Iterations of the linear solver, over all steps"},
-    {"error_estimate", "", "With adapt: the relative root-mean-square error in velocity and temperature"},
+    {"error_estimate", "",
+     "Relative root-mean-square error in velocity and temperature; without adapt, from the highest modes alone"},
     {"error_l2.velocity", "m^2/s", "L2 norm of the difference from exact.velocity"},
     {"error_l2.pressure", "Pa m", "The same for the pressure; in a closed domain, without its mean"},
     {"error_l2.temperature", "K m", "The same for the temperature"},
@@ -93,7 +94,7 @@ static PetscErrorCode SummariseErrors(Flow *flow)
 
 static PetscErrorCode SummariseProbes(Flow *flow)
 {
-  static const char *const keys[] = {"probes.*.velocity_x", "probes.*.velocity_y", "probes.*.pressure"};
+  static const char *const keys[HP_MAX_FIELDS] = {"probes.*.velocity_x", "probes.*.velocity_y", "probes.*.pressure"};
   const Problem *problem = &flow->problem;
   HpSampler sampler;
   if (!flow->probeCount) return PETSC_SUCCESS;
@@ -107,6 +108,38 @@ static PetscErrorCode SummariseProbes(Flow *flow)
     }
   }
   return HpSamplerDestroy(&sampler);
+}
+
+static PetscErrorCode SummariseEstimate(Flow *flow)
+{
+  const double coarse = 0.05;
+  double estimate = flow->climb.estimate;
+  if (!flow->adaptive) PetscCall(FlowEstimate(flow, &estimate));
+  if (!flow->adaptive && estimate > coarse)
+    RunWarn(flow->run,
+            "the solution is poorly resolved, with an error_estimate above %g; raise the degree, refine the mesh or "
+            "use adapt",
+            coarse);
+  return SummaryReal(&flow->run->summary, estimate, "error_estimate");
+}
+
+/* No fluid can slip round a corner, so on a polygon the answer does not approach that of the curve it stands for. */
+static void WarnOfFacets(Flow *flow)
+{
+  const Problem *problem = &flow->problem;
+  for (const Boundary *boundary = problem->boundaries; boundary < problem->boundaries + problem->boundaryCount;
+       boundary++) {
+    int kinks = 0;
+    for (int k = 1; k < boundary->count && boundary->flow == FLOW_SLIP && problem->mesh->order == 1; k++) {
+      const double turn = fabs(BoundaryTurn(problem->mesh, boundary->edges[k - 1], boundary->edges[k]));
+      kinks += turn > 1e-6 && turn < 0.7;
+    }
+    if (kinks > 2)
+      RunWarn(flow->run,
+              "the slip boundary '%s' is a polygon, whose corners hold the fluid back; if it stands for a curve, mesh "
+              "it with gmsh -order 2 or more",
+              boundary->name);
+  }
 }
 
 static void SetRadialUnits(Summary *summary)
@@ -132,7 +165,8 @@ PetscErrorCode FlowSummarise(Flow *flow)
   PetscCall(SummaryInt(summary, climb->linearIterations, "linear_iterations"));
   if (climb->phase != PHASE_FINISHED) return PETSC_SUCCESS;
   if (problem->physics.radial) SetRadialUnits(summary);
-  if (flow->adaptive) PetscCall(SummaryReal(summary, climb->estimate, "error_estimate"));
+  PetscCall(SummariseEstimate(flow));
+  WarnOfFacets(flow);
   if (PhysicsFlows(&problem->physics) && problem->closed) PetscCall(RemoveMeanPressure(flow));
   if (!problem->closed && !CaseHas(flow->run->settings, "fluid.reference_temperature") &&
       hypot(problem->physics.buoyancy[0], problem->physics.buoyancy[1]) > 0)

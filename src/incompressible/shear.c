@@ -78,9 +78,7 @@ static void Join(const Search *search, int k, int next)
 {
   const HpMesh *mesh = search->flow->problem.mesh;
   Stretch *a = &search->stretches[k], *b = &search->stretches[next];
-  double x[3], in[2], out[2];
-  BoundaryPoint(mesh, search->edges[k], 1, x, in), BoundaryPoint(mesh, search->edges[next], -1, x, out);
-  a->joined = in[0] * out[0] + in[1] * out[1] > 0.8 && a->noise > 0 && b->noise > 0;
+  a->joined = fabs(BoundaryTurn(mesh, search->edges[k], search->edges[next])) < 0.7 && a->noise > 0 && b->noise > 0;
   const double jump = a->joined ? fabs(a->shear[SAMPLES - 1] - b->shear[0]) : 0;
   a->noise = fmax(a->noise, jump), b->noise = fmax(b->noise, jump);
 }

@@ -159,11 +159,13 @@ def test_water_in_si_units_equals_the_scaled_problem(run):
     case["fluid"].update(expansion=2e-4, reference_temperature=293.15)
     scaled = {**case, "mesh": {**case["mesh"], "scale": 1}, "probes": {"spot": {"at": [11, 0.3]}},
               "gravity": [0, -9.81 * length / speed**2],
-              "fluid": {"viscosity": 1e-3 / (density * speed * length), "conductivity": 0.6 / (capacity * speed * length),
+              "fluid": {"viscosity": 1e-3 / (density * speed * length),
+                        "conductivity": 0.6 / (capacity * speed * length),
                         "expansion": 2e-3, "reference_temperature": 0},
               "boundaries": {"xmin": {"velocity": ["6*y*(1 - y)", 0], "temperature": 0}, "xmax": {"type": "outflow"},
                              "ymin": {**WALL, "heat_flux": 2e4 / (10 * capacity * speed)},
-                             "ymax": {**WALL, "heat_transfer": {"coefficient": 50 / (capacity * speed), "ambient": -1}}}}
+                             "ymax": {**WALL,
+                                      "heat_transfer": {"coefficient": 50 / (capacity * speed), "ambient": -1}}}}
     real, unit = run(SOLVER, case).summary, run(SOLVER, scaled).summary
     a, b = real["probes"]["spot"], unit["probes"]["spot"]
     assert [a["velocity_x"] / speed, a["velocity_y"] / speed, (a["pressure"] - 101325) / (density * speed**2),
@@ -173,7 +175,8 @@ def test_water_in_si_units_equals_the_scaled_problem(run):
     assert top["force"][0] == approx(scaled_top["force"][0] * density * speed**2 * length, rel=1e-9)
     assert top["heat_flow"] == approx(scaled_top["heat_flow"] * 10 * capacity * speed * length, rel=1e-9)
     assert real["boundaries"]["ymin"]["heat_flow"] == approx(400)
-    assert sum(side["heat_flow"] - side["convected_heat"] for side in real["boundaries"].values()) == approx(0, abs=1e-4)
+    gain = sum(side["heat_flow"] - side["convected_heat"] for side in real["boundaries"].values())
+    assert gain == approx(0, abs=1e-4)
 
 
 @pytest.mark.parametrize("tolerance", [1e-3, 1e-5, 1e-7])
@@ -186,5 +189,4 @@ def test_the_estimate_bounds_the_error(run, tolerance):
     singular = run(SOLVER, ROOT / "tests/data/v1/incompressible/case.yaml", "-adapt_tolerance", tolerance).summary
     for summary, error in ((smooth, smooth["error_l2"]["velocity"] / size),
                            (singular, singular["error_l2"]["temperature"] / np.sqrt(moments[1] - moments[0]**2 / 2))):
-        print(summary["unknowns"], summary["error_estimate"], error)
         assert summary["error_estimate"] / 30 < error < summary["error_estimate"] <= tolerance

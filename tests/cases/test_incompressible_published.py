@@ -42,7 +42,8 @@ def test_smith_hutton_outlet(run, peclet):
 
 
 @pytest.mark.parametrize("options, errors", [
-    ((), [1.4e-2, 7.3e-3, 3.0e-3]), (("-formulation", "taylor-hood", "-divergence_weight", 0), [1.9e-3, 2.9e-4, 2.0e-5])])
+    ((), [1.4e-2, 7.3e-3, 3.0e-3]),
+    (("-formulation", "taylor-hood", "-divergence_weight", 0), [1.9e-3, 2.9e-4, 2.0e-5])])
 def test_cavity_on_25_cells_in_both_forms(run, options, errors):
     found = [cavity_error(run(SOLVER, "cavity-equal-order", "-degree", degree, *options)) for degree in (6, 8, 10)]
     assert found == approx(errors, rel=0.05)
@@ -62,7 +63,7 @@ def test_cavity_meets_botella_and_peyret(run):
 
 
 def test_cavity_at_5000(run):
-    """Erturk et al. (2005) give u at y = 0.02, 0.04, ... 0.2 and v at x = 0.85, 0.865, ... 0.985, by finite differences."""
+    """Erturk et al. (2005) give u at y = 0.02, 0.04, ... 0.2 and v at x = 0.85, 0.865, ... 0.985."""
     result = run(SOLVER, "cavity-5000")
     assert result.table("probe_vertical.csv")["velocity_x"][40:401:40] == approx(
         [-0.2223, -0.3480, -0.4272, -0.4419, -0.4168, -0.3876, -0.3652, -0.3467, -0.3285, -0.3100], rel=0.015)

@@ -7,7 +7,7 @@ import pytest
 import vtk
 from pytest import approx
 
-from flow_cases import SOLVER, cavity_error, extrema, scan, shipped
+from flow_cases import SOLVER, cavity_error, extrema, grid_mesh, scan, shipped
 from runs import CASES, ROOT
 
 SMALL = ROOT / "tests/data/lid.yaml"
@@ -172,3 +172,12 @@ def test_a_failed_solve_exits_1_with_no_results(run, options, ranks, cause):
 def test_a_fluid_at_rest_stays_at_rest(run):
     result = run(SOLVER, channel(xmin=WALL, xmax={"type": "outflow", "pressure": 7}))
     assert result.summary["boundaries"]["ymin"]["force"] == approx([0, -14])
+
+
+def test_doubtful_answers_draw_warnings(run, tmp_path):
+    assert "poorly resolved" in run(SOLVER, "smith-hutton", "-degree", 3).stderr
+    assert not run(SOLVER, "cavity").stderr
+    (tmp_path / "bend.msh").write_text(grid_mesh(6, 1, lambda s, t: ((1 + t) * np.sin(s), (1 + t) * np.cos(s))))
+    sides = {"left": {"velocity": [1, 0]}, "right": {"type": "outflow"}, "top": {"type": "slip"}, "bottom": WALL}
+    case = {"mesh": {"file": "bend.msh"}, "fluid": {"viscosity": 1}, "boundaries": sides}
+    assert "the slip boundary 'top' is a polygon" in run(SOLVER, case).stderr
