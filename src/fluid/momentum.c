@@ -45,7 +45,7 @@ static void AddThinning(HpPatch *patch, const double slope[], const double inver
   static const int slots[5][2] = {
       {FIELD_U, HP_DX}, {FIELD_V, HP_DY}, {FIELD_U, HP_DY}, {FIELD_V, HP_DX}, {FIELD_V, HP_VALUE}};
   const int parts = inverseSquare ? 5 : 4;
-  double strain[5][HP_PATCH_POINTS], scaled[HP_PATCH_POINTS];
+  static double strain[5][HP_PATCH_POINTS], scaled[HP_PATCH_POINTS];
   for (int q = 0; q < patch->count; q++) {
     strain[0][q] = 2 * patch->u[FIELD_U][HP_DX][q], strain[1][q] = 2 * patch->u[FIELD_V][HP_DY][q];
     strain[2][q] = strain[3][q] = patch->u[FIELD_U][HP_DY][q] + patch->u[FIELD_V][HP_DX][q];
@@ -63,7 +63,7 @@ static void AddStress(const Momentum *momentum, HpPatch *patch, const double inv
 {
   const bool constant = momentum->viscosity.model == VISCOSITY_NEWTONIAN;
   const double scale = constant ? momentum->viscosity.scale : 1;
-  double values[HP_PATCH_POINTS], slopes[HP_PATCH_POINTS], hoop[HP_PATCH_POINTS];
+  static double values[HP_PATCH_POINTS], slopes[HP_PATCH_POINTS], hoop[HP_PATCH_POINTS];
   for (int q = 0; q < patch->count && !constant; q++) {
     const Viscosity viscosity = ViscosityAt(&momentum->viscosity, MomentumRateSquared(patch, q));
     values[q] = viscosity.value, slopes[q] = viscosity.slope;
@@ -81,7 +81,7 @@ static void AddStress(const Momentum *momentum, HpPatch *patch, const double inv
 void MomentumAddTerms(const Momentum *momentum, HpPatch *patch)
 {
   const bool radial = patch->space->layout.radial;
-  double inverse[2][HP_PATCH_POINTS];
+  static double inverse[2][HP_PATCH_POINTS];
   for (int q = 0; q < patch->count && radial; q++)
     inverse[0][q] = 1 / patch->x[1][q], inverse[1][q] = inverse[0][q] * inverse[0][q];
   for (int f = 0; f < 2; f++) {

@@ -170,6 +170,10 @@ static PetscErrorCode CheckSolvable(const Problem *problem, const Survey *survey
     held |= problem->boundaries[b].flow == FLOW_WALL || problem->boundaries[b].flow == FLOW_VELOCITY;
   InputCheck(survey->anchored || PhysicsHeatField(&problem->physics) < 0,
              "%s: nothing sets the level of the temperature; give some boundary a temperature or heat_transfer", where);
+  InputCheck(problem->mesh->cellCount > 1 || !problem->closed || !PhysicsFlows(&problem->physics) ||
+                 problem->physics.momentum.pressureless,
+             "%s: a single closed cell leaves Taylor-Hood's pressure undetermined; add `refine: 1`",
+             CaseWhere(problem->settings, "mesh"));
   InputCheck(held || problem->physics.model != MODEL_BURGERS, "%s: some boundary must give the velocity", where);
   InputCheck(!PhysicsFlows(&problem->physics) || !problem->closed ||
                  fabs(survey->inflow - survey->outflow) <= 1e-4 * survey->inflow + 1e-9 * survey->sliding,
