@@ -6,8 +6,8 @@
  *     slip wall     int viscosity(|u| / slip) / slip u . w y^a ds
  *     held element  -int multiplier n . w y^a ds
  *
- * No fluid crosses an element of a free or held outline: int u . n L_i y^a ds = 0 for each Legendre polynomial below
- * the degree. Continuous test functions would drift away under refinement at the lip. */
+ * No fluid crosses an element of a free or held outline: int u . n q y^a ds = 0 for as many polynomials q as
+ * the degree, 1 among them. Continuous test functions would drift away under refinement at the lip. */
 #include "dieswell/jet.h"
 
 #include "hp/dense.h"
@@ -97,18 +97,26 @@ static double Legendre(const HpPatch *patch, int i, int q)
   return patch->line[0]->table[HP_DISCONTINUOUS][0][q + patch->count * i];
 }
 
+/* The last test function stands for the value at the element's right end, as in Radau's rule. With L_(k-1) alone, a
+ * flux shaped like L_k would pass unseen from element to element, all the way from a corner or a slipping lip. */
+double JetFluxTest(const Jet *jet, const HpPatch *patch, int i, int q)
+{
+  const int k = jet->kind.degree;
+  return Legendre(patch, i, q) + (i == k - 1 ? (2.0 * k + 1) / (2 * k - 1) * Legendre(patch, k, q) : 0);
+}
+
 /* The equation of the mean flux is that of the element's right end, and the others those of its modes. */
 static int KinematicRow(const Jet *jet, const HpPatch *patch, int i)
 {
   return FirstHeight(jet, patch) + OutlinePlace(jet->kind.degree, i + 1);
 }
 
-/* int u . n L_i y^a ds as the equation of an extra. */
-static void AddLeak(HpPatch *patch, int i, int extra)
+/* int u . n q_i y^a ds as the equation of an extra. */
+static void AddLeak(const Jet *jet, HpPatch *patch, int i, int extra)
 {
   for (int q = 0; q < patch->count; q++)
     for (int f = 0; f < 2; f++) {
-      const double factor = patch->normal[f][q] * Legendre(patch, i, q);
+      const double factor = patch->normal[f][q] * JetFluxTest(jet, patch, i, q);
       patch->extraResidual[extra] += patch->weight[q] * factor * patch->u[f][HP_VALUE][q];
       if (patch->linearise) patch->change[f][HP_VALUE][q] = factor;
     }
@@ -118,10 +126,10 @@ static void AddLeak(HpPatch *patch, int i, int extra)
 static void Hold(const Jet *jet, HpPatch *patch, int multiplier)
 {
   for (int i = 0; i < jet->kind.degree; i++) {
-    AddLeak(patch, i, multiplier + i);
+    AddLeak(jet, patch, i, multiplier + i);
     for (int q = 0; q < patch->count; q++)
       for (int f = 0; f < 2; f++) {
-        const double factor = -patch->normal[f][q] * Legendre(patch, i, q);
+        const double factor = -patch->normal[f][q] * JetFluxTest(jet, patch, i, q);
         patch->flux[f][HP_VALUE][q] += factor * patch->extras[multiplier + i];
         if (patch->linearise) patch->change[f][HP_VALUE][q] = factor;
       }
@@ -155,7 +163,7 @@ static void AddTension(const Jet *jet, HpPatch *patch)
   }
 }
 
-/* A lift m turns the tangent by n n_y dm/ds. The flux through the surface is int (v - u df/dx) L_i f^a dx. */
+/* A lift m turns the tangent by n n_y dm/ds. The flux through the surface is int (v - u df/dx) q_i f^a dx. */
 static void AddSurfaceMotion(const Jet *jet, HpPatch *patch)
 {
   const double tension = jet->physics.tension;
@@ -173,7 +181,7 @@ static void AddSurfaceMotion(const Jet *jet, HpPatch *patch)
           patch->change[f][HP_DX + d][q] = tension * n[1] * along * (n[f] * t[d] + t[f] * n[d]);
       patch->change[FIELD_V][HP_VALUE][q] = -tension * widening / y;
       for (int i = 0; i < jet->kind.degree; i++)
-        leaks[i] += patch->weight[q] * Legendre(patch, i, q) * (widening * (u * n[0] + v * n[1]) - along * u);
+        leaks[i] += patch->weight[q] * JetFluxTest(jet, patch, i, q) * (widening * (u * n[0] + v * n[1]) - along * u);
     }
     AddMotion(jet, patch, motion, place);
     for (int i = 0; i < jet->kind.degree; i++)
@@ -217,7 +225,7 @@ static void Surface(const Jet *jet, HpPatch *patch, int element)
   AddTension(jet, patch);
   for (int i = 0; i < jet->kind.degree && jet->kind.role == SURFACE_FREE; i++) {
     const int row = KinematicRow(jet, patch, i);
-    if (!jet->pinned) AddLeak(patch, i, row);
+    if (!jet->pinned) AddLeak(jet, patch, i, row);
     else if (patch->linearise) HpPatchAddEntry(patch, row, row, 1);
   }
   if (Moves(jet, patch)) AddSurfaceMotion(jet, patch);

@@ -1,7 +1,7 @@
 /* The discrete problem: Q_k velocity and discontinuous P_(k-1) pressure on a grid whose outline has degree k.
  *
  * The extras are the coefficients of the surface, as in grid.h, and then k multipliers for each element of the outline
- * that is held: fixed in place, with no flow through it. Those are the Legendre coefficients of the normal stress. */
+ * that is held: fixed in place, with no flow through it. Those are the coefficients of the normal stress. */
 #pragma once
 
 #include "dieswell/grid.h"
@@ -50,6 +50,8 @@ PetscErrorCode JetPrepare(Jet *jet, const char *prefix);
 
 /* The weak form, in form.c. */
 HpForm JetForm(Jet *jet);
+/* Function i of those that test the flux through an element, at point q of its side. */
+double JetFluxTest(const Jet *jet, const HpPatch *patch, int i, int q);
 
 /* Gauss points each way. They integrate the convection on a straight cell exactly; the thesis' element has three. */
 static inline int JetPoints(int degree)

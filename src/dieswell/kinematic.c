@@ -31,17 +31,16 @@ static void Place(const Jet *jet, const double slopes[], double surface[])
   }
 }
 
-/* int (v - u df/dx) L_i f^a dx = 0 on one element, where df/dx is twice the sum of slope j times d(mode j + 1)/ds. */
-static bool FollowFlow(const HpPatch *patch, PetscBLASInt degree, double slopes[])
+/* int (v - u df/dx) q_i f^a dx = 0 on one element, where df/dx is twice the sum of slope j times d(mode j + 1)/ds. */
+static bool FollowFlow(const Jet *jet, const HpPatch *patch, double slopes[])
 {
   const HpLine *line = patch->line[0];
-  const PetscBLASInt one = 1;
+  const PetscBLASInt one = 1, degree = jet->kind.degree;
   double matrix[HP_MAX_DEGREE * HP_MAX_DEGREE] = {0}, right[HP_MAX_DEGREE] = {0};
   PetscBLASInt pivots[HP_MAX_DEGREE], info;
   for (int q = 0; q < line->count; q++)
     for (int i = 0; i < degree; i++) {
-      const double test =
-          patch->weight[q] * patch->normal[1][q] * line->table[HP_DISCONTINUOUS][0][q + line->count * i];
+      const double test = patch->weight[q] * patch->normal[1][q] * JetFluxTest(jet, patch, i, q);
       right[i] += test * patch->u[FIELD_V][HP_VALUE][q];
       for (int j = 0; j < degree; j++)
         matrix[i + degree * j] +=
@@ -62,7 +61,7 @@ static PetscErrorCode Correct(const Jet *jet, const Problem *problem, double slo
   for (int element = jet->grid->lip; element < jet->grid->elements; element++, slopes += degree) {
     HpPatchLoad(patch, jet->grid->topCell[element], jet->values);
     HpPatchOnSide(patch, 2, HpLineGauss(JetPoints(degree)));
-    if (!FollowFlow(patch, degree, slopes)) *failure = "the fluid stands still on the surface";
+    if (!FollowFlow(jet, patch, slopes)) *failure = "the fluid stands still on the surface";
   }
   return HpPatchDestroy(&patch);
 }

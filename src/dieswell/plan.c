@@ -1,9 +1,12 @@
 #include "dieswell/plan.h"
 
+#include "dieswell/wall.h"
+
 /* Cells start at the size `first` and grow by `growth` up to `widest`; far away they may be `spread` of the distance.
  */
 typedef struct {
   double first, growth, widest, spread;
+  double core; /* within this distance they grow fourfold */
 } Ladder;
 
 /* Appends distances up to `length` to lines[0..*count], which ends with 0. It stops short if it runs out of room. */
@@ -13,65 +16,54 @@ static void Climb(Ladder ladder, double length, int room, double lines[], int *c
     const double left = length - at;
     at = left < 1.3 * step ? length : left < 2 * step && at > 0 ? at + left / 2 : at + step;
     lines[++*count] = at;
-    step = fmax(ladder.first, fmin((ladder.growth - 1) * at, fmax(ladder.widest, ladder.spread * at)));
+    step = fmax(ladder.first,
+                fmin((at < ladder.core ? 3 : ladder.growth - 1) * at, fmax(ladder.widest, ladder.spread * at)));
   }
 }
 
-typedef struct {
-  double misfit;   /* of a polynomial, over the error allowed */
-  double slope;    /* the largest */
-  double widening; /* the greatest height over the least */
-} WallPiece;
-
-static PetscErrorCode Survey(const Problem *problem, double from, double to, WallPiece *piece)
+static PetscErrorCode InsertLine(const Problem *problem, double x, GridPlan *plan)
 {
-  enum { DEGREE = 5, POINTS = 24 };
-  const HpLine *gauss = HpLineGauss(POINTS);
-  double samples[POINTS + 2], coefficients[DEGREE + 1], least = INFINITY, most = 0, slope;
-  for (int k = 0; k < POINTS + 2; k++) {
-    const double x = k == 0 ? from : k == 1 ? to : from + (to - from) * (gauss->position[k - 2] + 1) / 2;
-    const double height = ProblemWall(problem, x);
-    InputCheck(height >= 0.01 && height <= 100,
-               "%s: at x = %.6g the die is %.4g times as wide as at the lip; it must be from 0.01 to 100 times",
-               problem->settings->where[WHERE_CONTOUR], x * problem->size, height);
-    samples[k] = height - 1, least = fmin(least, height), most = fmax(most, height);
-  }
-  OutlineFit(DEGREE, gauss, samples, coefficients);
-  /* What the wall does further than a width or two from the lip hardly reaches the jet. */
-  const double allowed = fmin(2e-4 * least, problem->settings->accuracy * exp(-2 * to / most));
-  *piece = (WallPiece){.widening = most / least};
-  for (int q = 0; q < POINTS; q++) {
-    const double height = OutlineAt(DEGREE, coefficients, gauss->position[q], &slope);
-    piece->misfit = fmax(piece->misfit, fabs(height - 1 - samples[q + 2]) / allowed);
-    piece->slope = fmax(piece->slope, fabs(2 * slope / (to - from)));
-  }
+  int i = plan->lip;
+  InputCheck(plan->lip < GRID_MAX_COLUMNS / 2, "%s: the wall is too rough to follow with %d columns; smooth it",
+             problem->settings->where[WHERE_CONTOUR], GRID_MAX_COLUMNS / 2);
+  for (plan->lip++; plan->x[i] > x; i--) plan->x[i + 1] = plan->x[i];
+  plan->x[i + 1] = x;
   return PETSC_SUCCESS;
 }
 
-/* Halves the columns of the die until a polynomial follows the wall in each, which grades them towards every corner. */
-static PetscErrorCode FollowWall(const Problem *problem, GridPlan *plan)
+/* A line at x, unless there is one within `slack`. That one moves there if it is free to. */
+static PetscErrorCode PutLine(const Problem *problem, double x, double slack, bool exactly, GridPlan *plan)
 {
-  const char *where = problem->settings->where[WHERE_CONTOUR];
-  WallPiece piece;
-  for (double *x = plan->x; x < plan->x + plan->lip;) {
-    PetscCall(Survey(problem, x[0], x[1], &piece));
-    const bool fits = piece.misfit <= 1 && piece.widening <= 1.5;
-    InputCheck(fits ? piece.slope <= 12 : x[1] - x[0] > 1e-7,
-               "%s: the wall has a step, or a slope above 10, at x = %.6g; replace it by a taper", where,
-               x[1] * problem->size);
-    if (fits) {
-      x++;
-      continue;
+  for (int i = 1; i < plan->lip; i++)
+    if (fabs(plan->x[i] - x) < slack) {
+      if (exactly) plan->x[i] = x;
+      return PETSC_SUCCESS;
     }
-    InputCheck(plan->lip < GRID_MAX_COLUMNS / 2, "%s: the wall is too rough to follow with %d columns; smooth it",
-               where, GRID_MAX_COLUMNS / 2);
-    memmove(x + 1, x, (plan->x + ++plan->lip - x) * sizeof *x);
-    x[1] = (x[0] + x[2]) / 2;
+  return x > plan->x[0] + slack && x < plan->x[plan->lip - 1] ? InsertLine(problem, x, plan) : PETSC_SUCCESS;
+}
+
+/* Puts a line at each corner and grades the columns towards it. Then halves any in which no polynomial follows the
+ * wall. */
+static PetscErrorCode FollowWall(const Problem *problem, const WallCorners *corners, GridPlan *plan)
+{
+  WallPiece piece;
+  for (int k = 0; k < corners->count; k++)
+    PetscCall(PutLine(problem, corners->at[k].x, fmin(corners->at[k].cell, problem->dieLength / 4000), true, plan));
+  for (int k = 0; k < corners->count; k++)
+    for (double gap = corners->at[k].cell; gap < 0.25; gap *= 4)
+      for (int side = -1; side <= 1; side += 2)
+        PetscCall(PutLine(problem, corners->at[k].x + side * gap, gap / 2, false, plan));
+  for (const double *x = plan->x; x < plan->x + plan->lip; x += piece.fits) {
+    PetscCall(WallSurvey(problem, x[0], x[1], &piece));
+    InputCheck(piece.fits ? piece.slope <= 10.001 : x[1] - x[0] > 1e-7,
+               "%s: the wall has a step, or a slope above 10, at x = %.6g; replace it by a taper",
+               problem->settings->where[WHERE_CONTOUR], x[1] * problem->size);
+    if (!piece.fits) PetscCall(InsertLine(problem, (x[0] + x[1]) / 2, plan));
   }
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode PlanDie(const Problem *problem, Ladder ladder, GridPlan *plan)
+static PetscErrorCode PlanDie(const Problem *problem, const WallCorners *corners, Ladder ladder, GridPlan *plan)
 {
   double lines[GRID_MAX_COLUMNS / 2 + 1] = {0};
   if (ProblemIsContoured(problem)) ladder.spread = 0, ladder.widest = fmax(ladder.widest, problem->dieLength / 50);
@@ -79,7 +71,7 @@ static PetscErrorCode PlanDie(const Problem *problem, Ladder ladder, GridPlan *p
   InputCheck(lines[plan->lip] == problem->dieLength, "%s: the die would need more than %d columns",
              problem->settings->where[WHERE_MESH], GRID_MAX_COLUMNS / 2);
   for (int i = 0; i <= plan->lip; i++) plan->x[i] = 0 - lines[plan->lip - i];
-  return ProblemIsContoured(problem) ? FollowWall(problem, plan) : PETSC_SUCCESS;
+  return ProblemIsContoured(problem) ? FollowWall(problem, corners, plan) : PETSC_SUCCESS;
 }
 
 /* A jet that is cut off before it has settled has a boundary layer at its end. */
@@ -105,7 +97,7 @@ static void PlanRows(Ladder ladder, GridPlan *plan)
 static Ladder Refine(Ladder ladder, int refinement)
 {
   return (Ladder){ladder.first / refinement, pow(ladder.growth, 1.0 / refinement), ladder.widest / refinement,
-                  ladder.spread / refinement};
+                  ladder.spread / refinement, ladder.core / refinement};
 }
 
 /* The thesis' mesh has no layers: whole columns and rows shrink towards the lip. */
@@ -116,7 +108,7 @@ static PetscErrorCode PlanForThesis(const Problem *problem, double jetLength, do
   along.first = fmin(lipCell, problem->dieLength / 2);
   Ladder across = along;
   across.widest /= 2, across.spread = 0;
-  PetscCall(PlanDie(problem, along, plan));
+  PetscCall(PlanDie(problem, &(WallCorners){0}, along, plan));
   PlanRows(across, plan);
   return PlanJet(problem, along, jetLength, plan);
 }
@@ -130,18 +122,25 @@ PetscErrorCode PlanGrid(const Problem *problem, double jetLength, double lipCell
   /* A viscosity that varies with the shear rate makes the flow less smooth: on the axis, and where the jet sets. */
   const bool newtonian = problem->physics.law.model == VISCOSITY_NEWTONIAN,
              plain = newtonian && !ProblemIsContoured(problem);
-  const Ladder coarse = plain ? (Ladder){0.5, 2, 1, 1} : (Ladder){0.25, 2, 0.5, 0.4};
+  const Ladder coarse = plain ? (Ladder){0.5, 2, 1, 1} : (Ladder){0.25, 2, 0.5, 0.4, 0.05};
   Ladder along = Refine(coarse, settings->refinement), across = along;
   WallPiece piece = {0};
-  along.first = fmin(along.first, problem->dieLength / 2);
+  WallCorners corners;
+  WallFindCorners(problem, &corners);
+  /* The top row must be as thin as the finest corner needs, and the layers must end short of the nearest. */
+  for (int k = 0; k < corners.count; k++)
+    along.first = fmin(along.first, fmin(corners.at[k].cell, -corners.at[k].x / 2));
+  const double layer =
+      4 * fmin(1, problem->physics.law.index) / sqrt(problem->physics.reynolds); /* of shear, at the lip */
+  along.first = fmin(fmin(along.first, layer), problem->dieLength / 2);
   for (; ProblemIsContoured(problem); along.first /= 2) {
-    PetscCall(Survey(problem, -along.first, 0, &piece));
-    if ((piece.misfit <= 1 && piece.widening <= 1.5) || along.first < 1e-4) break;
+    PetscCall(WallSurvey(problem, -along.first, 0, &piece));
+    if (piece.fits || along.first < 1e-4) break;
   }
   across.first = along.first, across.widest /= 2, across.spread = 0;
   /* The layers fold over if the outline climbs by their depth, as a taper or a thickening fluid may. */
   along.first /= fmax(fmax(1, problem->physics.law.index), 2 * piece.slope);
-  PetscCall(PlanDie(problem, along, plan));
+  PetscCall(PlanDie(problem, &corners, along, plan));
   along.first = -plan->x[plan->lip - 1];
   PetscCall(PlanJet(problem, along, jetLength, plan));
   PlanRows(across, plan);

@@ -122,19 +122,22 @@ static void Lengthen(Search *search)
 }
 
 /* Whether this die is solved. If not, it sets the next degree or length. */
-static bool JudgeDegree(Search *search)
+static bool JudgeDegree(Search *search, double changeBefore)
 {
   const SwellSettings *settings = search->settings;
   SearchState *state = &search->state;
   const int degree = search->jet->kind.degree;
   const bool open = isnan(search->problem.jetLength), lowered = state->rung > 2 && degree == FIRST_DEGREE;
   const double tail = open ? SearchTail(search->jet) : 0;
-  /* Degree 2 is too rough to vouch for 3, and is itself judged by 3. */
-  const double doubt = state->rung == 2 ? 3 : lowered ? 2 : 1;
+  /* Degree 2 is too rough to vouch for 3, and is itself judged by 3. Changes that shrink by a ratio r near 1 add up to
+   * r / (1 - r) times the last, but to no more than under a singularity's 1 / degree^2. */
+  const double ratio = fmin(1.5 * state->change / changeBefore, 0.99);
+  const double doubt = state->rung == 2 ? 3 : lowered ? 2 : fmax(1, fmin(ratio / (1 - ratio), degree / 2.0 + 1));
   state->estimate = state->rung > 1 ? doubt * state->change + LipError(search->jet) + tail : NAN;
   /* No degree shortens the tail, or makes up for a lip that cannot be sharpened. */
   const bool sharpened = Sharpen(search);
-  const bool met = state->estimate <= settings->accuracy || (!sharpened && doubt * state->change <= settings->accuracy / 4);
+  const bool met =
+      state->estimate <= settings->accuracy || (!sharpened && doubt * state->change <= settings->accuracy / 4);
   const bool enough =
       settings->degree ? degree == settings->degree : (met && degree >= state->leastDegree) || degree == LAST_DEGREE;
   if (state->rung == 1 || !enough) {
@@ -212,11 +215,13 @@ static PetscErrorCode Advance(Search *search)
              "with a die of size %.6g (the last that converged is %.6g) %s", 2 * state->size, 2 * state->lastSize,
              ErrorMessage(code));
   PetscCall(code);
+  const double changeBefore = state->change;
   /* A degree gains a digit or so; much more than that is luck. */
-  state->change = state->rung++ ? fmax(Change(search->jet, jet), state->change / 30) : 0;
+  state->change = state->rung++ ? fmax(Change(search->jet, jet), changeBefore / 30) : 0;
   PetscCall(JetDestroy(&search->jet));
   search->jet = jet;
-  const bool solved = search->settings->method == METHOD_NORMAL_STRESS ? JudgeLength(search) : JudgeDegree(search);
+  const bool solved =
+      search->settings->method == METHOD_NORMAL_STRESS ? JudgeLength(search) : JudgeDegree(search, changeBefore);
   return solved ? JudgeSize(search) : PETSC_SUCCESS;
 }
 

@@ -126,7 +126,7 @@ static PetscErrorCode DrawMaps(const Run *run, Scaled *scaled, Report *report)
   const HpOutput output = {0, NULL, Sample, scaled};
   HpPicture speed = {Window(scaled), OUT_SPEED, OUT_STREAM}, pressure = {speed.map, OUT_PRESSURE, .mesh = true};
   HpStream stream;
-  speed.map.title = physical ? "Speed [m/s] and streamlines" : "Speed / U and streamlines";
+  speed.map.title = physical ? "Speed [m/s]" : "Speed / U";
   speed.map.contours = CONTOURS_STREAMLINES, speed.map.mirrored = true;
   pressure.map.title = physical ? "Pressure [Pa] and mesh" : "Pressure / (mu U / H) and mesh";
   pressure.map.clipped = true;

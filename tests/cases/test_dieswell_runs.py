@@ -156,7 +156,7 @@ def test_fields_and_figures_are_in_the_users_units(run):
     assert data["velocity_x"][end] == pytest.approx(4e-9 / (np.pi * y[end].max() ** 2), rel=1e-5)
     assert data["viscosity"] == pytest.approx(1200 * (1 + (0.02 * data["shear_rate"]) ** 2) ** -0.275)
     assert data["pressure"][end] == pytest.approx(0.03 / y[end].max(), rel=0.01)
-    assert {"Speed [m/s] and streamlines", "Pressure [Pa] and mesh", "Shear rate [1/s]", "Shape of the jet",
+    assert {"Speed [m/s]", "Pressure [Pa] and mesh", "Shear rate [1/s]", "Shape of the jet",
             "Estimated error of the swell", "Convergence"} <= set(result.figures)
     assert len(list(result.figures["Pressure [Pa] and mesh"].iter(SVG + "image"))) == 2
 
