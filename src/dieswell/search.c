@@ -4,6 +4,7 @@
 #include "dieswell/newton.h"
 #include "dieswell/plan.h"
 #include "dieswell/shape.h"
+#include "dieswell/wall.h"
 
 enum { FIRST_DEGREE = 2, LAST_DEGREE = 12, MAX_DOUBLINGS = 8, MAX_DIES = 30 };
 
@@ -128,16 +129,18 @@ static bool JudgeDegree(Search *search, double changeBefore)
   SearchState *state = &search->state;
   const int degree = search->jet->kind.degree;
   const bool open = isnan(search->problem.jetLength), lowered = state->rung > 2 && degree == FIRST_DEGREE;
+  WallCorners corners;
+  WallFindCorners(&search->problem, &corners);
   const double tail = open ? SearchTail(search->jet) : 0;
   /* Degree 2 is too rough to vouch for 3, and is itself judged by 3. Changes that shrink by a ratio r near 1 add up to
    * r / (1 - r) times the last, but to no more than under a singularity's 1 / degree^2. */
   const double ratio = fmin(1.5 * state->change / changeBefore, 0.99);
   const double doubt = state->rung == 2 ? 3 : lowered ? 2 : fmax(1, fmin(ratio / (1 - ratio), degree / 2.0 + 1));
-  state->estimate = state->rung > 1 ? doubt * state->change + LipError(search->jet) + tail : NAN;
-  /* No degree shortens the tail, or makes up for a lip that cannot be sharpened. */
+  state->estimate = state->rung > 1 ? doubt * state->change + LipError(search->jet) + tail + corners.doubt : NAN;
+  /* No degree shortens the tail, or makes up for slip round a corner or a lip that cannot be sharpened. */
   const bool sharpened = Sharpen(search);
-  const bool met =
-      state->estimate <= settings->accuracy || (!sharpened && doubt * state->change <= settings->accuracy / 4);
+  const bool met = state->estimate <= settings->accuracy ||
+                   (!sharpened && doubt * state->change <= fmax(settings->accuracy, corners.doubt) / 4);
   const bool enough =
       settings->degree ? degree == settings->degree : (met && degree >= state->leastDegree) || degree == LAST_DEGREE;
   if (state->rung == 1 || !enough) {

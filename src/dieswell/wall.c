@@ -42,21 +42,21 @@ static double Meet(const Problem *problem, double x, double gap)
 
 /* A corner that juts into the flow is singular, as the lip is. Its error in the swell goes with the size of its cells
  * and the square of its angle, and fades with the distance from the lip; the pressure drop needs some grading anywhere.
- */
+ * With slip the singularity is so strong that no mesh resolves it, and the allowance for that is a measured one. */
 void WallFindCorners(const Problem *problem, WallCorners *corners)
 {
   enum { SAMPLES = 4000 };
   const double step = problem->dieLength / SAMPLES;
-  corners->count = 0;
+  corners->count = 0, corners->doubt = 0;
   for (int i = 3; i < SAMPLES - 3 && corners->count < WALL_MAX_CORNERS && ProblemIsContoured(problem); i++) {
     double x = -i * step, angles[4];
     for (int k = 0; k < 4; k++) angles[k] = atan(Slope(problem, x + (k < 2 ? k - 3 : k - 1) * step, step));
     const double turn = angles[2] - angles[1];
     if (!(fabs(turn) > 0.05 + 8 * (fabs(angles[1] - angles[0]) + fabs(angles[3] - angles[2])))) continue;
     for (int k = 0; k < 3; k++) x = Meet(problem, x, step * pow(0.03, k));
-    const double height = ProblemWall(problem, x), cell = 30 * problem->settings->accuracy *
-                                                          exp(-3 * x / height / (1 + problem->physics.reynolds / 10)) /
-                                                          (turn * turn);
+    const double height = ProblemWall(problem, x), distance = -x / height / (1 + problem->physics.reynolds / 10);
+    const double cell = 30 * problem->settings->accuracy * exp(3 * distance) / (turn * turn);
+    corners->doubt += 0.02 * fmax(turn, 0) * fmin(1, 10 * problem->physics.slip) * exp(-2.5 * distance);
     corners->at[corners->count].x = x;
     corners->at[corners->count++].cell = height * (turn < 0 ? 0.25 : fmax(1e-5, fmin(cell, 0.03 / (turn * turn))));
     i += 3;

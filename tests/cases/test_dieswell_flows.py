@@ -103,7 +103,7 @@ def test_a_falling_jet_follows_thin_jet_theory(run, geometry, a):
     """Re u' = F' + St / u, where the jet pulls with F = (4 - a) u' / u + a f / Ca, and f^(1 + a) = 1 / u."""
     reynolds, stokes, capillary, start, end = 2, 0.5, 1, 20, 200
     case = {"geometry": geometry, "reynolds": reynolds, "stokes": stokes, "capillary": capillary, "jet": {"length": end}}
-    result = run("dieswell", case)
+    result = run("dieswell", case, "-accuracy", 1e-6)
     x = np.linspace(start, end, 400)
     speed = heights(result, x) ** -(1 + a)
 
@@ -178,6 +178,20 @@ def test_a_tapered_slit_holds_the_flow_in_a_wedge(run, slip):
     speed = (1 / half if slip else sticking) / radius
     assert line["velocity_x"] == pytest.approx(speed * np.cos(angle), abs=1e-4)
     assert line["velocity_y"] == pytest.approx(-speed * np.sin(angle), abs=1e-4)
+
+
+def test_slip_under_strong_tension_leaves_a_smooth_jet(run):
+    result = run("dieswell", {"reynolds": 2, "capillary": 0.04, "die": {"slip": 0.3}, "accuracy": 1e-5})
+    surface = result.table("surface.csv")
+    assert result.summary["accuracy_met"] and np.ptp(surface["height"][surface["x"] > 16]) < 1e-5
+
+
+def test_a_corner_near_the_lip_is_resolved_or_owned_up_to(run):
+    case = {"geometry": "axisymmetric", "die": {"length": 4, "contour": "1 + max(0, -(x + 0.3))"}}
+    usual, fine = (run("dieswell", case, "-accuracy", accuracy).summary for accuracy in (1e-4, 5e-6))
+    assert abs(usual["swell"] - fine["swell"]) < usual["swell_error_estimate"] < 1e-4
+    assert usual["pressure_drop"] == pytest.approx(fine["pressure_drop"], rel=2e-4)
+    assert "real radius" in run("dieswell", case, "-die_slip", 0.2).stderr
 
 
 def test_physical_units_give_the_same_jet(run):
