@@ -1,5 +1,6 @@
 #include "incompressible/incompressible.h"
 
+#include "hp/sample.h"
 #include "hp/view.h"
 
 static PetscErrorCode Destroy(void **state)
@@ -12,11 +13,36 @@ static PetscErrorCode Destroy(void **state)
   return PetscFree(*state);
 }
 
+/* Cells that touch without sharing their nodes leave a crack, which would pass for an insulated wall. So there must be
+ * no cell just beyond an edge that has no name. */
+static PetscErrorCode CheckCracks(const Problem *problem, const Level *level)
+{
+  const HpMesh *mesh = problem->mesh;
+  HpSampler sampler;
+  HpPlace beyond = {{0}};
+  bool cracked = false;
+  PetscCall(HpSamplerCreate(level->space, level->data, &sampler));
+  for (const HpEdge *edge = mesh->edges; edge < mesh->edges + mesh->edgeCount && !cracked; edge++) {
+    double reference[2];
+    if (edge->cell[1] >= 0 || edge->part >= 0) continue;
+    HpSidePoint(edge->side[0], 0, reference);
+    beyond = HpMeshPlace(mesh, edge->cell[0], (double[]){1.004 * reference[0], 1.004 * reference[1]});
+    cracked = HpSample(&sampler, beyond.x) && sampler.cell != edge->cell[0];
+  }
+  PetscCall(HpSamplerDestroy(&sampler));
+  InputCheck(!cracked,
+             "%s: the mesh has a crack near (%.3g, %.3g): cells touch there without sharing their nodes; join the "
+             "surfaces, or name the crack with a Physical Curve",
+             CaseWhere(problem->settings, "mesh.file"), beyond.x[0], beyond.x[1]);
+  return PETSC_SUCCESS;
+}
+
 /* The data are fitted once here, so that a formula that fails at a vertex is bad input and not a failed solve. */
 static PetscErrorCode CheckData(const Flow *flow)
 {
   Level level;
   PetscErrorCode code = LevelFit(&flow->problem, flow->degrees, 1, &level);
+  if (!code) code = CheckCracks(&flow->problem, &level);
   if (!code) code = HpCheckProbes(flow->run->settings, level.space, NULL, flow->probeCount, flow->probes);
   PetscCall(LevelDestroy(&level));
   return code;

@@ -1,4 +1,6 @@
 """Gmsh files of every kind, as people save them, and damaged."""
+import struct
+
 import meshio
 import numpy as np
 import pytest
@@ -102,3 +104,22 @@ def test_a_flow_boundary_without_a_name_is_refused(run):
     assert "from (0, 2) to (0, 1) has no condition and no name" in run(SOLVER, case, status=2).stderr
     case["boundaries"]["inner"] = {"type": "slip"}
     assert "'arcs' also sets a flow condition" in run(SOLVER, case, status=2).stderr
+
+
+def plate(path):
+    return {"model": "heat", "mesh": {"file": path}, "fluid": {"conductivity": 1},
+            "boundaries": {1: {"temperature": 0}, 2: {"temperature": 3}}}
+
+
+def test_a_crack_is_not_taken_for_an_insulated_wall(run, tmp_path):
+    text = SQUARE.replace("$Nodes\n9", "$Nodes\n10\n10 0.5 0 0").replace("2 3 6 5", "10 3 6 5")
+    (tmp_path / "m.msh").write_text(text.replace("3 1 2 3\n", "3 1 10 3\n"))
+    assert "has a crack near (0.5" in run(SOLVER, plate("m.msh"), status=2).stderr
+
+
+def test_a_big_endian_file(run, tmp_path):
+    nodes = b"".join(struct.pack(">i3d", 1 + k, k % 2, k // 2, 0) for k in range(4))
+    elements = struct.pack(">19i", 1, 2, 1, 1, 1, 1, 3, 2, 2, 2, 4, 3, 1, 0, 3, 1, 2, 4, 3)
+    (tmp_path / "m.msh").write_bytes(b"$MeshFormat\n2.2 1 8\n\0\0\0\1\n$EndMeshFormat\n$Nodes\n4\n" + nodes
+                                     + b"\n$EndNodes\n$Elements\n3\n" + elements + b"\n$EndElements\n")
+    assert run(SOLVER, plate("m.msh")).summary["boundaries"]["2"]["heat_flow"] == approx(3)
