@@ -97,12 +97,13 @@ static double Legendre(const HpPatch *patch, int i, int q)
   return patch->line[0]->table[HP_DISCONTINUOUS][0][q + patch->count * i];
 }
 
-/* The last test function stands for the value at the element's right end, as in Radau's rule. With L_(k-1) alone, a
- * flux shaped like L_k would pass unseen from element to element, all the way from a corner or a slipping lip. */
+/* The Legendre polynomials below the degree k. They let a flux shaped like L_k pass unseen from element to element, all
+ * the way from a corner or a slipping lip. So up to the lip's element the last one is Radau's, which stops it. */
 double JetFluxTest(const Jet *jet, const HpPatch *patch, int i, int q)
 {
   const int k = jet->kind.degree;
-  return Legendre(patch, i, q) + (i == k - 1 ? (2.0 * k + 1) / (2 * k - 1) * Legendre(patch, k, q) : 0);
+  const bool radau = i == k - 1 && jet->grid->cells[patch->cell].element <= jet->grid->lip;
+  return Legendre(patch, i, q) + (radau ? (2.0 * k + 1) / (2 * k - 1) * Legendre(patch, k, q) : 0);
 }
 
 /* The equation of the mean flux is that of the element's right end, and the others those of its modes. */
@@ -199,25 +200,33 @@ static void AddPointForce(const HpPatch *patch, int degree, double s, const doub
   }
 }
 
-/* What integrating the curvature by parts leaves at the two ends. The lip's counts only if the fluid slips there,
- * and then the surface starts along the wall, however soon it may turn away. */
-static void AddEndForces(const Jet *jet, HpPatch *patch, int element)
+/* Integrating the curvature by parts leaves a force at each end of the surface. */
+static void AddEndForce(const Jet *jet, HpPatch *patch)
 {
-  const int degree = jet->kind.degree, first = FirstHeight(jet, patch);
-  const double tension = jet->physics.tension, *outline = patch->extras + first, *x = jet->grid->x + element;
-  if (element == jet->grid->elements - 1) {
-    const double girth = jet->physics.radial ? 1 + outline[degree] : 1;
-    AddPointForce(patch, degree, 1, (double[]){-tension * girth, 0}, patch->flux);
-    if (Moves(jet, patch) && jet->physics.radial) {
-      AddPointForce(patch, degree, 1, (double[]){-tension, 0}, patch->change);
-      HpPatchAddColumn(patch, first + degree);
-    }
-  }
-  if (element != jet->grid->lip || jet->physics.slip == 0) return;
-  double slope;
-  OutlineAt(degree, JetOutline(jet, NULL, element - 1), 1, &slope);
-  const double h = 2 * slope / (x[0] - x[-1]), cosine = 1 / sqrt(1 + h * h);
+  const int degree = jet->kind.degree, last = JetSurfaceSize(jet) - 1;
+  const double tension = jet->physics.tension, girth = jet->physics.radial ? 1 + patch->extras[last] : 1;
+  AddPointForce(patch, degree, 1, (double[]){-tension * girth, 0}, patch->flux);
+  if (!Moves(jet, patch) || !jet->physics.radial) return;
+  AddPointForce(patch, degree, 1, (double[]){-tension, 0}, patch->change);
+  HpPatchAddColumn(patch, last);
+}
+
+/* The lip's counts only if the fluid slips there. */
+static void AddLipForce(const Jet *jet, HpPatch *patch)
+{
+  const int degree = jet->kind.degree;
+  const double tension = jet->physics.tension, half = jet->grid->x[jet->grid->lip + 1] / 2;
+  double slope, basis[3][HP_MAX_MODES];
+  OutlineAt(degree, patch->extras, -1, &slope);
+  const double h = slope / half, cosine = 1 / sqrt(1 + h * h);
   AddPointForce(patch, degree, -1, (double[]){tension * cosine, tension * h * cosine}, patch->flux);
+  if (!Moves(jet, patch)) return;
+  HpBasis(HP_CONTINUOUS, degree + 1, -1, basis);
+  for (int mode = 0; mode <= degree; mode++) {
+    const double turn = tension * cosine * cosine * cosine * basis[1][mode] / half;
+    AddPointForce(patch, degree, -1, (double[]){-h * turn, turn}, patch->change);
+    HpPatchAddColumn(patch, OutlinePlace(degree, mode));
+  }
 }
 
 static void Surface(const Jet *jet, HpPatch *patch, int element)
@@ -229,7 +238,8 @@ static void Surface(const Jet *jet, HpPatch *patch, int element)
     else if (patch->linearise) HpPatchAddEntry(patch, row, row, 1);
   }
   if (Moves(jet, patch)) AddSurfaceMotion(jet, patch);
-  if (jet->physics.tension > 0) AddEndForces(jet, patch, element);
+  if (jet->physics.tension > 0 && element == jet->grid->elements - 1) AddEndForce(jet, patch);
+  if (jet->physics.tension > 0 && element == jet->grid->lip && jet->physics.slip > 0) AddLipForce(jet, patch);
 }
 
 /* The capillary pressure of a cylinder. */

@@ -1,8 +1,6 @@
 /* The numbers of the summary. Every rank holds the whole solution, so all of this is local. */
 #include "dieswell/dieswell.h"
 
-#include "dieswell/wall.h"
-
 /* Of a field over a side, with the radial weight, and doubled if there is one: the lip's section has the size 1. */
 static double Integrate(const Jet *jet, HpPatch *patch, int cell, int side, int field)
 {
@@ -62,14 +60,12 @@ static void Warn(Run *run, const Search *search, bool met)
   const SwellSettings *settings = search->settings;
   const Physics *physics = &search->problem.physics;
   const bool chosen = settings->method == METHOD_NORMAL_STRESS || settings->degree || !isnan(settings->lipCell);
-  WallCorners corners;
-  WallFindCorners(&search->problem, &corners);
+  const char *cause =
+      chosen ? "the method, degree or lip cell that was asked for is too coarse" : "try mesh.refinement";
+  if (SearchSlipError(search) > settings->accuracy / 2)
+    cause = "with slip the swell depends at that level on how sharp the corners and the lip are";
   if (!met && (!chosen || CaseHas(run->settings, "accuracy")))
-    RunWarn(run, "accuracy is not met (see swell_error_estimate); %s",
-            corners.doubt > settings->accuracy / 2
-                ? "with slip the swell depends on how sharp the die's corners are, so give them their real radius"
-            : chosen ? "the method, degree or lip cell that was asked for is too coarse"
-                     : "try mesh.refinement");
+    RunWarn(run, "accuracy is not met (see swell_error_estimate); %s", cause);
   if (!isnan(settings->jetLength) && physics->gravity == 0 &&
       SearchTail(search->jet) > 10 * fmax(settings->accuracy, search->state.estimate))
     RunWarn(

@@ -96,6 +96,20 @@ static double LipError(const Jet *jet)
   return thickening * JetSwell(jet) * fmax(power, sqrt(power * h)) / (jet->kind.degree * jet->kind.degree);
 }
 
+/* A surface that fluid enters must start along the wall, but under tension it turns away over more decades of distance
+ * than a mesh can have. The force of that turn is missing; the factor is about twice what it was measured to do. */
+double SearchSlipError(const Search *search)
+{
+  const Jet *jet = search->jet;
+  const JetGrid *grid = jet->grid;
+  const int lip = grid->mesh->cells[grid->topCell[grid->lip]].vertex[3];
+  const double before = grid->x[grid->lip - 1], speed = jet->values[HpSpaceVertex(jet->space, lip, FIELD_U)];
+  const double turn = atan(JetLipSlope(jet)) - atan((JetHeight(jet, before) - 1) / before);
+  WallCorners corners;
+  WallFindCorners(&search->problem, &corners);
+  return corners.doubt + 0.03 * jet->physics.tension * turn * turn * fabs(speed);
+}
+
 /* Adds up to three layers at the lip, and tells whether it did. A jet that contracts without surface tension leaves the
  * lip ever more steeply the closer one looks, until no spine can follow it. */
 static bool Sharpen(Search *search)
@@ -129,18 +143,16 @@ static bool JudgeDegree(Search *search, double changeBefore)
   SearchState *state = &search->state;
   const int degree = search->jet->kind.degree;
   const bool open = isnan(search->problem.jetLength), lowered = state->rung > 2 && degree == FIRST_DEGREE;
-  WallCorners corners;
-  WallFindCorners(&search->problem, &corners);
-  const double tail = open ? SearchTail(search->jet) : 0;
+  const double slip = SearchSlipError(search), tail = open ? SearchTail(search->jet) : 0;
   /* Degree 2 is too rough to vouch for 3, and is itself judged by 3. Changes that shrink by a ratio r near 1 add up to
    * r / (1 - r) times the last, but to no more than under a singularity's 1 / degree^2. */
   const double ratio = fmin(1.5 * state->change / changeBefore, 0.99);
   const double doubt = state->rung == 2 ? 3 : lowered ? 2 : fmax(1, fmin(ratio / (1 - ratio), degree / 2.0 + 1));
-  state->estimate = state->rung > 1 ? doubt * state->change + LipError(search->jet) + tail + corners.doubt : NAN;
-  /* No degree shortens the tail, or makes up for slip round a corner or a lip that cannot be sharpened. */
+  state->estimate = state->rung > 1 ? doubt * state->change + LipError(search->jet) + tail + slip : NAN;
+  /* No degree shortens the tail, or makes up for slip or for a lip that cannot be sharpened. */
   const bool sharpened = Sharpen(search);
   const bool met = state->estimate <= settings->accuracy ||
-                   (!sharpened && doubt * state->change <= fmax(settings->accuracy, corners.doubt) / 4);
+                   (!sharpened && doubt * state->change <= fmax(settings->accuracy, slip) / 4);
   const bool enough =
       settings->degree ? degree == settings->degree : (met && degree >= state->leastDegree) || degree == LAST_DEGREE;
   if (state->rung == 1 || !enough) {
@@ -219,8 +231,9 @@ static PetscErrorCode Advance(Search *search)
              ErrorMessage(code));
   PetscCall(code);
   const double changeBefore = state->change;
-  /* A degree gains a digit or so; much more than that is luck. */
-  state->change = state->rung++ ? fmax(Change(search->jet, jet), changeBefore / 30) : 0;
+  /* A degree gains a digit or so, and later ones less if the viscosity varies; much more than that is luck. */
+  const double gain = state->rung > 2 && jet->physics.law.model != VISCOSITY_NEWTONIAN ? 5 : 30;
+  state->change = state->rung++ ? fmax(Change(search->jet, jet), changeBefore / gain) : 0;
   PetscCall(JetDestroy(&search->jet));
   search->jet = jet;
   const bool solved =

@@ -35,5 +35,7 @@ PetscErrorCode SearchCreate(MPI_Comm comm, const Case *input, const SwellSetting
 PetscErrorCode SearchDestroy(Search *search);
 PetscErrorCode SearchStep(Search *search);
 
+/* The error that slip leaves, whatever the degree: at the die's corners, and at a lip under surface tension. */
+double SearchSlipError(const Search *search);
 /* The far half's change of height. */
 double SearchTail(const Jet *jet);

@@ -183,7 +183,7 @@ def test_a_tapered_slit_holds_the_flow_in_a_wedge(run, slip):
 def test_slip_under_strong_tension_leaves_a_smooth_jet(run):
     result = run("dieswell", {"reynolds": 2, "capillary": 0.04, "die": {"slip": 0.3}, "accuracy": 1e-5})
     surface = result.table("surface.csv")
-    assert result.summary["accuracy_met"] and np.ptp(surface["height"][surface["x"] > 16]) < 1e-5
+    assert result.summary["degree"] < 8 and np.ptp(surface["height"][surface["x"] > 16]) < 1e-5
 
 
 def test_a_corner_near_the_lip_is_resolved_or_owned_up_to(run):
@@ -191,7 +191,7 @@ def test_a_corner_near_the_lip_is_resolved_or_owned_up_to(run):
     usual, fine = (run("dieswell", case, "-accuracy", accuracy).summary for accuracy in (1e-4, 5e-6))
     assert abs(usual["swell"] - fine["swell"]) < usual["swell_error_estimate"] < 1e-4
     assert usual["pressure_drop"] == pytest.approx(fine["pressure_drop"], rel=2e-4)
-    assert "real radius" in run("dieswell", case, "-die_slip", 0.2).stderr
+    assert "how sharp the corners" in run("dieswell", case, "-die_slip", 0.2).stderr
 
 
 def test_physical_units_give_the_same_jet(run):
