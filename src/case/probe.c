@@ -36,7 +36,7 @@ static PetscErrorCode ReadProbe(const Case *settings, const char *name, int dime
 PetscErrorCode ProbesRead(const Case *settings, int dimension, int *count, Probe **probes)
 {
   *count = CaseCountNames(settings, "probes.*");
-  PetscCall(PetscCalloc1(*count, probes));
+  PetscCall(PetscCalloc1(*count + 1, probes)); /* never NULL, so that callers may form its end */
   for (int k = 0; k < *count; k++)
     PetscCall(ReadProbe(settings, CaseName(settings, k, "probes.*"), dimension, *probes + k));
   return PETSC_SUCCESS;

@@ -136,6 +136,7 @@ PetscErrorCode ReportSeries(Report *report, const char *label, CurveStyle style,
 /* Returns false if there is nothing to show. */
 static bool FitAxes(const PlotFigure *figure, Axis *x, Axis *y)
 {
+  if (!figure->pointCount) return false;
   *x = (Axis){INFINITY, -INFINITY, figure->logX}, *y = (Axis){INFINITY, -INFINITY, figure->logY};
   for (const Point *p = figure->points; p < figure->points + figure->pointCount; p++) {
     x->low = fmin(x->low, p->x), x->high = fmax(x->high, p->x);

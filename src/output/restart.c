@@ -170,7 +170,7 @@ PetscErrorCode RestartGetBlock(Restart *restart, const char *name, const Block *
 
 PetscErrorCode RestartGetArray(Restart *restart, const char *name, size_t *rows, size_t columns, double **values)
 {
-  int64_t shape[2];
+  int64_t shape[2] = {0, 0};
   PetscCall(RestartShape(restart, name, 2, shape));
   DamageCheck(shape[1] == (int64_t)columns, "has the wrong number of columns");
   *rows = shape[0];
