@@ -1,6 +1,7 @@
 #include "base/memory.h"
 #include "base/start.h"
 #include "run/private.h"
+#include <locale.h>
 #include <stdarg.h>
 
 PetscErrorCode RunnelCreate(MPI_Comm comm, const RunnelSolver *solver, Runnel *runnel)
@@ -76,11 +77,22 @@ static PetscErrorCode SetUp(Run *run, const char *caseFile)
   return RestartClose(&run->restart);
 }
 
+/* Numbers are read and written with a point, whatever locale the calling program has set. Returns the earlier one. */
+static locale_t UsePlainLocale(void)
+{
+  static locale_t plain;
+  if (!plain) plain = newlocale(LC_ALL_MASK, "C", NULL);
+  return uselocale(plain);
+}
+
 PetscErrorCode RunnelSetFromOptions(Runnel run, const char *caseFile)
 {
   ErrorCheck(PETSC_ERR_ORDER, !run->state, "RunnelSetFromOptions can be called only once on a run");
   const double start = MPI_Wtime();
-  PetscCall(ErrorSettle(run->verdicts, SetUp(run, caseFile), &run->alone));
+  const locale_t earlier = UsePlainLocale();
+  const PetscErrorCode code = SetUp(run, caseFile);
+  uselocale(earlier);
+  PetscCall(ErrorSettle(run->verdicts, code, &run->alone));
   run->solveSeconds = MPI_Wtime() - start, run->ready = true;
   return PETSC_SUCCESS;
 }
@@ -171,12 +183,9 @@ static PetscErrorCode Conclude(Run *run, const char *failure)
   return failure ? PageWrite(run, "") : PETSC_SUCCESS;
 }
 
-PetscErrorCode RunnelSolve(Runnel run)
+static PetscErrorCode SolveAndConclude(Run *run)
 {
   char failure[1024];
-  ErrorCheck(PETSC_ERR_ORDER, run->ready,
-             "RunnelSolve needs a successful RunnelSetFromOptions, and can be called once");
-  run->ready = false;
   PetscErrorCode code = ErrorSettle(run->verdicts, SolveAndWrite(run), &run->alone);
   if (!code) code = ErrorAgree(run->comm, Conclude(run, NULL));
   if (!code) return PETSC_SUCCESS;
@@ -184,6 +193,17 @@ PetscErrorCode RunnelSolve(Runnel run)
   if (code == PETSC_ERR_FILE_WRITE) RunRestoreCheckpoint(run);
   (void)Conclude(run, failure); /* on a full disk this fails too, and the first cause is the one to report */
   ErrorCheck(code, false, "%s", failure);
+}
+
+PetscErrorCode RunnelSolve(Runnel run)
+{
+  ErrorCheck(PETSC_ERR_ORDER, run->ready,
+             "RunnelSolve needs a successful RunnelSetFromOptions, and can be called once");
+  run->ready = false;
+  const locale_t earlier = UsePlainLocale();
+  const PetscErrorCode code = SolveAndConclude(run);
+  uselocale(earlier);
+  return code;
 }
 
 typedef struct {

@@ -7,7 +7,7 @@ import tarfile
 
 import pytest
 
-from runs import BUILD, ENVIRONMENT, ROOT, SOLVERS
+from runs import BUILD, ENVIRONMENT, ROOT, SOLVERS, Result, Runner, launcher, small
 
 EXAMPLES = {"duct": "rocket", "twophase": "problem1", "incompressible": "cylinder", "dieswell": "nozzle"}
 
@@ -42,12 +42,27 @@ def check_library(prefix, folder):
     assert "RunnelSolve" in exported and all(name.startswith("Runnel") for name in exported)
 
 
+def check_host_program(prefix, folder):
+    """A program with decimal commas that runs every solver, twice over, on a communicator of each rank's own."""
+    call("localedef", "-i", "de_DE", "-f", "ISO-8859-1", folder / "commas")
+    build = f"cc '{ROOT}/tests/host/host.c' $(pkg-config --cflags --libs runnel) -o host"
+    call("sh", "-c", build, cwd=folder, PKG_CONFIG_PATH=f"{prefix}/lib/pkgconfig")
+    cases = map(small, ["twophase", "incompressible", "dieswell", "duct"])
+    assert "0,5" in call(*launcher(2), "./host", *cases, cwd=folder, LOCPATH=str(folder), LC_ALL="commas")
+    for solver in SOLVERS:
+        wanted = Runner(folder)(solver, small(solver), out=solver).table("probe_spot.csv")
+        for rank in range(2):
+            table = Result(folder / f"{solver}{rank}").table("probe_spot.csv")
+            assert table["pressure"] == pytest.approx(wanted["pressure"], rel=1e-9)
+
+
 def test_install_and_package(tmp_path):
     """One test, since the two targets share files in the build folder."""
     prefix = tmp_path / "prefix"
     make("install", f"PREFIX={prefix}")
     check_programs(prefix, tmp_path)
     check_library(prefix, tmp_path)
+    check_host_program(prefix, tmp_path)
     for solver in SOLVERS:
         page = call("sh", "-c", f"groff -man -ww -Tascii -P-cbou '{prefix}/share/man/man1/runnel-{solver}.1' 2>&1")
         assert "-output_dir <path>" in page and "EXIT STATUS" in page and not re.search("troff|warning:", page)
