@@ -8,8 +8,8 @@ strip "$root"/usr/bin/*
 gzip -9n "$root"/usr/share/man/man1/*
 cp "$root/usr/share/doc/runnel/LICENSE" "$root/usr/share/doc/runnel/copyright"
 echo "Source: runnel" >debian/control # dpkg-shlibdeps wants one
-libraries=$(dpkg-shlibdeps -O --warnings=0 "$root"/usr/bin/*)
 mkdir "$root/DEBIAN"
+libraries=$(dpkg-shlibdeps -O --warnings=0 "$root"/usr/bin/*)
 cat >"$root/DEBIAN/control" <<END
 Package: runnel
 Version: $2
