@@ -36,12 +36,29 @@ static PetscErrorCode Watch(void *context, int step, double residualNorm, bool *
   return LogIteration(((Newton *)context)->log, residualNorm);
 }
 
+/* The discrete equations also have solutions with a wrinkle at the lip, in which the fluid runs backwards. */
+static PetscErrorCode RejectWrinkle(const Jet *jet, HpOutcome *outcome)
+{
+  HpPatch *patch;
+  PetscCall(HpPatchCreate(jet->space, false, &patch));
+  for (int element = jet->grid->lip; element < jet->grid->elements; element++) {
+    HpPatchLoad(patch, jet->grid->topCell[element], jet->values);
+    HpPatchOnSide(patch, 2, HpLineGauss(jet->kind.degree + 1));
+    const double *u = patch->u[FIELD_U][HP_VALUE];
+    for (int q = 0; q < patch->count; q++)
+      if (u[q] < -0.02 * fabs(u[patch->count - 1]))
+        outcome->converged = false, outcome->reason = "the fluid on the surface runs backwards";
+  }
+  return HpPatchDestroy(&patch);
+}
+
 static PetscErrorCode Iterate(Newton *newton, double tolerance, int maxSteps)
 {
   const HpControl control = {tolerance, maxSteps, .reuse = 0.15, .limit = Limit, .watch = Watch, .context = newton};
   PetscCall(JetPrepare(newton->jet, NULL));
   PetscCall(HpSystemSolve(newton->jet->system, &control, newton->jet->values, &newton->outcome));
-  return PETSC_SUCCESS;
+  return newton->outcome.converged && !newton->jet->pinned ? RejectWrinkle(newton->jet, &newton->outcome)
+                                                           : PETSC_SUCCESS;
 }
 
 /* The way from a creeping Newtonian jet to the problem. Until the last stage the viscosity levels off below the shear
@@ -157,11 +174,12 @@ static PetscErrorCode StartFlat(Newton *newton, double tolerance)
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode CoupledSolve(Jet *jet, const Problem *problem, bool guessed, double tolerance, Log *log)
+PetscErrorCode CoupledSolve(Jet *jet, const Problem *problem, CoupledStart start, double tolerance, Log *log)
 {
   Newton newton = {jet, problem, log};
-  if (guessed) PetscCall(Iterate(&newton, tolerance, 30));
+  if (start != START_FLAT) PetscCall(Iterate(&newton, tolerance, 30));
   if (newton.outcome.converged) return PETSC_SUCCESS;
+  SolveCheck(start != START_GUESS_ONLY, "%s", newton.outcome.reason);
   PetscCall(PetscMalloc1(jet->space->size, &newton.kept));
   const PetscErrorCode code = StartFlat(&newton, tolerance);
   PetscCall(PetscFree(newton.kept));

@@ -4,7 +4,11 @@
 #include "dieswell/jet.h"
 #include "dieswell/log.h"
 
-/* Solves the problem on a jet with a free surface. If `guessed`, its values are tried as a start. Otherwise, or if that
- * fails, it starts flat, and continues in one parameter after another where it must. An error names the last value
- * that converged. */
-PetscErrorCode CoupledSolve(Jet *jet, const Problem *problem, bool guessed, double tolerance, Log *log);
+typedef enum {
+  START_FLAT,  /* and continue in one parameter after another where that is needed */
+  START_GUESS, /* from the jet's values, and flat if that fails */
+  START_GUESS_ONLY
+} CoupledStart;
+
+/* Solves the problem on a jet with a free surface. An error of the continuation names the last value that converged. */
+PetscErrorCode CoupledSolve(Jet *jet, const Problem *problem, CoupledStart start, double tolerance, Log *log);

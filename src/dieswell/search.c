@@ -44,7 +44,7 @@ static double NewtonTolerance(const Search *search)
   return search->state.rung ? fmin(accuracy / 100, 1e-8) : fmax(accuracy / 10, 1e-4);
 }
 
-static PetscErrorCode Solve(Search *search, Jet **created)
+static PetscErrorCode Solve(Search *search, bool sharpened, Jet **created)
 {
   static const SurfaceRole roles[] = {SURFACE_FREE, SURFACE_HELD, SURFACE_LOADED};
   const SwellSettings *settings = search->settings;
@@ -59,11 +59,30 @@ static PetscErrorCode Solve(Search *search, Jet **created)
   JetFitWall(jet, problem);
   if (search->jet) PetscCall(JetTransfer(search->jet, jet));
   if (kind.role == SURFACE_FREE)
-    PetscCall(CoupledSolve(jet, problem, search->jet, NewtonTolerance(search), &search->log));
+    PetscCall(CoupledSolve(jet, problem,
+                           sharpened     ? START_GUESS_ONLY
+                           : search->jet ? START_GUESS
+                                         : START_FLAT,
+                           NewtonTolerance(search), &search->log));
   else
     PetscCall(ShapeSolve(jet, problem, search->jet, settings->accuracy / (kind.role == SURFACE_HELD ? 10 : 100),
                          &search->log));
   return HpSystemDestroy(&jet->system);
+}
+
+/* A surface that leaves the lip steeply may have no solution on fine layers. Then it gets coarser ones, for good. */
+static PetscErrorCode SolveOrBlunt(Search *search, Jet **created)
+{
+  const double bluntCell = 0.04;
+  SearchState *state = &search->state;
+  const double before = state->rung ? PlanLipCell(&search->jet->grid->plan) : bluntCell;
+  const bool mayBlunt =
+      search->settings->method == METHOD_NEWTON && isnan(search->settings->lipCell) && state->lipCell < before;
+  const PetscErrorCode code = Solve(search, mayBlunt && state->rung, created);
+  if (code != PETSC_ERR_NOT_CONVERGED || !mayBlunt) return code;
+  PetscCall(JetDestroy(created));
+  state->lipCell = before, state->blunt = true;
+  return Solve(search, false, created);
 }
 
 /* The largest change of height at the ends of the elements, from x = 2 on. The swell alone may stand still by chance.
@@ -120,7 +139,7 @@ static bool Sharpen(Search *search)
   const bool steep = slope < -0.6 || slope * width > 0.7 * cell;
   const double degree = jet->kind.degree, ahead = degree / fmax(degree + 1, 4);
   const double excess = LipError(jet) * ahead * ahead / (0.4 * search->settings->accuracy);
-  if (!isnan(search->settings->lipCell) || excess <= 1 || steep || cell < 1e-8) return false;
+  if (!isnan(search->settings->lipCell) || excess <= 1 || search->state.blunt || steep || cell < 1e-8) return false;
   search->state.lipCell = cell / fmin(excess, 63);
   return true;
 }
@@ -224,7 +243,7 @@ static PetscErrorCode Advance(Search *search)
   SearchState *state = &search->state;
   Jet *jet = NULL;
   search->problem = ProblemOf(search->settings, state->size), search->log.solve++;
-  const PetscErrorCode code = Solve(search, &jet);
+  const PetscErrorCode code = SolveOrBlunt(search, &jet);
   if (code) PetscCall(JetDestroy(&jet));
   SolveCheck(code != PETSC_ERR_NOT_CONVERGED || !state->dies,
              "with a die of size %.6g (the last that converged is %.6g) %s", 2 * state->size, 2 * state->lastSize,

@@ -14,6 +14,7 @@ typedef struct {
   double dies, lastSize, lastMiss;
   double change;   /* of the surface by the last rise in degree */
   double estimate; /* of the error of the solution at hand; NaN if unknown */
+  double blunt;    /* whether finer layers have failed */
   double done;
 } SearchState;
 

@@ -160,6 +160,12 @@ def test_a_carreau_yasuda_melt_enters_developed(run, geometry, a):
     assert 0 < summary["exit_correction"] < 0.3
 
 
+def test_a_strongly_thinning_fluid_gets_the_lip_that_it_needs(run):
+    case = {"geometry": "axisymmetric", "fluid": {"model": "power-law", "index": 0.29}}
+    usual, fine = run("dieswell", case).summary, run("dieswell", case, "-degree", 6, "-mesh_lip_cell", 1e-6).summary
+    assert abs(usual["swell"] - fine["swell"]) < usual["swell_error_estimate"] < 1e-4
+
+
 def test_a_carreau_fluid_tends_to_the_newtonian_and_the_power_law(run):
     for time, converged in (1e-3, 1.18667), (1e4, 1.0449):
         fluid = {"model": "carreau-yasuda", "index": 0.5, "time_constant": time}
