@@ -272,7 +272,8 @@ static PetscErrorCode Configure(HpSystem *system)
 
 static const char *Explain(SNESConvergedReason reason, double residualNorm)
 {
-  if (!isfinite(residualNorm)) return "the residual is not finite, or a cell is inverted";
+  const int notFinite = -4; /* PETSc's name for this reason depends on its version */
+  if (!isfinite(residualNorm) || (int)reason == notFinite) return "the residual is not finite, or a cell is inverted";
   switch (reason) {
   case SNES_DIVERGED_LINEAR_SOLVE: return "the linear solve failed";
   case SNES_DIVERGED_MAX_IT: return "the iteration ran out of steps";
