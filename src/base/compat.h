@@ -24,3 +24,10 @@ typedef PetscOptionItems *OptionItems;
 #else
 typedef PetscOptionItems OptionItems;
 #endif
+
+/* The line search that takes every step whole; PETSc has renamed it. */
+#if PETSC_VERSION_LT(3, 26, 0)
+#define SEARCH_WHOLE_STEPS "basic"
+#else
+#define SEARCH_WHOLE_STEPS "none"
+#endif

@@ -2,13 +2,6 @@
 
 #include "hp/equations.h"
 
-/* The line search that takes every step whole; PETSc has renamed it. */
-#if PETSC_VERSION_LT(3, 26, 0)
-#define SEARCH_WHOLE_STEPS "basic"
-#else
-#define SEARCH_WHOLE_STEPS "none"
-#endif
-
 enum { MAX_SECANTS = 20 };
 
 struct HpSystem {
