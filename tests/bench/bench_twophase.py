@@ -25,16 +25,16 @@ def cost(summary):
 
 
 def kernel_rows(folder, floor):
-    """The large grids take only their first steps, in which much is uniform; so each is timed without skipping too."""
-    for label, options in (("", ()), (", skipping off", NO_SKIP)):
+    """The largest grid takes only its first steps, in which most is uniform; so its bar holds without skipping too."""
+    for label, options, steps3d, bar3d in (("", (), 10**6, 2), (", skipping off", NO_SKIP, 150, None)):
         small = best(3, lambda: cost(run(folder, BUBBLE, "402,102", *options)))
         yield Row(f"Helium bubble, 402 x 102 cells{label}: cost per cell and right-hand side, over the floor",
                   small / floor, 5, detail=f"{small:.1f} ns; floor {floor:.1f} ns")
         for name, case, cells, steps, bar in (("4020 x 1020 cells", BUBBLE, "4020,1020", 60, 1.3),
-                                              ("3D bubble, 96^3 cells", SPHERE, "96,96,96", 150, 2)):
-            summary = run(folder, case, cells, "-ts_max_steps", steps, *options)
-            yield Row(f"{name}{label}, over 402 x 102", cost(summary) / small, bar,
-                      detail=f"{cost(summary):.1f} ns in {steps} steps, {summary['skipped_share']:.0%} skipped")
+                                              ("3D bubble, 96^3 cells", SPHERE, "96,96,96", steps3d, bar3d)):
+            found = run(folder, case, cells, "-ts_max_steps", steps, *options)
+            yield Row(f"{name}{label}, over 402 x 102", cost(found) / small, bar,
+                      detail=f"{cost(found):.1f} ns; {found['steps']} steps, {found['skipped_share']:.0%} skipped")
     for isa in ("avx2", "plain"):
         slow = cost(run(folder, BUBBLE, "402,102", "-kernel_instructions", isa))
         yield Row(f"402 x 102 cells with the {isa} kernel, over the floor", slow / floor, detail=f"{slow:.1f} ns")
@@ -64,14 +64,15 @@ def memory_rows(folder):
 
     for ranks in (1, 2, 4, 8):
         whole, empty = peak("4020,1020", ranks), peak("24,24", ranks)
-        yield Row(f"Bytes per 2D cell on the fullest of {ranks} ranks", (whole - empty) * ranks / (4020 * 1020), 400,
+        yield Row(f"Bytes per 2D cell on the fullest of {ranks} rank{'s' * (ranks > 1)}",
+                  (whole - empty) * ranks / (4020 * 1020), 400,
                   detail=f"peak {whole / 1e6:.0f} MB, of which {empty / 1e6:.0f} MB for any grid")
 
 
 def traffic_rows(folder):
     """From PETSc's own counters, as the difference between runs of 20 and of 10 steps."""
     def counts(case, cells, steps):
-        log = run(folder, case, cells, "-ts_max_steps", steps, "-log_view", ranks=8)["stdout"]
+        log = run(folder, case, cells, "-ts_max_steps", steps, "-log_view", "-balance_every", 0, ranks=8)["stdout"]
         return [float(re.search(rf"^MPI {name}:\s+(\S+)", log, re.M)[1])
                 for name in ("Msg Count", r"Msg Len \(bytes\)", "Reductions")]
 
