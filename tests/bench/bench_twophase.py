@@ -24,17 +24,25 @@ def cost(summary):
     return 1e9 * summary["solve_seconds"] / (summary["cells"] * summary["rhs_evaluations"])
 
 
+def describe(summary):
+    return (f"{cost(summary):.1f} ns; {summary['steps']} steps, {summary['skipped_share']:.0%} skipped, "
+            f"{summary['troubled_share']:.0%} troubled")
+
+
 def kernel_rows(folder, floor):
-    """The largest grid takes only its first steps, in which most is uniform; so its bar holds without skipping too."""
-    for label, options, steps3d, bar3d in (("", (), 10**6, 2), (", skipping off", NO_SKIP, 150, None)):
-        small = best(3, lambda: cost(run(folder, BUBBLE, "402,102", *options)))
+    """The cost depends on how much of the grid is uniform, so each row says, and each is timed without skipping too."""
+    first_steps, cube = ("-ts_max_steps", 60), ("-grid_upper", "0.1,0.1,0.1")
+    large = ("4020 x 1020 cells", BUBBLE, "4020,1020", first_steps, 1.3)
+    larger = {"": [large, ("3D bubble in a cube of 96^3 cells", SPHERE, "96,96,96", cube, 2),
+                   ("3D bubble in a tight box of 144 x 72 x 72 cells", SPHERE, "144,72,72", (), None)],
+              ", skipping off": [large, ("96^3 cells", SPHERE, "96,96,96", cube + first_steps, None)]}
+    for label, options in (("", ()), (", skipping off", NO_SKIP)):
+        small = min((run(folder, BUBBLE, "402,102", *options) for _ in range(3)), key=cost)
         yield Row(f"Helium bubble, 402 x 102 cells{label}: cost per cell and right-hand side, over the floor",
-                  small / floor, 5, detail=f"{small:.1f} ns; floor {floor:.1f} ns")
-        for name, case, cells, steps, bar in (("4020 x 1020 cells", BUBBLE, "4020,1020", 60, 1.3),
-                                              ("3D bubble, 96^3 cells", SPHERE, "96,96,96", steps3d, bar3d)):
-            found = run(folder, case, cells, "-ts_max_steps", steps, *options)
-            yield Row(f"{name}{label}, over 402 x 102", cost(found) / small, bar,
-                      detail=f"{cost(found):.1f} ns; {found['steps']} steps, {found['skipped_share']:.0%} skipped")
+                  cost(small) / floor, 5, detail=f"{describe(small)}; floor {floor:.1f} ns")
+        for name, case, cells, more, bar in larger[label]:
+            found = run(folder, case, cells, *more, *options)
+            yield Row(f"{name}{label}, over 402 x 102", cost(found) / cost(small), bar, detail=describe(found))
     for isa in ("avx2", "plain"):
         slow = cost(run(folder, BUBBLE, "402,102", "-kernel_instructions", isa))
         yield Row(f"402 x 102 cells with the {isa} kernel, over the floor", slow / floor, detail=f"{slow:.1f} ns")
