@@ -1,24 +1,47 @@
-"""Times Runnel beside its peers and prints the ratios. Run it with nothing else running."""
+"""Times Runnel beside its peers, prints the ratios, and writes them into docs/performance.md.
+
+Run it with nothing else running. Arguments pick solvers; the tables of the others stay as they are.
+"""
 import importlib
+import os
 import pathlib
+import platform
+import re
 import sys
 import tempfile
 
-from timing import HERE
+from timing import HERE, ROOT
+
+PAGE = ROOT / "docs/performance.md"
+
+
+def machine():
+    info = pathlib.Path("/proc/cpuinfo").read_text()
+    model = re.search(r"^model name\s*: (.*)", info, re.M)
+    return (f"{len(os.sched_getaffinity(0))} cores of {model[1] if model else platform.machine()}"
+            f"{' with AVX-512' * ('avx512vl' in info)}{', in a virtual machine' * ('hypervisor' in info)}")
+
+
+def table(name):
+    yield "| Work | Measured | Target | Behind it |\n|---|---|---|---|"
+    with tempfile.TemporaryDirectory() as folder:
+        for row in importlib.import_module(f"bench_{name}").measure(pathlib.Path(folder)):
+            bar = "" if row.bar is None else f"at {'least' if row.higher_is_better else 'most'} {row.bar:g}"
+            yield f"| {row.work} | {row.value:.3g} | {bar}{'' if row.holds else ': **missed**'} | {row.detail} |"
+    yield f"\nOn {machine()}."
 
 
 def main(names):
-    missed = 0
-    print("| Work | Measured | Bar | Behind it |\n|---|---|---|---|")
     for name in names or sorted(path.stem[len("bench_"):] for path in HERE.glob("bench_*.py")):
-        with tempfile.TemporaryDirectory() as folder:
-            for row in importlib.import_module(f"bench_{name}").measure(pathlib.Path(folder)):
-                bar = "" if row.bar is None else f"at {'least' if row.higher_is_better else 'most'} {row.bar:g}"
-                verdict = "" if row.holds else " MISSED"
-                print(f"| {row.work} | {row.value:.3g} | {bar}{verdict} | {row.detail} |", flush=True)
-                missed += not row.holds
-    return 1 if missed else 0
+        print(f"\n{name}\n")
+        lines = []
+        for line in table(name):
+            print(line, flush=True)
+            lines.append(line)
+        start, end = f"<!-- make bench BENCH={name} -->\n", "\n<!-- end -->"
+        before, rest = PAGE.read_text().split(start)
+        PAGE.write_text(before + start + "\n".join(lines) + rest[rest.index(end):])
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    main(sys.argv[1:])

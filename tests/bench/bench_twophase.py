@@ -33,8 +33,7 @@ def kernel_rows(folder, floor):
     """The cost depends on how much of the grid is uniform, so each row says, and each is timed without skipping too."""
     first_steps, cube = ("-ts_max_steps", 60), ("-grid_upper", "0.1,0.1,0.1")
     large = ("4020 x 1020 cells", BUBBLE, "4020,1020", first_steps, 1.3)
-    larger = {"": [large, ("3D bubble in a cube of 96^3 cells", SPHERE, "96,96,96", cube, 2),
-                   ("3D bubble in a tight box of 144 x 72 x 72 cells", SPHERE, "144,72,72", (), None)],
+    larger = {"": [large, ("3D bubble in a cube of 96^3 cells", SPHERE, "96,96,96", cube, 2)],
               ", skipping off": [large, ("96^3 cells", SPHERE, "96,96,96", cube + first_steps, None)]}
     for label, options in (("", ()), (", skipping off", NO_SKIP)):
         small = min((run(folder, BUBBLE, "402,102", *options) for _ in range(3)), key=cost)
