@@ -278,9 +278,7 @@ static int Points(void *context, int degree)
   return JetPoints(degree);
 }
 
-/* The pressure at the lip grows like the inverse root of the cells' size, and hardly moves the surface. */
 HpForm JetForm(Jet *jet)
 {
-  const double *x = jet->grid->x + jet->grid->lip;
-  return (HpForm){Cell, Side, HasSide, Points, .unit = {1, 1, 10 / sqrt(x[1] - x[0])}, .context = jet};
+  return (HpForm){Cell, Side, HasSide, Points, .context = jet};
 }

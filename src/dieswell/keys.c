@@ -67,7 +67,7 @@ const Result dieswellResults[] = {
     {"capillary", "", "mu U / sigma; null without surface tension"},
     {"stokes", "", "rho g H^2 / (mu U)"},
     {"jet_length", "m", "Where the jet ends"},
-    {"flow_rate_error", "", "Largest relative error of the flow rate through a cross-section"},
+    {"flow_rate_error", "", "Largest relative error of the flow rate through the cross-sections that are mesh lines"},
     {"degree", "", "Of the last solve"},
     {"cells", "", "Of the last solve"},
     {"unknowns", "", "Coefficients of velocity, pressure and surface in the last solve"},

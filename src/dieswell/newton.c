@@ -54,7 +54,8 @@ static PetscErrorCode RejectWrinkle(const Jet *jet, HpOutcome *outcome)
 
 static PetscErrorCode Iterate(Newton *newton, double tolerance, int maxSteps)
 {
-  const HpControl control = {tolerance, maxSteps, .reuse = 0.15, .limit = Limit, .watch = Watch, .context = newton};
+  const HpControl control = {tolerance,      maxSteps,          .reuse = 0.15, .limit = Limit,
+                             .watch = Watch, .context = newton, .floor = 1e-6, .follows[FIELD_P] = true};
   PetscCall(JetPrepare(newton->jet, NULL));
   PetscCall(HpSystemSolve(newton->jet->system, &control, newton->jet->values, &newton->outcome));
   return newton->outcome.converged && !newton->jet->pinned ? RejectWrinkle(newton->jet, &newton->outcome)

@@ -25,8 +25,9 @@ static PetscErrorCode Picard(Shape *shape, const Physics *physics, double tolera
     PetscCall(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
   }
   jet->picard = true;
-  PetscCall(
-      HpSystemSolve(jet->system, &(HpControl){tolerance, .reuse = 0.3, .warm = shape->started}, jet->values, outcome));
+  PetscCall(HpSystemSolve(jet->system,
+                          &(HpControl){tolerance, .reuse = 0.3, .warm = shape->started, .follows[FIELD_P] = true},
+                          jet->values, outcome));
   return PETSC_SUCCESS;
 }
 

@@ -94,7 +94,7 @@ def test_without_friction_the_jet_is_a_cylinder_at_its_capillary_pressure(run, g
 def test_a_fast_jet_contracts_as_its_momentum_demands(run, geometry, a):
     """The developed profile's momentum, spread evenly; the excess falls like 1 / Re."""
     limit = np.sqrt(3) / 2 if a else 5 / 6
-    swells = [run("dieswell", {"geometry": geometry, "reynolds": reynolds}).summary["swell"] for reynolds in (500, 1000)]
+    swells = [run("dieswell", {"geometry": geometry, "reynolds": value}).summary["swell"] for value in (500, 1000)]
     assert limit < swells[1] < swells[0] and 2 * swells[1] - swells[0] == pytest.approx(limit, abs=3e-4)
 
 
@@ -102,8 +102,8 @@ def test_a_fast_jet_contracts_as_its_momentum_demands(run, geometry, a):
 def test_a_falling_jet_follows_thin_jet_theory(run, geometry, a):
     """Re u' = F' + St / u, where the jet pulls with F = (4 - a) u' / u + a f / Ca, and f^(1 + a) = 1 / u."""
     reynolds, stokes, capillary, start, end = 2, 0.5, 1, 20, 200
-    case = {"geometry": geometry, "reynolds": reynolds, "stokes": stokes, "capillary": capillary, "jet": {"length": end}}
-    result = run("dieswell", case, "-accuracy", 1e-6)
+    case = {"geometry": geometry, "reynolds": reynolds, "stokes": stokes, "capillary": capillary}
+    result = run("dieswell", case, "-jet_length", end, "-accuracy", 1e-6)
     x = np.linspace(start, end, 400)
     speed = heights(result, x) ** -(1 + a)
 
@@ -156,14 +156,16 @@ def test_a_carreau_yasuda_melt_enters_developed(run, geometry, a):
     assert summary["wall_shear_stress"] == pytest.approx(stress, rel=1e-6)
     assert result.table("probe_across.csv")["velocity_x"] == pytest.approx(profile(stress)[::200], rel=1e-4)
     assert -np.diff(result.table("probe_along.csv")["pressure"]) == pytest.approx(0.02 * gradient, rel=1e-4)
-    assert summary["pressure_drop"] == pytest.approx(gradient * length + 2 * stress * summary["exit_correction"], rel=1e-6)
+    excess = 2 * stress * summary["exit_correction"]
+    assert summary["pressure_drop"] == pytest.approx(gradient * length + excess, rel=1e-6)
     assert 0 < summary["exit_correction"] < 0.3
 
 
-def test_a_strongly_thinning_fluid_gets_the_lip_that_it_needs(run):
+def test_a_strongly_thinning_fluid_has_no_backflow_at_the_lip(run):
     case = {"geometry": "axisymmetric", "fluid": {"model": "power-law", "index": 0.29}}
-    usual, fine = run("dieswell", case).summary, run("dieswell", case, "-degree", 6, "-mesh_lip_cell", 1e-6).summary
-    assert abs(usual["swell"] - fine["swell"]) < usual["swell_error_estimate"] < 1e-4
+    usual, fine = run("dieswell", case), run("dieswell", case, "-accuracy", 1e-5, "-mesh_refinement", 2)
+    assert usual.table("surface.csv")["velocity_x"].min() >= 0
+    assert abs(usual.summary["swell"] - fine.summary["swell"]) < usual.summary["swell_error_estimate"] < 1e-4
 
 
 def test_a_carreau_fluid_tends_to_the_newtonian_and_the_power_law(run):
@@ -174,7 +176,7 @@ def test_a_carreau_fluid_tends_to_the_newtonian_and_the_power_law(run):
 
 @pytest.mark.parametrize("slip", [0, 1e6])
 def test_a_tapered_slit_holds_the_flow_in_a_wedge(run, slip):
-    """Creeping flow towards the apex: u_r = -(cos 2t - cos 2T) / (r (sin 2T / 2 - T cos 2T)), or -1 / (r T) if it slips."""
+    """Creeping flow to the apex: -r u_r = (cos 2t - cos 2T) / (sin 2T / 2 - T cos 2T), or 1 / T if it slips."""
     slope, x, half = 0.25, -6, np.arctan(0.25)
     case = {"die": {"length": 30, "contour": f"1 - {slope}*x", "slip": slip}, "accuracy": 1e-5,
             "probes": {"across": {"from": [x, 0], "to": [x, 1 - slope * x], "points": 9}}}

@@ -15,7 +15,8 @@ SIZED = dict(REAL, die={"size": 3e-3})
 
 @pytest.mark.parametrize("case, tolerance", [
     ({"geometry": "axisymmetric", "reynolds": 10, "capillary": 1}, 1e-9),
-    ({"die": {"length": 3, "contour": "1 + 0.1*x^2", "slip": 0.1}, "fluid": {"model": "power-law", "index": 0.6}}, 1e-8),
+    ({"die": {"length": 3, "contour": "1 + 0.1*x^2", "slip": 0.1},
+      "fluid": {"model": "power-law", "index": 0.6}}, 1e-8),
     ({"method": "normal-stress", "capillary": 0.5, "jet": {"length": 8}}, 1e-7),
     ({"method": "kinematic", "accuracy": 1e-3}, 1e-7)], ids=["newton", "contour", "normal-stress", "kinematic"])
 def test_the_same_answer_on_any_ranks(run, case, tolerance):
@@ -29,7 +30,8 @@ def test_a_scan_meets_the_references_and_starts_from_the_value_before(run):
     case = {"geometry": "axisymmetric", "scan": {"key": "reynolds", "values": [0, 1, 5, 10, 20, 100, 100]}}
     table = run("dieswell", case).table("scan.csv")
     assert table["swell"] == pytest.approx([1.12674, 1.11883, 1.03721, 0.96868, 0.92108, 0.87788, 0.87788], abs=1e-4)
-    assert table["iterations"][-1] < run("dieswell", {"geometry": "axisymmetric", "reynolds": 100}).summary["iterations"]
+    afresh = run("dieswell", {"geometry": "axisymmetric", "reynolds": 100}).summary
+    assert table["iterations"][-1] < afresh["iterations"]
 
 
 @pytest.mark.parametrize("key, values, swells", [
@@ -138,7 +140,8 @@ def test_a_version_1_checkpoint_resumes(run, tmp_path):
 
 def test_a_checkpoint_starts_another_flow_but_not_another_die(run, tmp_path):
     checkpoint = run("dieswell", {"reynolds": 5}).folder / "checkpoint.h5"
-    assert run("dieswell", {"reynolds": 10}, "-restart", checkpoint).summary["swell"] == pytest.approx(0.98481, abs=1e-4)
+    started = run("dieswell", {"reynolds": 10}, "-restart", checkpoint).summary
+    assert started["swell"] == pytest.approx(0.98481, abs=1e-4)
     for options, cause in [("-geometry axisymmetric", "plane"), ("-die_length 7", "straight, 5 H long"),
                            ("-die_length 5 -die_contour 1-0.1*x", "mean height 1.25")]:
         assert cause in run("dieswell", {}, "-restart", checkpoint, *options.split(), status=2).stderr
@@ -176,7 +179,8 @@ def test_probes_above_the_surface_are_empty_and_far_ones_lengthen_the_jet(run):
     (dict(SIZED, fluid={"viscosity": 1}), "needs fluid.density"), (dict(SIZED, extrudate={"size": 1}), "only one"),
     (dict(SIZED, flow_rate=20), "Reynolds number comes to"), (dict(REAL, die={"size": 3e-3, "length": 900}), "over H"),
     ({"die": {"contour": "1 - x"}}, "needs die.length"), ({"die": {"length": 2, "contour": "2 - x"}}, "must be 1"),
-    ({"die": {"length": 2, "contour": "1 + x"}}, "times as wide"), ({"die": {"length": 2, "contour": "1 + y"}}, "x only"),
+    ({"die": {"length": 2, "contour": "1 + x"}}, "times as wide"),
+    ({"die": {"length": 2, "contour": "1 + y"}}, "x only"),
     ({"die": {"length": 2, "contour": "x < -0.7 ? 2 : 1"}}, "step, or a slope"),
     ({"die": {"length": 2, "contour": "1 + 0.0006*sin(9000*x)"}}, "too rough"),
     ({"geometry": "axisymmetric", "die": {"table": str(CASES / "dieswell/nozzle.csv")}}, "table has units"),
