@@ -61,14 +61,24 @@ static void Respell(const char *path, char separator, char text[CASE_MAX_PATH])
   for (char *c = text; (c = strchr(c, KEY_LEVEL));) *c = separator;
 }
 
+/* FNV-1a, blind to letter case. It keeps the searches quick in a case with thousands of keys. */
+static uint32_t Hash(const char *text, size_t length)
+{
+  uint32_t hash = 2166136261U;
+  for (size_t i = 0; i < length; i++) hash = (hash ^ (uint32_t)tolower((unsigned char)text[i])) * 16777619U;
+  return hash;
+}
+
 /* The user's earlier spelling of a name under the same top level, or NULL. */
 static const char *KnownName(const Case *settings, const Key *key, const KeyMatch *match, int star)
 {
+  const size_t top = strcspn(key->name, "*"), length = match->length[star];
+  const uint32_t hash = Hash(match->start[star], length);
   for (int e = 0; e < settings->count; e++) {
     const Entry *entry = settings->entries[e];
     const char *name = entry->names[star];
-    if (name && strncmp(entry->key->name, key->name, strcspn(key->name, "*")) == 0 &&
-        strlen(name) == match->length[star] && strncasecmp(name, match->start[star], match->length[star]) == 0)
+    if (name && entry->nameHashes[star] == hash && strncmp(entry->key->name, key->name, top) == 0 &&
+        strlen(name) == length && strncasecmp(name, match->start[star], length) == 0)
       return name;
   }
   return NULL;
@@ -229,11 +239,15 @@ static PetscErrorCode AddEntry(Case *settings, EntryKind kind, const Key *key, c
   PetscCall(PetscNew(entry));
   settings->entries[settings->count++] = *entry;
   (*entry)->kind = kind, (*entry)->key = key;
-  for (int star = 0; star < KEY_MAX_NAMES; star++) PetscCall(PetscStrallocpy(names[star], &(*entry)->names[star]));
+  for (int star = 0; star < KEY_MAX_NAMES; star++) {
+    PetscCall(PetscStrallocpy(names[star], &(*entry)->names[star]));
+    if (names[star]) (*entry)->nameHashes[star] = Hash(names[star], strlen(names[star]));
+  }
   if (kind == ENTRY_KEY || kind == ENTRY_DEFAULT)
     KeySpell(key->name, names, '_', option, sizeof option), KeySpell(key->name, names, '.', label, sizeof label);
   else Respell(path, '_', option), Respell(path, '.', label);
   PetscCall(PetscStrallocpy(option, &(*entry)->option));
+  (*entry)->hash = Hash(option, strlen(option));
   return PetscStrallocpy(label, &(*entry)->label);
 }
 
@@ -256,9 +270,11 @@ static PetscErrorCode ReadNames(const Case *settings, const Search *search, cons
 
 static Entry *FindEntry(const Case *settings, EntryKind kind, const char *option)
 {
-  for (int e = 0; e < settings->count; e++)
-    if (settings->entries[e]->kind == kind && strcasecmp(settings->entries[e]->option, option) == 0)
-      return settings->entries[e];
+  const uint32_t hash = Hash(option, strlen(option));
+  for (int e = 0; e < settings->count; e++) {
+    Entry *entry = settings->entries[e];
+    if (entry->hash == hash && entry->kind == kind && strcasecmp(entry->option, option) == 0) return entry;
+  }
   return NULL;
 }
 

@@ -11,11 +11,12 @@ typedef struct {
   EntryKind kind;
   const Key *key; /* NULL for PETSc's options; for a group, some key under it */
   char *names[KEY_MAX_NAMES];
-  char *option; /* levels joined by underscores */
-  char *label;  /* levels joined by dots */
-  char *origin; /* "nozzle.yaml:12" */
-  char *where;  /* origin and label */
-  char *value;  /* the items joined by commas */
+  uint32_t nameHashes[KEY_MAX_NAMES], hash; /* the second is of the option */
+  char *option;                             /* levels joined by underscores */
+  char *label;                              /* levels joined by dots */
+  char *origin;                             /* "nozzle.yaml:12" */
+  char *where;                              /* origin and label */
+  char *value;                              /* the items joined by commas */
   bool fromFile, used, exported;
   int count;
   char **items;
