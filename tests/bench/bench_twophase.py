@@ -1,4 +1,5 @@
 """runnel-twophase beside flux_floor.c, and how it scales."""
+import math
 import os
 import re
 
@@ -89,6 +90,23 @@ def traffic_rows(folder):
                   detail=f"{size / 1e6:.2f} MB, and {reductions:g} reduction")
 
 
+def model_rows(folder):
+    """The model of docs/cluster.md. A periodic box on one rank packs as many ghost cells as one amid many ranks."""
+    latency, bandwidth, first = 2e-6, 2e9, None
+    case = folder / "waves.yaml"
+    case.write_text("fluids: {air: {}}\nregions: {all: {density: {air: 1}, pressure: 1 + 0.1*sin(2*pi*(x + y + z))}}\n"
+                    "boundaries: {xmin: {type: periodic}, ymin: {type: periodic}, zmin: {type: periodic}}\n"
+                    "ts: {max_time: 0.2}\n")
+    for n in (96, 48, 24):
+        log = run(folder, case, f"{n},{n},{n}", "-ts_max_steps", 25, "-log_view")["stdout"]
+        steps, seconds = map(float, re.search(r"^TSStep +(\d+) \S+ (\S+)", log, re.M).groups())
+        ranks, size = (576 // n)**3, 4 * 56 * (36 * n * n + 108 * n)
+        step = seconds / steps + (72 + 2 * math.log2(ranks)) * latency + size / bandwidth
+        first = first or step * ranks
+        yield Row(f"Model, not measured: milliseconds per step for 576^3 cells on {ranks} ranks", 1e3 * step,
+                  detail=f"{1e3 * seconds / steps:.3g} measured for {n}^3 cells; {first / step / ranks:.0%} efficiency")
+
+
 def measure(folder):
     floor = flux_floor(folder)
     yield from kernel_rows(folder, floor)
@@ -96,3 +114,4 @@ def measure(folder):
     yield speedup_row(folder)
     yield from memory_rows(folder)
     yield from traffic_rows(folder)
+    yield from model_rows(folder)
