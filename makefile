@@ -79,10 +79,7 @@ endef
 $(foreach isa,$(ISAS),$(eval $(call simd_rule,$(isa))))
 $(LIBRARY): $(OBJECTS)
 	@mkdir -p $(@D) && rm -f $@ && $(AR) qcs $@ $^
-# Two solvers may use the same names, so a program takes its own solver's objects before the library.
-objects_of = $(filter $(BUILD)/src/$(1)/%,$(OBJECTS))
-.SECONDEXPANSION:
-$(BUILD)/bin/runnel-%: $(BUILD)/apps/%.o $$(call objects_of,$$*) $(LIBRARY)
+$(BUILD)/bin/runnel-%: $(BUILD)/apps/%.o $(LIBRARY)
 	@mkdir -p $(@D) && echo "  LD $@"
 	@$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) -o $@
 $(BUILD)/tests/unit/test_%: $(BUILD)/tests/unit/test_%.o $(BUILD)/tests/unit/harness.o $(LIBRARY)

@@ -9,13 +9,10 @@ MANUALS := $(SOLVERS:%=$(BUILD)/man/runnel-%.1)
 $(BUILD)/man/%.1: $(BUILD)/bin/%
 	@mkdir -p $(@D) && $< -help man >$@
 
-# Joins objects and hides all but the public names, so that the others clash with no other solver's and no user's.
-SEAL = mkdir -p $(@D) && $(LD) -r $^ -o $@ && $(OBJCOPY) --wildcard --keep-global-symbol='Runnel*' $@
-SEALED := $(SOLVERS:%=$(BUILD)/sealed/%.o) $(filter-out $(foreach s,$(SOLVERS),$(call objects_of,$(s))),$(OBJECTS))
-$(SOLVERS:%=$(BUILD)/sealed/%.o): $(BUILD)/sealed/%.o: $$(call objects_of,$$*)
-	@$(SEAL)
-$(BUILD)/sealed/runnel.o: $(SEALED)
-	@$(SEAL)
+# Joins the objects and hides all but the public names, so that the others clash with none of a user's. It fails if two
+# solvers define the same name.
+$(BUILD)/sealed/runnel.o: $(OBJECTS)
+	@mkdir -p $(@D) && $(LD) -r $^ -o $@ && $(OBJCOPY) --wildcard --keep-global-symbol='Runnel*' $@
 $(BUILD)/sealed/librunnel.a: $(BUILD)/sealed/runnel.o
 	@rm -f $@ && $(AR) qcs $@ $< && $(OBJCOPY) --strip-debug $@
 

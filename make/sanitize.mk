@@ -23,10 +23,8 @@ fuzz: | $(filter sanitize,$(MAKECMDGOALS))
 sanitize:
 	@$(MAKE) $(SANITIZED) $(patsubst $(BUILD)/tests/unit/%,run-unit-%,$(UNITS))
 
-$(BUILD)/tests/fuzz/fuzz_%: $(BUILD)/tests/fuzz/fuzz_%.o $(BUILD)/tests/fuzz/fuzz.o $(BUILD)/sealed/inner.a
+$(BUILD)/tests/fuzz/fuzz_%: $(BUILD)/tests/fuzz/fuzz_%.o $(BUILD)/tests/fuzz/fuzz.o $(LIBRARY)
 	@$(CC) $(CFLAGS) -fsanitize=fuzzer $(LDFLAGS) $^ $(LIBS) -o $@
-$(BUILD)/sealed/inner.a: $(SEALED)
-	@rm -f $@ && $(AR) qcs $@ $^
 
 # What a run discovers stays in its corpus for the next one, and a finding is saved beside it.
 run-fuzz-%: $(BUILD)/tests/fuzz/fuzz_%

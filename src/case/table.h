@@ -27,6 +27,8 @@ PetscErrorCode TableRead(MPI_Comm comm, const char *path, const TableQuantity qu
 PetscErrorCode TableParse(const char *path, const char *text, const TableQuantity quantities[], Table *table);
 PetscErrorCode TableDestroy(Table *table);
 
+/* Sets the slopes from the rows; the readers have done so. */
+PetscErrorCode TableFit(Table *table);
 /* The curve at x, and its slope unless that is NULL. Beyond the ends it is constant. Between two rows it is monotone,
  * so that its extremes lie at rows; the smooth curve has a continuous slope. */
 double TableValue(const Table *table, double x, double *slope);

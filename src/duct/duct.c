@@ -44,7 +44,7 @@ static PetscErrorCode Plan(Run *run, Duct **created)
              run->ranks);
   PetscCall(MemoryCheck(run->comm, (double)nodes * (bytesOnEachRank + bytesShared / run->ranks),
                         CaseWhere(run->settings, key)));
-  return LayoutCreate(&duct->settings, CaseWhere(run->settings, key), &duct->grid);
+  return LayoutFirstGrid(&duct->settings, CaseWhere(run->settings, key), &duct->grid);
 }
 
 static PetscErrorCode Check(Run *run)

@@ -171,7 +171,7 @@ static void HoldAroundCorners(Grid *grid)
   }
 }
 
-PetscErrorCode LayoutCreate(const DuctSettings *settings, const char *where, Grid *grid)
+PetscErrorCode LayoutFirstGrid(const DuctSettings *settings, const char *where, Grid *grid)
 {
   grid->flow = &settings->flow;
   PetscCall(CutPieces(settings, grid));

@@ -5,6 +5,6 @@
 #include "duct/settings.h"
 
 /* Local, and the same on every rank. Fills the grid up to its PETSc objects; `where` names the key `nodes`. */
-PetscErrorCode LayoutCreate(const DuctSettings *settings, const char *where, Grid *grid);
+PetscErrorCode LayoutFirstGrid(const DuctSettings *settings, const char *where, Grid *grid);
 /* Spreads the nodes of grid->all evenly over each piece, at their exact speeds. */
 void LayoutMakeUniform(Grid *grid);

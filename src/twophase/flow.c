@@ -9,7 +9,7 @@ PetscErrorCode FlowCreate(Run *run, Flow *flow)
   Storage storage;
   bool periodic[3];
   *flow = (Flow){.run = run};
-  PetscCall(ProblemRead(run->settings, problem));
+  PetscCall(TwophaseProblemRead(run->settings, problem));
   flow->scheme = schemes[problem->scheme];
   PetscCall(flow->scheme->create(flow, &storage));
   for (int d = 0; d < 3; d++) periodic[d] = problem->sides[d][0].kind == SIDE_PERIODIC;
@@ -31,7 +31,7 @@ PetscErrorCode FlowDestroy(Flow *flow)
   if (flow->work) PetscCall(flow->scheme->destroy(flow));
   PetscCall(InflowsDestroy(flow));
   PetscCall(LayoutDestroy(&flow->layout));
-  return ProblemDestroy(&flow->problem);
+  return TwophaseProblemDestroy(&flow->problem);
 }
 
 static PetscErrorCode SetMeans(Flow *flow, double state[], int seen[])

@@ -147,7 +147,7 @@ static PetscErrorCode ReadSides(const Case *settings, Problem *problem)
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode ProblemRead(const Case *settings, Problem *problem)
+PetscErrorCode TwophaseProblemRead(const Case *settings, Problem *problem)
 {
   const Grid *grid = &problem->grid;
   *problem =
@@ -166,7 +166,7 @@ PetscErrorCode ProblemRead(const Case *settings, Problem *problem)
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode ProblemDestroy(Problem *problem)
+PetscErrorCode TwophaseProblemDestroy(Problem *problem)
 {
   return RegionsDestroy(&problem->regions);
 }

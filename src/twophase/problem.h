@@ -26,8 +26,8 @@ typedef struct {
   bool rounded; /* the grid has more cells than were asked for */
 } Problem;
 
-PetscErrorCode ProblemRead(const Case *settings, Problem *problem);
-PetscErrorCode ProblemDestroy(Problem *problem);
+PetscErrorCode TwophaseProblemRead(const Case *settings, Problem *problem);
+PetscErrorCode TwophaseProblemDestroy(Problem *problem);
 
 static inline bool ProblemFalls(const Problem *problem)
 {
