@@ -79,7 +79,11 @@ endef
 $(foreach isa,$(ISAS),$(eval $(call simd_rule,$(isa))))
 $(LIBRARY): $(OBJECTS)
 	@mkdir -p $(@D) && rm -f $@ && $(AR) qcs $@ $^
-$(BUILD)/bin/runnel-%: $(BUILD)/apps/%.o $(LIBRARY)
+# A program takes only the folders that it needs, so that the demo builds soon.
+folders_of = base case output run $(1) $(if $(filter incompressible dieswell,$(1)),hp fluid)
+objects_of = $(foreach folder,$(call folders_of,$(1)),$(filter $(BUILD)/src/$(folder)/%,$(OBJECTS)))
+.SECONDEXPANSION:
+$(BUILD)/bin/runnel-%: $(BUILD)/apps/%.o $$(call objects_of,$$*)
 	@mkdir -p $(@D) && echo "  LD $@"
 	@$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) -o $@
 $(BUILD)/tests/unit/test_%: $(BUILD)/tests/unit/test_%.o $(BUILD)/tests/unit/harness.o $(LIBRARY)

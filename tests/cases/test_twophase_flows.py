@@ -207,3 +207,15 @@ def test_violent_cases_run_to_the_end(run, name, cells):
         assert history["volume_air"].min() < 0.1 * history["volume_air"][0]
     else:
         assert history["pressure_max"][0] == pytest.approx(664016, rel=1e-5) and history["pressure_min"].min() < 0
+
+
+@pytest.mark.parametrize("speed", [0, 30])
+def test_the_default_step_is_stable_in_3d(run, speed):
+    """Noise too faint to trouble an element holds every mode of the DG scheme, and none may grow."""
+    noise = "1e-9*sin(4001*x*x + 3001*y*y + 2003*z*z + 997*x*y*z)"
+    case = {"grid": {"cells": [12, 12, 12]}, "fluids": AIR, "boundaries": box("periodic", 3), "ts": {"max_time": 1e3},
+            "regions": {"all": gas(f"1 + {noise}", f"1 - {noise}", velocity=[speed] * 3)}}
+    result = run("twophase", case, "-ts_max_steps", 2000)
+    history = result.table("history.csv")
+    spread = history["pressure_max"] - history["pressure_min"]
+    assert result.summary["troubled_share"] == 0 and spread[0] > 1e-10 and spread[100:].max() < spread[0]
