@@ -48,3 +48,17 @@ void ProbePoint(const Probe *probe, PetscInt index, double position[3])
   for (int d = 0; d < 3; d++)
     position[d] = share == 1 ? probe->to[d] : probe->from[d] + share * (probe->to[d] - probe->from[d]);
 }
+
+PetscErrorCode ProbeCheckWithin(const Case *settings, const Probe *probe, int d, double lower, double upper,
+                                const char *domain)
+{
+  const double slack = 1e-12 * (upper - lower);
+  for (int end = 0; end < 2; end++) {
+    double position[3];
+    ProbePoint(probe, end ? probe->points - 1 : 0, position);
+    InputCheck(position[d] >= lower - slack && position[d] <= upper + slack,
+               "%s: %c = %.10g lies outside %s, which runs from %.10g to %.10g",
+               CaseWhere(settings, "probes.*", probe->name), "xyz"[d], position[d], domain, lower, upper);
+  }
+  return PETSC_SUCCESS;
+}

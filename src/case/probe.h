@@ -14,4 +14,7 @@ typedef struct {
 
 /* The caller frees *probes with PetscFree, and refuses points outside its domain. */
 PetscErrorCode ProbesRead(const Case *settings, int dimension, int *count, Probe **probes);
+/* Refuses a probe that leaves [lower, upper] along axis d. `domain` names that, as in "the grid". */
+PetscErrorCode ProbeCheckWithin(const Case *settings, const Probe *probe, int d, double lower, double upper,
+                                const char *domain);
 void ProbePoint(const Probe *probe, PetscInt index, double position[3]);

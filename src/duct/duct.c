@@ -16,16 +16,9 @@ static PetscErrorCode Destroy(void **state)
 static PetscErrorCode ReadProbes(Duct *duct)
 {
   const Contour *contour = &duct->settings.contour;
-  const double slack = 1e-12 * (contour->to - contour->from);
-  double position[3];
   PetscCall(ProbesRead(duct->run->settings, 1, &duct->probeCount, &duct->probes));
   for (const Probe *probe = duct->probes; probe < duct->probes + duct->probeCount; probe++)
-    for (int end = 0; end < 2; end++) {
-      ProbePoint(probe, end ? probe->points - 1 : 0, position);
-      InputCheck(position[0] >= contour->from - slack && position[0] <= contour->to + slack,
-                 "%s: x = %.10g lies outside the duct, which runs from %.10g to %.10g",
-                 CaseWhere(duct->run->settings, "probes.*", probe->name), position[0], contour->from, contour->to);
-    }
+    PetscCall(ProbeCheckWithin(duct->run->settings, probe, 0, contour->from, contour->to, "the duct"));
   return PETSC_SUCCESS;
 }
 

@@ -1,12 +1,9 @@
 #include "duct/equations.h"
 
+#include "base/gauss.h"
 #include "duct/gas.h"
 
-enum { POINTS = 4 }; /* Gauss-Legendre on [0, 1] */
-static const double places[POINTS] = {0.069431844202973712, 0.33000947820757187, 0.66999052179242813,
-                                      0.93056815579702629};
-static const double weights[POINTS] = {0.17392742256872693, 0.32607257743127307, 0.32607257743127307,
-                                       0.17392742256872693};
+enum { POINTS = 4 };
 
 /* The derivatives by position, means of Q' times two hats, are integrated by parts, so that no slope of the contour is
  * needed. They match the quadrature of the defect up to its own error. */
@@ -17,14 +14,14 @@ static Element Integrate(const Flow *flow, Stream stream, const Node ends[2], bo
   double moment[2] = {0};
   Element element = {0};
   for (int p = 0; p < POINTS; p++) {
-    const double t = places[p], hat[2] = {1 - t, t};
+    const double t = 0.5 * (1 + gauss4Nodes[p]), weight = 0.5 * gauss4Weights[p], hat[2] = {1 - t, t};
     const double wanted = stream.sonicArea / ContourArea(flow->contour, ends[0].x + t * length);
     double slope;
     const double defect = wanted - GasFlux(flow->gamma, ends[0].speed + t * rise, &slope);
     for (int j = 0; j < 2; j++) {
-      element.defect[j] += weights[p] * hat[j] * defect;
-      moment[j] += weights[p] * hat[j] * (wanted - base);
-      for (int k = 0; k < 2; k++) element.bySpeed[j][k] -= weights[p] * hat[j] * hat[k] * slope;
+      element.defect[j] += weight * hat[j] * defect;
+      moment[j] += weight * hat[j] * (wanted - base);
+      for (int k = 0; k < 2; k++) element.bySpeed[j][k] -= weight * hat[j] * hat[k] * slope;
     }
   }
   if (!derivatives) return element;
@@ -139,8 +136,8 @@ static void AddError(const Flow *flow, Stream stream, const Node ends[2], int pa
   if (!(length > 0)) *error = NAN;
   for (int panel = 0; panel < panels; panel++)
     for (int p = 0; p < POINTS; p++) {
-      const double u = (panel + places[p]) / panels, t = graded ? u * u * (3 - 2 * u) : u;
-      const double weight = length * weights[p] / panels * (graded ? 6 * u * (1 - u) : 1);
+      const double u = (panel + 0.5 * (1 + gauss4Nodes[p])) / panels, t = graded ? u * u * (3 - 2 * u) : u;
+      const double weight = length * 0.5 * gauss4Weights[p] / panels * (graded ? 6 * u * (1 - u) : 1);
       const double exact = FlowSpeed(flow, stream, ends[0].x + t * length);
       *error += weight * PetscSqr(ends[0].speed + t * (ends[1].speed - ends[0].speed) - exact);
       *norm += weight * exact * exact;

@@ -1,5 +1,6 @@
 #include "duct/stages.h"
 
+#include "base/reason.h"
 #include "duct/equations.h"
 #include "duct/layout.h"
 #include "duct/sweep.h"
@@ -207,7 +208,7 @@ PetscErrorCode StagesSolveFixed(Stages *stages)
         "or start: equidistributed",
         grid->pieces[k].from, grid->pieces[k].to);
   SolveCheck(reason > 0 || (stages->method == METHOD_NEWTON && reason == SNES_DIVERGED_MAX_IT),
-             "the speeds on the first grid did not converge (%s after %d steps)%s", SNESConvergedReasons[reason],
+             "the speeds on the first grid did not converge (%s, after %d steps)%s", ReasonInWords(reason),
              (int)stages->fixedIterations,
              stages->method == METHOD_NEWTON ? "" : "; if it is too coarse, use more nodes, or start: equidistributed");
   return stages->method == METHOD_NEWTON ? InterpolateUnsolved(stages, reason) : PETSC_SUCCESS;
@@ -243,7 +244,7 @@ PetscErrorCode StagesMove(Stages *stages)
   /* A singular matrix says that some node has no best place, not that the speeds are wrong. */
   const bool singular = stages->method == METHOD_NEWTON && linear == KSP_DIVERGED_PC_FAILED;
   if (isfinite(stages->movement)) snprintf(last, sizeof last, "; the last moved them by %.3g", stages->movement);
-  SolveCheck(reason > 0 || singular, "the nodes did not converge (%s after %d iterations%s)",
-             SNESConvergedReasons[reason], (int)stages->iterations, last);
+  SolveCheck(reason > 0 || singular, "the nodes did not converge (%s, after %d iterations%s)", ReasonInWords(reason),
+             (int)stages->iterations, last);
   return stages->method == METHOD_NEWTON && !stages->stopped ? ChooseBestGrid(stages) : PETSC_SUCCESS;
 }

@@ -1,5 +1,6 @@
 #include "hp/system.h"
 
+#include "base/reason.h"
 #include "hp/equations.h"
 
 enum { MAX_SECANTS = 20 };
@@ -265,16 +266,8 @@ static PetscErrorCode Configure(HpSystem *system)
 
 static const char *Explain(SNESConvergedReason reason, double residualNorm)
 {
-  const int notFinite = -4; /* PETSc's name for this reason depends on its version */
-  if (!isfinite(residualNorm) || (int)reason == notFinite) return "the residual is not finite, or a cell is inverted";
-  switch (reason) {
-  case SNES_DIVERGED_LINEAR_SOLVE: return "the linear solve failed";
-  case SNES_DIVERGED_MAX_IT: return "the iteration ran out of steps";
-  case SNES_DIVERGED_LOCAL_MIN:
-  case SNES_DIVERGED_LINE_SEARCH: return "the line search found no better state";
-  case SNES_DIVERGED_DTOL: return "the iteration diverged";
-  default: return SNESConvergedReasons[reason];
-  }
+  const bool finite = isfinite(residualNorm) && !ReasonIsNotFinite(reason);
+  return finite ? ReasonInWords(reason) : "the residual is not finite, or a cell is inverted";
 }
 
 PetscErrorCode HpSystemSolve(HpSystem *system, const HpControl *control, double values[], HpOutcome *outcome)

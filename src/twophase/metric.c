@@ -2,7 +2,7 @@
  * and three Gauss points integrate the weighted quadratic exactly, so nodes and cells agree on every total. */
 #include "twophase/metric.h"
 
-static const double nodes[3] = {-0.7745966692414834, 0, 0.7745966692414834}, weights[3] = {5. / 9, 8. / 9, 5. / 9};
+#include "base/gauss.h"
 
 typedef struct {
   double centre, half; /* r = centre + half * xi; a mirror image has half < 0 */
@@ -17,12 +17,12 @@ static double Weight(Radius radius, double xi)
 
 static double Lagrange(int i, double xi)
 {
-  return i == 1 ? 1 - xi * xi / 0.6 : xi * (xi + nodes[i]) / 1.2;
+  return i == 1 ? 1 - xi * xi / 0.6 : xi * (xi + gauss3Nodes[i]) / 1.2;
 }
 
 static double LagrangeSlope(int i, double xi)
 {
-  return i == 1 ? -xi / 0.3 : (2 * xi + nodes[i]) / 1.2;
+  return i == 1 ? -xi / 0.3 : (2 * xi + gauss3Nodes[i]) / 1.2;
 }
 
 static void Invert(double a[3][3], double inverse[3][3])
@@ -41,11 +41,11 @@ static void SetCells(Radius radius, Metric *metric)
   for (int c = 0; c < 3; c++) {
     const double middle = 2. * (c - 1) / 3;
     double mean = 0;
-    for (int g = 0; g < 3; g++) mean += 0.5 * weights[g] * Weight(radius, middle + nodes[g] / 3);
+    for (int g = 0; g < 3; g++) mean += 0.5 * gauss3Weights[g] * Weight(radius, middle + gauss3Nodes[g] / 3);
     for (int g = 0; g < 3; g++)
       for (int i = 0; i < 3; i++)
-        toMeans[c][i] +=
-            0.5 * weights[g] * Weight(radius, middle + nodes[g] / 3) * Lagrange(i, middle + nodes[g] / 3) / mean;
+        toMeans[c][i] += 0.5 * gauss3Weights[g] * Weight(radius, middle + gauss3Nodes[g] / 3) *
+                         Lagrange(i, middle + gauss3Nodes[g] / 3) / mean;
     metric->highArea[c] = metric->inverseWidth * (radius.power ? Weight(radius, middle + 1. / 3) / mean : 1);
     metric->cellHoop[c] =
         metric->inverseWidth * (Weight(radius, middle + 1. / 3) - Weight(radius, middle - 1. / 3)) / mean;
@@ -63,12 +63,13 @@ static void SetCells(Radius radius, Metric *metric)
 static void SetDivergence(Radius radius, Metric *metric)
 {
   for (int i = 0; i < 3; i++) {
-    const double mass = weights[i] * Weight(radius, nodes[i]) * fabs(radius.half);
+    const double mass = gauss3Weights[i] * Weight(radius, gauss3Nodes[i]) * fabs(radius.half);
     metric->divergence[i][0] = -Weight(radius, -1) * Lagrange(i, -1) / mass;
     metric->divergence[i][3] = Weight(radius, 1) * Lagrange(i, 1) / mass;
     for (int j = 0; j < 3; j += 2)
-      metric->divergence[i][1 + j / 2] = -weights[j] * Weight(radius, nodes[j]) * LagrangeSlope(i, nodes[j]) / mass;
-    metric->nodeHoop[i] = radius.power ? radius.power / (radius.centre + radius.half * nodes[i]) : 0;
+      metric->divergence[i][1 + j / 2] =
+          -gauss3Weights[j] * Weight(radius, gauss3Nodes[j]) * LagrangeSlope(i, gauss3Nodes[j]) / mass;
+    metric->nodeHoop[i] = radius.power ? radius.power / (radius.centre + radius.half * gauss3Nodes[i]) : 0;
   }
 }
 

@@ -71,7 +71,7 @@ static void BlendWeno(const Modes cells[3], const Kreeft *sizes, Modes *limited)
 static bool SoundEverywhere(const Mixture *mix, const Modes *cell)
 {
   for (int g = 0; g < GAUSS_POINTS + 2; g++) {
-    const Kreeft w = ModesAt(cell, g < GAUSS_POINTS ? gaussNodes[g] : 2 * (g - GAUSS_POINTS) - 1);
+    const Kreeft w = ModesAt(cell, g < GAUSS_POINTS ? gauss4Nodes[g] : 2 * (g - GAUSS_POINTS) - 1);
     if (!KreeftSound(w.field)) return false;
     const Primitive q = KreeftPrimitive(mix, w.field);
     if (!(q.p + mix->pinf[q.alpha < absent] > 0)) return false;

@@ -1,13 +1,10 @@
 /* A cell of the paper's scheme: the Legendre modes of its five variables on [-1, 1], and their limiters. */
 #pragma once
 
+#include "base/gauss.h"
 #include "twophase/kreeft.h"
 
 enum { GAUSS_POINTS = 4 };
-static const double gaussNodes[GAUSS_POINTS] = {-0.8611363115940526, -0.3399810435848563, 0.3399810435848563,
-                                                0.8611363115940526};
-static const double gaussWeights[GAUSS_POINTS] = {0.3478548451374538, 0.6521451548625461, 0.6521451548625461,
-                                                  0.3478548451374538};
 
 typedef struct {
   Kreeft mode[3]; /* those past the degree are zero */

@@ -1,5 +1,7 @@
 #include "twophase/riemann.h"
 
+#include "base/gauss.h"
+
 enum { FAN_KNOTS = 2048, PANELS = 32 };
 
 /* A state on the wave curve through `from`. */
@@ -72,13 +74,12 @@ static Point Isentrope(const Mixture *mix, const Primitive *from, double z, doub
 
 static double FanGain(const Mixture *mix, const Primitive *from, double low, double high, int panels)
 {
-  static const double nodes[] = {-0.7745966692414834, 0, 0.7745966692414834}, weights[] = {5. / 18, 8. / 18, 5. / 18};
   const double width = (high - low) / panels;
   double sum = 0, sound, gain;
   for (int i = 0; i < 3 * panels; i++) {
     const int panel = i / 3;
-    Isentrope(mix, from, low + width * (panel + 0.5 + 0.5 * nodes[i % 3]), &sound, &gain);
-    sum += weights[i % 3] * width * gain;
+    Isentrope(mix, from, low + width * (panel + 0.5 + 0.5 * gauss3Nodes[i % 3]), &sound, &gain);
+    sum += 0.5 * gauss3Weights[i % 3] * width * gain;
   }
   return sum;
 }

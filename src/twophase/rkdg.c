@@ -74,7 +74,7 @@ static Modes CellRates(const Mixture *mix, int modes, const Modes *cell, const T
   Terms inner[GAUSS_POINTS], derivative[3] = {0};
   Modes rates = {0};
   for (int g = 0; g < GAUSS_POINTS; g++) {
-    const Kreeft w = ModesAt(cell, gaussNodes[g]);
+    const Kreeft w = ModesAt(cell, gauss4Nodes[g]);
     q[g] = KreeftPrimitive(mix, w.field), inner[g] = TermsOf(&w, &q[g]);
   }
   for (int l = 0; l < modes; l++)
@@ -83,19 +83,19 @@ static Modes CellRates(const Mixture *mix, int modes, const Modes *cell, const T
       const double base = low->term[t];
       double sum = high->term[t] - base;
       for (int g = 0; g < GAUSS_POINTS && l > 0; g++)
-        sum -= gaussWeights[g] * (inner[g].term[t] - base) * (l == 1 ? 1 : 3 * gaussNodes[g]);
+        sum -= gauss4Weights[g] * (inner[g].term[t] - base) * (l == 1 ? 1 : 3 * gauss4Nodes[g]);
       derivative[l].term[t] = (2 * l + 1) * sum;
       if (t < KK_FIELDS) rates.mode[l].field[t] = derivative[l].term[t];
     }
   for (int g = 0; g < GAUSS_POINTS; g++) {
     double force = 0, power = 0;
     for (int l = 0; l < modes; l++)
-      force += derivative[l].term[PRESSURE] * Legendre(l, gaussNodes[g]),
-          power += derivative[l].term[POWER] * Legendre(l, gaussNodes[g]);
+      force += derivative[l].term[PRESSURE] * Legendre(l, gauss4Nodes[g]),
+          power += derivative[l].term[POWER] * Legendre(l, gauss4Nodes[g]);
     const double push = q[g].u[0] * force,
                  exchange = Theta(mix, &q[g]) * (power - push) + q[g].m[0] / (q[g].m[0] + q[g].m[1]) * push;
     for (int l = 0; l < modes; l++)
-      rates.mode[l].field[KK_ENERGY1] += (l + 0.5) * gaussWeights[g] * Legendre(l, gaussNodes[g]) * exchange;
+      rates.mode[l].field[KK_ENERGY1] += (l + 0.5) * gauss4Weights[g] * Legendre(l, gauss4Nodes[g]) * exchange;
   }
   return rates;
 }
@@ -151,13 +151,13 @@ static PetscErrorCode ProjectCells(Flow *flow, double state[], int seen[])
     if (region < 0 || problem->regions.list[region].constant) continue;
     for (int g = 0; g < GAUSS_POINTS; g++) {
       const double position[3] = {GridCentre(&problem->grid, 0, global) +
-                                  0.5 * gaussNodes[g] * GridWidth(&problem->grid, 0, global)};
+                                  0.5 * gauss4Nodes[g] * GridWidth(&problem->grid, 0, global)};
       Primitive q;
       PetscCall(RegionState(&problem->regions, &problem->regions.list[region], position, 0, &q));
       const Kreeft w = KreeftOf(&problem->fluids.mix, &q);
       for (int l = 0; l < rkdg->modes; l++)
         for (int f = 0; f < KK_FIELDS; f++)
-          cell.mode[l].field[f] += (l + 0.5) * gaussWeights[g] * Legendre(l, gaussNodes[g]) * w.field[f];
+          cell.mode[l].field[f] += (l + 0.5) * gauss4Weights[g] * Legendre(l, gauss4Nodes[g]) * w.field[f];
     }
     Store(flow, state, i, &cell);
   }

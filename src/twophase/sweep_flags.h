@@ -1,6 +1,7 @@
 /* Which elements need no work, which are smooth enough for DG, and which are troubled. */
 #pragma once
 
+#include "base/gauss.h"
 #include "twophase/sweep_block.h"
 
 /* The quantities whose smoothness is tested, and last Wood's modulus. */
@@ -97,7 +98,7 @@ INLINE Lanes RoughFaces(const Real *restrict senses, Outlook carry[restrict LINE
 /* The lanes whose polynomial is sound at every node and face point. */
 static Lanes SoundPoints(const Mixture *restrict mix, const Place *restrict place, const Block *restrict block)
 {
-  const double root = 0.7745966692414834; /* sqrt(3/5), the outer Gauss node */
+  const double root = gauss3Nodes[2];
   const Real outward[2] = {Splat((1 + root) / 1.2), Splat((1 - root) / 1.2)};
   Block nodes;
   Mask sound = FromBits(ALL);

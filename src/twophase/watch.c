@@ -29,23 +29,10 @@ static PetscErrorCode CreateHistory(Watch *watch)
   return SeriesCreate(watch->flow->run->comm, "history.csv", count, header, &watch->history);
 }
 
-static PetscErrorCode CheckInside(const Watch *watch, const Probe *probe)
-{
-  const Grid *grid = &watch->flow->problem.grid;
-  for (int d = 0; d < grid->dimension; d++)
-    for (int end = 0; end < (probe->single ? 1 : 2); end++) {
-      const double x = end ? probe->to[d] : probe->from[d], lower = grid->axis[d].lower, upper = grid->axis[d].upper,
-                   slack = 1e-12 * (upper - lower);
-      InputCheck(x >= lower - slack && x <= upper + slack,
-                 "%s: %c = %g lies outside the grid, which runs from %g to %g",
-                 CaseWhere(watch->flow->run->settings, "probes.*", probe->name), "xyz"[d], x, lower, upper);
-    }
-  return PETSC_SUCCESS;
-}
-
 static PetscErrorCode CreateProbes(Watch *watch)
 {
   const Flow *flow = watch->flow;
+  const Axis *axes = flow->problem.grid.axis;
   const char *header[MAX_FIELDS + 1] = {"time"};
   char name[256];
   memcpy(header + 1, watch->fields.names, watch->fields.count * sizeof *header);
@@ -53,7 +40,8 @@ static PetscErrorCode CreateProbes(Watch *watch)
   PetscCall(PetscCalloc2(watch->probeCount, &watch->pointHistories, watch->probeCount, &watch->stencils));
   for (int k = 0; k < watch->probeCount; k++) {
     const Probe *probe = &watch->probes[k];
-    PetscCall(CheckInside(watch, probe));
+    for (int d = 0; d < flow->layout.dimension; d++)
+      PetscCall(ProbeCheckWithin(flow->run->settings, probe, d, axes[d].lower, axes[d].upper, "the grid"));
     if (!probe->single) continue;
     snprintf(name, sizeof name, "history_%s.csv", probe->name);
     watch->stencils[watch->pointCount] = StencilAt(&flow->problem.grid, probe->from);

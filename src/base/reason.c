@@ -1,0 +1,18 @@
+#include "base/reason.h"
+
+bool ReasonIsNotFinite(SNESConvergedReason reason)
+{
+  return (int)reason == -4; /* PETSc's name for this reason depends on its version */
+}
+
+const char *ReasonInWords(SNESConvergedReason reason)
+{
+  switch (reason) {
+  case SNES_DIVERGED_LINEAR_SOLVE: return "the linear solve failed";
+  case SNES_DIVERGED_MAX_IT: return "the iteration ran out of steps";
+  case SNES_DIVERGED_LOCAL_MIN:
+  case SNES_DIVERGED_LINE_SEARCH: return "the line search found no better state";
+  case SNES_DIVERGED_DTOL: return "the iteration diverged";
+  default: return ReasonIsNotFinite(reason) ? "the residual is not finite" : SNESConvergedReasons[reason];
+  }
+}
