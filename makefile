@@ -11,9 +11,9 @@ MAKEFLAGS += --no-print-directory
 # `make setup GOAL` installs what GOAL needs: needs_GOAL beside needs_all.
 needs_all  = gcc libc6-dev pkg-config libyaml-dev libmuparser-dev libjansson-dev zlib1g-dev \
              $(if $(PETSC_DIR),,libpetsc-real-dev libopenmpi-dev openmpi-bin libhdf5-openmpi-dev libopenblas0-serial)
-needs_test = check dpkg-dev git groff-base locales procps python3-pytest python3-pytest-xdist python3-numpy python3-scipy python3-yaml python3-h5py \
-             python3-meshio python3-pil python3-vtk9
-needs_lint = check clang-format clang-tidy flake8 mypy
+needs_test = check dpkg-dev git groff-base locales procps python3-pytest python3-pytest-xdist python3-numpy \
+             python3-scipy python3-yaml python3-h5py python3-meshio python3-pil python3-vtk9
+needs_lint = check clang-format clang-tidy flake8 mypy python3-numpy
 
 ifneq ($(filter setup,$(MAKECMDGOALS)),)
 # The other goals run in a second make, which sees the new packages.
