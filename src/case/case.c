@@ -393,14 +393,14 @@ PetscErrorCode CaseCreate(const Key *const tables[], const char *const prefixes[
 
 PetscErrorCode CaseDestroy(Case **settings)
 {
+  static const char *const readAtShutDown[] = {"log_",         "options_",  "malloc", "memory_view",
+                                               "objects_dump", "citations", NULL};
   char name[CASE_MAX_PATH + 1];
   if (!*settings) return PETSC_SUCCESS;
   for (int e = 0; e < (*settings)->count; e++) {
     Entry *entry = (*settings)->entries[e];
     snprintf(name, sizeof name, "-%s", entry->option);
-    /* PETSc reads these when it shuts down. */
-    const bool late = strncasecmp(name, "-log_", 5) == 0 || strncasecmp(name, "-options_", 9) == 0;
-    if (entry->exported && !late) PetscCall(PetscOptionsClearValue(NULL, name));
+    if (entry->exported && !HasPrefix(readAtShutDown, entry->option)) PetscCall(PetscOptionsClearValue(NULL, name));
     PetscCall(ClearValue(entry, 0));
     for (int star = 0; star < KEY_MAX_NAMES; star++) PetscCall(PetscFree(entry->names[star]));
     PetscCall(PetscFree(entry->formulas) || PetscFree(entry->option) || PetscFree(entry->label) ||

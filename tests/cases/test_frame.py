@@ -126,3 +126,7 @@ def test_help_version_and_default_folder(tmp_path):
     assert command(tmp_path, "my case é.yaml", "-help").returncode == 0 and len(list(tmp_path.iterdir())) == 1
     assert command(tmp_path, "my case é.yaml").returncode == 0
     assert (tmp_path / "my case é.out/summary.json").exists()
+
+
+def test_options_that_petsc_reads_at_shut_down_reach_it(run):
+    assert "Summary of Memory Usage" in run("toy", CASE, "-memory_view").stdout
