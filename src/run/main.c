@@ -132,8 +132,9 @@ int RunnelMain(const RunnelSolver *solver, int argc, char **argv)
                PETSC_VERSION_MINOR, PETSC_VERSION_SUBMINOR);
       return EXIT_SUCCESS;
     }
-    if (IsFlag(argv[i], "help|h") && !help && speaks) HelpPrint(solver, i + 1 < argc ? argv[i + 1] : "");
-    help = help || IsFlag(argv[i], "help|h"), haveCase = haveCase || LooksLikeCase(argv[i]);
+    const bool asks = IsFlag(argv[i], LooksLikeOption(argv[i - 1]) ? "help" : "help|h"); /* -h may be a formula */
+    if (asks && !help && speaks) HelpPrint(solver, i + 1 < argc ? argv[i + 1] : "");
+    help = help || asks, haveCase = haveCase || LooksLikeCase(argv[i]);
   }
   if (help && !haveCase) return EXIT_SUCCESS;
   char **kept = calloc(argc + 1, sizeof *kept);

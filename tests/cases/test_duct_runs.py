@@ -190,3 +190,8 @@ def test_nothing_leaks(run):
     for arguments in (["operating-curve"], ["rocket"], DELETING):
         result = run("duct", *arguments, "-malloc_debug", "-malloc_dump")
         assert " bytes " not in result.stdout + result.stderr
+
+
+def test_a_value_of_minus_h_is_no_call_for_help(run):
+    result = run("duct", "anderson", "-constants_h", 0.5, "-duct_from", "-h")
+    assert result.table("profile.csv")["x"][0] == -0.5
