@@ -1,7 +1,5 @@
 #include "dieswell/dieswell.h"
 
-#include "dieswell/plan.h"
-
 static PetscErrorCode Destroy(void **state)
 {
   Dieswell *swell = *state;
@@ -13,8 +11,8 @@ static PetscErrorCode Destroy(void **state)
 /* Where the surface will be is not known yet, so a point above it is no error; it reads as NaN. */
 static PetscErrorCode ReadProbes(const Run *run, Dieswell *swell)
 {
-  const Problem *problem = &swell->search.problem;
-  const double from = -problem->size * problem->dieLength, to = problem->size * problem->jetLength;
+  const Problem problem = ProblemOf(&swell->settings, swell->settings.size);
+  const double from = -problem.size * problem.dieLength, to = problem.size * problem.jetLength;
   const double slack = 1e-12 * -from;
   PetscCall(ProbesRead(run->settings, 2, &swell->probeCount, &swell->probes));
   for (const Probe *probe = swell->probes; probe < swell->probes + swell->probeCount; probe++) {
@@ -26,9 +24,8 @@ static PetscErrorCode ReadProbes(const Run *run, Dieswell *swell)
     InputCheck(!(fmin(first[0], last[0]) > to + slack), "%s: it lies beyond the jet's end, at x = %.6g", where, to);
     swell->settings.reach = fmax(swell->settings.reach, fmax(first[0], last[0]));
   }
-  InputCheck(!isnan(to) || swell->settings.reach <= 1e6 * problem->size, "%s: they lie more than 1e6 H from the die",
+  InputCheck(!isnan(to) || swell->settings.reach <= 1e6 * problem.size, "%s: they lie more than 1e6 H from the die",
              CaseWhere(run->settings, "probes"));
-  swell->search.state.jetLength = PlanJetLength(problem);
   return PETSC_SUCCESS;
 }
 
@@ -39,8 +36,8 @@ static PetscErrorCode Create(Run *run, Dieswell **created)
   Dieswell *swell = *created;
   PetscCall(SwellSettingsRead(run->comm, run->settings, &swell->settings));
   run->unitless = !swell->settings.physical;
-  PetscCall(SearchCreate(run->comm, run->settings, &swell->settings, &swell->search));
-  return ReadProbes(run, swell);
+  PetscCall(ReadProbes(run, swell)); /* they may lengthen the jet */
+  return SearchCreate(run->comm, run->settings, &swell->settings, &swell->search);
 }
 
 static PetscErrorCode Check(Run *run)

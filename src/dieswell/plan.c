@@ -87,11 +87,14 @@ static PetscErrorCode PlanJet(const Problem *problem, Ladder ladder, double leng
   return PETSC_SUCCESS;
 }
 
-static void PlanRows(Ladder ladder, GridPlan *plan)
+static PetscErrorCode PlanRows(const Problem *problem, Ladder ladder, GridPlan *plan)
 {
   double lines[GRID_MAX_ROWS + 1] = {0};
   Climb(ladder, 1, GRID_MAX_ROWS, lines, &plan->rows);
+  InputCheck(lines[plan->rows] == 1, "%s: the mesh would need more than %d rows", problem->settings->where[WHERE_MESH],
+             GRID_MAX_ROWS);
   for (int j = 0; j <= plan->rows; j++) plan->y[j] = 1 - lines[plan->rows - j];
+  return PETSC_SUCCESS;
 }
 
 static Ladder Refine(Ladder ladder, int refinement)
@@ -109,7 +112,7 @@ static PetscErrorCode PlanForThesis(const Problem *problem, double jetLength, do
   Ladder across = along;
   across.widest /= 2, across.spread = 0;
   PetscCall(PlanDie(problem, &(WallCorners){0}, along, plan));
-  PlanRows(across, plan);
+  PetscCall(PlanRows(problem, across, plan));
   return PlanJet(problem, along, jetLength, plan);
 }
 
@@ -143,7 +146,7 @@ PetscErrorCode PlanGrid(const Problem *problem, double jetLength, double lipCell
   PetscCall(PlanDie(problem, &corners, along, plan));
   along.first = -plan->x[plan->lip - 1];
   PetscCall(PlanJet(problem, along, jetLength, plan));
-  PlanRows(across, plan);
+  PetscCall(PlanRows(problem, across, plan));
   while (PlanLipCell(plan) > lipCell) plan->layers++;
   return PETSC_SUCCESS;
 }

@@ -119,6 +119,8 @@ static PetscErrorCode ReadBoundary(Problem *problem, int parts, const char *name
   const int type = CaseChoice(settings, "boundaries.*.type", name);
   snprintf(boundary->name, sizeof boundary->name, "%s", name);
   boundary->cut = CaseHas(settings, "boundaries.*.where", name) || CaseHas(settings, "boundaries.*.part", name);
+  InputCheck(!boundary->cut || !problem->layout.lineal, "%s: burgers takes xmin and xmax, without `where` or `part`",
+             CaseWhere(settings, "boundaries.*", name));
   if (boundary->cut) PetscCall(CutPart(problem, parts, boundary));
   else PetscCall(FindPart(problem->mesh, parts, name, CaseWhere(settings, "boundaries.*", name), &boundary->part));
   if (PhysicsVelocities(&problem->physics)) PetscCall(ReadFlow(problem, type, boundary));

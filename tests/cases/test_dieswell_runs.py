@@ -185,6 +185,7 @@ def test_probes_above_the_surface_are_empty_and_far_ones_lengthen_the_jet(run):
     ({"die": {"length": 2, "contour": "1 + 0.0006*sin(9000*x)"}}, "too rough"),
     ({"geometry": "axisymmetric", "die": {"table": str(CASES / "dieswell/nozzle.csv")}}, "table has units"),
     ({"probes": {"p": {"at": [-6, 0]}}}, "upstream"), ({"probes": {"p": {"at": [0, -1]}}}, "negative"),
+    ({"method": "normal-stress", "mesh": {"lip_cell": 1e-4, "refinement": 32}}, "rows"),
     ({"scan": {"key": "stokes", "values": [0, 1]}}, "needs jet.length")])
 def test_bad_input_is_refused_with_its_cause(run, case, cause):
     assert cause in run("dieswell", case, status=2).stderr

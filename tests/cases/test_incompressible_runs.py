@@ -142,6 +142,8 @@ def channel(**sides):
     (channel(), "-model flow-heat -fluid_conductivity 1", "nothing sets the level of the temperature"),
     (channel(), "-model flow-heat -fluid_conductivity 1 -gravity 0,-1", "needs fluid.expansion"),
     (channel(xmin=WALL, xmax=WALL), "-mesh_x 0,1", "a single closed cell"),
+    ("burgers", "-boundaries_ymin_where x<0.5", "without `where`"),
+    ("burgers", "-boundaries_left_where x<0.5", "without `where`"),
     (channel(), "-degree 1", "start at degree 2"),
     (channel(), "-degree 2+x", "whole number"),
     (channel(), "-degree 17", "from 1 to 16"),
