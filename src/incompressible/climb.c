@@ -83,7 +83,7 @@ static PetscErrorCode Record(void *context, int step, double residualNorm, bool 
   PetscCall(
       SeriesAppend(&flow->history, (double[]){last + 1, residualNorm, space->maxDegree, watch->factor, space->size}));
   if (!CaseHas(flow->run->settings, "scan"))
-    ProgressUpdate(&flow->run->progress, 0, "%d unknowns, degree %d, viscosity x %.3g, step %d, residual %.1e",
+    ProgressUpdate(&flow->run->progress, NAN, "%d unknowns, degree %d, viscosity x %.3g, step %d, residual %.1e",
                    (int)space->size, space->maxDegree, watch->factor, step, residualNorm);
   /* Each run finishes at least one stage, so that a chain of short jobs always gets on. */
   return flow->advanced ? RunShouldStop(flow->run, stop) : PETSC_SUCCESS;

@@ -5,7 +5,7 @@
 
 void ProgressStart(Progress *progress, bool speaks)
 {
-  *progress = (Progress){.speaks = speaks, .terminal = ProcessOnTerminal(), .firstShare = -1};
+  *progress = (Progress){.speaks = speaks, .terminal = ProcessOnTerminal(), .started = NAN};
 }
 
 void ProgressClear(Progress *progress)
@@ -25,7 +25,7 @@ void ProgressUpdate(Progress *progress, double share, const char *format, ...)
 {
   if (!progress->speaks) return;
   const double now = MPI_Wtime();
-  if (progress->firstShare < 0)
+  if (isnan(progress->started))
     progress->firstShare = progress->shownShare = share, progress->started = progress->shownAt = now;
   const double waited = now - progress->shownAt;
   const bool due =
@@ -33,9 +33,11 @@ void ProgressUpdate(Progress *progress, double share, const char *format, ...)
   if (!due || share <= progress->firstShare) return;
   progress->shownAt = now, progress->shownShare = share;
   ProgressClear(progress);
-  printf("%3.0f%% done, ", floor(100 * share));
-  PrintDuration((now - progress->started) * (1 - share) / (share - progress->firstShare));
-  printf(" left: ");
+  if (!isnan(share)) {
+    printf("%3.0f%% done, ", floor(100 * share));
+    PrintDuration((now - progress->started) * (1 - share) / (share - progress->firstShare));
+    printf(" left: ");
+  }
   va_list arguments;
   va_start(arguments, format);
   vprintf(format, arguments);

@@ -9,7 +9,8 @@ typedef struct {
 } Progress;
 
 void ProgressStart(Progress *progress, bool speaks);
-/* Call it as often as you like: it shows the share done (0 to 1), the time left and the text when they are due. */
+/* Call it as often as you like: it shows the share done (0 to 1), the time left and the text when they are due. With
+ * NaN for a share that is not known, it shows the text alone. */
 void ProgressUpdate(Progress *progress, double share, const char *format, ...) PRINTF_LIKE(3, 4);
 /* A line that stays. */
 void ProgressNote(Progress *progress, const char *format, ...) PRINTF_LIKE(2, 3);
