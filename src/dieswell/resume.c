@@ -150,14 +150,6 @@ static PetscErrorCode ReadState(Restart *restart, const double kind[KINDS], Sear
   return SeriesLoad(&search->solves, restart);
 }
 
-static PetscErrorCode Holds(Restart *restart, const char *name, const char *text, bool *same)
-{
-  char *found;
-  PetscCall(RestartGetText(restart, name, &found));
-  *same = *same && strcmp(found, text) == 0;
-  return PetscFree(found);
-}
-
 PetscErrorCode DieswellLoad(Run *run, Dieswell *swell)
 {
   Restart *restart = run->restart;
@@ -165,12 +157,12 @@ PetscErrorCode DieswellLoad(Run *run, Dieswell *swell)
   double kind[KINDS];
   bool same = true;
   /* A scan may vary the die, and its checkpoint may hold the value before. */
-  PetscCall(Holds(restart, "geometry", Geometry(swell), &same));
+  PetscCall(RestartMatch(restart, "geometry", Geometry(swell), &same));
   if (!same && CaseHas(run->settings, "scan")) return PETSC_SUCCESS;
   PetscCall(RestartExpect(restart, "geometry", Geometry(swell)));
   if (!CaseHas(run->settings, "scan")) PetscCall(RestartExpect(restart, "die", DescribeDie(swell, text)));
-  PetscCall(Holds(restart, "die", DescribeDie(swell, text), &same));
-  PetscCall(Holds(restart, "flow", DescribeFlow(swell, text), &same));
+  PetscCall(RestartMatch(restart, "die", DescribeDie(swell, text), &same));
+  PetscCall(RestartMatch(restart, "flow", DescribeFlow(swell, text), &same));
   PetscCall(ReadNumbers(restart, "solve", KINDS, KINDS, kind, NULL));
   SOUND(restart,
         Within(kind[KIND_DEGREE], 2, 14) && Within(kind[KIND_ROLE], 0, SURFACE_HELD) &&

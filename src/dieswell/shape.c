@@ -22,7 +22,7 @@ static PetscErrorCode Picard(Shape *shape, const Physics *physics, double tolera
   if (!jet->system) {
     PetscCall(JetPrepare(jet, "flow_"));
     PetscCall(SNESGetLineSearch(HpSystemSnes(jet->system), &search));
-    PetscCall(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
+    PetscCall(SNESLineSearchSetType(search, SEARCH_WHOLE_STEPS));
   }
   jet->picard = true;
   PetscCall(HpSystemSolve(jet->system,
@@ -106,7 +106,7 @@ static PetscErrorCode Iterate(Shape *shape, SNES snes, Vec x)
   PetscCall(SNESSetOptionsPrefix(snes, "shape_"));
   PetscCall(SNESSetType(snes, plain ? SNESNRICHARDSON : SNESANDERSON));
   PetscCall(SNESGetLineSearch(snes, &search));
-  PetscCall(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
+  PetscCall(SNESLineSearchSetType(search, SEARCH_WHOLE_STEPS));
   PetscCall(SNESSetFunction(snes, NULL, Pass, shape));
   PetscCall(SNESSetTolerances(snes, shape->tolerance, 0, 0, 200, 100000));
   PetscCall(SNESSetConvergenceTest(snes, Converged, shape, NULL));

@@ -69,7 +69,7 @@ PetscErrorCode NewtonCreate(Grid *grid, Mat matrix, const char *prefix, double t
   PetscCall(SNESSetTolerances(snes, PETSC_CURRENT, 0, tolerance, most, PETSC_MAX_INT));
   PetscCall(SNESSetDivergenceTolerance(snes, 1e100)); /* moving the nodes may first raise the residual a great deal */
   PetscCall(SNESGetLineSearch(snes, &search));
-  PetscCall(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
+  PetscCall(SNESLineSearchSetType(search, SEARCH_WHOLE_STEPS));
   PetscCall(SNESLineSearchSetPreCheck(search, LimitStep, newton));
   return ChooseLinearSolver(grid, snes);
 }

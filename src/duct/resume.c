@@ -115,14 +115,12 @@ PetscErrorCode DuctLoad(Duct *duct)
 {
   Run *run = duct->run;
   const bool scans = CaseHas(run->settings, "scan");
-  char traits[TRAITS][TRAIT_SIZE], *saved;
+  char traits[TRAITS][TRAIT_SIZE];
   bool same = true, fits = false;
   Describe(duct, traits);
   for (int k = 0; k < TRAITS; k++) {
     if (k < 2 && !scans) PetscCall(RestartExpect(run->restart, traitNames[k], traits[k]));
-    PetscCall(RestartGetText(run->restart, traitNames[k], &saved));
-    same = same && strcmp(saved, traits[k]) == 0;
-    PetscCall(PetscFree(saved));
+    PetscCall(RestartMatch(run->restart, traitNames[k], traits[k], &same));
   }
   if (!same && !scans && !RestartFinished(run->restart))
     PetscCall(RestartExpect(run->restart, traitNames[2], traits[2]));

@@ -174,22 +174,6 @@ PetscErrorCode HpMeshCreateGrid(int countX, const double x[], int countY, const 
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode HpMeshCutPart(HpMesh *mesh, const char *name, int from, const double lower[2], const double upper[2],
-                             int *part)
-{
-  PetscCall(HpMeshAddPart(mesh, name, 0));
-  if (part) *part = mesh->partCount - 1;
-  for (int k = 0; k < mesh->parts[from].count; k++) {
-    const int e = mesh->parts[from].edges[k];
-    double reference[2];
-    HpSidePoint(mesh->edges[e].side[0], 0, reference);
-    const HpPlace at = HpMeshPlace(mesh, mesh->edges[e].cell[0], reference);
-    if (at.x[0] >= lower[0] && at.x[0] <= upper[0] && at.x[1] >= lower[1] && at.x[1] <= upper[1])
-      PetscCall(HpMeshMarkEdge(mesh, mesh->partCount - 1, e));
-  }
-  return PETSC_SUCCESS;
-}
-
 void HpSidePoint(int side, double s, double reference[2])
 {
   reference[side % 2] = s;

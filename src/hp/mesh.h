@@ -61,9 +61,6 @@ typedef struct {
 /* Cell i + (countX - 1) j spans x[i..i+1] and y[j..j+1], xi along x. The lines must rise.
  * The parts are xmin, xmax, ymin and ymax, in this order. */
 PetscErrorCode HpMeshCreateGrid(int countX, const double x[], int countY, const double y[], HpMesh **created);
-/* Adds a part: those edges of part `from` whose middles lie in a box. *part, if not NULL, is its index. */
-PetscErrorCode HpMeshCutPart(HpMesh *mesh, const char *name, int from, const double lower[2], const double upper[2],
-                             int *part);
 PetscErrorCode HpMeshDestroy(HpMesh **destroyed);
 
 /* The part of that name or physical number, or -1. Letter case counts only if it tells two names apart. */

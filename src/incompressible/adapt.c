@@ -158,7 +158,7 @@ static void AddVertex(Plan *plan, int vertex)
 static void MarkCell(Flow *flow, int cell, Plan *plan)
 {
   const HpMesh *mesh = flow->problem.mesh;
-  const int top = (int)CaseInt(flow->run->settings, "adapt.max_degree"), p = flow->degrees[cell];
+  const int top = flow->adapt.maxDegree, p = flow->degrees[cell];
   const double decay = plan->indicators[cell].decay;
   const int *vertex = mesh->cells[cell].vertex;
   const double *a = mesh->vertices[vertex[0]], *b = mesh->vertices[vertex[2]];
@@ -240,13 +240,12 @@ PetscErrorCode FlowRecut(Flow *flow, const char *where)
 
 static PetscErrorCode CheckRoom(const Flow *flow, double growth)
 {
-  const Case *settings = flow->run->settings;
   const int cells = flow->problem.mesh->cellCount;
   double fourths = 0;
-  SolveCheck(growth * flow->space->size <= CaseReal(settings, "adapt.max_unknowns") && flow->climb.rounds < 100,
+  SolveCheck(growth * flow->space->size <= flow->adapt.maxUnknowns && flow->climb.rounds < 100,
              "adapt reached an estimated error of %.2g with %d unknowns, but not the tolerance of %g; raise "
              "adapt.tolerance or adapt.max_unknowns",
-             flow->climb.estimate, (int)flow->space->size, CaseReal(settings, "adapt.tolerance"));
+             flow->climb.estimate, (int)flow->space->size, flow->adapt.tolerance);
   for (int c = 0; c < cells; c++) fourths += pow(flow->degrees[c], 4);
   return DomainCheckSize(&flow->problem, growth * cells, sqrt(sqrt(fourths / cells)), "adapt.tolerance");
 }
@@ -271,7 +270,7 @@ static PetscErrorCode Enrich(Flow *flow, double left, Plan *plan)
 
 PetscErrorCode FlowEnrichAll(Flow *flow)
 {
-  const int top = (int)CaseInt(flow->run->settings, "adapt.max_degree");
+  const int top = flow->adapt.maxDegree;
   bool split = true;
   for (int c = 0; c < flow->problem.mesh->cellCount; c++) {
     split &= flow->degrees[c] >= PetscMin(top, 8);
@@ -279,7 +278,10 @@ PetscErrorCode FlowEnrichAll(Flow *flow)
   }
   PetscCall(LevelDestroy(&flow->level));
   PetscCall(CheckRoom(flow, split ? 4 : 1));
-  if (split) PetscCall(CutAndRecord(flow, 0, NULL) || BoundariesBind(&flow->problem));
+  if (split) {
+    PetscCall(CutAndRecord(flow, 0, NULL));
+    PetscCall(BoundariesBind(&flow->problem));
+  }
   flow->climb.rounds++, flow->climb.base = 1;
   return FlowRest(flow);
 }
@@ -314,7 +316,7 @@ PetscErrorCode FlowEstimate(const Flow *flow, double *estimate)
  * the last round had, and that has since fallen as the indicators have. */
 static PetscErrorCode Judge(Flow *flow, Plan *plan)
 {
-  const double tolerance = CaseReal(flow->run->settings, "adapt.tolerance");
+  const double tolerance = flow->adapt.tolerance;
   const int cells = flow->problem.mesh->cellCount;
   Climb *climb = &flow->climb;
   const double sum = SumIndicators(&flow->problem, plan), indicator = sqrt(sum);

@@ -92,8 +92,7 @@ static PetscErrorCode Record(void *context, int step, double residualNorm, bool 
 static HpControl ControlFor(const Flow *flow, bool last, bool patient)
 {
   const Physics *physics = &flow->problem.physics;
-  const double tolerance = CaseReal(flow->run->settings, "tolerance");
-  HpControl control = {.tolerance = last ? tolerance : roughTolerance, .floor = 1e-7, .watch = Record};
+  HpControl control = {.tolerance = last ? flow->tolerance : roughTolerance, .floor = 1e-7, .watch = Record};
   control.follows[FIELD_P] = PhysicsFlows(physics);
   /* Picard's steps need not lower the residual, nor need Newton's first ones from rest. */
   control.undamped =
@@ -240,7 +239,7 @@ static PetscErrorCode Raise(Flow *flow)
 PetscErrorCode FlowClimb(Flow *flow)
 {
   HpOutcome outcome;
-  if (flow->problem.physics.model == MODEL_HEAT || !CaseBool(flow->run->settings, "continuation")) {
+  if (flow->problem.physics.model == MODEL_HEAT || !flow->continuation) {
     flow->climb.borrowed = flow->climb.phase == PHASE_WARM;
     PetscCall(Attempt(flow, HP_MAX_DEGREE, 0, true, &outcome));
     return outcome.converged || outcome.stopped ? PETSC_SUCCESS : GiveUp(flow, &outcome);

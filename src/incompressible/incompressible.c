@@ -54,6 +54,12 @@ static PetscErrorCode Plan(Run *run, Flow **created)
   PetscCall(PetscNew(created));
   Flow *flow = *created;
   flow->run = run, flow->adaptive = CaseHas(run->settings, "adapt");
+  flow->continuation = CaseBool(run->settings, "continuation"), flow->tolerance = CaseReal(run->settings, "tolerance");
+  if (flow->adaptive) {
+    flow->adapt.tolerance = CaseReal(run->settings, "adapt.tolerance");
+    flow->adapt.maxUnknowns = CaseReal(run->settings, "adapt.max_unknowns");
+    flow->adapt.maxDegree = (int)CaseInt(run->settings, "adapt.max_degree");
+  }
   flow->climb = (Climb){.indicator = NAN, .change = NAN};
   PetscCall(ProblemRead(run->comm, run->settings, &flow->problem));
   PetscCall(DomainDegrees(&flow->problem, &flow->degrees));
@@ -95,11 +101,6 @@ static PetscErrorCode Solve(Run *run, void *state)
 {
   Flow *flow = state;
   Climb *climb = &flow->climb;
-  /* These are read only if there is a solve to do. */
-  (void)CaseBool(run->settings, "continuation"), (void)CaseReal(run->settings, "tolerance");
-  if (flow->adaptive)
-    (void)CaseReal(run->settings, "adapt.tolerance"), (void)CaseInt(run->settings, "adapt.max_degree"),
-        (void)CaseInt(run->settings, "adapt.max_unknowns");
   while (climb->phase != PHASE_FINISHED) {
     if (climb->phase != PHASE_SOLVED) PetscCall(FlowClimb(flow));
     if (climb->phase == PHASE_SOLVED && flow->adaptive) PetscCall(FlowAdapt(flow));

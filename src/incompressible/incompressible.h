@@ -50,7 +50,12 @@ typedef struct {
   bool advanced; /* by a stage, since the run began */
   Series history;
 
-  bool adaptive;
+  bool continuation, adaptive;
+  double tolerance;
+  struct {
+    double tolerance, maxUnknowns;
+    int maxDegree;
+  } adapt;
   double (*cuts)[2]; /* how adaptivity made the mesh: the pass, and a vertex graded in it or -1 for every cell split */
   size_t cutCount, cutCapacity;
 

@@ -97,7 +97,10 @@ PetscErrorCode LevelFit(const Problem *problem, const int degrees[], int cap, Le
 PetscErrorCode LevelCreate(const Problem *problem, const int degrees[], int cap, Level *level)
 {
   PetscCall(LevelFit(problem, degrees, cap, level));
-  if (PhysicsFlows(&problem->physics) && problem->closed) PetscCall(PinPressure(level) || Balance(level));
+  if (PhysicsFlows(&problem->physics) && problem->closed) {
+    PetscCall(PinPressure(level));
+    PetscCall(Balance(level));
+  }
   const HpForm form = LevelForm(level);
   return HpSystemCreate(problem->comm, level->space, &form, level->fixed, NULL, &level->system);
 }

@@ -139,7 +139,7 @@ static PetscErrorCode LoadSolution(Flow *flow, Restart *restart)
 PetscErrorCode FlowLoad(Flow *flow)
 {
   Restart *restart = flow->run->restart;
-  char *saved, text[24];
+  char text[24];
   double *row, datum;
   size_t rows;
   Climb climb;
@@ -150,9 +150,8 @@ PetscErrorCode FlowLoad(Flow *flow)
   const bool sound = rows == 1 && UnpackClimb(row, &climb);
   PetscCall(PetscFree(row));
   InputCheck(sound, "%s: it is damaged: the state of its iteration is impossible", RestartPath(restart));
-  PetscCall(RestartGetText(restart, "fingerprint", &saved));
-  bool same = strcmp(saved, SpellFingerprint(flow, text)) == 0;
-  PetscCall(PetscFree(saved));
+  bool same = true;
+  PetscCall(RestartMatch(restart, "fingerprint", SpellFingerprint(flow, text), &same));
   for (int c = 0; c < flow->problem.mesh->cellCount && climb.phase >= PHASE_SOLVED; c++)
     same &= flow->space->degrees[c] == flow->degrees[c];
   PetscCall(SeriesLoad(&flow->history, restart));

@@ -45,5 +45,7 @@ PetscErrorCode RestartGetBlock(Restart *restart, const char *name, const Block *
 PetscErrorCode RestartGetArray(Restart *restart, const char *name, size_t *rows, size_t columns, double **values);
 PetscErrorCode RestartGetText(Restart *restart, const char *name, char **text);
 PetscErrorCode RestartGetReal(Restart *restart, const char *name, double *value);
+/* Clears *same unless its text `name` is `text`. */
+PetscErrorCode RestartMatch(Restart *restart, const char *name, const char *text, bool *same);
 /* Refuses the checkpoint unless its text `name` ("grid.cells") is `text`, and shows both. */
 PetscErrorCode RestartExpect(Restart *restart, const char *name, const char *text);

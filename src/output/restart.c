@@ -212,6 +212,14 @@ PetscErrorCode RestartGetText(Restart *restart, const char *name, char **text)
   return code;
 }
 
+PetscErrorCode RestartMatch(Restart *restart, const char *name, const char *text, bool *same)
+{
+  char *found;
+  PetscCall(RestartGetText(restart, name, &found));
+  *same = *same && strcmp(found, text) == 0;
+  return PetscFree(found);
+}
+
 PetscErrorCode RestartExpect(Restart *restart, const char *name, const char *text)
 {
   char *stored, shown[320];

@@ -145,10 +145,9 @@ static PetscErrorCode SetUp(Layout *layout)
 {
   PetscCall(CreateDm(layout));
   size_t entries = 0;
-  layout->size = (size_t)layout->storage.fields * layout->width;
+  layout->size = (size_t)LayoutSizeIn(layout, &layout->split);
   for (int d = 0; d < 3; d++) {
-    layout->blocks[d] = BlocksFor(layout, d, layout->count[d]),
-    layout->size *= (size_t)layout->blocks[d] * LayoutSpan(layout, d);
+    layout->blocks[d] = BlocksFor(layout, d, layout->count[d]);
     layout->first[d] *= LayoutSpan(layout, d), layout->count[d] *= LayoutSpan(layout, d);
     entries += layout->count[d] + 2 * Ghosts(layout, d) * LayoutSpan(layout, d);
   }
