@@ -196,3 +196,9 @@ def test_a_run_that_cannot_fit_is_refused(run):
         resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))
 
     assert "memory" in run("dieswell", {"degree": 14, "mesh": {"refinement": 32}}, status=2, preexec_fn=cap).stderr
+
+
+@pytest.mark.parametrize("name", ["find-die", "thesis"])
+def test_nothing_leaks(run, name):
+    result = run("dieswell", name, "-malloc_debug", "-malloc_dump")
+    assert " bytes " not in result.stdout + result.stderr

@@ -184,3 +184,8 @@ def test_doubtful_answers_draw_warnings(run, tmp_path):
     sides = {"left": {"velocity": [1, 0]}, "right": {"type": "outflow"}, "top": {"type": "slip"}, "bottom": WALL}
     case = {"mesh": {"file": "bend.msh"}, "fluid": {"viscosity": 1}, "boundaries": sides}
     assert "the slip boundary 'top' is a polygon" in run(SOLVER, case).stderr
+
+
+def test_nothing_leaks(run):
+    result = run(SOLVER, V1 / "case.yaml", "-malloc_debug", "-malloc_dump")
+    assert " bytes " not in result.stdout + result.stderr
