@@ -1,4 +1,4 @@
-# Targets: all (default), setup, demo, test, lint, format, reference, clean; more in make/*.mk.
+# Targets: all (default), setup, demo, test, validate, lint, format, reference, clean; more in make/*.mk.
 # PETSc is found by pkg-config; set PETSC_DIR (and PETSC_ARCH) to use your own build.
 BUILD  ?= build
 CFLAGS ?= -O2 -g
@@ -12,7 +12,8 @@ MAKEFLAGS += --no-print-directory
 needs_all  = gcc libc6-dev pkg-config libyaml-dev libmuparser-dev libjansson-dev zlib1g-dev \
              $(if $(PETSC_DIR),,libpetsc-real-dev libopenmpi-dev openmpi-bin libhdf5-openmpi-dev libopenblas0-serial)
 needs_test = check dpkg-dev git groff-base locales procps python3-pytest python3-pytest-xdist python3-numpy \
-             python3-scipy python3-yaml python3-h5py python3-meshio python3-pil python3-vtk9
+             python3-scipy python3-yaml python3-h5py python3-meshio python3-pil python3-vtk9 gmsh
+needs_validate = $(needs_test)
 needs_lint = check clang-format clang-tidy flake8 mypy python3-numpy
 
 ifneq ($(filter setup,$(MAKECMDGOALS)),)
@@ -37,7 +38,7 @@ ifeq ($(origin CC),default)
 CC := $(or $(PETSC_CC),cc)
 endif
 MODULES := petsc $(if $(PETSC_CC),,mpi) $(if $(OWN_HDF5),,$(or $(HDF5_MODULE),hdf5-openmpi)) yaml-0.1 muparser jansson zlib
-INCLUDES = -Iinclude -Isrc $(patsubst -I%,-isystem %,$(shell $(PKG) --cflags $(MODULES)))
+INCLUDES = -Iinclude -Isrc -Itests $(patsubst -I%,-isystem %,$(shell $(PKG) --cflags $(MODULES)))
 LIBS     = $(or $(shell $(PKG) --libs $(MODULES)),$(error a library is missing: run `make setup`)) $(MORE_LIBS)
 MORE_LIBS = $(if $(OWN_HDF5),-lhdf5) $(BLAS_LIBS) -lm
 BLAS_LIBS ?= $(or $(filter -l%blas -l%lapack -lmkl%,$(shell $(PKG) --libs --static petsc)),-llapack -lblas)
@@ -53,17 +54,18 @@ isa_avx2   := -mavx2 -mfma
 isa_avx512 := -mavx2 -mfma -mavx512f -mavx512dq -mavx512vl -mprefer-vector-width=512
 SIMD_FLAGS ?= -O3 -fno-trapping-math
 
-SOURCES  := $(wildcard src/*/*.c)
+SOURCES  := $(wildcard src/*/*.c src/*/*/*.c)
 SIMD     := $(filter %_simd.c,$(SOURCES))
 OBJECTS  := $(patsubst %.c,$(BUILD)/%.o,$(filter-out $(SIMD),$(SOURCES))) \
             $(foreach isa,$(ISAS),$(SIMD:%.c=$(BUILD)/%.$(isa).o))
 SOLVERS  := $(basename $(notdir $(wildcard apps/*.c)))
 PROGRAMS := $(SOLVERS:%=$(BUILD)/bin/runnel-%)
 LIBRARY  := $(BUILD)/lib/librunnel.a
-UNITS    := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test_*.c))
-C_FILES  := $(wildcard apps/*.c examples/*.c include/*/*.h src/*/*.[ch] tests/*/*.[ch])
+UNITS    := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/*/test_*.c))
+PRELOADS := $(patsubst tests/support/preload/%.c,$(BUILD)/tests/lib%.so,$(wildcard tests/support/preload/*.c))
+C_FILES  := $(wildcard apps/*.c examples/*.c include/*/*.h src/*/*.[ch] src/*/*/*.[ch] tests/*/*.[ch] tests/*/*/*.[ch])
 
-.PHONY: all demo units test lint format reference clean
+.PHONY: all demo units test validate lint format reference clean
 .SECONDARY:
 .DELETE_ON_ERROR:
 all: $(PROGRAMS)
@@ -80,26 +82,28 @@ $(foreach isa,$(ISAS),$(eval $(call simd_rule,$(isa))))
 $(LIBRARY): $(OBJECTS)
 	@mkdir -p $(@D) && rm -f $@ && $(AR) qcs $@ $^
 # A program takes only the folders that it needs, so that the demo builds soon.
-folders_of = base case output run $(1) $(if $(filter incompressible dieswell,$(1)),hp fluid)
+folders_of = base case output report run $(1) $(if $(filter incompressible dieswell,$(1)),hp fluid)
 objects_of = $(foreach folder,$(call folders_of,$(1)),$(filter $(BUILD)/src/$(folder)/%,$(OBJECTS)))
 .SECONDEXPANSION:
 $(BUILD)/bin/runnel-%: $(BUILD)/apps/%.o $$(call objects_of,$$*)
 	@mkdir -p $(@D) && echo "  LD $@"
 	@$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) -o $@
-$(BUILD)/tests/unit/test_%: $(BUILD)/tests/unit/test_%.o $(BUILD)/tests/unit/harness.o $(LIBRARY)
+$(UNITS): %: %.o $(BUILD)/tests/support/harness.o $(LIBRARY)
 	@$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) $(shell $(PKG) --libs check) -o $@
 
-$(BUILD)/tests/runnel-toy: $(BUILD)/tests/toy/toy.o $(LIBRARY)
+$(BUILD)/tests/runnel-toy: $(BUILD)/tests/support/toy.o $(LIBRARY)
 	@$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) -o $@
-$(BUILD)/tests/libfault.so: tests/fault/fault.c
-	@mkdir -p $(@D) && $(CC) $(LANGUAGE) $(WARNINGS) -O1 -fPIC -shared $< -o $@
+$(BUILD)/tests/lib%.so: tests/support/preload/%.c
+	@mkdir -p $(@D) && $(CC) $(LANGUAGE) $(WARNINGS) -O1 -fPIC -shared $< -ldl -o $@
 
 demo: $(BUILD)/bin/runnel-twophase
 	$< petsc-options/twophase/helium-bubble.yaml -output_overwrite
 
-units: $(UNITS) $(BUILD)/tests/runnel-toy $(BUILD)/tests/libfault.so
+units: $(UNITS) $(BUILD)/tests/runnel-toy $(PRELOADS)
 test: all units
 	RUNNEL_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest -q -n $(JOBS) $(TESTS)
+validate: all units
+	RUNNEL_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest -q -n $(JOBS) -m validation $(TESTS)
 
 # The type check compiles the source with warnings as errors; stamps keep a second lint short.
 TIDIED := $(patsubst %.c,$(BUILD)/lint/%.tidy,$(filter %.c,$(C_FILES)))
@@ -111,7 +115,7 @@ $(BUILD)/lint/%.tidy: %.c .clang-tidy $(filter %.h,$(C_FILES))
 lint: $(TIDIED)
 	@clang-format --dry-run --Werror $(C_FILES)
 	$(PYTHON) -m flake8
-	$(if $(wildcard scripts/*.py),$(PYTHON) -m mypy scripts)
+	$(PYTHON) -m mypy scripts $(wildcard python/runnel examples/*.py)
 format:
 	@clang-format -i $(C_FILES)
 
@@ -121,5 +125,5 @@ reference: $(PROGRAMS)
 clean:
 	rm -rf $(BUILD)
 
--include make/*.mk $(wildcard $(BUILD)/*/*.d $(BUILD)/*/*/*.d)
+-include make/*.mk $(wildcard $(BUILD)/*/*.d $(BUILD)/*/*/*.d $(BUILD)/*/*/*/*.d)
 endif

@@ -21,7 +21,7 @@ runs_table      = 50000
 fuzz: | $(filter sanitize,$(MAKECMDGOALS))
 	@$(MAKE) $(SANITIZED) $(FUZZ:%=run-fuzz-%)
 sanitize:
-	@$(MAKE) $(SANITIZED) $(patsubst $(BUILD)/tests/unit/%,run-unit-%,$(UNITS))
+	@$(MAKE) $(SANITIZED) $(patsubst $(BUILD)/tests/%,run-unit/%,$(UNITS))
 
 $(BUILD)/tests/fuzz/fuzz_%: $(BUILD)/tests/fuzz/fuzz_%.o $(BUILD)/tests/fuzz/fuzz.o $(LIBRARY)
 	@$(CC) $(CFLAGS) -fsanitize=fuzzer $(LDFLAGS) $^ $(LIBS) -o $@
@@ -37,5 +37,5 @@ run-fuzz-%: $(BUILD)/tests/fuzz/fuzz_%
 	@echo "fuzz $*: $$(tail -n 1 $(BUILD)/fuzz/$*/log)"
 CORPUS = $(if $(FUZZ_SEED),round,corpus)
 
-run-unit-%: $(BUILD)/tests/unit/%
+run-unit/%: $(BUILD)/tests/%
 	@mkdir -p $(BUILD)/scratch/$* && cd $(BUILD)/scratch/$* && $(WATCHED) $(abspath $<)

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "case/probe.h"
-#include "dieswell/search.h"
+#include "dieswell/solve.h"
 #include "run/run.h"
 
 typedef struct {
@@ -14,9 +14,9 @@ typedef struct {
 
 /* results.c */
 PetscErrorCode DieswellSummarise(Run *run, const Dieswell *swell);
-/* show.c */
+/* figures.c */
 PetscErrorCode DieswellWrite(Run *run, void *state);
 PetscErrorCode DieswellDraw(Run *run, void *state, Report *report);
-/* resume.c */
+/* checkpoint.c */
 PetscErrorCode DieswellSave(Run *run, void *state, Checkpoint *checkpoint);
 PetscErrorCode DieswellLoad(Run *run, Dieswell *swell);

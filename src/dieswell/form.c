@@ -10,7 +10,7 @@
  * the degree, 1 among them. Continuous test functions would drift away under refinement at the lip. */
 #include "dieswell/jet.h"
 
-#include "hp/dense.h"
+#include "hp/algebra/dense.h"
 
 static bool Moves(const Jet *jet, const HpPatch *patch)
 {

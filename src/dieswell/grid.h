@@ -8,7 +8,7 @@
  */
 #pragma once
 
-#include "hp/patch.h"
+#include "hp/element/patch.h"
 
 enum { GRID_MAX_COLUMNS = 4000, GRID_MAX_ROWS = 400, GRID_MAX_LAYERS = 40 };
 

@@ -1,6 +1,6 @@
 #include "dieswell/jet.h"
 
-#include "hp/sample.h"
+#include "hp/post/sample.h"
 
 static const HpLayout fields = {
     3, {{"velocity", HP_CONTINUOUS, 0}, {"velocity", HP_CONTINUOUS, 0}, {"pressure", HP_DISCONTINUOUS, 1}}};

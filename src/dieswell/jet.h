@@ -7,7 +7,7 @@
 #include "dieswell/grid.h"
 #include "dieswell/settings.h"
 #include "fluid/momentum.h"
-#include "hp/system.h"
+#include "hp/solve/system.h"
 
 typedef enum {
   SURFACE_FREE,   /* it moves so that no fluid crosses it, and bears its tension */

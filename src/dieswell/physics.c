@@ -1,6 +1,6 @@
 #include "dieswell/physics.h"
 
-#include "hp/basis.h"
+#include "hp/algebra/basis.h"
 
 enum { POINTS = 20 };
 

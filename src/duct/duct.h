@@ -2,7 +2,7 @@
 #pragma once
 
 #include "case/probe.h"
-#include "duct/stages.h"
+#include "duct/solve.h"
 #include "output/series.h"
 #include "run/run.h"
 
@@ -21,7 +21,7 @@ typedef struct {
   double massError; /* the greatest at a node, relative */
 } Duct;
 
-/* resume.c */
+/* checkpoint.c */
 PetscErrorCode DuctSave(Run *run, void *state, Checkpoint *checkpoint);
 /* Reads and checks run->restart. DuctResume then puts its nodes in place, after the first grid has been solved. */
 PetscErrorCode DuctLoad(Duct *duct);

@@ -1,7 +1,7 @@
 #include "duct/equations.h"
 
 #include "base/gauss.h"
-#include "duct/gas.h"
+#include "duct/physics.h"
 
 enum { POINTS = 4 };
 

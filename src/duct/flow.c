@@ -1,6 +1,6 @@
 #include "duct/flow.h"
 
-#include "duct/gas.h"
+#include "duct/physics.h"
 
 static const double designTolerance = 1e-4; /* on the back pressure, so that a rounded design value counts */
 static const double printedTolerance = 1e-9, transitionTolerance = 1e-5; /* on a mass flux that is meant to choke */

@@ -1,4 +1,4 @@
-/* The exact flow through a duct: its regime, its shock, and the state at any place. Speeds are as in gas.h. */
+/* The exact flow through a duct: its regime, its shock, and the state at any place. Speeds are as in physics.h. */
 #pragma once
 
 #include "duct/contour.h"

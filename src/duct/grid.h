@@ -5,7 +5,7 @@
 #include <petscdmda.h>
 
 typedef struct {
-  double speed, x; /* the speed is as in gas.h */
+  double speed, x; /* the speed is as in physics.h */
 } Node;
 
 /* What is unknown at a node. */

@@ -1,7 +1,7 @@
 #include "duct/layout.h"
 
-#include "duct/gas.h"
 #include "duct/monitor.h"
+#include "duct/physics.h"
 #include <float.h>
 
 static const double sameWithin = 1e-7; /* of the duct's length: a corner or a given node this near a cut is that cut */

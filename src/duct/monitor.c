@@ -1,7 +1,7 @@
 #include "duct/monitor.h"
 
 #include "base/memory.h"
-#include "duct/gas.h"
+#include "duct/physics.h"
 #include <float.h>
 
 typedef struct {

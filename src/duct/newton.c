@@ -1,7 +1,7 @@
 #include "duct/newton.h"
 
 #include "duct/equations.h"
-#include "duct/gas.h"
+#include "duct/physics.h"
 
 static double Stretch(const Node nodes[2], const Node steps[2])
 {

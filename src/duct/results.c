@@ -2,7 +2,7 @@
  * nodes. */
 #include "duct/duct.h"
 #include "duct/equations.h"
-#include "duct/gas.h"
+#include "duct/physics.h"
 #include "output/csv.h"
 
 enum { FIELDS = 6, PROFILE_COLUMNS = 10, MOST_TRACED = 201 };

@@ -26,7 +26,7 @@ typedef struct {
   const double *positions; /* of the nodes at the start, or NULL; they belong to the case */
   bool equidistributes;    /* else the start is uniform, or as given */
   bool constrainsThroat;   /* else the throat's speed is fixed */
-  double throatSpeed;      /* as in gas.h; NaN for the exact one */
+  double throatSpeed;      /* as in physics.h; NaN for the exact one */
 } DuctSettings;
 
 /* Collective. The settings must start as zeros, and need DuctSettingsDestroy even after a failure. */

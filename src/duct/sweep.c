@@ -1,7 +1,7 @@
 #include "duct/sweep.h"
 
 #include "duct/equations.h"
-#include "duct/gas.h"
+#include "duct/physics.h"
 
 typedef struct {
   const Grid *grid;

@@ -1,6 +1,6 @@
 #include "fluid/momentum.h"
 
-#include "hp/dense.h"
+#include "hp/algebra/dense.h"
 
 /* A term that is a factor times one slot of one field. A NULL array of factors is all ones. */
 static void AddLinear(HpPatch *patch, int f, int s, int g, int t, double scale, const double factors[])

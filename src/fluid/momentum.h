@@ -6,7 +6,7 @@
 #pragma once
 
 #include "fluid/viscosity.h"
-#include "hp/patch.h"
+#include "hp/element/patch.h"
 
 enum { FIELD_U, FIELD_V, FIELD_P };
 

@@ -1,8 +1,8 @@
 /* Adaptivity. A cell's indicator is the size of its highest Legendre terms. Where that is large the degree rises, or,
  * if the terms fall slowly at a corner of the boundary, the mesh is graded towards the corner. */
 #include "base/memory.h"
-#include "hp/measure.h"
-#include "hp/refine.h"
+#include "hp/mesh/refine.h"
+#include "hp/post/measure.h"
 #include "incompressible/incompressible.h"
 
 static const double gradingRatio = 0.2;

@@ -1,8 +1,8 @@
 /* The mesh and the degrees that a case asks for. */
 #include "base/memory.h"
-#include "hp/gmsh.h"
-#include "hp/refine.h"
-#include "hp/system.h"
+#include "hp/mesh/gmsh.h"
+#include "hp/mesh/refine.h"
+#include "hp/solve/system.h"
 #include "incompressible/problem.h"
 
 PetscErrorCode DomainCheckSize(const Problem *problem, double cells, double degree, const char *key)

@@ -1,5 +1,5 @@
 /* The physics as callbacks of the elements. */
-#include "hp/dense.h"
+#include "hp/algebra/dense.h"
 #include "incompressible/level.h"
 
 static double At(Formula *formula, const HpPatch *patch, int q)

@@ -1,7 +1,7 @@
 #include "incompressible/incompressible.h"
 
-#include "hp/sample.h"
-#include "hp/view.h"
+#include "hp/post/sample.h"
+#include "hp/post/view.h"
 
 static PetscErrorCode Destroy(void **state)
 {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "case/probe.h"
-#include "hp/stream.h"
+#include "hp/post/stream.h"
 #include "incompressible/level.h"
 #include "output/series.h"
 #include "run/run.h"
@@ -62,7 +62,7 @@ typedef struct {
   HpStream stream; /* while writing */
 } Flow;
 
-/* climb.c */
+/* solve.c */
 PetscErrorCode FlowRest(Flow *flow);
 /* Takes the place of the solution; `space` and `values` become the flow's. */
 PetscErrorCode FlowAdopt(Flow *flow, HpSpace *space, double values[]);
@@ -83,7 +83,7 @@ PetscErrorCode FlowDistance(const Flow *flow, const double values[], double *dis
 /* Repeats flow->cuts on the case's mesh. */
 PetscErrorCode FlowRecut(Flow *flow, const char *where);
 
-/* resume.c */
+/* checkpoint.c */
 void FlowFingerprint(Flow *flow);
 PetscErrorCode FlowSave(Run *run, void *state, Checkpoint *checkpoint);
 PetscErrorCode FlowLoad(Flow *flow);

@@ -1,7 +1,7 @@
 /* The discrete problem for one choice of degrees. */
 #pragma once
 
-#include "hp/system.h"
+#include "hp/solve/system.h"
 #include "incompressible/problem.h"
 
 typedef struct {

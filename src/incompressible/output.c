@@ -1,6 +1,6 @@
 /* Result files and the report's figures. */
-#include "hp/sample.h"
-#include "hp/view.h"
+#include "hp/post/sample.h"
+#include "hp/post/view.h"
 #include "incompressible/incompressible.h"
 #include "output/csv.h"
 

@@ -1,6 +1,6 @@
 /* The summary: counts, error norms and point probes. */
-#include "hp/measure.h"
-#include "hp/sample.h"
+#include "hp/post/measure.h"
+#include "hp/post/sample.h"
 #include "incompressible/incompressible.h"
 
 const Result incompressibleResults[] = {

@@ -1,3 +1,4 @@
+#include "base/event.h"
 #include "base/memory.h"
 #include "base/start.h"
 #include "run/private.h"
@@ -7,6 +8,7 @@
 PetscErrorCode RunnelCreate(MPI_Comm comm, const RunnelSolver *solver, Runnel *runnel)
 {
   const Key *tables[12];
+  PetscCall(EventsRegister());
   PetscCall(PetscNew(runnel));
   Run *run = *runnel;
   *run = (Run){.comm = comm,

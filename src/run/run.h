@@ -4,8 +4,8 @@
 #include "case/case.h"
 #include "output/checkpoint.h"
 #include "output/progress.h"
-#include "output/report.h"
 #include "output/summary.h"
+#include "report/report.h"
 #include "runnel/runnel.h"
 
 typedef struct Run Run;

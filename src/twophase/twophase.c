@@ -1,6 +1,6 @@
 /* runnel-twophase: its results, and its hooks into a run. */
-#include "twophase/draw.h"
-#include "twophase/frame.h"
+#include "twophase/results/figures.h"
+#include "twophase/results/frame.h"
 
 typedef struct {
   March march;

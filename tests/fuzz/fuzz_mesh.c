@@ -1,6 +1,6 @@
 /* Gmsh files. A mesh that is accepted must be connected consistently, and no cell may be inside out. */
 #include "fuzz.h"
-#include "hp/gmsh.h"
+#include "hp/mesh/gmsh.h"
 
 PetscErrorCode FuzzRead(const char *bytes, size_t size)
 {

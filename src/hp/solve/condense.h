@@ -1,0 +1,29 @@
+/* The Jacobian, held as the factors of its fronts and a remainder; private to src/hp. */
+#pragma once
+
+#include "hp/algebra/dense.h"
+#include "hp/solve/remainder.h"
+
+typedef struct {
+  const HpShare *share;
+  HpTree tree;
+  HpRemainder remainder;
+  struct HpFactors *factors; /* for each front */
+  double *store, *local, *scratch;
+  PetscBLASInt *pivots;
+  size_t stackSize; /* while factorising: what the fronts have left and none has yet taken, and the front at hand */
+  double *stack, *top;
+  int next;      /* front */
+  bool singular; /* the inner block of some front */
+  int linearSteps;
+} HpCondensed;
+
+PetscErrorCode HpCondensedCreate(const HpShare *share, const char *prefix, HpCondensed *condensed);
+PetscErrorCode HpCondensedDestroy(HpCondensed *condensed);
+PetscErrorCode HpCondensedBegin(HpCondensed *condensed);
+/* Takes the matrix of the next cell of tree.order, with its inner unknowns first. */
+PetscErrorCode HpCondensedAddCell(HpCondensed *condensed, const HpCellMatrix *matrix);
+PetscErrorCode HpCondensedEnd(HpCondensed *condensed);
+/* y = J x and x = J^-1 y, on global vectors. */
+PetscErrorCode HpCondensedMultiply(HpCondensed *condensed, Vec x, Vec y);
+PetscErrorCode HpCondensedSolve(HpCondensed *condensed, Vec y, Vec x, bool *failed);

@@ -1,0 +1,27 @@
+/* A form's residual and Jacobian on global vectors; private to src/hp. */
+#pragma once
+
+#include "hp/solve/condense.h"
+
+typedef struct {
+  HpForm form;
+  HpShare share;
+  HpCondensed jacobian;
+  HpPatch *patch;
+  double unit[HP_MAX_FIELDS + 1], load[HP_MAX_FIELDS + 1]; /* the last are the extras' */
+  double *values, *residual; /* laid out as the space is, but current only where this rank's cells need them */
+  double *local, *entries, *rowScale, *columnScale;
+  int *place;
+  bool *fixed;
+} HpEquations;
+
+PetscErrorCode HpEquationsCreate(MPI_Comm comm, const HpSpace *space, const HpForm *form, const bool fixed[],
+                                 const char *prefix, HpEquations *equations);
+PetscErrorCode HpEquationsDestroy(HpEquations *equations);
+/* Takes a whole solution: its fixed values for the evaluations to come, and the rest into x. */
+PetscErrorCode HpEquationsPut(HpEquations *equations, const double values[], Vec x);
+/* Writes x into the free coefficients of a whole solution, on every rank. */
+PetscErrorCode HpEquationsGet(HpEquations *equations, Vec x, double values[]);
+/* f is infinite if a cell is inverted. */
+PetscErrorCode HpEquationsResidual(HpEquations *equations, Vec x, Vec f);
+PetscErrorCode HpEquationsLinearise(HpEquations *equations, Vec x);

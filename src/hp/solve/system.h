@@ -1,0 +1,63 @@
+/* The equations of a form as a SNES, shared out over the ranks by a DMPlex. All functions are collective.
+ *
+ * The SNES sees every coefficient that is not fixed. Its linear solve condenses the interior of each cell, which leaves
+ * the skeleton: vertices, edges, the constants of discontinuous fields, the extras. By default each rank goes on to
+ * condense what is its alone, and MUMPS solves the rest. Given any -ksp_*, -pc_* or -mat_* option under the system's
+ * prefix, the KSP gets the whole skeleton. The SNES's own KSP only applies all this, and has the further prefix outer_.
+ */
+#pragma once
+
+#include "hp/element/patch.h"
+#include <petscsnes.h>
+
+typedef struct HpSystem HpSystem;
+
+/* `fixed` marks the coefficients, extras included, that keep their values and lose their equations. Only coefficients
+ * outside the cells' interiors can be fixed. The space must outlive the system; form and marks are copied. */
+PetscErrorCode HpSystemCreate(MPI_Comm comm, const HpSpace *space, const HpForm *form, const bool fixed[],
+                              const char *prefix, HpSystem **created);
+PetscErrorCode HpSystemDestroy(HpSystem **destroyed);
+/* For monitors and other defaults. It reads its options at the first solve, so the user's win. */
+SNES HpSystemSnes(const HpSystem *system);
+/* About the bytes that a system will take, summed over the ranks, for MemoryCheck. Local. */
+double HpSystemBytes(const HpLayout *layout, double cells, int degree);
+
+typedef struct {
+  /* Converged once the error left, judged from the last steps, is below this in every coefficient (in form.unit).
+   * If the user gives -snes_rtol, -snes_atol or -snes_stol, those decide instead. */
+  double tolerance;
+  int maxSteps; /* with a new Jacobian; 0 for no limit but -snes_max_it, which also overrides it */
+  /* Keeps the factors for as long as each step is shorter than the one before by this ratio; 0 never keeps them. */
+  double reuse;
+  bool warm;      /* starts with the factors of the previous solve */
+  bool impatient; /* gives up as soon as the steps grow or the line search must cut them short */
+  /* Optional. Before a step is tried, returns the share of it to take, up to 1. It gets whole solutions:
+   * the new one is values - share * step. It must return the same on every rank. */
+  double (*limit)(void *context, const double values[], const double step[]);
+  /* Optional, collective, after every step. Setting *stop ends the solve. */
+  PetscErrorCode (*watch)(void *context, int step, double residualNorm, bool *stop);
+  void *context;
+  double floor;  /* optional: a step this short that no longer helps has met rounding, which counts as converged */
+  bool secant;   /* improves the steps that reuse factors by Broyden's update */
+  bool undamped; /* takes every step whole, unless the user has chosen a line search */
+  /* Fields that follow from the others, as a pressure does. They do not count in the length of a step. */
+  bool follows[HP_MAX_FIELDS];
+} HpControl;
+
+typedef struct {
+  bool converged, stopped;
+  const char *reason; /* in words, if it did not converge */
+  int steps, factorisations, linearSteps;
+  double residualNorm;
+} HpOutcome;
+
+/* `values` brings the start and the fixed values, and returns the last iterate, on every rank. Failing to converge is
+ * no error. A state with an inverted cell has an infinite residual, so it is never accepted. */
+PetscErrorCode HpSystemSolve(HpSystem *system, const HpControl *control, double values[], HpOutcome *outcome);
+
+/* The residual of every coefficient, unscaled and on every rank. At fixed ones it is the reaction. */
+PetscErrorCode HpSystemResidual(HpSystem *system, const double values[], double residual[]);
+
+/* For tests: the relative difference between the condensed Jacobian and central differences, along a random direction.
+ * It also covers the linear solve. */
+PetscErrorCode HpSystemCheckJacobian(HpSystem *system, const double values[], double *difference);

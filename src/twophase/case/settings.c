@@ -1,0 +1,172 @@
+#include "twophase/case/settings.h"
+
+const char *const sideNames[3][2] = {{"xmin", "xmax"}, {"ymin", "ymax"}, {"zmin", "zmax"}};
+
+const Key twophaseKeys[] = {
+    {"grid.cells", KEY_INT, "", NULL,
+     "Cells along each axis; their number sets the dimension. hybrid rounds each up to a multiple of 3",
+     .range = "[1, 1000000000]", .least = 1, .most = 3, .required = true},
+    {"grid.lower", KEY_REAL, "m", NULL, "Low corner of the box; the origin if left out", .least = 1, .most = 3},
+    {"grid.upper", KEY_REAL, "m", NULL, "High corner of the box; 1 along each axis if left out", .least = 1, .most = 3},
+    {"grid.geometry", KEY_CHOICE, "", "cartesian",
+     "axisymmetric is 2D with y the radius; spherical is 1D with x the radius",
+     .words = "cartesian|axisymmetric|spherical"},
+    {"geometry", KEY_CHOICE, "", NULL, "The same as grid.geometry, spelt as in the other solvers",
+     .words = "cartesian|axisymmetric|spherical"},
+    {"grid.stretch.from", KEY_REAL, "m", NULL,
+     "Low corner of the part with fine, uniform cells; grid.lower if left out", .least = 1, .most = 3},
+    {"grid.stretch.to", KEY_REAL, "m", NULL, "High corner of that part; grid.upper if left out", .least = 1, .most = 3},
+    {"grid.stretch.growth", KEY_REAL, "", "1.05", "Outside it, the mean ratio of each cell's width to the one before",
+     .range = "[1, 1.3]"},
+    {"regions.*.where", KEY_FORMULA, "", NULL,
+     "Condition for the part that this region covers, over the earlier ones; all if left out"},
+    STATE_KEYS("regions.*", KEY_FORMULA),
+    {"boundaries.*.type", KEY_CHOICE, "", "outflow",
+     "For xmin, xmax, ymin and so on. symmetry acts as a wall, and is implied at radius 0; periodic holds for both "
+     "sides",
+     .words = "outflow|wall|periodic|inflow|symmetry"},
+    {"boundaries.*.where", KEY_TIME_FORMULA, "", NULL, "Condition for the open part of an inflow; the rest is a wall"},
+    STATE_KEYS("boundaries.*", KEY_TIME_FORMULA),
+    {"gravity", KEY_REAL, "m/s^2", NULL, "Acceleration of gravity", .least = 1, .most = 3},
+    {"scheme", KEY_CHOICE, "", "hybrid",
+     "hybrid is DG with a finite-volume fallback; rkdg (the paper's) and central (Nessyahu-Tadmor) are 1D",
+     .words = "hybrid|rkdg|central"},
+    {"ts.max_time", KEY_REAL, "s", NULL, "Time at which to end", .range = "[0, inf)", .required = true},
+    {NULL}};
+
+/* Leaves the vector as it is if the key is not given. */
+static PetscErrorCode ReadVector(const Case *settings, const char *key, int dimension, double vector[3])
+{
+  const CaseList list = CaseItems(settings, key);
+  InputCheck(list.count == 0 || list.count == dimension, "%s: has %d values, but grid.cells has %d",
+             CaseWhere(settings, key), list.count, dimension);
+  for (int d = 0; d < list.count; d++) vector[d] = list.reals[d];
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode ReadGeometry(const Case *settings, Grid *grid)
+{
+  const char *key = CaseHas(settings, "geometry") ? "geometry" : "grid.geometry";
+  grid->geometry = (Geometry)CaseChoice(settings, key);
+  InputCheck(!CaseHas(settings, "grid.geometry") || CaseChoice(settings, "grid.geometry") == (int)grid->geometry,
+             "%s: differs from grid.geometry", CaseWhere(settings, key));
+  const int wanted = grid->geometry == GEOMETRY_SPHERICAL ? 1 : 2;
+  InputCheck(grid->geometry == GEOMETRY_CARTESIAN || grid->dimension == wanted,
+             "%s: %s needs a grid in %dD, but grid.cells has %d values", CaseWhere(settings, key),
+             CaseText(settings, key), wanted, grid->dimension);
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode ReadStretch(const Case *settings, Grid *grid)
+{
+  double from[3], to[3];
+  bool stretched = false;
+  for (int d = 0; d < 3; d++) from[d] = grid->axis[d].lower, to[d] = grid->axis[d].upper;
+  PetscCall(ReadVector(settings, "grid.stretch.from", grid->dimension, from));
+  PetscCall(ReadVector(settings, "grid.stretch.to", grid->dimension, to));
+  for (int d = 0; d < 3 && d < grid->dimension; d++) {
+    Axis *axis = &grid->axis[d];
+    InputCheck(fmax(from[d], axis->lower) < fmin(to[d], axis->upper),
+               "%s: from %g to %g leaves no fine part inside the grid along %c", CaseWhere(settings, "grid.stretch"),
+               from[d], to[d], "xyz"[d]);
+    AxisStretch(axis, from[d], to[d], CaseReal(settings, "grid.stretch.growth"));
+    stretched = stretched || from[d] > axis->lower || to[d] < axis->upper;
+  }
+  InputCheck(stretched, "%s: the fine part is the whole grid; narrow it with from and to",
+             CaseWhere(settings, "grid.stretch"));
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode ReadGrid(const Case *settings, Problem *problem)
+{
+  const CaseList cells = CaseItems(settings, "grid.cells");
+  double lower[3] = {0, 0, 0}, upper[3] = {1, 1, 1};
+  Grid *grid = &problem->grid;
+  grid->dimension = cells.count, grid->span = problem->scheme == SCHEME_HYBRID ? 3 : 1;
+  PetscCall(ReadGeometry(settings, grid));
+  PetscCall(ReadVector(settings, "grid.lower", grid->dimension, lower));
+  PetscCall(ReadVector(settings, "grid.upper", grid->dimension, upper));
+  for (int d = 0; d < 3; d++) {
+    grid->axis[d] = (Axis){.cells = 1};
+    if (d >= grid->dimension) continue;
+    const PetscInt asked = (PetscInt)cells.reals[d];
+    grid->axis[d] = (Axis){(asked + grid->span - 1) / grid->span * grid->span, lower[d], upper[d]};
+    problem->rounded |= grid->axis[d].cells != asked;
+    InputCheck(upper[d] > lower[d], "%s: %g is not above grid.lower, %g, along %c", CaseWhere(settings, "grid.upper"),
+               upper[d], lower[d], "xyz"[d]);
+    InputCheck(GridWidth(grid, d, 0) > 1e-11 * fmax(fabs(lower[d]), fabs(upper[d])),
+               "%s: the cells are too narrow for the digits of their coordinates", CaseWhere(settings, "grid.cells"));
+    InputCheck(!GridPower(grid, d) || lower[d] >= 0, "%s: the radius %c cannot start below 0",
+               CaseWhere(settings, "grid.lower"), "xyz"[d]);
+  }
+  return CaseHas(settings, "grid.stretch") ? ReadStretch(settings, grid) : PETSC_SUCCESS;
+}
+
+static PetscErrorCode ReadSide(const Case *settings, Problem *problem, int d, int high)
+{
+  static const char *const inflowKeys[] = {"boundaries.*.where",    "boundaries.*.density",  "boundaries.*.fraction",
+                                           "boundaries.*.velocity", "boundaries.*.pressure", "boundaries.*.shock"};
+  const char *name = sideNames[d][high], *opposite = sideNames[d][!high];
+  const bool given = CaseHas(settings, "boundaries.*.type", name), radial = GridPower(&problem->grid, d);
+  Side *side = &problem->sides[d][high];
+  side->kind = (SideKind)CaseChoice(settings, "boundaries.*.type", name);
+  if (CaseChoice(settings, "boundaries.*.type", opposite) == SIDE_PERIODIC) {
+    InputCheck(!given || side->kind == SIDE_PERIODIC, "%s: must be periodic, since %s is",
+               CaseWhere(settings, "boundaries.*.type", name), opposite);
+    side->kind = SIDE_PERIODIC;
+  }
+  InputCheck(!radial || side->kind != SIDE_PERIODIC, "%s: a radius cannot be periodic",
+             CaseWhere(settings, "boundaries.*.type", given ? name : opposite));
+  if (radial && !high && problem->grid.axis[d].lower == 0) {
+    InputCheck(!given || side->kind == SIDE_WALL || side->kind == SIDE_SYMMETRY,
+               "%s: lies at radius 0, where nothing can flow in or out; leave it out",
+               CaseWhere(settings, "boundaries.*.type", name));
+    side->kind = SIDE_SYMMETRY;
+  }
+  if (side->kind == SIDE_SYMMETRY) side->kind = SIDE_WALL, side->symmetry = true;
+  for (int k = 0; k < 6 && side->kind != SIDE_INFLOW; k++)
+    InputCheck(!CaseHas(settings, inflowKeys[k], name), "%s: belongs to an inflow; add type: inflow",
+               CaseWhere(settings, inflowKeys[k], name));
+  double inwards[3] = {0, 0, 0};
+  inwards[d] = high ? -1 : 1;
+  return side->kind == SIDE_INFLOW ? RegionReadInflow(settings, &problem->regions, name, inwards, &side->inflow)
+                                   : PETSC_SUCCESS;
+}
+
+static PetscErrorCode ReadSides(const Case *settings, Problem *problem)
+{
+  char all[] = "xmin|xmax|ymin|ymax|zmin|zmax", spelt[64];
+  const char *name;
+  all[10 * problem->grid.dimension - 1] = 0;
+  KeyWordsSpell(all, spelt, sizeof spelt);
+  for (int i = 0; (name = CaseName(settings, i, "boundaries.*")); i++)
+    InputCheck(KeyWordIndex(all, name) >= 0, "%s: there is no such boundary; it must be %s",
+               CaseWhere(settings, "boundaries.*", name), spelt);
+  for (int side = 0; side < 2 * problem->grid.dimension; side++)
+    PetscCall(ReadSide(settings, problem, side / 2, side % 2));
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode TwophaseProblemRead(const Case *settings, Problem *problem)
+{
+  const Grid *grid = &problem->grid;
+  *problem =
+      (Problem){.scheme = (SchemeKind)CaseChoice(settings, "scheme"), .endTime = CaseReal(settings, "ts.max_time")};
+  PetscCall(ReadGrid(settings, problem));
+  PetscCall(FluidsRead(settings, &problem->fluids));
+  PetscCall(RegionsRead(settings, &problem->fluids, grid->dimension, &problem->regions));
+  PetscCall(ReadSides(settings, problem));
+  PetscCall(ReadVector(settings, "gravity", grid->dimension, problem->gravity));
+  InputCheck(grid->geometry != GEOMETRY_AXISYMMETRIC || problem->gravity[1] == 0, "%s: must lie along the axis, x",
+             CaseWhere(settings, "gravity"));
+  InputCheck(problem->scheme == SCHEME_HYBRID || (grid->dimension == 1 && grid->geometry == GEOMETRY_CARTESIAN &&
+                                                  grid->axis[0].rate == 0 && !ProblemFalls(problem)),
+             "%s: %s needs a uniform cartesian grid in 1D, without gravity; use hybrid", CaseWhere(settings, "scheme"),
+             CaseText(settings, "scheme"));
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode TwophaseProblemDestroy(Problem *problem)
+{
+  return RegionsDestroy(&problem->regions);
+}

@@ -1,0 +1,71 @@
+/* The interface of the vector kernel, which applies the forward-Euler map of the hybrid scheme to one rank's cells.
+ *
+ * An element is 3^dim cells. A block is as many neighbouring elements as a vector has lanes (8, 4 x 2 or 2 x 2 x 2 for
+ * AVX-512), stored as [cell of the element][field][lane], so all arithmetic is lane by lane on aligned memory. */
+#pragma once
+
+#include "twophase/model/mixture.h"
+#include "twophase/scheme/survey.h"
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* One element's operators along one axis. Those that reproduce constants act on differences from the middle value. */
+#define METRIC_FIELDS(Number)                                                                                        \
+  Number toNodes[3][2], toMeans[3][2]; /* between the cell means and the values at the Gauss nodes */                \
+  Number toFaces[2][2];                /* from the cell means to the low and high face */                            \
+  Number divergence[3][4];         /* at each node, from the fluxes at the low face, nodes 0 and 2, the high face */ \
+  Number nodeHoop[3], cellHoop[3]; /* the divergence of a constant flux: n / r */                                    \
+  Number highArea[3];              /* of each cell, over its volume */                                               \
+  Number volume[3], inverseWidth
+
+typedef struct {
+  METRIC_FIELDS(double);
+} Metric;
+
+/* The lanes of the blocks at one place along an axis. */
+typedef struct {
+  uint8_t owned;
+  uint8_t known;  /* in the domain, and owned or next to an owned element */
+  uint8_t faces;  /* whose low face belongs to a known element */
+  uint8_t forced; /* next to an open boundary */
+} AxisLanes;
+
+typedef struct {
+  uint8_t flat;     /* uniform to round-off */
+  uint8_t calm[3];  /* low faces with the same flat state on both sides */
+  uint8_t rough[3]; /* low faces across which the flow is not smooth */
+  uint8_t troubled; /* to be stepped by finite volumes */
+  uint8_t active;   /* owned, and not calm all round */
+  bool examined;
+} BlockFlags;
+
+typedef struct {
+  /* Fixed for a run. */
+  Mixture mix;
+  int blocks[3];
+  const AxisLanes *lanes[3];
+  const double *metrics[3]; /* a Metric with a lane for each number, for each block along the axis */
+  bool uniform[3];          /* one of them serves all */
+  bool curved;              /* the last axis is a radius */
+  bool skip;                /* leave calm elements alone */
+  double sharpen, gravity[3];
+  BlockFlags *flags;
+  void *carries;
+
+  /* out = keep start + (1 - keep) Phi(in), with Phi one Euler step */
+  const double *in, *start;
+  double *out, keep, step;
+  bool firstOrder;
+  const Binning *binning; /* if not NULL, `out` is surveyed */
+
+  Survey *survey;
+  int64_t stepped, troubled; /* elements so far */
+} Sweep;
+
+typedef struct {
+  int lanes[3];
+  size_t (*carryBytes)(const int blocks[3]);
+  void (*stage)(Sweep *sweep);
+  void (*survey)(Sweep *sweep); /* of `in` alone */
+} Kernel;

@@ -1,7 +1,0 @@
-#pragma once
-
-#include "twophase/grid.h"
-#include "twophase/sweep.h"
-
-/* The operators of an element along axis d. One outside the grid is the image of one inside, by period or mirror. */
-Metric MetricOf(const Grid *grid, int d, PetscInt element, bool periodic);

@@ -1,0 +1,33 @@
+#include "twophase/paper/kreeft.h"
+
+void KreeftEncode(const Flow *flow, const Conserved *mean, double values[])
+{
+  const Mixture *mix = &flow->problem.fluids.mix;
+  const Primitive q = ToPrimitive(mix, mean);
+  const Kreeft w = KreeftOf(mix, &q);
+  for (int f = 0; f < flow->layout.storage.fields; f++) values[f] = f < KK_FIELDS ? w.field[f] : 0;
+}
+
+Conserved KreeftDecode(const Flow *flow, const double values[])
+{
+  const Primitive q = KreeftPrimitive(&flow->problem.fluids.mix, values);
+  return (Conserved){
+      .m = {q.m[0], q.m[1]}, .energy = values[KK_ENERGY], .alpha = q.alpha, .momentum = {values[KK_MOMENTUM]}};
+}
+
+bool KreeftOdd(int field, int d)
+{
+  (void)d;
+  return (field % KK_FIELDS == KK_MOMENTUM) != (field / KK_FIELDS == 1);
+}
+
+void KreeftInspect(Flow *flow, const Stage *stage)
+{
+  const Mixture *mix = &flow->problem.fluids.mix;
+  flow->steppedCells += flow->layout.count[0];
+  if (stage->last) FlowSurvey(flow, stage->out);
+  for (PetscInt i = 0; i < flow->layout.count[0] && !stage->last; i++) {
+    const Primitive q = KreeftPrimitive(mix, stage->out + flow->layout.offset[0][i]);
+    if (!Admissible(mix, &q)) flow->survey.bad = 1;
+  }
+}

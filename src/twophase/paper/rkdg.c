@@ -1,0 +1,199 @@
+/* The paper's scheme: modal Runge-Kutta DG in 1D, limited after each stage. Each derivative in
+ *   W1_t + (W1 u)_x + theta ((p u)_x - u p_x) + Y u p_x = 0
+ * is the weak one of DG, so the jumps at the faces do their work too. */
+#include "twophase/case/initial.h"
+#include "twophase/paper/modal.h"
+
+const Key rkdgKeys[] = {
+    {"rkdg.degree", KEY_INT, "", "1", "Degree of the polynomials; 1 steps with SSP-RK2 and 2 with SSP-RK3",
+     .range = "[1, 2]"},
+    {"rkdg.flux", KEY_CHOICE, "", "llf", "Local Lax-Friedrichs, Lax-Friedrichs or HLLC", .words = "llf|lf|hllc"},
+    {"rkdg.limiter", KEY_CHOICE, "", "weno",
+     "weno and minmod act on each variable; characteristic is minmod on each wave",
+     .words = "weno|minmod|characteristic|none"},
+    {"rkdg.tvb", KEY_REAL, "", "0", "TVB constant M: a relative deviation below M (dx / length)^2 is not limited",
+     .range = "[0, inf)"},
+    {NULL}};
+
+typedef struct {
+  int modes;
+  enum { FLUX_LLF, FLUX_LF, FLUX_HLLC } flux;
+  LimiterKind limiter;
+  double allowance;
+} Rkdg;
+
+/* The five fluxes, then p and p u. */
+enum { PRESSURE = KK_FIELDS, POWER, TERMS };
+typedef struct {
+  double term[TERMS];
+} Terms;
+
+static Modes Load(const Flow *flow, const double state[], PetscInt i)
+{
+  Modes cell = {0};
+  memcpy(&cell, state + flow->layout.offset[0][i], flow->layout.storage.fields * sizeof *state);
+  return cell;
+}
+
+static void Store(const Flow *flow, double state[], PetscInt i, const Modes *cell)
+{
+  memcpy(state + flow->layout.offset[0][i], cell, flow->layout.storage.fields * sizeof *state);
+}
+
+static Terms TermsOf(const Kreeft *w, const Primitive *q)
+{
+  Terms terms = {.term = {[PRESSURE] = q->p, [POWER] = q->p * q->u[0]}};
+  memcpy(terms.term, KreeftFlux(w->field, q).field, sizeof(Kreeft));
+  return terms;
+}
+
+static Terms FaceTerms(const Flow *flow, const Modes *left, const Modes *right)
+{
+  const Rkdg *rkdg = flow->work;
+  const Mixture *mix = &flow->problem.fluids.mix;
+  const Kreeft w[2] = {ModesAt(left, 1), ModesAt(right, -1)};
+  const Primitive q[2] = {KreeftPrimitive(mix, w[0].field), KreeftPrimitive(mix, w[1].field)};
+  if (rkdg->flux == FLUX_HLLC) {
+    const Flux f = Hllc(mix, &q[0], &q[1], 0);
+    return (Terms){
+        {f.of.m[0] + f.of.m[1], f.of.momentum[0] + f.p, f.of.energy, f.of.m[0], f.first.energy, f.p, f.p * f.u}};
+  }
+  double speed = rkdg->flux == FLUX_LF ? flow->rate * GridWidth(&flow->problem.grid, 0, 0) : 0;
+  for (int k = 0; k < 2; k++) speed = fmax(speed, fabs(q[k].u[0]) + sqrt(WoodModulus(mix, &q[k]) / w[k].field[KK_RHO]));
+  const Terms a = TermsOf(&w[0], &q[0]), b = TermsOf(&w[1], &q[1]);
+  Terms terms;
+  for (int t = 0; t < TERMS; t++)
+    terms.term[t] = 0.5 * (a.term[t] + b.term[t] - (t < KK_FIELDS ? speed * (w[1].field[t] - w[0].field[t]) : 0));
+  return terms;
+}
+
+/* The modes' rates of loss, times dx. */
+static Modes CellRates(const Mixture *mix, int modes, const Modes *cell, const Terms *low, const Terms *high)
+{
+  Primitive q[GAUSS_POINTS];
+  Terms inner[GAUSS_POINTS], derivative[3] = {0};
+  Modes rates = {0};
+  for (int g = 0; g < GAUSS_POINTS; g++) {
+    const Kreeft w = ModesAt(cell, gauss4Nodes[g]);
+    q[g] = KreeftPrimitive(mix, w.field), inner[g] = TermsOf(&w, &q[g]);
+  }
+  for (int l = 0; l < modes; l++)
+    for (int t = 0; t < TERMS; t++) {
+      /* Taking off a constant changes nothing but the round-off, which vanishes in a uniform state. */
+      const double base = low->term[t];
+      double sum = high->term[t] - base;
+      for (int g = 0; g < GAUSS_POINTS && l > 0; g++)
+        sum -= gauss4Weights[g] * (inner[g].term[t] - base) * (l == 1 ? 1 : 3 * gauss4Nodes[g]);
+      derivative[l].term[t] = (2 * l + 1) * sum;
+      if (t < KK_FIELDS) rates.mode[l].field[t] = derivative[l].term[t];
+    }
+  for (int g = 0; g < GAUSS_POINTS; g++) {
+    double force = 0, power = 0;
+    for (int l = 0; l < modes; l++)
+      force += derivative[l].term[PRESSURE] * Legendre(l, gauss4Nodes[g]),
+          power += derivative[l].term[POWER] * Legendre(l, gauss4Nodes[g]);
+    const double push = q[g].u[0] * force,
+                 exchange = Theta(mix, &q[g]) * (power - push) + q[g].m[0] / (q[g].m[0] + q[g].m[1]) * push;
+    for (int l = 0; l < modes; l++)
+      rates.mode[l].field[KK_ENERGY1] += (l + 0.5) * gauss4Weights[g] * Legendre(l, gauss4Nodes[g]) * exchange;
+  }
+  return rates;
+}
+
+static PetscErrorCode Limit(Flow *flow, double time, bool cautious, double state[])
+{
+  const Rkdg *rkdg = flow->work;
+  PetscCall(FlowFillGhosts(flow, time, state));
+  Modes cells[3] = {[1] = Load(flow, state, -1), [2] = Load(flow, state, 0)};
+  for (PetscInt i = 0; i < flow->layout.count[0]; i++) {
+    cells[0] = cells[1], cells[1] = cells[2], cells[2] = Load(flow, state, i + 1);
+    const Modes limited = cautious ? (Modes){{cells[1].mode[0]}}
+                                   : ModesLimit(&flow->problem.fluids.mix, rkdg->limiter, rkdg->allowance, cells);
+    Store(flow, state, i, &limited);
+  }
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode TakeStage(Flow *flow, const Stage *stage)
+{
+  const Rkdg *rkdg = flow->work;
+  const double ratio = stage->step / GridWidth(&flow->problem.grid, 0, 0);
+  Modes cell = Load(flow, stage->in, -1), next = Load(flow, stage->in, 0);
+  Terms high = FaceTerms(flow, &cell, &next);
+  for (PetscInt i = 0; i < flow->layout.count[0]; i++) {
+    const Terms low = high;
+    cell = next, next = Load(flow, stage->in, i + 1), high = FaceTerms(flow, &cell, &next);
+    const Modes rates = CellRates(&flow->problem.fluids.mix, rkdg->modes, &cell, &low, &high),
+                start = Load(flow, stage->start, i);
+    for (int l = 0; l < rkdg->modes; l++)
+      for (int f = 0; f < KK_FIELDS; f++) {
+        const double stepped = cell.mode[l].field[f] - ratio * rates.mode[l].field[f];
+        cell.mode[l].field[f] = stepped + stage->keep * (start.mode[l].field[f] - stepped);
+      }
+    Store(flow, stage->out, i, &cell);
+  }
+  PetscCall(Limit(flow, stage->time, stage->cautious, stage->out));
+  KreeftInspect(flow, stage);
+  return PETSC_SUCCESS;
+}
+
+/* The L2 projection, in the cells that lie in one region whose state varies. */
+static PetscErrorCode ProjectCells(Flow *flow, double state[], int seen[])
+{
+  const Problem *problem = &flow->problem;
+  const Rkdg *rkdg = flow->work;
+  for (PetscInt i = 0; i < flow->layout.count[0]; i++) {
+    const PetscInt global = flow->layout.first[0] + i;
+    Conserved mean;
+    Modes cell = {0};
+    int region;
+    PetscCall(InitialMean(problem, (const PetscInt[3]){global, 0, 0}, &mean, &region, seen));
+    if (region < 0 || problem->regions.list[region].constant) continue;
+    for (int g = 0; g < GAUSS_POINTS; g++) {
+      const double position[3] = {GridCentre(&problem->grid, 0, global) +
+                                  0.5 * gauss4Nodes[g] * GridWidth(&problem->grid, 0, global)};
+      Primitive q;
+      PetscCall(RegionState(&problem->regions, &problem->regions.list[region], position, 0, &q));
+      const Kreeft w = KreeftOf(&problem->fluids.mix, &q);
+      for (int l = 0; l < rkdg->modes; l++)
+        for (int f = 0; f < KK_FIELDS; f++)
+          cell.mode[l].field[f] += (l + 0.5) * gauss4Weights[g] * Legendre(l, gauss4Nodes[g]) * w.field[f];
+    }
+    Store(flow, state, i, &cell);
+  }
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode Project(Flow *flow, double state[])
+{
+  int *seen;
+  PetscCall(PetscCalloc1(flow->problem.regions.count, &seen));
+  const PetscErrorCode code = ErrorAgree(flow->run->comm, ProjectCells(flow, state, seen));
+  PetscCall(PetscFree(seen));
+  PetscCall(code);
+  return Limit(flow, 0, false, state);
+}
+
+static PetscErrorCode Create(Flow *flow, Storage *storage)
+{
+  const Case *settings = flow->run->settings;
+  const int modes = (int)CaseInt(settings, "rkdg.degree") + 1;
+  const double cells = (double)flow->problem.grid.axis[0].cells;
+  Rkdg *rkdg;
+  PetscCall(PetscNew(&rkdg));
+  *rkdg = (Rkdg){modes, CaseChoice(settings, "rkdg.flux"), (LimiterKind)CaseChoice(settings, "rkdg.limiter"),
+                 CaseReal(settings, "rkdg.tvb") / (cells * cells)};
+  *storage = (Storage){modes * KK_FIELDS, 3, {1, 1, 1}};
+  flow->work = rkdg,
+  flow->pace =
+      (Pace){.stages = modes, .courant = 0.9 / (2 * modes - 1), .most = 1. / (2 * modes - 1), .gentleSteps = 5};
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode Destroy(Flow *flow)
+{
+  return PetscFree(flow->work);
+}
+
+const Scheme rkdgScheme = {Create,       NULL,      Project, TakeStage, FlowSurvey, KreeftEncode,
+                           KreeftDecode, KreeftOdd, Destroy, KK_FIELDS, 1};

@@ -1,0 +1,111 @@
+#include "twophase/results/frame.h"
+
+#include "output/csv.h"
+#include "output/vtu.h"
+
+static double Density(const Flow *flow, const double state[], const PetscInt cell[3])
+{
+  const double *values = state + LayoutOffset(&flow->layout, cell);
+  return flow->scheme->densityFields == 2 ? values[0] + values[flow->layout.width] : values[0];
+}
+
+/* |grad rho| / rho shows waves in a gas beside a liquid; the largest of the three densities bounds it at an interface.
+ */
+static double Steepness(const Flow *flow, const double state[], const PetscInt cell[3])
+{
+  const double own = Density(flow, state, cell);
+  double sum = 0;
+  for (int d = 0; d < 3 && d < flow->layout.dimension; d++) {
+    PetscInt beside[3] = {cell[0], cell[1], cell[2]};
+    beside[d] -= 1;
+    const double before = Density(flow, state, beside);
+    beside[d] += 2;
+    const double after = Density(flow, state, beside),
+                 width = GridWidth(&flow->problem.grid, d, flow->layout.first[d] + cell[d]);
+    sum += PetscSqr((after - before) / (2 * width * Max(own, Max(before, after))));
+  }
+  return sqrt(sum);
+}
+
+PetscErrorCode SchlierenPrepare(Flow *flow, double time, double state[], double *steepest)
+{
+  const Grid *grid = &flow->problem.grid;
+  const double start = MPI_Wtime();
+  PetscCall(FlowFillGhosts(flow, time, state));
+  *steepest = 1e-9 / (grid->axis[0].upper - grid->axis[0].lower); /* round-off is not to be shown */
+  FOR_OWNED(cell, &flow->layout) *steepest = Max(*steepest, Steepness(flow, state, cell));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, steepest, 1, MPI_DOUBLE, MPI_MAX, flow->run->comm));
+  flow->run->folder.writeSeconds += MPI_Wtime() - start;
+  return PETSC_SUCCESS;
+}
+
+double Schlieren(const Flow *flow, const double state[], const PetscInt cell[3], double steepest)
+{
+  return exp(-40 * Steepness(flow, state, cell) / steepest);
+}
+
+PetscErrorCode FrameWrite(Flow *flow, const Fields *fields, double time, double state[])
+{
+  static const int types[] = {VTK_LINE, VTK_QUAD, VTK_HEXAHEDRON};
+  const Layout *layout = &flow->layout;
+  const int corners = 1 << layout->dimension;
+  const PetscInt origin[3] = {0, 0, 0};
+  PetscInt points[3];
+  VtuField arrays[MAX_FIELDS + 1];
+  VtuPiece piece = {1, 1, corners, fields->count + 1, arrays};
+  double steepest;
+  Vtu *vtu;
+  for (int f = 0; f <= fields->count; f++)
+    arrays[f] = (VtuField){f < fields->count ? fields->names[f] : "schlieren", 1, true};
+  for (int d = 0; d < 3; d++) {
+    points[d] = layout->count[d] + (d < layout->dimension);
+    piece.points *= points[d], piece.cells *= layout->count[d], piece.links *= layout->count[d];
+  }
+  PetscCall(SchlierenPrepare(flow, time, state, &steepest));
+  PetscCall(VtuCreate(&flow->run->folder, time, &piece, &vtu));
+  FOR_BOX(point, origin, points)
+  {
+    double position[3];
+    for (int d = 0; d < 3; d++) position[d] = GridFace(&flow->problem.grid, d, layout->first[d] + point[d]);
+    VtuAddPoint(vtu, position);
+  }
+  FOR_OWNED(cell, layout)
+  {
+    double values[MAX_FIELDS + 1];
+    int64_t links[8];
+    for (int k = 0; k < corners; k++) /* VTK goes round each quadrilateral */
+      links[k] = cell[0] + ((k ^ k >> 1) & 1) +
+                 points[0] * (cell[1] + (k >> 1 & 1) + (int64_t)points[1] * (cell[2] + (k >> 2)));
+    VtuAddCell(vtu, types[layout->dimension - 1], corners, links);
+    FieldsOf(flow, state, cell, values);
+    values[fields->count] = Schlieren(flow, state, cell, steepest);
+    for (int f = 0; f <= fields->count; f++) VtuAddValues(vtu, f, 1, &values[f]);
+  }
+  return VtuFinish(&vtu);
+}
+
+PetscErrorCode ProfileTable(const Flow *flow, const Fields *fields, double time, const double state[],
+                            const Tube *exact, double **table)
+{
+  PetscCall(PetscMalloc1((size_t)flow->layout.count[0] * (fields->count + 1), table));
+  FOR_OWNED(cell, &flow->layout)
+  {
+    double *row = *table + (size_t)cell[0] * (fields->count + 1);
+    row[0] = GridCentre(&flow->problem.grid, 0, flow->layout.first[0] + cell[0]);
+    if (exact) TubeFields(flow, exact, time, cell, row + 1);
+    else FieldsOf(flow, state, cell, row + 1);
+  }
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode ProfileWrite(Flow *flow, const Fields *fields, double time, const double state[], const Tube *exact)
+{
+  const char *header[MAX_FIELDS + 1] = {"x"};
+  double *table;
+  memcpy(header + 1, fields->names, fields->count * sizeof *header);
+  PetscCall(ProfileTable(flow, fields, time, state, exact, &table));
+  const PetscErrorCode code = CsvWrite(&flow->run->folder, exact ? "exact.csv" : "profile.csv", fields->count + 1,
+                                       header, flow->layout.count[0], table);
+  PetscCall(PetscFree(table));
+  return code;
+}

@@ -1,0 +1,66 @@
+#include "twophase/results/tube.h"
+
+#include "twophase/case/initial.h"
+
+PetscErrorCode TubeCreate(Flow *flow, Tube *tube)
+{
+  const Problem *problem = &flow->problem;
+  const Layout *layout = &flow->layout;
+  double jumps[2];
+  int ends[2];
+  *tube = (Tube){0};
+  if (layout->dimension > 1 || problem->grid.geometry != GEOMETRY_CARTESIAN || ProblemFalls(problem))
+    return PETSC_SUCCESS;
+  if (problem->sides[0][0].kind != SIDE_OUTFLOW || problem->sides[0][1].kind != SIDE_OUTFLOW) return PETSC_SUCCESS;
+  PetscCall(ErrorAgree(layout->comm, InitialJumps(problem, layout->first[0], layout->first[0] + layout->count[0],
+                                                  &jumps[0], &jumps[1])));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, jumps, 2, MPI_DOUBLE, MPI_SUM, layout->comm));
+  if (jumps[0] != 1) return PETSC_SUCCESS;
+  for (int high = 0; high < 2; high++) {
+    const double middle[3] = {0.5 * (jumps[1] + (high ? problem->grid.axis[0].upper : problem->grid.axis[0].lower))};
+    PetscCall(RegionsFind(&problem->regions, middle, &ends[high]));
+  }
+  const Region *left = &problem->regions.list[ends[0]], *right = &problem->regions.list[ends[1]];
+  tube->found = left->constant && right->constant, tube->position = jumps[1];
+  return tube->found ? RiemannSolve(&problem->fluids.mix, &left->state, &right->state, &tube->exact) : PETSC_SUCCESS;
+}
+
+PetscErrorCode TubeDestroy(Tube *tube)
+{
+  return RiemannDestroy(&tube->exact);
+}
+
+void TubeFields(const Flow *flow, const Tube *tube, double time, const PetscInt cell[3], double values[])
+{
+  const Problem *problem = &flow->problem;
+  const PetscInt i = flow->layout.first[0] + cell[0];
+  double mean[EXACT_FIELDS];
+  time = fmax(time, 1e-200);
+  RiemannMean(&tube->exact, (GridFace(&problem->grid, 0, i) - tube->position) / time,
+              (GridFace(&problem->grid, 0, i + 1) - tube->position) / time, mean);
+  memcpy(values, mean, EXACT_FRACTION * sizeof *mean);
+  for (int k = 0; k < problem->fluids.count; k++)
+    values[EXACT_FRACTION + k] = problem->fluids.phase[k] ? 1 - mean[EXACT_FRACTION] : mean[EXACT_FRACTION];
+}
+
+PetscErrorCode TubeSummarise(Flow *flow, const Tube *tube, double time, const double state[])
+{
+  static const char *const names[EXACT_FIELDS] = {"error_l1.density", "error_l1.velocity", "error_l1.pressure",
+                                                  "error_l1.fraction"};
+  const Grid *grid = &flow->problem.grid;
+  Summary *summary = &flow->run->summary;
+  double errors[EXACT_FIELDS] = {0};
+  FOR_OWNED(cell, &flow->layout)
+  {
+    const double share =
+        GridWidth(grid, 0, flow->layout.first[0] + cell[0]) / (grid->axis[0].upper - grid->axis[0].lower);
+    double computed[MAX_FIELDS], exact[MAX_FIELDS];
+    FieldsOf(flow, state, cell, computed);
+    TubeFields(flow, tube, time, cell, exact);
+    for (int f = 0; f < EXACT_FIELDS; f++) errors[f] += share * fabs(computed[f] - exact[f]);
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, errors, EXACT_FIELDS, MPI_DOUBLE, MPI_SUM, flow->run->comm));
+  for (int f = 0; f < EXACT_FIELDS; f++) PetscCall(SummaryReal(summary, errors[f], names[f]));
+  PetscCall(SummaryReal(summary, tube->exact.pressure, "exact.star_pressure"));
+  return SummaryReal(summary, tube->exact.velocity, "exact.star_velocity");
+}

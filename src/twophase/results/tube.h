@@ -1,0 +1,18 @@
+/* Shock tubes: a case with two constant states between open ends is compared with its exact solution. */
+#pragma once
+
+#include "twophase/model/riemann.h"
+#include "twophase/results/fields.h"
+
+typedef struct {
+  bool found;
+  double position; /* of the jump */
+  Riemann exact;
+} Tube;
+
+/* These are collective. */
+PetscErrorCode TubeCreate(Flow *flow, Tube *tube);
+PetscErrorCode TubeDestroy(Tube *tube);
+/* The exact cell means, in the order of the Fields. */
+void TubeFields(const Flow *flow, const Tube *tube, double time, const PetscInt cell[3], double values[]);
+PetscErrorCode TubeSummarise(Flow *flow, const Tube *tube, double time, const double state[]);

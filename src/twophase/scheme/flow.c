@@ -1,0 +1,127 @@
+#include "twophase/scheme/flow.h"
+
+#include "twophase/case/initial.h"
+
+PetscErrorCode FlowCreate(Run *run, Flow *flow)
+{
+  static const Scheme *const schemes[] = {&hybridScheme, &rkdgScheme, &centralScheme};
+  Problem *problem = &flow->problem;
+  Storage storage;
+  bool periodic[3];
+  *flow = (Flow){.run = run};
+  PetscCall(TwophaseProblemRead(run->settings, problem));
+  flow->scheme = schemes[problem->scheme];
+  PetscCall(flow->scheme->create(flow, &storage));
+  for (int d = 0; d < 3; d++) periodic[d] = problem->sides[d][0].kind == SIDE_PERIODIC;
+  PetscCall(LayoutCreate(run->comm, &problem->grid, periodic, storage, FLOW_VECTORS,
+                         CaseWhere(run->settings, "grid.cells"), &flow->layout));
+  if (flow->scheme->setUp) PetscCall(flow->scheme->setUp(flow));
+  return InflowsCreate(flow, 0);
+}
+
+PetscErrorCode FlowRedistribute(Flow *flow, double time, Split *split)
+{
+  PetscCall(LayoutRedistribute(&flow->layout, split));
+  PetscCall(flow->scheme->setUp(flow));
+  return InflowsCreate(flow, time);
+}
+
+PetscErrorCode FlowDestroy(Flow *flow)
+{
+  if (flow->work) PetscCall(flow->scheme->destroy(flow));
+  PetscCall(InflowsDestroy(flow));
+  PetscCall(LayoutDestroy(&flow->layout));
+  return TwophaseProblemDestroy(&flow->problem);
+}
+
+static PetscErrorCode SetMeans(Flow *flow, double state[], int seen[])
+{
+  const Layout *layout = &flow->layout;
+  FOR_OWNED(cell, layout)
+  {
+    const PetscInt global[3] = {layout->first[0] + cell[0], layout->first[1] + cell[1], layout->first[2] + cell[2]};
+    double values[LAYOUT_MAX_FIELDS];
+    Conserved mean;
+    int region;
+    PetscCall(InitialMean(&flow->problem, global, &mean, &region, seen));
+    flow->scheme->encode(flow, &mean, values);
+    LayoutSet(layout, state, cell, values);
+  }
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode FlowSetInitial(Flow *flow, double state[])
+{
+  const Regions *regions = &flow->problem.regions;
+  int *seen;
+  PetscCall(PetscCalloc1(regions->count, &seen));
+  const PetscErrorCode code = ErrorAgree(flow->run->comm, SetMeans(flow, state, seen));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, seen, regions->count, MPI_INT, MPI_MAX, flow->run->comm));
+  for (int r = 0; r < regions->count && !code; r++)
+    if (!seen[r] && regions->list[r].covers)
+      RunWarn(flow->run,
+              "%s: covers no cell: it lies outside the grid or under later regions, or is smaller than a cell",
+              regions->list[r].where);
+  PetscCall(PetscFree(seen));
+  PetscCall(code);
+  return flow->scheme->project ? flow->scheme->project(flow, state) : PETSC_SUCCESS;
+}
+
+Conserved FlowMean(const Flow *flow, const double state[], const PetscInt cell[3])
+{
+  double values[LAYOUT_MAX_FIELDS];
+  LayoutGet(&flow->layout, state, cell, values);
+  return flow->scheme->decode(flow, values);
+}
+
+Primitive FlowPrimitive(const Flow *flow, const double state[], const PetscInt cell[3])
+{
+  const Conserved mean = FlowMean(flow, state, cell);
+  return ToPrimitive(&flow->problem.fluids.mix, &mean);
+}
+
+void FlowCentre(const Flow *flow, const PetscInt cell[3], double position[3])
+{
+  for (int d = 0; d < 3; d++) position[d] = GridCentre(&flow->problem.grid, d, flow->layout.first[d] + cell[d]);
+}
+
+bool FlowTouches(const Flow *flow, int d, int high)
+{
+  const Layout *layout = &flow->layout;
+  return d < layout->dimension && !layout->periodic[d] &&
+         (high ? layout->first[d] + layout->count[d] == layout->cells[d] : layout->first[d] == 0);
+}
+
+void FlowLayer(const Flow *flow, int d, int high, PetscInt from[3], PetscInt to[3])
+{
+  for (int e = 0; e < 3; e++) from[e] = 0, to[e] = flow->layout.count[e];
+  from[d] = high ? to[d] - 1 : 0, to[d] = from[d] + 1;
+}
+
+double FlowRate(const Flow *flow, const Primitive *q, const PetscInt cell[3])
+{
+  const double sound = FrozenSpeed(&flow->problem.fluids.mix, q);
+  double rate = 0;
+  for (int d = 0; d < 3 && d < flow->layout.dimension; d++)
+    rate += (fabs(q->u[d]) + sound) / GridWidth(&flow->problem.grid, d, flow->layout.first[d] + cell[d]);
+  return rate;
+}
+
+void FlowSurvey(Flow *flow, const double state[])
+{
+  const Mixture *mix = &flow->problem.fluids.mix;
+  Survey *survey = &flow->survey;
+  FOR_OWNED(cell, &flow->layout)
+  {
+    const Conserved w = FlowMean(flow, state, cell);
+    const Primitive q = ToPrimitive(mix, &w);
+    double volume = 1;
+    for (int d = 0; d < 3; d++) volume *= GridMeasure(&flow->problem.grid, d, flow->layout.first[d] + cell[d]);
+    if (!Admissible(mix, &q)) survey->bad = 1;
+    survey->rate = fmax(survey->rate, FlowRate(flow, &q, cell));
+    survey->pressureMax = fmax(survey->pressureMax, q.p),
+    survey->pressureMinNegated = fmax(survey->pressureMinNegated, -q.p);
+    const double amounts[TOTALS] = {w.m[0], w.m[1], w.alpha, 1 - w.alpha, w.energy};
+    for (int t = 0; t < TOTALS; t++) AddToBins(flow->binning.offset[t], volume * amounts[t], survey->bins[t]);
+  }
+}

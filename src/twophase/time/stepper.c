@@ -1,0 +1,214 @@
+#include "twophase/time/stepper.h"
+
+#include "twophase/time/shuosher.h"
+
+static PetscErrorCode ArrayOf(Vec vector, double **array)
+{
+  double *borrowed;
+  PetscCall(VecGetArray(vector, &borrowed));
+  *array = borrowed;
+  return VecRestoreArray(vector, &borrowed);
+}
+
+static void NoteBreakdown(Stepper *stepper, const double state[])
+{
+  const Flow *flow = stepper->flow;
+  if (flow->survey.bad == 0 || stepper->breakdown.found) return;
+  FOR_OWNED(cell, &flow->layout)
+  {
+    const Primitive q = FlowPrimitive(flow, state, cell);
+    if (Admissible(&flow->problem.fluids.mix, &q)) continue;
+    stepper->breakdown = (Breakdown){true, stepper->stage, {0}, q};
+    for (int d = 0; d < 3; d++) stepper->breakdown.cell[d] = flow->layout.first[d] + cell[d];
+    return;
+  }
+}
+
+static PetscErrorCode TakeStage(void *context, double time, double step, double keep, Vec in, Vec start, Vec out,
+                                bool last)
+{
+  Stepper *stepper = context;
+  Flow *flow = stepper->flow;
+  Stage stage = {.time = time, .step = step, .keep = keep, .cautious = stepper->cautious, .last = last};
+  double *startArray;
+  PetscCall(ArrayOf(in, &stage.in));
+  PetscCall(ArrayOf(start, &startArray));
+  PetscCall(ArrayOf(out, &stage.out));
+  stage.start = startArray;
+  PetscCall(FlowFillGhosts(flow, time, stage.in));
+  PetscCall(flow->scheme->stage(flow, &stage));
+  NoteBreakdown(stepper, stage.out);
+  flow->evaluations++, stepper->stage++;
+  return PETSC_SUCCESS;
+}
+
+/* (Phi(w) - w) / h with h the method's Euler step, so that each of TSSSP's stages is a convex blend of results of Phi.
+ */
+static PetscErrorCode RightHandSide(TS ts, PetscReal time, Vec state, Vec rate, void *context)
+{
+  Stepper *stepper = context;
+  Vec in = stepper->work[1], out = stepper->work[2];
+  PetscReal step;
+  PetscCall(TSGetTimeStep(ts, &step));
+  PetscCall(VecCopy(state, in));
+  PetscCall(VecCopy(state, out));
+  PetscCall(TakeStage(stepper, time, step / stepper->stretch, 0, in, in, out, false));
+  PetscCall(VecWAXPY(rate, -1, state, out));
+  return VecScale(rate, stepper->stretch / step);
+}
+
+/* The stages asked for, under either of PETSc's names, or 0. */
+static PetscErrorCode AskedStages(PetscInt *stages)
+{
+  *stages = 0;
+  PetscCall(PetscOptionsGetInt(NULL, NULL, "-ts_ssp_nstages", stages, NULL));
+  return PetscOptionsGetInt(NULL, NULL, "-ts_ssp_num_stages", stages, NULL);
+}
+
+/* The limits are those of degree-2 upwind DG by Fourier analysis, rounded down. Under RK2 it has a weak instability at
+ * any step; the limit there keeps the growth below 1e-4 per cell crossed. */
+static PetscErrorCode ChooseStock(Stepper *stepper)
+{
+  TSSSPType type;
+  PetscInt stages;
+  PetscCall(TSSSPGetType(stepper->ts, &type));
+  PetscCall(AskedStages(&stages));
+  const bool second = strcmp(type, TSSSPRKS2) == 0, third = strcmp(type, TSSSPRKS3) == 0;
+  if (!stages) stages = second ? 2 : third ? 4 : 10;
+  const double root = sqrt((double)stages);
+  InputCheck(stages >= 2 && (!third || root == floor(root)),
+             "-ts_ssp_nstages: is %d; rks2 takes 2 or more stages, and rks3 takes 4, 9, 16 and so on", (int)stages);
+  PetscCall(TSSSPSetNumStages(stepper->ts, stages));
+  stepper->stretch = second ? (double)stages - 1 : third ? (double)stages - root : 6;
+  stepper->most = second ? 0.4 / sqrt(stepper->stretch) : third ? fmin(0.45, 1 / root) : 0.35;
+  stepper->courant = stepper->most * 8 / 9;
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode ChooseOwn(Stepper *stepper)
+{
+  const Pace *pace = &stepper->flow->pace;
+  char type[32] = "";
+  PetscInt asked;
+  int stages = pace->stages;
+  PetscCall(PetscOptionsGetString(NULL, NULL, "-ts_ssp_type", type, sizeof type, NULL));
+  PetscCall(AskedStages(&asked));
+  const int order = KeyWordIndex("rks2|rks3", type) + 2;
+  InputCheck(stages > 1 || (!type[0] && !asked), "-ts_ssp_type: the central scheme has its own time stepping");
+  InputCheck(!type[0] || order > 1, "-ts_ssp_type: is %s; it must be rks2 or rks3%s", type,
+             pace->most > 0 ? "" : ", or give -ts_type ssp for PETSc's other methods");
+  if (type[0]) stages = order == 2 ? 2 : PetscMax(stages, 3);
+  InputCheck(!asked || (asked >= 2 && asked <= 4 && (!type[0] || (order == 2) == (asked == 2))),
+             "-ts_ssp_nstages: is %d; rks2 has 2 stages here, and rks3 has 3 or 4", (int)asked);
+  if (asked) stages = (int)asked;
+  stepper->stretch = ShuOsherStretch(stages);
+  stepper->most = stages == 4   ? 0.45
+                  : stages == 3 ? 0.5
+                                : 0.4,
+  stepper->courant = stages == 4 ? 0.42 : stepper->most - 0.05;
+  if (pace->most > 0) {
+    /* Four stages bear 1.45 times the step of three, not twice; and RK2 is weakly unstable with degree 2. */
+    const double share = stages == 4 ? 0.7 : stages < pace->stages ? 0.65 : 1;
+    stepper->most = share * pace->most, stepper->courant = share * pace->courant;
+  }
+  return ShuOsherSet(stepper->ts, stages, TakeStage, stepper, stepper->work);
+}
+
+PetscErrorCode StepperCreate(Flow *flow, Stepper *stepper)
+{
+  TSType type;
+  *stepper = (Stepper){.flow = flow};
+  PetscCall(ShuOsherRegister());
+  PetscCall(TSCreate(flow->run->comm, &stepper->ts));
+  PetscCall(TSSetType(stepper->ts, TSSHUOSHER));
+  PetscCall(TSSetRHSFunction(stepper->ts, NULL, RightHandSide, stepper));
+  PetscCall(TSSetFromOptions(stepper->ts));
+  PetscCall(TSGetType(stepper->ts, &type));
+  InputCheck(KeyWordIndex(TSSHUOSHER "|" TSSSP, type) >= 0,
+             "-ts_type: %s does not keep densities positive or limit each stage; use " TSSHUOSHER
+             " (the default) or ssp",
+             type);
+  /* A scheme that limits between stages gets the same methods from our own type. */
+  stepper->stock = strcmp(type, TSSSP) == 0 && flow->pace.most == 0;
+  return stepper->stock ? ChooseStock(stepper) : ChooseOwn(stepper);
+}
+
+PetscErrorCode StepperCreateState(Stepper *stepper, double **state)
+{
+  Vec vector;
+  PetscCall(LayoutCreateVector(&stepper->flow->layout, &vector));
+  PetscCall(TSSetSolution(stepper->ts, vector));
+  PetscCall(VecDestroy(&vector));
+  return StepperState(stepper, state);
+}
+
+/* Gives the padding of the blocks a harmless state. */
+static void FillPadding(const Layout *layout, double state[])
+{
+  const size_t record = (size_t)layout->storage.fields * layout->width;
+  double values[LAYOUT_MAX_FIELDS];
+  LayoutGet(layout, state, (const PetscInt[3]){0, 0, 0}, values);
+  for (size_t first = 0; first < layout->size; first += record)
+    for (int lane = 0; lane < layout->width; lane++)
+      if (state[first + lane] == 0 && state[first + layout->width + lane] == 0)
+        for (int f = 0; f < layout->storage.fields; f++) state[first + f * layout->width + lane] = values[f];
+}
+
+PetscErrorCode StepperStart(Stepper *stepper)
+{
+  Vec vector;
+  double *state;
+  PetscCall(TSGetSolution(stepper->ts, &vector));
+  PetscCall(ArrayOf(vector, &state));
+  FillPadding(&stepper->flow->layout, state);
+  for (int k = 0; k < (stepper->stock ? 3 : 2); k++) {
+    PetscCall(LayoutCreateVector(&stepper->flow->layout, &stepper->work[k]));
+    PetscCall(VecCopy(vector, stepper->work[k]));
+  }
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode StepperDropState(Stepper *stepper)
+{
+  for (int k = 0; k < 3; k++) PetscCall(VecDestroy(&stepper->work[k]));
+  return stepper->ts ? TSReset(stepper->ts) : PETSC_SUCCESS;
+}
+
+PetscErrorCode StepperDestroy(Stepper *stepper)
+{
+  PetscCall(StepperDropState(stepper));
+  return TSDestroy(&stepper->ts);
+}
+
+PetscErrorCode StepperBegin(Stepper *stepper, bool cautious)
+{
+  Vec state;
+  stepper->cautious = cautious, stepper->stage = 0, stepper->breakdown.found = false;
+  stepper->flow->survey = SurveyEmpty(), stepper->flow->inflowFault[0] = 0;
+  PetscCall(TSGetSolution(stepper->ts, &state));
+  return stepper->stock ? VecCopy(state, stepper->work[0]) : PETSC_SUCCESS;
+}
+
+PetscErrorCode StepperEnd(Stepper *stepper)
+{
+  double *state;
+  if (!stepper->stock) return PETSC_SUCCESS;
+  PetscCall(StepperState(stepper, &state));
+  stepper->flow->scheme->survey(stepper->flow, state);
+  NoteBreakdown(stepper, state);
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode StepperUndo(Stepper *stepper)
+{
+  Vec state;
+  PetscCall(TSGetSolution(stepper->ts, &state));
+  return VecCopy(stepper->work[0], state);
+}
+
+PetscErrorCode StepperState(const Stepper *stepper, double **state)
+{
+  Vec vector;
+  PetscCall(TSGetSolution(stepper->ts, &vector));
+  return ArrayOf(vector, state);
+}

@@ -1,0 +1,42 @@
+/* Single steps of a Flow by TS: the choice of method, and what it takes to undo a step. */
+#pragma once
+
+#include "twophase/scheme/flow.h"
+#include <petscts.h>
+
+/* The first cell of a step that a stage left inadmissible. */
+typedef struct {
+  bool found;
+  int stage;
+  PetscInt cell[3]; /* of the whole grid */
+  Primitive state;
+} Breakdown;
+
+typedef struct {
+  Flow *flow;
+  TS ts;
+  Vec work[3];
+  bool stock;           /* PETSc's TSSSP takes the steps */
+  double stretch;       /* a step over one of its Euler steps */
+  double courant, most; /* of an Euler step: the default, and the limit of stability */
+  bool cautious;
+  int stage;
+  Breakdown breakdown;
+} Stepper;
+
+PetscErrorCode StepperCreate(Flow *flow, Stepper *stepper);
+PetscErrorCode StepperDestroy(Stepper *stepper);
+
+/* Create the state, set its owned cells, then start. It must be dropped before the layout changes. */
+PetscErrorCode StepperCreateState(Stepper *stepper, double **state);
+PetscErrorCode StepperStart(Stepper *stepper);
+PetscErrorCode StepperDropState(Stepper *stepper);
+
+/* Call these around each step. After the second, flow->survey covers the step on this rank. */
+PetscErrorCode StepperBegin(Stepper *stepper, bool cautious);
+PetscErrorCode StepperEnd(Stepper *stepper);
+/* Brings back the state from before the step, but not its time. */
+PetscErrorCode StepperUndo(Stepper *stepper);
+
+/* The state's array, which is ours and stays valid until the next step. Its ghost cells may be written to. */
+PetscErrorCode StepperState(const Stepper *stepper, double **state);
