@@ -30,21 +30,10 @@ else
 # An inner make gets JOBS=, and shares the outer one's jobs.
 MAKEFLAGS += $(if $(filter clean,$(MAKECMDGOALS)),,$(JOBS:%=-j%))
 
-PKG := PKG_CONFIG_PATH="$(if $(PETSC_DIR),$(PETSC_DIR)/$(PETSC_ARCH)/lib/pkgconfig:)$(PKG_CONFIG_PATH)" pkg-config
-# Debian's petsc.pc leaves out MPI and HDF5; a PETSc built from source names its MPI compiler and brings its own HDF5.
-PETSC_CC := $(if $(PETSC_DIR),$(shell $(PKG) --variable=ccompiler petsc))
-OWN_HDF5 := $(if $(PETSC_DIR),$(wildcard $(PETSC_DIR)/$(PETSC_ARCH)/include/hdf5.h))
-ifeq ($(origin CC),default)
-CC := $(or $(PETSC_CC),cc)
-endif
-MODULES := petsc $(if $(PETSC_CC),,mpi) $(if $(OWN_HDF5),,$(or $(HDF5_MODULE),hdf5-openmpi)) yaml-0.1 muparser jansson zlib
-INCLUDES = -Iinclude -Isrc -Itests $(patsubst -I%,-isystem %,$(shell $(PKG) --cflags $(MODULES)))
-LIBS     = $(or $(shell $(PKG) --libs $(MODULES)),$(error a library is missing: run `make setup`)) $(MORE_LIBS)
-MORE_LIBS = $(if $(OWN_HDF5),-lhdf5) $(BLAS_LIBS) -lm
-BLAS_LIBS ?= $(or $(filter -l%blas -l%lapack -lmkl%,$(shell $(PKG) --libs --static petsc)),-llapack -lblas)
+include make/petsc.inc
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wstrict-prototypes \
             -Wmissing-prototypes -Wno-missing-field-initializers -Wno-format-truncation
-LANGUAGE := -std=c11 -D_GNU_SOURCE -fopenmp-simd -fno-math-errno $(INCLUDES)
+LANGUAGE := -std=c11 -D_GNU_SOURCE -fopenmp-simd -fno-math-errno -Iinclude -Isrc -Itests $(LIBRARY_INCLUDES)
 COMPILE   = $(CC) $(LANGUAGE) $(WARNINGS) -fPIC -fno-semantic-interposition -MMD -MP $(ISA_FLAGS) $(CPPFLAGS) $(CFLAGS)
 
 # A file named *_simd.c is compiled once per instruction set; see src/base/isa.h. ISAS=plain builds sooner.
@@ -70,11 +59,12 @@ C_FILES  := $(wildcard apps/*.c examples/*.c include/*/*.h src/*/*.[ch] src/*/*/
 .DELETE_ON_ERROR:
 all: $(PROGRAMS)
 
-$(BUILD)/%.o: %.c
+$(filter $(BUILD)/src/hp/%,$(OBJECTS)): | $(BUILD)/mumps.checked
+$(BUILD)/%.o: %.c $(BUILD)/petsc.checked
 	@mkdir -p $(@D) && echo "  CC $<"
 	@$(COMPILE) -c $< -o $@
 define simd_rule
-$(BUILD)/%.$(1).o: %.c
+$(BUILD)/%.$(1).o: %.c $(BUILD)/petsc.checked
 	@mkdir -p $$(@D) && echo "  CC $$< ($(1))"
 	@$$(COMPILE) $$(SIMD_FLAGS) $$(isa_$(1)) -DISA=$(1) -c $$< -o $$@
 endef

@@ -10,6 +10,9 @@
 #if defined(PETSC_USE_COMPLEX) || !defined(PETSC_USE_REAL_DOUBLE)
 #error "Runnel needs PETSc built for real numbers in double precision"
 #endif
+#ifdef PETSC_HAVE_MPIUNI
+#error "Runnel needs PETSc built with MPI"
+#endif
 
 #if PETSC_VERSION_LT(3, 19, 0)
 #define PETSC_SUCCESS 0
@@ -23,6 +26,13 @@
 typedef PetscOptionItems *OptionItems;
 #else
 typedef PetscOptionItems OptionItems;
+#endif
+
+/* The specific message that PetscErrorMessage hands out. */
+#if PETSC_VERSION_LT(3, 25, 0)
+typedef char *SpecificMessage;
+#else
+typedef const char *SpecificMessage;
 #endif
 
 /* The line search that takes every step whole; PETSc has renamed it. */
