@@ -1,9 +1,10 @@
 /* runnel-twophase: its results, and its hooks into a run. */
 #include "twophase/results/figures.h"
 #include "twophase/results/frame.h"
+#include "twophase/time/solve.h"
 
 typedef struct {
-  March march;
+  TimeLoop loop;
   Tube tube;
 } Twophase;
 
@@ -38,11 +39,11 @@ static PetscErrorCode SetUp(Run *run, void **state)
   Twophase *twophase;
   PetscCall(PetscNew(&twophase));
   *state = twophase;
-  PetscCall(MarchCreate(run, &twophase->march));
-  return TubeCreate(&twophase->march.flow, &twophase->tube);
+  PetscCall(TimeLoopCreate(run, &twophase->loop));
+  return TubeCreate(&twophase->loop.flow, &twophase->tube);
 }
 
-static void Announce(Run *run, const Problem *problem)
+static void Announce(Run *run, const TwophaseProblem *problem)
 {
   const Grid *grid = &problem->grid;
   char cells[64] = "";
@@ -57,77 +58,79 @@ static void Announce(Run *run, const Problem *problem)
 
 static PetscErrorCode Summarise(Run *run, Twophase *twophase)
 {
-  March *march = &twophase->march;
-  Flow *flow = &march->flow;
+  TimeLoop *loop = &twophase->loop;
+  TwophaseFlow *flow = &loop->flow;
   const int64_t cells = (int64_t)flow->layout.cells[0] * flow->layout.cells[1] * flow->layout.cells[2];
   const double all = (double)cells * (double)flow->evaluations;
   int64_t work[2] = {flow->steppedCells, flow->troubledCells};
   double *state;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, work, 2, MPI_INT64_T, MPI_SUM, run->comm));
-  PetscCall(SummaryReal(&run->summary, march->time, "time"));
-  PetscCall(SummaryInt(&run->summary, march->steps, "steps"));
+  PetscCall(SummaryReal(&run->summary, loop->time, "time"));
+  PetscCall(SummaryInt(&run->summary, loop->steps, "steps"));
   PetscCall(SummaryInt(&run->summary, cells, "cells"));
   PetscCall(SummaryInt(&run->summary, flow->evaluations, "rhs_evaluations"));
-  PetscCall(SummaryInt(&run->summary, march->retries, "retries"));
-  PetscCall(SummaryInt(&run->summary, march->moves, "rebalances"));
+  PetscCall(SummaryInt(&run->summary, loop->retries, "retries"));
+  PetscCall(SummaryInt(&run->summary, loop->rebalances, "rebalances"));
   if (flow->problem.scheme == SCHEME_HYBRID && all > 0) {
     PetscCall(SummaryReal(&run->summary, 1 - (double)work[0] / all, "skipped_share"));
     PetscCall(SummaryReal(&run->summary, (double)work[1] / all, "troubled_share"));
   }
-  PetscCall(StepperState(&march->stepper, &state));
-  if (twophase->tube.found) PetscCall(TubeSummarise(flow, &twophase->tube, march->time, state));
-  return WatchSummarise(&march->watch);
+  PetscCall(StepperState(&loop->stepper, &state));
+  if (twophase->tube.found) PetscCall(TubeSummarise(flow, &loop->history.fields, &twophase->tube, loop->time, state));
+  return HistorySummarise(&loop->history);
 }
 
 static PetscErrorCode Solve(Run *run, void *state)
 {
   Twophase *twophase = state;
-  Announce(run, &twophase->march.flow.problem);
-  PetscCall(MarchSolve(&twophase->march));
+  Announce(run, &twophase->loop.flow.problem);
+  PetscCall(TimeLoopSolve(&twophase->loop));
   return Summarise(run, twophase);
 }
 
 static PetscErrorCode Save(Run *run, void *state, Checkpoint *checkpoint)
 {
   (void)run;
-  return MarchSave(&((Twophase *)state)->march, checkpoint);
+  return TimeLoopSave(&((Twophase *)state)->loop, checkpoint);
 }
 
 static PetscErrorCode Write(Run *run, void *state)
 {
   Twophase *twophase = state;
-  March *march = &twophase->march;
+  TimeLoop *loop = &twophase->loop;
   double *array;
   (void)run;
-  PetscCall(StepperState(&march->stepper, &array));
-  PetscCall(MarchWriteFrame(march));
-  if (march->flow.layout.dimension == 1)
-    PetscCall(ProfileWrite(&march->flow, &march->watch.fields, march->time, array, NULL));
+  PetscCall(StepperState(&loop->stepper, &array));
+  PetscCall(TimeLoopWriteFrame(loop));
+  if (loop->flow.layout.dimension == 1)
+    PetscCall(ProfileWrite(&loop->flow, &loop->history.fields, loop->time, array, NULL));
   if (twophase->tube.found)
-    PetscCall(ProfileWrite(&march->flow, &march->watch.fields, march->time, array, &twophase->tube));
-  PetscCall(WatchWriteProbes(&march->watch, array));
-  return WatchWriteHistories(&march->watch);
+    PetscCall(ProfileWrite(&loop->flow, &loop->history.fields, loop->time, array, &twophase->tube));
+  PetscCall(HistoryWriteProbes(&loop->history, array));
+  return HistoryWrite(&loop->history);
 }
 
 static PetscErrorCode Draw(Run *run, void *state, Report *report)
 {
   Twophase *twophase = state;
+  double *array;
   (void)run;
-  return DrawFlow(&twophase->march, &twophase->tube, report);
+  PetscCall(StepperState(&twophase->loop.stepper, &array));
+  return DrawFlow(&twophase->loop.history, twophase->loop.time, array, &twophase->tube, report);
 }
 
 static PetscErrorCode Destroy(void **state)
 {
   Twophase *twophase = *state;
   PetscCall(TubeDestroy(&twophase->tube));
-  PetscCall(MarchDestroy(&twophase->march));
+  PetscCall(TimeLoopDestroy(&twophase->loop));
   return PetscFree(*state);
 }
 
 const RunnelSolver RunnelTwophase = {
     .name = "twophase",
     .title = "Compressible flow of two fluids, with shocks and interfaces, by the five-equation model",
-    .keys = {twophaseKeys, fluidKeys, hybridKeys, rkdgKeys, marchKeys, probeKeys},
+    .keys = {twophaseKeys, fluidKeys, hybridKeys, rkdgKeys, timeLoopKeys, probeKeys},
     .results = results,
     .setUp = SetUp,
     .solve = Solve,

@@ -8,7 +8,7 @@ enum { MAX_BREAKS = 8 };
 static const double inset = 1e-9;
 
 typedef struct {
-  const Problem *problem;
+  const TwophaseProblem *problem;
   double low[3], high[3], position[3];
   int region; /* -1: look it up at each point */
   int *seen;
@@ -104,7 +104,7 @@ static PetscErrorCode Integrate(Integral *integral, int d, double weight)
   return PETSC_SUCCESS;
 }
 
-static Integral IntegralOver(const Problem *problem, const PetscInt cell[3])
+static Integral IntegralOver(const TwophaseProblem *problem, const PetscInt cell[3])
 {
   Integral integral = {.problem = problem, .region = -1};
   for (int d = 0; d < 3 && d < problem->grid.dimension; d++) {
@@ -114,7 +114,8 @@ static Integral IntegralOver(const Problem *problem, const PetscInt cell[3])
   return integral;
 }
 
-PetscErrorCode InitialMean(const Problem *problem, const PetscInt cell[3], Conserved *mean, int *region, int seen[])
+PetscErrorCode InitialMean(const TwophaseProblem *problem, const PetscInt cell[3], Conserved *mean, int *region,
+                           int seen[])
 {
   Integral integral = IntegralOver(problem, cell);
   uint64_t signature;
@@ -131,7 +132,8 @@ PetscErrorCode InitialMean(const Problem *problem, const PetscInt cell[3], Conse
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode InitialJumps(const Problem *problem, PetscInt first, PetscInt end, double *count, double *position)
+PetscErrorCode InitialJumps(const TwophaseProblem *problem, PetscInt first, PetscInt end, double *count,
+                            double *position)
 {
   *count = *position = 0;
   for (PetscInt i = first; i < end; i++) {

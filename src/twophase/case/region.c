@@ -136,12 +136,12 @@ PetscErrorCode RegionState(const Regions *regions, const Region *region, const d
 }
 
 /* Evaluates a state once if neither it nor any that it derives from varies. */
-static PetscErrorCode Settle(const Regions *regions, Region *region, int depth)
+static PetscErrorCode EvaluateConstant(const Regions *regions, Region *region, int depth)
 {
   InputCheck(depth <= regions->count,
              "%s: its shocks run into each other in a circle; one region needs a state of its own", region->where);
   if (region->ahead) {
-    PetscCall(Settle(regions, regions->list + (region->ahead - regions->list), depth + 1));
+    PetscCall(EvaluateConstant(regions, regions->list + (region->ahead - regions->list), depth + 1));
     region->constant = region->ahead->constant;
   }
   return region->constant ? Evaluate(regions, region, NULL, 0, &region->state) : PETSC_SUCCESS;
@@ -155,7 +155,7 @@ PetscErrorCode RegionsRead(const Case *settings, const Fluids *fluids, int dimen
   for (int r = 0; r < regions->count; r++)
     regions->list[r] = (Region){.name = CaseName(settings, r, "regions.*"), .direction = {1}};
   for (int r = 0; r < regions->count; r++) PetscCall(Read(settings, regions, "regions.*", &regions->list[r]));
-  for (int r = 0; r < regions->count; r++) PetscCall(Settle(regions, &regions->list[r], 0));
+  for (int r = 0; r < regions->count; r++) PetscCall(EvaluateConstant(regions, &regions->list[r], 0));
   return PETSC_SUCCESS;
 }
 
@@ -169,7 +169,7 @@ PetscErrorCode RegionReadInflow(const Case *settings, const Regions *regions, co
 {
   *region = (Region){.name = name, .direction = {inwards[0], inwards[1], inwards[2]}};
   PetscCall(Read(settings, regions, "boundaries.*", region));
-  return Settle(regions, region, 0);
+  return EvaluateConstant(regions, region, 0);
 }
 
 PetscErrorCode RegionCovers(const Region *region, const double position[3], double time, bool *covers)

@@ -77,7 +77,7 @@ static PetscErrorCode ReadStretch(const Case *settings, Grid *grid)
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode ReadGrid(const Case *settings, Problem *problem)
+static PetscErrorCode ReadGrid(const Case *settings, TwophaseProblem *problem)
 {
   const CaseList cells = CaseItems(settings, "grid.cells");
   double lower[3] = {0, 0, 0}, upper[3] = {1, 1, 1};
@@ -102,7 +102,7 @@ static PetscErrorCode ReadGrid(const Case *settings, Problem *problem)
   return CaseHas(settings, "grid.stretch") ? ReadStretch(settings, grid) : PETSC_SUCCESS;
 }
 
-static PetscErrorCode ReadSide(const Case *settings, Problem *problem, int d, int high)
+static PetscErrorCode ReadSide(const Case *settings, TwophaseProblem *problem, int d, int high)
 {
   static const char *const inflowKeys[] = {"boundaries.*.where",    "boundaries.*.density",  "boundaries.*.fraction",
                                            "boundaries.*.velocity", "boundaries.*.pressure", "boundaries.*.shock"};
@@ -133,7 +133,7 @@ static PetscErrorCode ReadSide(const Case *settings, Problem *problem, int d, in
                                    : PETSC_SUCCESS;
 }
 
-static PetscErrorCode ReadSides(const Case *settings, Problem *problem)
+static PetscErrorCode ReadSides(const Case *settings, TwophaseProblem *problem)
 {
   char all[] = "xmin|xmax|ymin|ymax|zmin|zmax", spelt[64];
   const char *name;
@@ -147,11 +147,11 @@ static PetscErrorCode ReadSides(const Case *settings, Problem *problem)
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode TwophaseProblemRead(const Case *settings, Problem *problem)
+PetscErrorCode TwophaseProblemRead(const Case *settings, TwophaseProblem *problem)
 {
   const Grid *grid = &problem->grid;
-  *problem =
-      (Problem){.scheme = (SchemeKind)CaseChoice(settings, "scheme"), .endTime = CaseReal(settings, "ts.max_time")};
+  *problem = (TwophaseProblem){.scheme = (SchemeKind)CaseChoice(settings, "scheme"),
+                               .endTime = CaseReal(settings, "ts.max_time")};
   PetscCall(ReadGrid(settings, problem));
   PetscCall(FluidsRead(settings, &problem->fluids));
   PetscCall(RegionsRead(settings, &problem->fluids, grid->dimension, &problem->regions));
@@ -160,13 +160,13 @@ PetscErrorCode TwophaseProblemRead(const Case *settings, Problem *problem)
   InputCheck(grid->geometry != GEOMETRY_AXISYMMETRIC || problem->gravity[1] == 0, "%s: must lie along the axis, x",
              CaseWhere(settings, "gravity"));
   InputCheck(problem->scheme == SCHEME_HYBRID || (grid->dimension == 1 && grid->geometry == GEOMETRY_CARTESIAN &&
-                                                  grid->axis[0].rate == 0 && !ProblemFalls(problem)),
+                                                  grid->axis[0].rate == 0 && !ProblemHasGravity(problem)),
              "%s: %s needs a uniform cartesian grid in 1D, without gravity; use hybrid", CaseWhere(settings, "scheme"),
              CaseText(settings, "scheme"));
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode TwophaseProblemDestroy(Problem *problem)
+PetscErrorCode TwophaseProblemDestroy(TwophaseProblem *problem)
 {
   return RegionsDestroy(&problem->regions);
 }

@@ -24,12 +24,12 @@ typedef struct {
   Side sides[3][2];
   double gravity[3], endTime;
   bool rounded; /* the grid has more cells than were asked for */
-} Problem;
+} TwophaseProblem;
 
-PetscErrorCode TwophaseProblemRead(const Case *settings, Problem *problem);
-PetscErrorCode TwophaseProblemDestroy(Problem *problem);
+PetscErrorCode TwophaseProblemRead(const Case *settings, TwophaseProblem *problem);
+PetscErrorCode TwophaseProblemDestroy(TwophaseProblem *problem);
 
-static inline bool ProblemFalls(const Problem *problem)
+static inline bool ProblemHasGravity(const TwophaseProblem *problem)
 {
   return problem->gravity[0] != 0 || problem->gravity[1] != 0 || problem->gravity[2] != 0;
 }

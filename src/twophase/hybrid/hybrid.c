@@ -22,10 +22,10 @@ typedef struct {
   double *metrics[3];
 } Hybrid;
 
-static PetscErrorCode Create(Flow *flow, Storage *storage)
+static PetscErrorCode Create(TwophaseFlow *flow, Storage *storage)
 {
   const Case *settings = flow->run->settings;
-  const Problem *problem = &flow->problem;
+  const TwophaseProblem *problem = &flow->problem;
   const int dimension = problem->grid.dimension, asked = CaseChoice(settings, "kernel.instructions");
   int isa = (int)IsaDetect();
   Hybrid *hybrid;
@@ -34,15 +34,15 @@ static PetscErrorCode Create(Flow *flow, Storage *storage)
              CaseWhere(settings, "kernel.instructions"), CaseText(settings, "kernel.instructions"));
   isa = PetscMin(isa, asked);
   PetscCall(PetscNew(&hybrid));
-  flow->work = hybrid, flow->pace = (Pace){.stages = 4};
+  flow->work = hybrid, flow->limits = (StepLimits){.stages = 4};
   hybrid->kernel = dimension == 1   ? ISA_CHOOSE(isa, &kernel1d)
                    : dimension == 2 ? ISA_CHOOSE(isa, &kernel2d)
                                     : ISA_CHOOSE(isa, &kernel3d);
   hybrid->sweep = (Sweep){.mix = problem->fluids.mix,
                           .curved = problem->grid.geometry != GEOMETRY_CARTESIAN,
-                          .skip = CaseBool(settings, "kernel.skip") && !ProblemFalls(problem),
+                          .skip = CaseBool(settings, "kernel.skip") && !ProblemHasGravity(problem),
                           .sharpen = CaseReal(settings, "sharpen"),
-                          .survey = &flow->survey};
+                          .reduction = &flow->reduction};
   InputCheck(hybrid->sweep.sharpen == 0 || hybrid->sweep.sharpen >= 1,
              "%s: below 1, THINC would blur the interface; give 0, or 1 to 5", CaseWhere(settings, "sharpen"));
   memcpy(hybrid->sweep.gravity, problem->gravity, sizeof problem->gravity);
@@ -58,7 +58,7 @@ static PetscInt LaneElement(const Layout *layout, int d, int block, int lane)
   return (block - layout->before[d]) * lanes[d] + lane / stride % lanes[d];
 }
 
-static AxisLanes LanesOf(const Flow *flow, int d, int block)
+static AxisLanes LanesOf(const TwophaseFlow *flow, int d, int block)
 {
   const Layout *layout = &flow->layout;
   const Side *sides = flow->problem.sides[d];
@@ -87,7 +87,7 @@ static PetscErrorCode Aligned(size_t bytes, void *pointer)
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode SetUpAxis(Flow *flow, int d)
+static PetscErrorCode SetUpAxis(TwophaseFlow *flow, int d)
 {
   enum { NUMBERS = sizeof(Metric) / sizeof(double) };
   const Layout *layout = &flow->layout;
@@ -122,7 +122,7 @@ static PetscErrorCode FreeTables(Hybrid *hybrid)
   return PetscFree(hybrid->sweep.flags);
 }
 
-static PetscErrorCode SetUp(Flow *flow)
+static PetscErrorCode SetUp(TwophaseFlow *flow)
 {
   Hybrid *hybrid = flow->work;
   const int *blocks = flow->layout.blocks;
@@ -133,14 +133,14 @@ static PetscErrorCode SetUp(Flow *flow)
   return Aligned(hybrid->kernel->carryBytes(blocks), &hybrid->sweep.carries);
 }
 
-static PetscErrorCode Destroy(Flow *flow)
+static PetscErrorCode Destroy(TwophaseFlow *flow)
 {
   PetscCall(FreeTables(flow->work));
   return PetscFree(flow->work);
 }
 
 /* A block pays for DG and for finite volumes if any of its lanes needs them. The weights are measured times. */
-static void Weigh(const Flow *flow, Workload *load)
+static void Weigh(const TwophaseFlow *flow, Workload *load)
 {
   enum { PASSED = 3, EXAMINED = 3, SMOOTH = 13, TROUBLED = 15 };
   const Hybrid *hybrid = flow->work;
@@ -160,33 +160,33 @@ static void Weigh(const Flow *flow, Workload *load)
   }
 }
 
-static PetscErrorCode TakeStage(Flow *flow, const Stage *stage)
+static PetscErrorCode TakeStage(TwophaseFlow *flow, const Stage *stage)
 {
   Hybrid *hybrid = flow->work;
   Sweep *sweep = &hybrid->sweep;
   const int cells = flow->layout.dimension == 1 ? 3 : flow->layout.dimension == 2 ? 9 : 27;
   sweep->in = stage->in, sweep->start = stage->start, sweep->out = stage->out, sweep->keep = stage->keep,
   sweep->step = stage->step;
-  sweep->firstOrder = stage->cautious, sweep->binning = stage->last ? &flow->binning : NULL;
+  sweep->firstOrder = stage->firstOrder, sweep->binning = stage->last ? &flow->binning : NULL;
   sweep->stepped = sweep->troubled = 0;
   hybrid->kernel->stage(sweep);
   flow->steppedCells += cells * sweep->stepped, flow->troubledCells += cells * sweep->troubled;
   return PETSC_SUCCESS;
 }
 
-static void TakeSurvey(Flow *flow, const double state[])
+static void ReduceState(TwophaseFlow *flow, const double state[])
 {
   Hybrid *hybrid = flow->work;
   hybrid->sweep.in = state, hybrid->sweep.binning = &flow->binning;
-  hybrid->kernel->survey(&hybrid->sweep);
+  hybrid->kernel->reduce(&hybrid->sweep);
 }
 
-static void Encode(const Flow *flow, const Conserved *mean, double values[])
+static void Encode(const TwophaseFlow *flow, const Conserved *mean, double values[])
 {
   memcpy(values, mean->field, flow->layout.storage.fields * sizeof *values);
 }
 
-static Conserved Decode(const Flow *flow, const double values[])
+static Conserved Decode(const TwophaseFlow *flow, const double values[])
 {
   Conserved mean = {.m = {values[0], values[1]}, .energy = values[2], .alpha = ClipUnit(values[3])};
   for (int d = 0; d < 3; d++) mean.momentum[d] = d < flow->layout.dimension ? values[4 + d] : 0;
@@ -198,4 +198,4 @@ static bool Odd(int field, int d)
   return field == 4 + d;
 }
 
-const Scheme hybridScheme = {Create, SetUp, NULL, TakeStage, TakeSurvey, Encode, Decode, Odd, Destroy, 0, 2, Weigh};
+const Scheme hybridScheme = {Create, SetUp, NULL, TakeStage, ReduceState, Encode, Decode, Odd, Destroy, 0, 2, Weigh};

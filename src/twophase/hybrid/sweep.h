@@ -5,7 +5,7 @@
 #pragma once
 
 #include "twophase/model/mixture.h"
-#include "twophase/scheme/survey.h"
+#include "twophase/scheme/reduction.h"
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -57,9 +57,9 @@ typedef struct {
   const double *in, *start;
   double *out, keep, step;
   bool firstOrder;
-  const Binning *binning; /* if not NULL, `out` is surveyed */
+  const Binning *binning; /* if not NULL, `out` is reduced */
 
-  Survey *survey;
+  Reduction *reduction;
   int64_t stepped, troubled; /* elements so far */
 } Sweep;
 
@@ -67,5 +67,5 @@ typedef struct {
   int lanes[3];
   size_t (*carryBytes)(const int blocks[3]);
   void (*stage)(Sweep *sweep);
-  void (*survey)(Sweep *sweep); /* of `in` alone */
+  void (*reduce)(Sweep *sweep); /* of `in` alone */
 } Kernel;

@@ -5,13 +5,13 @@
 #include "twophase/hybrid/sweep_block.h"
 
 /* The quantities whose smoothness is tested, and last Wood's modulus. */
-enum { SENSE_RHO, SENSE_P, SENSE_ALPHA, SENSE_U, SENSES = SENSE_U + DIM };
-typedef Real Senses[SENSES + 1];
+enum { INDICATOR_RHO, INDICATOR_P, INDICATOR_ALPHA, INDICATOR_U, INDICATORS = INDICATOR_U + DIM };
+typedef Real Indicators[INDICATORS + 1];
 
 /* A line of three cells, as seen from one of its ends. */
 typedef struct {
-  Real least[SENSES + 1], most[SENSES], trace[SENSES];
-} Outlook;
+  Real least[INDICATORS + 1], most[INDICATORS], trace[INDICATORS];
+} LineExtrema;
 
 /* How far each field may vary and still count as uniform: some tens of units in the last place. */
 INLINE Conserved RoundOff(const Conserved *w)
@@ -51,59 +51,62 @@ INLINE void FindCalm(const Sweep *sweep, const Place *place, BlockFlags *flags)
   }
 }
 
-static void Sense(const Mixture *restrict mix, const Block *restrict block, Senses senses[restrict CELLS])
+static void FindIndicators(const Mixture *restrict mix, const Block *restrict block,
+                           Indicators indicators[restrict CELLS])
 {
   for (int c = 0; c < CELLS; c++) {
     const Primitive q = ToPrimitive(mix, &block->cell[c]);
-    senses[c][SENSE_RHO] = q.m[0] + q.m[1], senses[c][SENSE_P] = q.p, senses[c][SENSE_ALPHA] = q.alpha;
-    UNROLL for (int d = 0; d < DIM; d++) senses[c][SENSE_U + d] = q.u[d];
-    senses[c][SENSES] = WoodModulus(mix, &q);
+    indicators[c][INDICATOR_RHO] = q.m[0] + q.m[1], indicators[c][INDICATOR_P] = q.p,
+    indicators[c][INDICATOR_ALPHA] = q.alpha;
+    UNROLL for (int d = 0; d < DIM; d++) indicators[c][INDICATOR_U + d] = q.u[d];
+    indicators[c][INDICATORS] = WoodModulus(mix, &q);
   }
 }
 
 /* Tests six cells across each low face: the jump between the two quadratics against the range of the six, and the range
  * itself, because the jump is blind to a step inside an element. `carry` brings the view from the block below, and
  * takes this block's for the one above. */
-INLINE Lanes RoughFaces(const Real *restrict senses, Outlook carry[restrict LINES], int d, const Block *next)
+INLINE Lanes RoughFaces(const Real *restrict indicators, LineExtrema carry[restrict LINES], int d, const Block *next)
 {
   const Real inner[2] = {Splat(11. / 6), Splat(1. / 3)};
-  const int stride = CellStride(d) * (SENSES + 1);
+  const int stride = CellStride(d) * (INDICATORS + 1);
   Mask rough = FromBits(0);
   for (int line = 0; line < LINES; line++) {
-    const Real *s = senses + LineStart(d, line) * (SENSES + 1);
-    Outlook *below = &carry[line];
+    const Real *s = indicators + LineStart(d, line) * (INDICATORS + 1);
+    LineExtrema *below = &carry[line];
     Prefetch(d ? (const void *)(carry + LINES) : next, d ? LINES * sizeof *carry : sizeof *next, line);
-    Real least[SENSES + 1], most[SENSES], excess[SENSES];
-    UNROLL for (int v = 0; v <= SENSES; v++)
+    Real least[INDICATORS + 1], most[INDICATORS], excess[INDICATORS];
+    UNROLL for (int v = 0; v <= INDICATORS; v++)
     {
       const Real first = s[v], middle = s[stride + v], last = s[2 * stride + v], low = Min(Min(first, middle), last);
       least[v] = Min(low, Previous(below->least[v], low, d)), below->least[v] = low;
-      if (v == SENSES) break;
+      if (v == INDICATORS) break;
       const Real high = Max(Max(first, middle), last), trace = Combine(inner, last, middle, first);
       most[v] = Max(high, Previous(below->most[v], high, d)), below->most[v] = high;
       const Real jump = Combine(inner, first, middle, last) - Previous(below->trace[v], trace, d);
       excess[v] = 1e4 * (Abs(jump) - 0.05 * (most[v] - least[v])), below->trace[v] = trace;
     }
-    const Real modulus = least[SENSES], least1 = least[SENSE_ALPHA], least2 = 1 - most[SENSE_ALPHA];
+    const Real modulus = least[INDICATORS], least1 = least[INDICATOR_ALPHA], least2 = 1 - most[INDICATOR_ALPHA];
     Real speed = Splat(0);
-    UNROLL for (int e = 0; e < DIM; e++) speed = Max(speed, excess[SENSE_U + e]);
-    rough |= Less(least[SENSE_RHO], Max(excess[SENSE_RHO], 0.5 * most[SENSE_RHO]));
-    rough |= Less(modulus, Max(Max(excess[SENSE_P], most[SENSE_P] - least[SENSE_P]), speed * speed * most[SENSE_RHO]));
-    rough |= Less(Min(least1, least2) + 1e-8, excess[SENSE_ALPHA]);
-    rough |= Less(2 * Min(least1, least2) + absent, Min(least1, least2) + (most[SENSE_ALPHA] - least1));
+    UNROLL for (int e = 0; e < DIM; e++) speed = Max(speed, excess[INDICATOR_U + e]);
+    rough |= Less(least[INDICATOR_RHO], Max(excess[INDICATOR_RHO], 0.5 * most[INDICATOR_RHO]));
+    rough |= Less(modulus, Max(Max(excess[INDICATOR_P], most[INDICATOR_P] - least[INDICATOR_P]),
+                               speed * speed * most[INDICATOR_RHO]));
+    rough |= Less(Min(least1, least2) + 1e-8, excess[INDICATOR_ALPHA]);
+    rough |= Less(2 * Min(least1, least2) + absent, Min(least1, least2) + (most[INDICATOR_ALPHA] - least1));
   }
   return Bits(rough);
 }
 
-/* The lanes whose polynomial is sound at every node and face point. */
-static Lanes SoundPoints(const Mixture *restrict mix, const Place *restrict place, const Block *restrict block)
+/* The lanes whose polynomial is realizable at every node and face point. */
+static Lanes RealizablePoints(const Mixture *restrict mix, const Place *restrict place, const Block *restrict block)
 {
   const double root = gauss3Nodes[2];
   const Real outward[2] = {Splat((1 + root) / 1.2), Splat((1 - root) / 1.2)};
   Block nodes;
-  Mask sound = FromBits(ALL);
+  Mask realizable = FromBits(ALL);
   MapBlock(place, true, block, &nodes);
-  for (int c = 0; c < CELLS; c++) sound &= Sound(mix, &nodes.cell[c]);
+  for (int c = 0; c < CELLS; c++) realizable &= Realizable(mix, &nodes.cell[c]);
   for (int d = 0; d < DIM; d++)
     for (int line = 0; line < LINES; line++) {
       const Conserved *first = &nodes.cell[LineStart(d, line)], *middle = first + CellStride(d),
@@ -114,13 +117,13 @@ static Lanes SoundPoints(const Mixture *restrict mix, const Place *restrict plac
         low.field[f] = Combine(outward, first->field[f], middle->field[f], last->field[f]);
         high.field[f] = Combine(outward, last->field[f], middle->field[f], first->field[f]);
       }
-      sound &= Sound(mix, &low) & Sound(mix, &high);
+      realizable &= Realizable(mix, &low) & Realizable(mix, &high);
     }
-  return Bits(sound);
+  return Bits(realizable);
 }
 
 /* The first pass over a block: everything that it and the blocks below it can tell. */
-INLINE void Examine(const Sweep *sweep, const Place *place, Outlook (*carries)[LINES])
+INLINE void Examine(const Sweep *sweep, const Place *place, LineExtrema (*carries)[LINES])
 {
   const Block *blocks = (const Block *)sweep->in;
   BlockFlags *flags = &sweep->flags[place->index];
@@ -134,22 +137,22 @@ INLINE void Examine(const Sweep *sweep, const Place *place, Outlook (*carries)[L
     known &= sweep->lanes[d][place->at[d]].known, troubled |= sweep->lanes[d][place->at[d]].forced, any |= wanted[d];
   }
   if (any) {
-    Senses senses[CELLS], below[CELLS];
-    Sense(&sweep->mix, &blocks[place->index], senses);
+    Indicators indicators[CELLS], below[CELLS];
+    FindIndicators(&sweep->mix, &blocks[place->index], indicators);
     UNROLL for (int d = 0; d < DIM; d++)
     {
       /* A block that was passed over has left nothing in the carry, so it goes through first. */
       const bool missing = (wanted[d] & LowLanes(d)) && !sweep->flags[place->below[d]].examined;
-      if (missing) Sense(&sweep->mix, &blocks[place->below[d]], below);
+      if (missing) FindIndicators(&sweep->mix, &blocks[place->below[d]], below);
       for (int turn = !missing; turn < 2; turn++)
-        flags->rough[d] = (uint8_t)(wanted[d] & RoughFaces(turn ? *senses : *below, carries[place->slot[d]], d,
+        flags->rough[d] = (uint8_t)(wanted[d] & RoughFaces(turn ? *indicators : *below, carries[place->slot[d]], d,
                                                            &blocks[place->index + 1]));
       troubled |= flags->rough[d] | NextLanes(flags->rough[d], 0, d);
     }
     flags->examined = true;
   }
   const Lanes open = known & ~troubled & ~flags->flat;
-  if (open) troubled |= open & ~SoundPoints(&sweep->mix, place, &blocks[place->index]);
+  if (open) troubled |= open & ~RealizablePoints(&sweep->mix, place, &blocks[place->index]);
   flags->troubled = (uint8_t)(troubled & known);
 }
 

@@ -10,7 +10,7 @@
 typedef struct {
   Real rate, pressureMax, pressureMinNegated, bins[TOTALS][BINS];
   Lanes bad;
-} Tally;
+} LaneReduction;
 
 typedef struct {
   Nodes nodes;
@@ -62,7 +62,7 @@ INLINE Lanes Advance(const Sweep *restrict sweep, const Block *restrict in, cons
   const Block *smoothRate = work->smooth ? &work->nodes.rate : &work->volumes.rate,
               *troubledRate = work->troubled ? &work->volumes.rate : smoothRate;
   const Real step = Splat(-sweep->step);
-  const bool falls = sweep->gravity[0] != 0 || sweep->gravity[1] != 0 || sweep->gravity[2] != 0;
+  const bool gravitates = sweep->gravity[0] != 0 || sweep->gravity[1] != 0 || sweep->gravity[2] != 0;
   Real fall[DIM]; /* the gain in velocity */
   Mask good = active;
   UNROLL for (int d = 0; d < DIM; d++) fall[d] = Splat(sweep->step * sweep->gravity[d]);
@@ -71,7 +71,7 @@ INLINE Lanes Advance(const Sweep *restrict sweep, const Block *restrict in, cons
     Conserved w;
     UNROLL for (int f = 0; f < FIELDS; f++) w.field[f] =
         Fma(step, Select(troubled, troubledRate->cell[c].field[f], smoothRate->cell[c].field[f]), old->field[f]);
-    if (falls) {
+    if (gravitates) {
       UNROLL for (int d = 0; d < DIM; d++) w.momentum[d] += (old->m[0] + old->m[1]) * fall[d];
       w.energy += Dot(old->momentum, fall);
     }
@@ -82,7 +82,7 @@ INLINE Lanes Advance(const Sweep *restrict sweep, const Block *restrict in, cons
       Phase first = {Fma(step, rate1->energy, PhaseEnergy(&sweep->mix, q, 0))};
       UNROLL for (int d = 0; d < DIM; d++) first.momentum[d] =
           Fma(step, rate1->momentum[d], q->m[0] * (q->u[d] + fall[d]));
-      if (falls) first.energy += q->m[0] * Dot(q->u, fall);
+      if (gravitates) first.energy += q->m[0] * Dot(q->u, fall);
       w.alpha = Select(troubled, Relax(&sweep->mix, &w, &first), w.alpha);
     }
     UNROLL for (int f = 0; f < FIELDS; f++) out->cell[c].field[f] = Select(active, w.field[f], old->field[f]);
@@ -101,8 +101,8 @@ INLINE Lanes Owned(const Sweep *sweep, const Place *place)
   return owned;
 }
 
-static void SurveyBlock(const Sweep *restrict sweep, const Place *restrict place, const Block *restrict block,
-                        Tally *restrict tally)
+static void ReduceBlock(const Sweep *restrict sweep, const Place *restrict place, const Block *restrict block,
+                        LaneReduction *restrict partial)
 {
   const Mask owned = FromBits(Owned(sweep, place));
   Real totals[TOTALS] = {0}, rate = Splat(0), most = Splat(-INFINITY), least = Splat(INFINITY);
@@ -118,12 +118,12 @@ static void SurveyBlock(const Sweep *restrict sweep, const Place *restrict place
     UNROLL for (int t = 0; t < TOTALS; t++) totals[t] += volume * amounts[t];
     rate = Max(rate, sum), most = Max(most, q.p), least = Min(least, q.p), good &= Admissible(&sweep->mix, &q);
   }
-  tally->bad |= Bits(owned) & ~Bits(good);
-  tally->rate = Select(owned, Max(tally->rate, rate), tally->rate);
-  tally->pressureMax = Select(owned, Max(tally->pressureMax, most), tally->pressureMax);
-  tally->pressureMinNegated = Select(owned, Max(tally->pressureMinNegated, -least), tally->pressureMinNegated);
+  partial->bad |= Bits(owned) & ~Bits(good);
+  partial->rate = Select(owned, Max(partial->rate, rate), partial->rate);
+  partial->pressureMax = Select(owned, Max(partial->pressureMax, most), partial->pressureMax);
+  partial->pressureMinNegated = Select(owned, Max(partial->pressureMinNegated, -least), partial->pressureMinNegated);
   UNROLL for (int t = 0; t < TOTALS; t++)
-      AddToBins(sweep->binning->offset[t], Select(owned, totals[t], Splat(0)), tally->bins[t]);
+      AddToBins(sweep->binning->offset[t], Select(owned, totals[t], Splat(0)), partial->bins[t]);
 }
 
 static __attribute__((noinline)) Lanes StepBlock(const Sweep *restrict sweep, const Place *restrict place,
@@ -143,7 +143,7 @@ static __attribute__((noinline)) Lanes StepBlock(const Sweep *restrict sweep, co
   return work->smooth | work->troubled ? Advance(sweep, in, work, (Block *)sweep->out + place->index) : 0;
 }
 
-INLINE void Update(Sweep *sweep, const Place *place, Flux (*carries)[LINES], Work *work, Tally *tally)
+INLINE void Update(Sweep *sweep, const Place *place, Flux (*carries)[LINES], Work *work, LaneReduction *partial)
 {
   const BlockFlags *flags = &sweep->flags[place->index];
   Block *out = (Block *)sweep->out + place->index;
@@ -156,7 +156,7 @@ INLINE void Update(Sweep *sweep, const Place *place, Flux (*carries)[LINES], Wor
     work->cellwise[d] = flags->troubled | NextLanes(flags->troubled, above->troubled, d), any |= work->wanted[d];
   }
   const Lanes bad = any ? StepBlock(sweep, place, carries, work) : 0;
-  tally->bad |= bad;
+  partial->bad |= bad;
   if (!Owned(sweep, place)) return;
   sweep->stepped += __builtin_popcount(flags->active), sweep->troubled += __builtin_popcount(work->troubled);
   const Real *from = (const Real *)(flags->active ? out : (const Block *)sweep->in + place->index),
@@ -166,7 +166,7 @@ INLINE void Update(Sweep *sweep, const Place *place, Flux (*carries)[LINES], Wor
     const Real *start = (const Real *)((const Block *)sweep->start + place->index);
     for (int i = 0; i < CELLS * FIELDS; i++) to[i] = Fma(keep, start[i] - from[i], from[i]);
   } else if (!flags->active) memcpy(to, from, sizeof(Block));
-  if (sweep->binning) SurveyBlock(sweep, place, out, tally);
+  if (sweep->binning) ReduceBlock(sweep, place, out, partial);
 }
 
 static size_t Slots(const int blocks[3])
@@ -176,23 +176,23 @@ static size_t Slots(const int blocks[3])
 
 static size_t CarryBytes(const int blocks[3])
 {
-  return Slots(blocks) * LINES * (sizeof(Outlook) + sizeof(Flux));
+  return Slots(blocks) * LINES * (sizeof(LineExtrema) + sizeof(Flux));
 }
 
-static Tally TallyStart(void)
+static LaneReduction LaneReductionEmpty(void)
 {
-  return (Tally){.pressureMax = Splat(-INFINITY), .pressureMinNegated = Splat(-INFINITY)};
+  return (LaneReduction){.pressureMax = Splat(-INFINITY), .pressureMinNegated = Splat(-INFINITY)};
 }
 
-static void TallyFinish(const Tally *tally, Survey *survey)
+static void ReduceLanes(const LaneReduction *partial, Reduction *reduction)
 {
-  if (tally->bad) survey->bad = 1;
+  if (partial->bad) reduction->bad = 1;
   for (int l = 0; l < WIDTH; l++) {
-    survey->rate = fmax(survey->rate, tally->rate[l]),
-    survey->pressureMax = fmax(survey->pressureMax, tally->pressureMax[l]);
-    survey->pressureMinNegated = fmax(survey->pressureMinNegated, tally->pressureMinNegated[l]);
+    reduction->rate = fmax(reduction->rate, partial->rate[l]),
+    reduction->pressureMax = fmax(reduction->pressureMax, partial->pressureMax[l]);
+    reduction->pressureMinNegated = fmax(reduction->pressureMinNegated, partial->pressureMinNegated[l]);
     for (int t = 0; t < TOTALS; t++)
-      for (int b = 0; b < BINS; b++) survey->bins[t][b] += tally->bins[t][b][l];
+      for (int b = 0; b < BINS; b++) reduction->bins[t][b] += partial->bins[t][b][l];
   }
 }
 
@@ -204,9 +204,9 @@ static void TallyFinish(const Tally *tally, Survey *survey)
 
 static void Stage(Sweep *sweep)
 {
-  Outlook(*outlooks)[LINES] = sweep->carries;
-  Flux(*fluxes)[LINES] = (void *)(outlooks + Slots(sweep->blocks));
-  Tally tally = TallyStart();
+  LineExtrema(*extrema)[LINES] = sweep->carries;
+  Flux(*fluxes)[LINES] = (void *)(extrema + Slots(sweep->blocks));
+  LaneReduction partial = LaneReductionEmpty();
   Work work;
 #if defined(__SSE2__)
   /* The tail of a smeared interface runs into subnormal numbers, which some processors take a hundred times longer
@@ -218,7 +218,7 @@ static void Stage(Sweep *sweep)
     FOR_SLAB(sweep, slab, at)
     {
       const Place place = PlaceAt(sweep, at);
-      Examine(sweep, &place, outlooks);
+      Examine(sweep, &place, extrema);
     }
     FOR_SLAB(sweep, slab - 1, at)
     {
@@ -228,29 +228,29 @@ static void Stage(Sweep *sweep)
     FOR_SLAB(sweep, slab - 2, at)
     {
       const Place place = PlaceAt(sweep, at);
-      Update(sweep, &place, fluxes, &work, &tally);
+      Update(sweep, &place, fluxes, &work, &partial);
     }
   }
 #if defined(__SSE2__)
   _mm_setcsr(control);
 #endif
-  TallyFinish(&tally, sweep->survey);
+  ReduceLanes(&partial, sweep->reduction);
 }
 
-static void SurveyAll(Sweep *sweep)
+static void ReduceAll(Sweep *sweep)
 {
-  Tally tally = TallyStart();
+  LaneReduction partial = LaneReductionEmpty();
   for (int slab = 0; slab < sweep->blocks[DIM - 1]; slab++) {
     FOR_SLAB(sweep, slab, at)
     {
       const Place place = PlaceAt(sweep, at);
-      if (Owned(sweep, &place)) SurveyBlock(sweep, &place, (const Block *)sweep->in + place.index, &tally);
+      if (Owned(sweep, &place)) ReduceBlock(sweep, &place, (const Block *)sweep->in + place.index, &partial);
     }
   }
-  TallyFinish(&tally, sweep->survey);
+  ReduceLanes(&partial, sweep->reduction);
 }
 
 #define KERNEL                                                \
   {                                                           \
-    {LANES_X, LANES_Y, LANES_Z}, CarryBytes, Stage, SurveyAll \
+    {LANES_X, LANES_Y, LANES_Z}, CarryBytes, Stage, ReduceAll \
   }

@@ -113,7 +113,7 @@ INLINE Mask Admissible(const Mixture *mix, const Primitive *q)
 
 /* The stricter test for the points of a polynomial: no negative phase, and p + pinf > 0 in each phase that is present.
  * The last is multiplied out, to save the divisions. */
-INLINE Mask Sound(const Mixture *mix, const Conserved *w)
+INLINE Mask Realizable(const Mixture *mix, const Conserved *w)
 {
   const Real rho = w->m[0] + w->m[1], zero = Splat(0);
   const Real pinf = Select(Less(w->alpha, Splat(absent)), Splat(mix->pinf[1]), Splat(mix->pinf[0]));

@@ -6,7 +6,7 @@ enum { FAN_KNOTS = 2048, PANELS = 32 };
 
 /* A state on the wave curve through `from`. */
 typedef struct {
-  double p, swell[2]; /* the volume that each phase takes up, per volume of the state `from` */
+  double p, expansion[2]; /* the volume that each phase takes up, per volume of the state `from` */
 } Point;
 
 static double Share(const Primitive *q, int k)
@@ -31,7 +31,7 @@ static Point Hugoniot(const Mixture *mix, const Primitive *from, double p)
   for (int k = 0; k < 2; k++) {
     const double g = mix->gamma[k], now = p + mix->pinf[k], before = from->p + mix->pinf[k];
     if (Share(from, k) > 0)
-      point.swell[k] = Share(from, k) * ((g - 1) * now + (g + 1) * before) / ((g + 1) * now + (g - 1) * before);
+      point.expansion[k] = Share(from, k) * ((g - 1) * now + (g + 1) * before) / ((g + 1) * now + (g - 1) * before);
   }
   return point;
 }
@@ -64,10 +64,10 @@ static Point Isentrope(const Mixture *mix, const Primitive *from, double z, doub
   for (int k = 0; k < 2; k++) {
     const double now = above + (mix->pinf[k] - pinf);
     if (Share(from, k) <= 0) continue;
-    point.swell[k] = Share(from, k) * pow((from->p + mix->pinf[k]) / now, 1 / mix->gamma[k]);
-    compliance += point.swell[k] * (above / now) / mix->gamma[k];
+    point.expansion[k] = Share(from, k) * pow((from->p + mix->pinf[k]) / now, 1 / mix->gamma[k]);
+    compliance += point.expansion[k] * (above / now) / mix->gamma[k];
   }
-  *sound = (point.swell[0] + point.swell[1]) * sqrt(above / (Density(from) * compliance));
+  *sound = (point.expansion[0] + point.expansion[1]) * sqrt(above / (Density(from) * compliance));
   *gain = sqrt(above * compliance / Density(from)) / (e * pow(above / (from->p + pinf), e));
   return point;
 }
@@ -91,7 +91,7 @@ static double FanEnd(const Mixture *mix, const Primitive *from, double p)
 }
 
 /* How much the wave to the pressure p slows the fluid on its way to the contact. */
-static double Slowing(const Mixture *mix, const Primitive *from, double p)
+static double VelocityJump(const Mixture *mix, const Primitive *from, double p)
 {
   if (p > from->p) return (p - from->p) / (Density(from) * ShockSpeed(mix, from, p));
   return -FanGain(mix, from, FanEnd(mix, from, p), 1, from->alpha > 0 && from->alpha < 1 ? 4 * PANELS : 1);
@@ -111,15 +111,15 @@ static double Root(double (*function)(const Mixture *, const Primitive *, double
   return base + high;
 }
 
-static double BothSlowings(const Mixture *mix, const Primitive sides[2], double p)
+static double BothVelocityJumps(const Mixture *mix, const Primitive sides[2], double p)
 {
-  return Slowing(mix, &sides[0], p) + Slowing(mix, &sides[1], p);
+  return VelocityJump(mix, &sides[0], p) + VelocityJump(mix, &sides[1], p);
 }
 
 static Knot KnotAt(const Primitive *from, Point point, double u, double speed)
 {
-  const double swell = point.swell[0] + point.swell[1];
-  return (Knot){speed, {Density(from) / swell, u, point.p, point.swell[0] / swell}};
+  const double expansion = point.expansion[0] + point.expansion[1];
+  return (Knot){speed, {Density(from) / expansion, u, point.p, point.expansion[0] / expansion}};
 }
 
 /* The knots of one side from the outside to the contact, `sign` (-1 on the left) apart. Returns their number. */
@@ -131,7 +131,7 @@ static int Wave(const Mixture *mix, const Primitive *from, double p, int sign, K
   if (p > from->p) {
     const double speed = u + sign * ShockSpeed(mix, from, p);
     knots[-sign * count++] = KnotAt(from, start, u, speed);
-    knots[-sign * count++] = KnotAt(from, Hugoniot(mix, from, p), u + sign * Slowing(mix, from, p), speed);
+    knots[-sign * count++] = KnotAt(from, Hugoniot(mix, from, p), u + sign * VelocityJump(mix, from, p), speed);
     return count;
   }
   const double step = (1 - FanEnd(mix, from, p)) / (FAN_KNOTS - 1);
@@ -148,8 +148,8 @@ PetscErrorCode RiemannSolve(const Mixture *mix, const Primitive *left, const Pri
 {
   const Primitive sides[2] = {*left, *right};
   const double least = -fmin(mix->pinf[Softest(left)], mix->pinf[Softest(right)]), closing = left->u[0] - right->u[0];
-  const bool vacuum = BothSlowings(mix, sides, least) >= closing;
-  const double p = vacuum ? least : Root(BothSlowings, mix, sides, least, closing);
+  const bool vacuum = BothVelocityJumps(mix, sides, least) >= closing;
+  const double p = vacuum ? least : Root(BothVelocityJumps, mix, sides, least, closing);
   const int room = 2 * FAN_KNOTS + 4;
   Knot *knots;
   PetscCall(PetscMalloc1(room, &knots));
@@ -195,8 +195,9 @@ Primitive BehindShock(const Mixture *mix, const Primitive *ahead, double mach, c
 {
   const double p = Root(ShockSpeed, mix, ahead, ahead->p, mach * ShockSpeed(mix, ahead, ahead->p));
   const Point point = Hugoniot(mix, ahead, p);
-  const double swell = point.swell[0] + point.swell[1];
-  Primitive behind = {.m = {ahead->m[0] / swell, ahead->m[1] / swell}, .p = p, .alpha = point.swell[0] / swell};
-  for (int d = 0; d < 3; d++) behind.u[d] = ahead->u[d] + direction[d] * Slowing(mix, ahead, p);
+  const double expansion = point.expansion[0] + point.expansion[1];
+  Primitive behind = {
+      .m = {ahead->m[0] / expansion, ahead->m[1] / expansion}, .p = p, .alpha = point.expansion[0] / expansion};
+  for (int d = 0; d < 3; d++) behind.u[d] = ahead->u[d] + direction[d] * VelocityJump(mix, ahead, p);
   return behind;
 }

@@ -8,7 +8,7 @@ typedef struct {
   double u, p, work, drag;  /* likewise; theta p and Y u */
 } Cell;
 
-static Cell Predict(const Mixture *mix, const Kreeft w[3], double ratio, bool cautious)
+static Cell Predict(const Mixture *mix, const Kreeft w[3], double ratio, bool firstOrder)
 {
   const Primitive before = KreeftPrimitive(mix, w[0].field), q = KreeftPrimitive(mix, w[1].field),
                   after = KreeftPrimitive(mix, w[2].field);
@@ -28,7 +28,8 @@ static Cell Predict(const Mixture *mix, const Kreeft w[3], double ratio, bool ca
     ends[0].field[f] = w[1].field[f] - 0.5 * cell.slope.field[f],
     ends[1].field[f] = w[1].field[f] + 0.5 * cell.slope.field[f];
   }
-  if (cautious || !KreeftSound(middle.field) || !KreeftSound(ends[0].field) || !KreeftSound(ends[1].field))
+  if (firstOrder || !KreeftRealizable(middle.field) || !KreeftRealizable(ends[0].field) ||
+      !KreeftRealizable(ends[1].field))
     middle = w[1], cell.slope = (Kreeft){{0}};
   const Primitive half = KreeftPrimitive(mix, middle.field);
   cell.flux = KreeftFlux(middle.field, &half), cell.u = half.u[0], cell.p = half.p;
@@ -37,12 +38,13 @@ static Cell Predict(const Mixture *mix, const Kreeft w[3], double ratio, bool ca
 }
 
 /* to[i] is the staggered cell between from[i + 1] and from[i + 2], for i < count. */
-static void HalfStep(const Mixture *mix, PetscInt count, const Kreeft from[], double ratio, bool cautious, Kreeft to[])
+static void HalfStep(const Mixture *mix, PetscInt count, const Kreeft from[], double ratio, bool firstOrder,
+                     Kreeft to[])
 {
-  Cell right = Predict(mix, from, ratio, cautious);
+  Cell right = Predict(mix, from, ratio, firstOrder);
   for (PetscInt i = 0; i < count; i++) {
     const Cell left = right;
-    right = Predict(mix, from + i + 1, ratio, cautious);
+    right = Predict(mix, from + i + 1, ratio, firstOrder);
     for (int f = 0; f < KK_FIELDS; f++)
       to[i].field[f] = 0.5 * (left.mean.field[f] + right.mean.field[f]) +
                        0.125 * (left.slope.field[f] - right.slope.field[f]) -
@@ -52,34 +54,35 @@ static void HalfStep(const Mixture *mix, PetscInt count, const Kreeft from[], do
   }
 }
 
-static PetscErrorCode TakeStage(Flow *flow, const Stage *stage)
+static PetscErrorCode TakeStage(TwophaseFlow *flow, const Stage *stage)
 {
   const Layout *layout = &flow->layout;
   const Mixture *mix = &flow->problem.fluids.mix;
   const double ratio = 0.5 * stage->step / GridWidth(&flow->problem.grid, 0, 0);
-  HalfStep(mix, layout->count[0] + 3, (const Kreeft *)(stage->in + layout->offset[0][-3]), ratio, stage->cautious,
+  HalfStep(mix, layout->count[0] + 3, (const Kreeft *)(stage->in + layout->offset[0][-3]), ratio, stage->firstOrder,
            flow->work);
-  HalfStep(mix, layout->count[0], flow->work, ratio, stage->cautious, (Kreeft *)(stage->out + layout->offset[0][0]));
+  HalfStep(mix, layout->count[0], flow->work, ratio, stage->firstOrder, (Kreeft *)(stage->out + layout->offset[0][0]));
   KreeftInspect(flow, stage);
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode Create(Flow *flow, Storage *storage)
+static PetscErrorCode Create(TwophaseFlow *flow, Storage *storage)
 {
   *storage = (Storage){KK_FIELDS, 3, {1, 1, 1}};
-  flow->pace = (Pace){.stages = 1, .courant = 0.9, .most = 1, .gentleSteps = 5}; /* each half step has half of it */
+  flow->limits = (StepLimits){
+      .stages = 1, .courant = 0.9, .courantLimit = 1, .startupSteps = 5}; /* each half step has half of it */
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode SetUp(Flow *flow)
+static PetscErrorCode SetUp(TwophaseFlow *flow)
 {
   return PetscMalloc((flow->layout.count[0] + 3) * sizeof(Kreeft), &flow->work);
 }
 
-static PetscErrorCode Destroy(Flow *flow)
+static PetscErrorCode Destroy(TwophaseFlow *flow)
 {
   return PetscFree(flow->work);
 }
 
-const Scheme centralScheme = {Create,       SetUp,     NULL,    TakeStage, FlowSurvey, KreeftEncode,
+const Scheme centralScheme = {Create,       SetUp,     NULL,    TakeStage, FlowReduce, KreeftEncode,
                               KreeftDecode, KreeftOdd, Destroy, KK_FIELDS, 1};

@@ -1,6 +1,6 @@
 #include "twophase/paper/kreeft.h"
 
-void KreeftEncode(const Flow *flow, const Conserved *mean, double values[])
+void KreeftEncode(const TwophaseFlow *flow, const Conserved *mean, double values[])
 {
   const Mixture *mix = &flow->problem.fluids.mix;
   const Primitive q = ToPrimitive(mix, mean);
@@ -8,7 +8,7 @@ void KreeftEncode(const Flow *flow, const Conserved *mean, double values[])
   for (int f = 0; f < flow->layout.storage.fields; f++) values[f] = f < KK_FIELDS ? w.field[f] : 0;
 }
 
-Conserved KreeftDecode(const Flow *flow, const double values[])
+Conserved KreeftDecode(const TwophaseFlow *flow, const double values[])
 {
   const Primitive q = KreeftPrimitive(&flow->problem.fluids.mix, values);
   return (Conserved){
@@ -21,13 +21,13 @@ bool KreeftOdd(int field, int d)
   return (field % KK_FIELDS == KK_MOMENTUM) != (field / KK_FIELDS == 1);
 }
 
-void KreeftInspect(Flow *flow, const Stage *stage)
+void KreeftInspect(TwophaseFlow *flow, const Stage *stage)
 {
   const Mixture *mix = &flow->problem.fluids.mix;
   flow->steppedCells += flow->layout.count[0];
-  if (stage->last) FlowSurvey(flow, stage->out);
+  if (stage->last) FlowReduce(flow, stage->out);
   for (PetscInt i = 0; i < flow->layout.count[0] && !stage->last; i++) {
     const Primitive q = KreeftPrimitive(mix, stage->out + flow->layout.offset[0][i]);
-    if (!Admissible(mix, &q)) flow->survey.bad = 1;
+    if (!Admissible(mix, &q)) flow->reduction.bad = 1;
   }
 }

@@ -40,7 +40,7 @@ static inline Kreeft KreeftFlux(const double w[KK_FIELDS], const Primitive *q)
 }
 
 /* Whether the density is positive, and to round-off both masses and both phases' internal energies. */
-static inline bool KreeftSound(const double w[KK_FIELDS])
+static inline bool KreeftRealizable(const double w[KK_FIELDS])
 {
   const double u = w[KK_MOMENTUM] / w[KK_RHO], internal = w[KK_ENERGY] - 0.5 * u * w[KK_MOMENTUM],
                internal1 = w[KK_ENERGY1] - 0.5 * u * u * w[KK_MASS1];
@@ -84,8 +84,8 @@ static inline double Minmod(double a, double b, double c)
 }
 
 /* Parts of a Scheme whose cells start with these five means, followed by any higher Legendre modes. */
-void KreeftEncode(const Flow *flow, const Conserved *mean, double values[]);
-Conserved KreeftDecode(const Flow *flow, const double values[]);
+void KreeftEncode(const TwophaseFlow *flow, const Conserved *mean, double values[]);
+Conserved KreeftDecode(const TwophaseFlow *flow, const double values[]);
 bool KreeftOdd(int field, int d);
-/* Ends a stage: surveys the last, and looks for inadmissible means in the others. */
-void KreeftInspect(Flow *flow, const Stage *stage);
+/* Ends a stage: reduces the last, and looks for inadmissible means in the others. */
+void KreeftInspect(TwophaseFlow *flow, const Stage *stage);

@@ -68,11 +68,11 @@ static void BlendWeno(const Modes cells[3], const Kreeft *sizes, Modes *limited)
   limited->mode[0] = cells[1].mode[0];
 }
 
-static bool SoundEverywhere(const Mixture *mix, const Modes *cell)
+static bool RealizableEverywhere(const Mixture *mix, const Modes *cell)
 {
   for (int g = 0; g < GAUSS_POINTS + 2; g++) {
     const Kreeft w = ModesAt(cell, g < GAUSS_POINTS ? gauss4Nodes[g] : 2 * (g - GAUSS_POINTS) - 1);
-    if (!KreeftSound(w.field)) return false;
+    if (!KreeftRealizable(w.field)) return false;
     const Primitive q = KreeftPrimitive(mix, w.field);
     if (!(q.p + mix->pinf[q.alpha < absent] > 0)) return false;
   }
@@ -104,7 +104,7 @@ Modes ModesLimit(const Mixture *mix, LimiterKind kind, double allowance, const M
       limited.mode[2].field[f] = 0.5 * (high.field[f] - low.field[f]);
   }
   enum { TRIES = 20 };
-  for (int k = 0; k <= TRIES && !SoundEverywhere(mix, &limited); k++)
+  for (int k = 0; k <= TRIES && !RealizableEverywhere(mix, &limited); k++)
     for (int f = 0; f < 2 * KK_FIELDS; f++) limited.mode[1 + f / KK_FIELDS].field[f % KK_FIELDS] *= k < TRIES ? 0.7 : 0;
   return limited;
 }

@@ -25,6 +25,6 @@ static inline Kreeft ModesAt(const Modes *cell, double xi)
 
 typedef enum { LIMITER_WENO, LIMITER_MINMOD, LIMITER_CHARACTERISTIC, LIMITER_NONE } LimiterKind;
 
-/* Limits cells[1] by its neighbours, then scales its higher modes down until it is sound at every point in use. The
- * mean stays. A deviation below `allowance` times the size of its variable is left alone (the TVB rule). */
+/* Limits cells[1] by its neighbours, then scales its higher modes down until it is realizable at every point in use.
+ * The mean stays. A deviation below `allowance` times the size of its variable is left alone (the TVB rule). */
 Modes ModesLimit(const Mixture *mix, LimiterKind kind, double allowance, const Modes cells[3]);

@@ -28,14 +28,14 @@ typedef struct {
   double term[TERMS];
 } Terms;
 
-static Modes Load(const Flow *flow, const double state[], PetscInt i)
+static Modes Load(const TwophaseFlow *flow, const double state[], PetscInt i)
 {
   Modes cell = {0};
   memcpy(&cell, state + flow->layout.offset[0][i], flow->layout.storage.fields * sizeof *state);
   return cell;
 }
 
-static void Store(const Flow *flow, double state[], PetscInt i, const Modes *cell)
+static void Store(const TwophaseFlow *flow, double state[], PetscInt i, const Modes *cell)
 {
   memcpy(state + flow->layout.offset[0][i], cell, flow->layout.storage.fields * sizeof *state);
 }
@@ -47,7 +47,7 @@ static Terms TermsOf(const Kreeft *w, const Primitive *q)
   return terms;
 }
 
-static Terms FaceTerms(const Flow *flow, const Modes *left, const Modes *right)
+static Terms FaceTerms(const TwophaseFlow *flow, const Modes *left, const Modes *right)
 {
   const Rkdg *rkdg = flow->work;
   const Mixture *mix = &flow->problem.fluids.mix;
@@ -100,21 +100,21 @@ static Modes CellRates(const Mixture *mix, int modes, const Modes *cell, const T
   return rates;
 }
 
-static PetscErrorCode Limit(Flow *flow, double time, bool cautious, double state[])
+static PetscErrorCode Limit(TwophaseFlow *flow, double time, bool firstOrder, double state[])
 {
   const Rkdg *rkdg = flow->work;
   PetscCall(FlowFillGhosts(flow, time, state));
   Modes cells[3] = {[1] = Load(flow, state, -1), [2] = Load(flow, state, 0)};
   for (PetscInt i = 0; i < flow->layout.count[0]; i++) {
     cells[0] = cells[1], cells[1] = cells[2], cells[2] = Load(flow, state, i + 1);
-    const Modes limited = cautious ? (Modes){{cells[1].mode[0]}}
-                                   : ModesLimit(&flow->problem.fluids.mix, rkdg->limiter, rkdg->allowance, cells);
+    const Modes limited = firstOrder ? (Modes){{cells[1].mode[0]}}
+                                     : ModesLimit(&flow->problem.fluids.mix, rkdg->limiter, rkdg->allowance, cells);
     Store(flow, state, i, &limited);
   }
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode TakeStage(Flow *flow, const Stage *stage)
+static PetscErrorCode TakeStage(TwophaseFlow *flow, const Stage *stage)
 {
   const Rkdg *rkdg = flow->work;
   const double ratio = stage->step / GridWidth(&flow->problem.grid, 0, 0);
@@ -132,15 +132,15 @@ static PetscErrorCode TakeStage(Flow *flow, const Stage *stage)
       }
     Store(flow, stage->out, i, &cell);
   }
-  PetscCall(Limit(flow, stage->time, stage->cautious, stage->out));
+  PetscCall(Limit(flow, stage->time, stage->firstOrder, stage->out));
   KreeftInspect(flow, stage);
   return PETSC_SUCCESS;
 }
 
 /* The L2 projection, in the cells that lie in one region whose state varies. */
-static PetscErrorCode ProjectCells(Flow *flow, double state[], int seen[])
+static PetscErrorCode ProjectCells(TwophaseFlow *flow, double state[], int seen[])
 {
-  const Problem *problem = &flow->problem;
+  const TwophaseProblem *problem = &flow->problem;
   const Rkdg *rkdg = flow->work;
   for (PetscInt i = 0; i < flow->layout.count[0]; i++) {
     const PetscInt global = flow->layout.first[0] + i;
@@ -164,7 +164,7 @@ static PetscErrorCode ProjectCells(Flow *flow, double state[], int seen[])
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode Project(Flow *flow, double state[])
+static PetscErrorCode Project(TwophaseFlow *flow, double state[])
 {
   int *seen;
   PetscCall(PetscCalloc1(flow->problem.regions.count, &seen));
@@ -174,7 +174,7 @@ static PetscErrorCode Project(Flow *flow, double state[])
   return Limit(flow, 0, false, state);
 }
 
-static PetscErrorCode Create(Flow *flow, Storage *storage)
+static PetscErrorCode Create(TwophaseFlow *flow, Storage *storage)
 {
   const Case *settings = flow->run->settings;
   const int modes = (int)CaseInt(settings, "rkdg.degree") + 1;
@@ -185,15 +185,15 @@ static PetscErrorCode Create(Flow *flow, Storage *storage)
                  CaseReal(settings, "rkdg.tvb") / (cells * cells)};
   *storage = (Storage){modes * KK_FIELDS, 3, {1, 1, 1}};
   flow->work = rkdg,
-  flow->pace =
-      (Pace){.stages = modes, .courant = 0.9 / (2 * modes - 1), .most = 1. / (2 * modes - 1), .gentleSteps = 5};
+  flow->limits = (StepLimits){
+      .stages = modes, .courant = 0.9 / (2 * modes - 1), .courantLimit = 1. / (2 * modes - 1), .startupSteps = 5};
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode Destroy(Flow *flow)
+static PetscErrorCode Destroy(TwophaseFlow *flow)
 {
   return PetscFree(flow->work);
 }
 
-const Scheme rkdgScheme = {Create,       NULL,      Project, TakeStage, FlowSurvey, KreeftEncode,
+const Scheme rkdgScheme = {Create,       NULL,      Project, TakeStage, FlowReduce, KreeftEncode,
                            KreeftDecode, KreeftOdd, Destroy, KK_FIELDS, 1};

@@ -7,24 +7,28 @@ static void Add(Fields *fields, const char *stem, const char *ending, const char
   fields->count++;
 }
 
-void FieldsName(const Problem *problem, Fields *fields)
+void FieldsName(const TwophaseProblem *problem, Fields *fields)
 {
   fields->count = 0;
   Add(fields, "density", "", "kg/m^3");
   for (int d = 0; d < problem->grid.dimension; d++) Add(fields, "velocity_", (char[]){(char)('x' + d), 0}, "m/s");
+  fields->pressure = fields->count;
   Add(fields, "pressure", "", "Pa");
+  fields->fraction = fields->count;
   for (int k = 0; k < problem->fluids.count; k++) Add(fields, "fraction_", problem->fluids.names[k], "");
+  fields->standard = fields->count;
 }
 
-void FieldsOf(const Flow *flow, const double state[], const PetscInt cell[3], double values[])
+void FieldsOf(const TwophaseFlow *flow, const Fields *fields, const double state[], const PetscInt cell[3],
+              double values[])
 {
   const Fluids *fluids = &flow->problem.fluids;
   const Primitive q = FlowPrimitive(flow, state, cell);
-  *values++ = q.m[0] + q.m[1];
+  values[0] = q.m[0] + q.m[1];
   for (int d = 0; d < 3; d++)
-    if (d < flow->layout.dimension) *values++ = q.u[d] + 0; /* not -0 */
-  *values++ = q.p;
-  for (int k = 0; k < fluids->count; k++) *values++ = fluids->phase[k] ? 1 - q.alpha : q.alpha;
+    if (d < flow->layout.dimension) values[1 + d] = q.u[d] + 0; /* not -0 */
+  values[fields->pressure] = q.p;
+  for (int k = 0; k < fluids->count; k++) values[fields->fraction + k] = fluids->phase[k] ? 1 - q.alpha : q.alpha;
 }
 
 Stencil StencilAt(const Grid *grid, const double position[3])
@@ -41,12 +45,12 @@ Stencil StencilAt(const Grid *grid, const double position[3])
   return stencil;
 }
 
-int StencilSize(const Flow *flow, const Fields *fields)
+int StencilSize(const TwophaseFlow *flow, const Fields *fields)
 {
   return fields->count << flow->layout.dimension;
 }
 
-void StencilGather(const Flow *flow, const Fields *fields, const Stencil *stencil, const double state[],
+void StencilGather(const TwophaseFlow *flow, const Fields *fields, const Stencil *stencil, const double state[],
                    double corners[])
 {
   const Layout *layout = &flow->layout;
@@ -57,11 +61,11 @@ void StencilGather(const Flow *flow, const Fields *fields, const Stencil *stenci
     for (int d = 0; d < 3; d++)
       cell[d] = stencil->low[d] + (corner >> d & 1) - layout->first[d],
       owned = owned && cell[d] >= 0 && cell[d] < layout->count[d];
-    if (owned) FieldsOf(flow, state, cell, corners + corner * fields->count);
+    if (owned) FieldsOf(flow, fields, state, cell, corners + corner * fields->count);
   }
 }
 
-void StencilBlend(const Flow *flow, const Fields *fields, const Stencil *stencil, const double corners[],
+void StencilBlend(const TwophaseFlow *flow, const Fields *fields, const Stencil *stencil, const double corners[],
                   double values[])
 {
   const int dimension = flow->layout.dimension;

@@ -3,17 +3,20 @@
 
 #include "twophase/scheme/flow.h"
 
-enum { MAX_FIELDS = 7 };
+enum { MAX_FIELDS = 24 };
 
-/* density, the velocities, pressure, and a fraction for each fluid in the order of the case. */
+/* density, the velocities, pressure, and a fraction for each fluid in the order of the case: the standard fields.
+ * Those that the case asks for follow. */
 typedef struct {
-  int count;
+  int count, standard;
+  int pressure, fraction; /* the places of the pressure and of the first fraction */
   char text[MAX_FIELDS][160];
   const char *names[MAX_FIELDS], *units[MAX_FIELDS];
 } Fields;
 
-void FieldsName(const Problem *problem, Fields *fields);
-void FieldsOf(const Flow *flow, const double state[], const PetscInt cell[3], double values[]);
+void FieldsName(const TwophaseProblem *problem, Fields *fields);
+void FieldsOf(const TwophaseFlow *flow, const Fields *fields, const double state[], const PetscInt cell[3],
+              double values[]);
 
 /* The cells around a point, for multilinear interpolation. Beyond the outermost centres the fields are constant. */
 typedef struct {
@@ -23,9 +26,9 @@ typedef struct {
 
 Stencil StencilAt(const Grid *grid, const double position[3]);
 /* The room for a stencil's corner values. */
-int StencilSize(const Flow *flow, const Fields *fields);
+int StencilSize(const TwophaseFlow *flow, const Fields *fields);
 /* Writes this rank's corners and zeros for the others, so that a sum over the ranks is exact. */
-void StencilGather(const Flow *flow, const Fields *fields, const Stencil *stencil, const double state[],
+void StencilGather(const TwophaseFlow *flow, const Fields *fields, const Stencil *stencil, const double state[],
                    double corners[]);
-void StencilBlend(const Flow *flow, const Fields *fields, const Stencil *stencil, const double corners[],
+void StencilBlend(const TwophaseFlow *flow, const Fields *fields, const Stencil *stencil, const double corners[],
                   double values[]);

@@ -10,21 +10,22 @@ static const char *Label(const Fields *fields, int f, char label[LABEL_SIZE])
   return label;
 }
 
-static int PressureField(const Flow *flow)
+static int PressureField(const TwophaseFlow *flow)
 {
   return 1 + flow->layout.dimension;
 }
 
-static PetscErrorCode DrawProfiles(const March *march, const Tube *tube, const double state[], Report *report)
+static PetscErrorCode DrawProfiles(const History *history, double time, const Tube *tube, const double state[],
+                                   Report *report)
 {
-  const Flow *flow = &march->flow;
-  const Fields *fields = &march->watch.fields;
+  const TwophaseFlow *flow = history->flow;
+  const Fields *fields = &history->fields;
   const size_t rows = flow->layout.count[0], columns = fields->count + 1;
   char label[LABEL_SIZE];
   double *found, *exact = NULL;
-  PetscCall(ProfileTable(flow, fields, march->time, state, NULL, &found));
-  if (tube->found) PetscCall(ProfileTable(flow, fields, march->time, state, tube, &exact));
-  for (int f = 0; f < fields->count - 1; f++) { /* the last fraction is what the first leaves */
+  PetscCall(ProfileTable(flow, fields, time, state, NULL, &found));
+  if (tube->found) PetscCall(ProfileTable(flow, fields, time, state, tube, &exact));
+  for (int f = 0; f < fields->standard - 1; f++) { /* the last fraction is what the first leaves */
     PetscCall(ReportPlot(report, &(Plot){fields->names[f], "x [m]", Label(fields, f, label)}));
     PetscCall(ReportCurve(report, "Runnel", CURVE_LINE, rows, found, found + 1 + f, columns));
     if (exact) PetscCall(ReportCurve(report, "exact", CURVE_REFERENCE, rows, exact, exact + 1 + f, columns));
@@ -33,7 +34,7 @@ static PetscErrorCode DrawProfiles(const March *march, const Tube *tube, const d
 }
 
 /* A stretched grid is there for its fine part, so the window is that and half as much again on each side. */
-static Map Window(const Problem *problem)
+static Map Window(const TwophaseProblem *problem)
 {
   Map map = {.contours = problem->fluids.count > 1 ? CONTOURS_INTERFACE : CONTOURS_NONE, .x = "x [m]", .y = "y [m]"};
   for (int d = 0; d < 2; d++) {
@@ -46,7 +47,7 @@ static Map Window(const Problem *problem)
 }
 
 /* The layer of cells that a 3D report shows: on a plane of symmetry, else in the middle of the fine part. */
-static PetscInt Slice(const Problem *problem)
+static PetscInt Slice(const TwophaseProblem *problem)
 {
   const Axis *axis = &problem->grid.axis[2];
   if (problem->grid.dimension < 3 || problem->sides[2][0].symmetry) return 0;
@@ -55,10 +56,10 @@ static PetscInt Slice(const Problem *problem)
 }
 
 /* Field f, or the schlieren for f = fields->count. */
-static PetscErrorCode DrawMap(const March *march, const double state[], int f, double steepest, Report *report)
+static PetscErrorCode DrawMap(const History *history, const double state[], int f, double steepest, Report *report)
 {
-  const Flow *flow = &march->flow;
-  const Fields *fields = &march->watch.fields;
+  const TwophaseFlow *flow = history->flow;
+  const Fields *fields = &history->fields;
   const Grid *grid = &flow->problem.grid;
   const PetscInt slice = Slice(&flow->problem), layer = slice - flow->layout.first[2];
   const PetscInt from[3] = {0, 0, PetscMax(layer, 0)},
@@ -74,51 +75,50 @@ static PetscErrorCode DrawMap(const March *march, const double state[], int f, d
     double values[MAX_FIELDS], corners[2][2];
     for (int k = 0; k < 4; k++)
       corners[k / 2][k % 2] = GridFace(grid, k % 2, flow->layout.first[k % 2] + cell[k % 2] + k / 2);
-    FieldsOf(flow, state, cell, values);
+    FieldsOf(flow, fields, state, cell, values);
     ReportRectangle(report, corners[0], corners[1],
-                    f < fields->count ? values[f] : Schlieren(flow, state, cell, steepest), values[fields->count - 1]);
+                    f < fields->count ? values[f] : Schlieren(flow, state, cell, steepest),
+                    values[fields->standard - 1]);
   }
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode DrawMaps(March *march, double state[], Report *report)
+static PetscErrorCode DrawMaps(const History *history, double time, double state[], Report *report)
 {
-  const int shown[] = {0, march->watch.fields.count, PressureField(&march->flow), 1};
+  const int shown[] = {0, history->fields.count, PressureField(history->flow), 1};
   double steepest;
-  PetscCall(SchlierenPrepare(&march->flow, march->time, state, &steepest));
-  for (int k = 0; k < 4; k++) PetscCall(DrawMap(march, state, shown[k], steepest, report));
+  PetscCall(SchlierenPrepare(history->flow, time, state, &steepest));
+  for (int k = 0; k < 4; k++) PetscCall(DrawMap(history, state, shown[k], steepest, report));
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode DrawHistories(const Watch *watch, Report *report)
+static PetscErrorCode DrawHistories(const History *history, Report *report)
 {
-  const Fluids *fluids = &watch->flow->problem.fluids;
-  const Series *history = &watch->history;
+  const Fluids *fluids = &history->flow->problem.fluids;
+  const Series *totals = &history->totals;
   PetscCall(ReportPlot(report, &(Plot){"Range of the pressure", "time [s]", "pressure [Pa]"}));
-  PetscCall(ReportSeries(report, "greatest", CURVE_LINE, history, 0, history->columns - 1));
-  PetscCall(ReportSeries(report, "least", CURVE_LINE, history, 0, history->columns - 2));
+  PetscCall(ReportSeries(report, "greatest", CURVE_LINE, totals, 0, totals->columns - 1));
+  PetscCall(ReportSeries(report, "least", CURVE_LINE, totals, 0, totals->columns - 2));
   if (fluids->count > 1) {
     /* The two volumes add up to the box, and the smaller is the bubble or drop. */
-    const int smaller = WatchVolume(watch, 1) < WatchVolume(watch, 0);
-    const Grid *grid = &watch->flow->problem.grid;
+    const int smaller = HistoryVolume(history, 1) < HistoryVolume(history, 0);
+    const Grid *grid = &history->flow->problem.grid;
     const char *const labels[] = {"length [m]", "area [m^2]", "volume [m^3]"};
     PetscCall(ReportPlot(
         report, &(Plot){"Volume", "time [s]", labels[grid->geometry == GEOMETRY_CARTESIAN ? grid->dimension - 1 : 2]}));
-    PetscCall(ReportSeries(report, fluids->names[smaller], CURVE_LINE, history, 0, 3 + smaller));
+    PetscCall(ReportSeries(report, fluids->names[smaller], CURVE_LINE, totals, 0, 1 + fluids->count + smaller));
   }
   PetscCall(ReportPlot(report, &(Plot){"Pressure at the probes", "time [s]", "pressure [Pa]"}));
-  for (int k = 0, point = 0; k < watch->probeCount; k++)
-    if (watch->probes[k].single)
-      PetscCall(ReportSeries(report, watch->probes[k].name, CURVE_LINE, &watch->pointHistories[point++], 0,
-                             1 + PressureField(watch->flow)));
+  for (int k = 0, point = 0; k < history->probeCount; k++)
+    if (history->probes[k].single)
+      PetscCall(ReportSeries(report, history->probes[k].name, CURVE_LINE, &history->points[point++], 0,
+                             1 + PressureField(history->flow)));
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode DrawFlow(March *march, const Tube *tube, Report *report)
+PetscErrorCode DrawFlow(const History *history, double time, double state[], const Tube *tube, Report *report)
 {
-  double *state;
-  PetscCall(StepperState(&march->stepper, &state));
-  if (march->flow.layout.dimension == 1) PetscCall(DrawProfiles(march, tube, state, report));
-  else PetscCall(DrawMaps(march, state, report));
-  return DrawHistories(&march->watch, report);
+  if (history->flow->layout.dimension == 1) PetscCall(DrawProfiles(history, time, tube, state, report));
+  else PetscCall(DrawMaps(history, time, state, report));
+  return DrawHistories(history, report);
 }

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "report/report.h"
+#include "twophase/results/history.h"
 #include "twophase/results/tube.h"
-#include "twophase/time/solve.h"
 
 /* Collective. */
-PetscErrorCode DrawFlow(March *march, const Tube *tube, Report *report);
+PetscErrorCode DrawFlow(const History *history, double time, double state[], const Tube *tube, Report *report);

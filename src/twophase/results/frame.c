@@ -3,31 +3,25 @@
 #include "output/csv.h"
 #include "output/vtu.h"
 
-static double Density(const Flow *flow, const double state[], const PetscInt cell[3])
-{
-  const double *values = state + LayoutOffset(&flow->layout, cell);
-  return flow->scheme->densityFields == 2 ? values[0] + values[flow->layout.width] : values[0];
-}
-
 /* |grad rho| / rho shows waves in a gas beside a liquid; the largest of the three densities bounds it at an interface.
  */
-static double Steepness(const Flow *flow, const double state[], const PetscInt cell[3])
+static double Steepness(const TwophaseFlow *flow, const double state[], const PetscInt cell[3])
 {
-  const double own = Density(flow, state, cell);
+  const double own = FlowDensity(flow, state, cell);
   double sum = 0;
   for (int d = 0; d < 3 && d < flow->layout.dimension; d++) {
     PetscInt beside[3] = {cell[0], cell[1], cell[2]};
     beside[d] -= 1;
-    const double before = Density(flow, state, beside);
+    const double before = FlowDensity(flow, state, beside);
     beside[d] += 2;
-    const double after = Density(flow, state, beside),
+    const double after = FlowDensity(flow, state, beside),
                  width = GridWidth(&flow->problem.grid, d, flow->layout.first[d] + cell[d]);
     sum += PetscSqr((after - before) / (2 * width * Max(own, Max(before, after))));
   }
   return sqrt(sum);
 }
 
-PetscErrorCode SchlierenPrepare(Flow *flow, double time, double state[], double *steepest)
+PetscErrorCode SchlierenPrepare(TwophaseFlow *flow, double time, double state[], double *steepest)
 {
   const Grid *grid = &flow->problem.grid;
   const double start = MPI_Wtime();
@@ -39,12 +33,12 @@ PetscErrorCode SchlierenPrepare(Flow *flow, double time, double state[], double 
   return PETSC_SUCCESS;
 }
 
-double Schlieren(const Flow *flow, const double state[], const PetscInt cell[3], double steepest)
+double Schlieren(const TwophaseFlow *flow, const double state[], const PetscInt cell[3], double steepest)
 {
   return exp(-40 * Steepness(flow, state, cell) / steepest);
 }
 
-PetscErrorCode FrameWrite(Flow *flow, const Fields *fields, double time, double state[])
+PetscErrorCode FrameWrite(TwophaseFlow *flow, const Fields *fields, double time, double state[])
 {
   static const int types[] = {VTK_LINE, VTK_QUAD, VTK_HEXAHEDRON};
   const Layout *layout = &flow->layout;
@@ -77,14 +71,14 @@ PetscErrorCode FrameWrite(Flow *flow, const Fields *fields, double time, double 
       links[k] = cell[0] + ((k ^ k >> 1) & 1) +
                  points[0] * (cell[1] + (k >> 1 & 1) + (int64_t)points[1] * (cell[2] + (k >> 2)));
     VtuAddCell(vtu, types[layout->dimension - 1], corners, links);
-    FieldsOf(flow, state, cell, values);
+    FieldsOf(flow, fields, state, cell, values);
     values[fields->count] = Schlieren(flow, state, cell, steepest);
     for (int f = 0; f <= fields->count; f++) VtuAddValues(vtu, f, 1, &values[f]);
   }
   return VtuFinish(&vtu);
 }
 
-PetscErrorCode ProfileTable(const Flow *flow, const Fields *fields, double time, const double state[],
+PetscErrorCode ProfileTable(const TwophaseFlow *flow, const Fields *fields, double time, const double state[],
                             const Tube *exact, double **table)
 {
   PetscCall(PetscMalloc1((size_t)flow->layout.count[0] * (fields->count + 1), table));
@@ -92,13 +86,14 @@ PetscErrorCode ProfileTable(const Flow *flow, const Fields *fields, double time,
   {
     double *row = *table + (size_t)cell[0] * (fields->count + 1);
     row[0] = GridCentre(&flow->problem.grid, 0, flow->layout.first[0] + cell[0]);
-    if (exact) TubeFields(flow, exact, time, cell, row + 1);
-    else FieldsOf(flow, state, cell, row + 1);
+    if (exact) TubeFields(flow, fields, exact, time, cell, row + 1);
+    else FieldsOf(flow, fields, state, cell, row + 1);
   }
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode ProfileWrite(Flow *flow, const Fields *fields, double time, const double state[], const Tube *exact)
+PetscErrorCode ProfileWrite(TwophaseFlow *flow, const Fields *fields, double time, const double state[],
+                            const Tube *exact)
 {
   const char *header[MAX_FIELDS + 1] = {"x"};
   double *table;

@@ -4,15 +4,16 @@
 #include "twophase/results/tube.h"
 
 /* Collective. Fills the ghost cells and finds the steepest density gradient, which Schlieren needs. */
-PetscErrorCode SchlierenPrepare(Flow *flow, double time, double state[], double *steepest);
+PetscErrorCode SchlierenPrepare(TwophaseFlow *flow, double time, double state[], double *steepest);
 /* 1 where the density is uniform, falling to 0 where it is steepest. */
-double Schlieren(const Flow *flow, const double state[], const PetscInt cell[3], double steepest);
+double Schlieren(const TwophaseFlow *flow, const double state[], const PetscInt cell[3], double steepest);
 
 /* Collective. The next VTU file. */
-PetscErrorCode FrameWrite(Flow *flow, const Fields *fields, double time, double state[]);
+PetscErrorCode FrameWrite(TwophaseFlow *flow, const Fields *fields, double time, double state[]);
 /* For each of this rank's cells in 1D a row of x and the fields: the state's, or those of `exact` if that is not NULL.
  * Free the table with PetscFree. */
-PetscErrorCode ProfileTable(const Flow *flow, const Fields *fields, double time, const double state[],
+PetscErrorCode ProfileTable(const TwophaseFlow *flow, const Fields *fields, double time, const double state[],
                             const Tube *exact, double **table);
 /* Collective. The same as profile.csv, or as exact.csv. */
-PetscErrorCode ProfileWrite(Flow *flow, const Fields *fields, double time, const double state[], const Tube *exact);
+PetscErrorCode ProfileWrite(TwophaseFlow *flow, const Fields *fields, double time, const double state[],
+                            const Tube *exact);

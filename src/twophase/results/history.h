@@ -10,34 +10,34 @@ typedef struct {
 } Peak;
 
 typedef struct {
-  Flow *flow;
+  TwophaseFlow *flow;
   Fields fields;
   int probeCount, pointCount;
   Probe *probes;
-  Series history, *pointHistories;
+  Series totals, *points;
   Stencil *stencils;
   Peak peaks[3][2]; /* on this rank */
-  /* The message of a step's one reduction: a Survey, then the corners of each point probe. */
-  Survey *all;
+  /* The message of a step's one reduction: a Reduction, then the corners of each point probe. */
+  Reduction *all;
   MPI_Datatype message;
   MPI_Op merge;
-} Watch;
+} History;
 
-PetscErrorCode WatchCreate(Flow *flow, Watch *watch);
-PetscErrorCode WatchDestroy(Watch *watch);
-/* Collective. Fills watch->all from the ranks' flow->survey, and readies flow->binning for the next survey. */
-PetscErrorCode WatchReduce(Watch *watch, const double state[]);
-/* Collective. The same for a state that no step has surveyed. */
-PetscErrorCode WatchSurvey(Watch *watch, double time, const double state[]);
+PetscErrorCode HistoryCreate(TwophaseFlow *flow, History *history);
+PetscErrorCode HistoryDestroy(History *history);
+/* Collective. Fills history->all from the ranks' flow->reduction, and readies flow->binning for the next reduction. */
+PetscErrorCode HistoryReduce(History *history, const double state[]);
+/* Collective. The same for a state that no step has reduced. */
+PetscErrorCode HistoryReduceState(History *history, double time, const double state[]);
 /* Records the state of the last reduction. */
-PetscErrorCode WatchRecord(Watch *watch, double time, const double state[]);
+PetscErrorCode HistoryRecord(History *history, double time, const double state[]);
 
 /* The volume of the case's k-th fluid at the last reduction. */
-double WatchVolume(const Watch *watch, int k);
+double HistoryVolume(const History *history, int k);
 
 /* These are collective. */
-PetscErrorCode WatchSave(Watch *watch, Checkpoint *checkpoint);
-PetscErrorCode WatchLoad(Watch *watch, Restart *restart);
-PetscErrorCode WatchSummarise(Watch *watch);
-PetscErrorCode WatchWriteHistories(const Watch *watch);
-PetscErrorCode WatchWriteProbes(const Watch *watch, const double state[]);
+PetscErrorCode HistorySave(History *history, Checkpoint *checkpoint);
+PetscErrorCode HistoryLoad(History *history, Restart *restart);
+PetscErrorCode HistorySummarise(History *history);
+PetscErrorCode HistoryWrite(const History *history);
+PetscErrorCode HistoryWriteProbes(const History *history, const double state[]);

@@ -2,14 +2,14 @@
 
 #include "twophase/case/initial.h"
 
-PetscErrorCode TubeCreate(Flow *flow, Tube *tube)
+PetscErrorCode TubeCreate(TwophaseFlow *flow, Tube *tube)
 {
-  const Problem *problem = &flow->problem;
+  const TwophaseProblem *problem = &flow->problem;
   const Layout *layout = &flow->layout;
   double jumps[2];
   int ends[2];
   *tube = (Tube){0};
-  if (layout->dimension > 1 || problem->grid.geometry != GEOMETRY_CARTESIAN || ProblemFalls(problem))
+  if (layout->dimension > 1 || problem->grid.geometry != GEOMETRY_CARTESIAN || ProblemHasGravity(problem))
     return PETSC_SUCCESS;
   if (problem->sides[0][0].kind != SIDE_OUTFLOW || problem->sides[0][1].kind != SIDE_OUTFLOW) return PETSC_SUCCESS;
   PetscCall(ErrorAgree(layout->comm, InitialJumps(problem, layout->first[0], layout->first[0] + layout->count[0],
@@ -30,9 +30,10 @@ PetscErrorCode TubeDestroy(Tube *tube)
   return RiemannDestroy(&tube->exact);
 }
 
-void TubeFields(const Flow *flow, const Tube *tube, double time, const PetscInt cell[3], double values[])
+void TubeFields(const TwophaseFlow *flow, const Fields *fields, const Tube *tube, double time, const PetscInt cell[3],
+                double values[])
 {
-  const Problem *problem = &flow->problem;
+  const TwophaseProblem *problem = &flow->problem;
   const PetscInt i = flow->layout.first[0] + cell[0];
   double mean[EXACT_FIELDS];
   time = fmax(time, 1e-200);
@@ -40,10 +41,11 @@ void TubeFields(const Flow *flow, const Tube *tube, double time, const PetscInt 
               (GridFace(&problem->grid, 0, i + 1) - tube->position) / time, mean);
   memcpy(values, mean, EXACT_FRACTION * sizeof *mean);
   for (int k = 0; k < problem->fluids.count; k++)
-    values[EXACT_FRACTION + k] = problem->fluids.phase[k] ? 1 - mean[EXACT_FRACTION] : mean[EXACT_FRACTION];
+    values[fields->fraction + k] = problem->fluids.phase[k] ? 1 - mean[EXACT_FRACTION] : mean[EXACT_FRACTION];
 }
 
-PetscErrorCode TubeSummarise(Flow *flow, const Tube *tube, double time, const double state[])
+PetscErrorCode TubeSummarise(TwophaseFlow *flow, const Fields *fields, const Tube *tube, double time,
+                             const double state[])
 {
   static const char *const names[EXACT_FIELDS] = {"error_l1.density", "error_l1.velocity", "error_l1.pressure",
                                                   "error_l1.fraction"};
@@ -55,8 +57,8 @@ PetscErrorCode TubeSummarise(Flow *flow, const Tube *tube, double time, const do
     const double share =
         GridWidth(grid, 0, flow->layout.first[0] + cell[0]) / (grid->axis[0].upper - grid->axis[0].lower);
     double computed[MAX_FIELDS], exact[MAX_FIELDS];
-    FieldsOf(flow, state, cell, computed);
-    TubeFields(flow, tube, time, cell, exact);
+    FieldsOf(flow, fields, state, cell, computed);
+    TubeFields(flow, fields, tube, time, cell, exact);
     for (int f = 0; f < EXACT_FIELDS; f++) errors[f] += share * fabs(computed[f] - exact[f]);
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, errors, EXACT_FIELDS, MPI_DOUBLE, MPI_SUM, flow->run->comm));

@@ -11,8 +11,10 @@ typedef struct {
 } Tube;
 
 /* These are collective. */
-PetscErrorCode TubeCreate(Flow *flow, Tube *tube);
+PetscErrorCode TubeCreate(TwophaseFlow *flow, Tube *tube);
 PetscErrorCode TubeDestroy(Tube *tube);
 /* The exact cell means, in the order of the Fields. */
-void TubeFields(const Flow *flow, const Tube *tube, double time, const PetscInt cell[3], double values[]);
-PetscErrorCode TubeSummarise(Flow *flow, const Tube *tube, double time, const double state[]);
+void TubeFields(const TwophaseFlow *flow, const Fields *fields, const Tube *tube, double time, const PetscInt cell[3],
+                double values[]);
+PetscErrorCode TubeSummarise(TwophaseFlow *flow, const Fields *fields, const Tube *tube, double time,
+                             const double state[]);

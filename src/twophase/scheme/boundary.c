@@ -4,9 +4,9 @@
 
 enum { DEPTH = 3 };
 
-static PetscErrorCode Evaluate(Flow *flow, int d, int high, double time)
+static PetscErrorCode Evaluate(TwophaseFlow *flow, int d, int high, double time)
 {
-  const Problem *problem = &flow->problem;
+  const TwophaseProblem *problem = &flow->problem;
   const Region *region = &problem->sides[d][high].inflow;
   Inflow *inflow = &flow->inflows[d][high];
   double *values = inflow->values;
@@ -33,7 +33,7 @@ static PetscErrorCode Evaluate(Flow *flow, int d, int high, double time)
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode Create(Flow *flow, double time)
+static PetscErrorCode Create(TwophaseFlow *flow, double time)
 {
   const PetscInt *count = flow->layout.count;
   PetscCall(InflowsDestroy(flow));
@@ -47,12 +47,12 @@ static PetscErrorCode Create(Flow *flow, double time)
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode InflowsCreate(Flow *flow, double time)
+PetscErrorCode InflowsCreate(TwophaseFlow *flow, double time)
 {
   return ErrorAgree(flow->run->comm, Create(flow, time));
 }
 
-PetscErrorCode InflowsDestroy(Flow *flow)
+PetscErrorCode InflowsDestroy(TwophaseFlow *flow)
 {
   for (int side = 0; side < 6; side++) {
     Inflow *inflow = &flow->inflows[side / 2][side % 2];
@@ -62,7 +62,7 @@ PetscErrorCode InflowsDestroy(Flow *flow)
   return PETSC_SUCCESS;
 }
 
-void InflowsUpdate(Flow *flow, double time)
+void InflowsUpdate(TwophaseFlow *flow, double time)
 {
   for (int side = 0; side < 6; side++) {
     const int d = side / 2, high = side % 2;
@@ -70,12 +70,13 @@ void InflowsUpdate(Flow *flow, double time)
     if (!inflow->values || inflow->time == time || !flow->problem.sides[d][high].inflow.timeDependent) continue;
     const PetscErrorCode code = Evaluate(flow, d, high, time);
     if (code && !flow->inflowFault[0]) snprintf(flow->inflowFault, sizeof flow->inflowFault, "%s", ErrorMessage(code));
-    if (code) flow->survey.bad = 1, inflow->time = NAN;
+    if (code) flow->reduction.bad = 1, inflow->time = NAN;
   }
 }
 
 /* Copies the layer of cells at `source` along d to `target`, as far across as any element's flags look. */
-static void CopyLayer(const Flow *flow, int d, PetscInt source, PetscInt target, const double factors[], double state[])
+static void CopyLayer(const TwophaseFlow *flow, int d, PetscInt source, PetscInt target, const double factors[],
+                      double state[])
 {
   const Layout *layout = &flow->layout;
   const int fields = layout->storage.fields, width = layout->width, a = d == 0 ? 1 : 0, b = d == 2 ? 1 : 2;
@@ -93,7 +94,7 @@ static void CopyLayer(const Flow *flow, int d, PetscInt source, PetscInt target,
     }
 }
 
-static void SetInflow(const Flow *flow, int d, int high, PetscInt target, double state[])
+static void SetInflow(const TwophaseFlow *flow, int d, int high, PetscInt target, double state[])
 {
   const double *values = flow->inflows[d][high].values;
   PetscInt from[3], to[3];
@@ -106,7 +107,7 @@ static void SetInflow(const Flow *flow, int d, int high, PetscInt target, double
   }
 }
 
-static void FillLayer(const Flow *flow, int d, int high, int depth, double state[])
+static void FillLayer(const TwophaseFlow *flow, int d, int high, int depth, double state[])
 {
   const Layout *layout = &flow->layout;
   const Scheme *scheme = flow->scheme;
@@ -121,7 +122,7 @@ static void FillLayer(const Flow *flow, int d, int high, int depth, double state
   if (flow->inflows[d][high].values) SetInflow(flow, d, high, target, state);
 }
 
-PetscErrorCode FlowFillGhosts(Flow *flow, double time, double state[])
+PetscErrorCode FlowFillGhosts(TwophaseFlow *flow, double time, double state[])
 {
   PetscCall(LayoutExchange(&flow->layout, state));
   InflowsUpdate(flow, time);

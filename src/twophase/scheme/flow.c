@@ -2,13 +2,13 @@
 
 #include "twophase/case/initial.h"
 
-PetscErrorCode FlowCreate(Run *run, Flow *flow)
+PetscErrorCode FlowCreate(Run *run, TwophaseFlow *flow)
 {
   static const Scheme *const schemes[] = {&hybridScheme, &rkdgScheme, &centralScheme};
-  Problem *problem = &flow->problem;
+  TwophaseProblem *problem = &flow->problem;
   Storage storage;
   bool periodic[3];
-  *flow = (Flow){.run = run};
+  *flow = (TwophaseFlow){.run = run};
   PetscCall(TwophaseProblemRead(run->settings, problem));
   flow->scheme = schemes[problem->scheme];
   PetscCall(flow->scheme->create(flow, &storage));
@@ -19,14 +19,14 @@ PetscErrorCode FlowCreate(Run *run, Flow *flow)
   return InflowsCreate(flow, 0);
 }
 
-PetscErrorCode FlowRedistribute(Flow *flow, double time, Split *split)
+PetscErrorCode FlowRedistribute(TwophaseFlow *flow, double time, Split *split)
 {
   PetscCall(LayoutRedistribute(&flow->layout, split));
   PetscCall(flow->scheme->setUp(flow));
   return InflowsCreate(flow, time);
 }
 
-PetscErrorCode FlowDestroy(Flow *flow)
+PetscErrorCode FlowDestroy(TwophaseFlow *flow)
 {
   if (flow->work) PetscCall(flow->scheme->destroy(flow));
   PetscCall(InflowsDestroy(flow));
@@ -34,7 +34,7 @@ PetscErrorCode FlowDestroy(Flow *flow)
   return TwophaseProblemDestroy(&flow->problem);
 }
 
-static PetscErrorCode SetMeans(Flow *flow, double state[], int seen[])
+static PetscErrorCode SetMeans(TwophaseFlow *flow, double state[], int seen[])
 {
   const Layout *layout = &flow->layout;
   FOR_OWNED(cell, layout)
@@ -50,7 +50,7 @@ static PetscErrorCode SetMeans(Flow *flow, double state[], int seen[])
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode FlowSetInitial(Flow *flow, double state[])
+PetscErrorCode FlowSetInitial(TwophaseFlow *flow, double state[])
 {
   const Regions *regions = &flow->problem.regions;
   int *seen;
@@ -67,38 +67,46 @@ PetscErrorCode FlowSetInitial(Flow *flow, double state[])
   return flow->scheme->project ? flow->scheme->project(flow, state) : PETSC_SUCCESS;
 }
 
-Conserved FlowMean(const Flow *flow, const double state[], const PetscInt cell[3])
+Conserved FlowMean(const TwophaseFlow *flow, const double state[], const PetscInt cell[3])
 {
   double values[LAYOUT_MAX_FIELDS];
   LayoutGet(&flow->layout, state, cell, values);
   return flow->scheme->decode(flow, values);
 }
 
-Primitive FlowPrimitive(const Flow *flow, const double state[], const PetscInt cell[3])
+Primitive FlowPrimitive(const TwophaseFlow *flow, const double state[], const PetscInt cell[3])
 {
   const Conserved mean = FlowMean(flow, state, cell);
   return ToPrimitive(&flow->problem.fluids.mix, &mean);
 }
 
-void FlowCentre(const Flow *flow, const PetscInt cell[3], double position[3])
+double FlowDensity(const TwophaseFlow *flow, const double state[], const PetscInt cell[3])
+{
+  const double *values = state + LayoutOffset(&flow->layout, cell);
+  double density = values[0];
+  for (int f = 1; f < flow->scheme->densityFields; f++) density += values[f * flow->layout.width];
+  return density;
+}
+
+void FlowCentre(const TwophaseFlow *flow, const PetscInt cell[3], double position[3])
 {
   for (int d = 0; d < 3; d++) position[d] = GridCentre(&flow->problem.grid, d, flow->layout.first[d] + cell[d]);
 }
 
-bool FlowTouches(const Flow *flow, int d, int high)
+bool FlowTouches(const TwophaseFlow *flow, int d, int high)
 {
   const Layout *layout = &flow->layout;
   return d < layout->dimension && !layout->periodic[d] &&
          (high ? layout->first[d] + layout->count[d] == layout->cells[d] : layout->first[d] == 0);
 }
 
-void FlowLayer(const Flow *flow, int d, int high, PetscInt from[3], PetscInt to[3])
+void FlowLayer(const TwophaseFlow *flow, int d, int high, PetscInt from[3], PetscInt to[3])
 {
   for (int e = 0; e < 3; e++) from[e] = 0, to[e] = flow->layout.count[e];
   from[d] = high ? to[d] - 1 : 0, to[d] = from[d] + 1;
 }
 
-double FlowRate(const Flow *flow, const Primitive *q, const PetscInt cell[3])
+double FlowRate(const TwophaseFlow *flow, const Primitive *q, const PetscInt cell[3])
 {
   const double sound = FrozenSpeed(&flow->problem.fluids.mix, q);
   double rate = 0;
@@ -107,21 +115,21 @@ double FlowRate(const Flow *flow, const Primitive *q, const PetscInt cell[3])
   return rate;
 }
 
-void FlowSurvey(Flow *flow, const double state[])
+void FlowReduce(TwophaseFlow *flow, const double state[])
 {
   const Mixture *mix = &flow->problem.fluids.mix;
-  Survey *survey = &flow->survey;
+  Reduction *reduction = &flow->reduction;
   FOR_OWNED(cell, &flow->layout)
   {
     const Conserved w = FlowMean(flow, state, cell);
     const Primitive q = ToPrimitive(mix, &w);
     double volume = 1;
     for (int d = 0; d < 3; d++) volume *= GridMeasure(&flow->problem.grid, d, flow->layout.first[d] + cell[d]);
-    if (!Admissible(mix, &q)) survey->bad = 1;
-    survey->rate = fmax(survey->rate, FlowRate(flow, &q, cell));
-    survey->pressureMax = fmax(survey->pressureMax, q.p),
-    survey->pressureMinNegated = fmax(survey->pressureMinNegated, -q.p);
+    if (!Admissible(mix, &q)) reduction->bad = 1;
+    reduction->rate = fmax(reduction->rate, FlowRate(flow, &q, cell));
+    reduction->pressureMax = fmax(reduction->pressureMax, q.p),
+    reduction->pressureMinNegated = fmax(reduction->pressureMinNegated, -q.p);
     const double amounts[TOTALS] = {w.m[0], w.m[1], w.alpha, 1 - w.alpha, w.energy};
-    for (int t = 0; t < TOTALS; t++) AddToBins(flow->binning.offset[t], volume * amounts[t], survey->bins[t]);
+    for (int t = 0; t < TOTALS; t++) AddToBins(flow->binning.offset[t], volume * amounts[t], reduction->bins[t]);
   }
 }

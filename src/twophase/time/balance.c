@@ -45,7 +45,7 @@ static void ChooseCuts(const Workload *load, int d, PetscInt parts, double share
   }
 }
 
-static PetscErrorCode Weigh(const Flow *flow, Workload *load)
+static PetscErrorCode Weigh(const TwophaseFlow *flow, Workload *load)
 {
   const Layout *layout = &flow->layout;
   int size = 0;
@@ -64,7 +64,7 @@ static PetscErrorCode Weigh(const Flow *flow, Workload *load)
 }
 
 /* `gain` estimates how many times faster the busiest rank would be. */
-static PetscErrorCode Propose(const Flow *flow, Split *split, double *gain)
+static PetscErrorCode Propose(const TwophaseFlow *flow, Split *split, double *gain)
 {
   const Split *now = &flow->layout.split;
   const int axes = (now->parts[0] > 1) + (now->parts[1] > 1) + (now->parts[2] > 1);
@@ -105,18 +105,18 @@ static int Overlap(const Layout *layout, const Split *other, int rank, PetscInt 
 typedef struct {
   int *counts, *starts;
   double *values;
-} Parcels;
+} Messages;
 
-static PetscErrorCode ParcelsCreate(const Layout *layout, const Split *other, int ranks, Parcels *parcels)
+static PetscErrorCode MessagesCreate(const Layout *layout, const Split *other, int ranks, Messages *messages)
 {
   PetscInt from[3], to[3];
-  PetscCall(PetscMalloc3(ranks, &parcels->counts, ranks, &parcels->starts, layout->size, &parcels->values));
-  for (int rank = 0, start = 0; rank < ranks; start += parcels->counts[rank++])
-    parcels->starts[rank] = start, parcels->counts[rank] = Overlap(layout, other, rank, from, to);
+  PetscCall(PetscMalloc3(ranks, &messages->counts, ranks, &messages->starts, layout->size, &messages->values));
+  for (int rank = 0, start = 0; rank < ranks; start += messages->counts[rank++])
+    messages->starts[rank] = start, messages->counts[rank] = Overlap(layout, other, rank, from, to);
   return PETSC_SUCCESS;
 }
 
-static void ParcelsCopy(const Layout *layout, const Split *other, int ranks, bool pack, double *values, double state[])
+static void MessagesCopy(const Layout *layout, const Split *other, int ranks, bool pack, double *values, double state[])
 {
   PetscInt from[3], to[3];
   for (int rank = 0; rank < ranks; rank++) {
@@ -133,18 +133,18 @@ static void ParcelsCopy(const Layout *layout, const Split *other, int ranks, boo
 /* Swaps the layout's split with the one given. The old vectors go before the new ones come, to keep the peak low. */
 static PetscErrorCode Move(Stepper *stepper, double time, Split *split)
 {
-  Flow *flow = stepper->flow;
+  TwophaseFlow *flow = stepper->flow;
   const Layout *layout = &flow->layout;
   const int ranks = (int)(split->parts[0] * split->parts[1] * split->parts[2]);
-  Parcels sent, received;
+  Messages sent, received;
   MPI_Datatype cell;
   double *state;
   PetscCall(StepperState(stepper, &state));
-  PetscCall(ParcelsCreate(layout, split, ranks, &sent));
-  ParcelsCopy(layout, split, ranks, true, sent.values, state);
+  PetscCall(MessagesCreate(layout, split, ranks, &sent));
+  MessagesCopy(layout, split, ranks, true, sent.values, state);
   PetscCall(StepperDropState(stepper));
   PetscCall(FlowRedistribute(flow, time, split));
-  PetscCall(ParcelsCreate(layout, split, ranks, &received));
+  PetscCall(MessagesCreate(layout, split, ranks, &received));
   PetscCallMPI(MPI_Type_contiguous(layout->storage.fields, MPI_DOUBLE, &cell));
   PetscCallMPI(MPI_Type_commit(&cell));
   PetscCallMPI(MPI_Alltoallv(sent.values, sent.counts, sent.starts, cell, received.values, received.counts,
@@ -152,14 +152,14 @@ static PetscErrorCode Move(Stepper *stepper, double time, Split *split)
   PetscCallMPI(MPI_Type_free(&cell));
   PetscCall(PetscFree3(sent.counts, sent.starts, sent.values));
   PetscCall(StepperCreateState(stepper, &state));
-  ParcelsCopy(layout, split, ranks, false, received.values, state);
+  MessagesCopy(layout, split, ranks, false, received.values, state);
   PetscCall(PetscFree3(received.counts, received.starts, received.values));
   return StepperStart(stepper);
 }
 
 PetscErrorCode Balance(Stepper *stepper, double time, bool *moved)
 {
-  const Flow *flow = stepper->flow;
+  const TwophaseFlow *flow = stepper->flow;
   const PetscInt *parts = flow->layout.split.parts;
   Split split;
   double gain = 1;

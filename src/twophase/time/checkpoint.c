@@ -12,11 +12,11 @@ static void Append(char text[FACT_SIZE], const char *label, double value)
 }
 
 /* What the stored numbers mean, in words that a refusal can show. Their form is part of the file format. */
-static void Describe(const Flow *flow, char facts[FACTS][FACT_SIZE])
+static void Describe(const TwophaseFlow *flow, char facts[FACTS][FACT_SIZE])
 {
   static const char *const schemes[] = {"hybrid", "rkdg", "central"}, *const geometries[] = {
                                                                           "cartesian", "axisymmetric", "spherical"};
-  const Problem *problem = &flow->problem;
+  const TwophaseProblem *problem = &flow->problem;
   const Fluids *fluids = &problem->fluids;
   snprintf(facts[0], FACT_SIZE, "%s with %d values per cell", schemes[problem->scheme], flow->layout.storage.fields);
   snprintf(facts[1], FACT_SIZE, "%s", geometries[problem->grid.geometry]);
@@ -48,58 +48,58 @@ static Block StateBlock(const Layout *layout)
   return block;
 }
 
-PetscErrorCode MarchSave(March *march, Checkpoint *checkpoint)
+PetscErrorCode TimeLoopSave(TimeLoop *loop, Checkpoint *checkpoint)
 {
-  const Flow *flow = &march->flow;
+  const TwophaseFlow *flow = &loop->flow;
   const Block block = StateBlock(&flow->layout);
   char facts[FACTS][FACT_SIZE];
   double *state, *values, work[2] = {(double)flow->steppedCells, (double)flow->troubledCells};
   Describe(flow, facts);
   for (int k = 0; k < FACTS; k++) PetscCall(CheckpointPutText(checkpoint, factNames[k], facts[k]));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, work, 2, MPI_DOUBLE, MPI_SUM, flow->run->comm));
-  PetscCall(CheckpointPutReal(checkpoint, "time", march->time));
+  PetscCall(CheckpointPutReal(checkpoint, "time", loop->time));
   PetscCall(CheckpointPutReal(checkpoint, "rate", flow->rate));
   PetscCall(CheckpointPutArray(
       checkpoint, "counts", 1, 5,
-      (const double[]){(double)march->steps, (double)flow->evaluations, (double)march->retries, work[0], work[1]}));
-  PetscCall(StepperState(&march->stepper, &state));
+      (const double[]){(double)loop->steps, (double)flow->evaluations, (double)loop->retries, work[0], work[1]}));
+  PetscCall(StepperState(&loop->stepper, &state));
   PetscCall(CheckpointPutBlock(checkpoint, "state", &block, &values));
   FOR_OWNED(cell, &flow->layout)
   {
     LayoutGet(&flow->layout, state, cell, values);
     for (int f = 0; f < flow->layout.storage.fields; f++) *values++ += 0; /* the sign of a zero means nothing */
   }
-  return WatchSave(&march->watch, checkpoint);
+  return HistorySave(&loop->history, checkpoint);
 }
 
-static PetscErrorCode LoadCounts(March *march, Restart *restart)
+static PetscErrorCode LoadCounts(TimeLoop *loop, Restart *restart)
 {
-  Flow *flow = &march->flow;
+  TwophaseFlow *flow = &loop->flow;
   double counts[5];
-  PetscCall(RestartGetReal(restart, "time", &march->time));
+  PetscCall(RestartGetReal(restart, "time", &loop->time));
   PetscCall(RestartGetReal(restart, "rate", &flow->rate));
   PetscCall(RestartGetBlock(restart, "counts", &(Block){2, {1, 5}, {0, 0}, {flow->run->rank == 0, 5}}, counts));
   PetscCallMPI(MPI_Bcast(counts, 5, MPI_DOUBLE, 0, flow->run->comm));
   for (int k = 0; k < 5; k++)
-    InputCheck(march->time >= 0 && counts[k] >= 0 && counts[k] < (k ? 9e18 : (double)PETSC_MAX_INT),
+    InputCheck(loop->time >= 0 && counts[k] >= 0 && counts[k] < (k ? 9e18 : (double)PETSC_MAX_INT),
                "%s: the checkpoint is damaged: its time or counts are out of range", RestartPath(restart));
-  InputCheck(march->time <= flow->problem.endTime, "%s: is %g, but the checkpoint %s is at time %g already",
-             CaseWhere(flow->run->settings, "ts.max_time"), flow->problem.endTime, RestartPath(restart), march->time);
-  march->steps = (PetscInt)counts[0], flow->evaluations = (int64_t)counts[1], march->retries = (int64_t)counts[2];
+  InputCheck(loop->time <= flow->problem.endTime, "%s: is %g, but the checkpoint %s is at time %g already",
+             CaseWhere(flow->run->settings, "ts.max_time"), flow->problem.endTime, RestartPath(restart), loop->time);
+  loop->steps = (PetscInt)counts[0], flow->evaluations = (int64_t)counts[1], loop->retries = (int64_t)counts[2];
   if (flow->run->rank == 0) flow->steppedCells = (int64_t)counts[3], flow->troubledCells = (int64_t)counts[4];
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode MarchLoad(March *march, Restart *restart, double state[])
+PetscErrorCode TimeLoopLoad(TimeLoop *loop, Restart *restart, double state[])
 {
-  const Layout *layout = &march->flow.layout;
+  const Layout *layout = &loop->flow.layout;
   const Block block = StateBlock(layout);
   char facts[FACTS][FACT_SIZE];
   double *values;
-  Describe(&march->flow, facts);
+  Describe(&loop->flow, facts);
   for (int k = FACTS - 1; k >= 0; k--) PetscCall(RestartExpect(restart, factNames[k], facts[k]));
-  PetscCall(LoadCounts(march, restart));
-  PetscCall(WatchLoad(&march->watch, restart));
+  PetscCall(LoadCounts(loop, restart));
+  PetscCall(HistoryLoad(&loop->history, restart));
   PetscCall(PetscMalloc1(layout->size, &values));
   const PetscErrorCode code = RestartGetBlock(restart, "state", &block, values);
   const double *next = values;

@@ -14,7 +14,7 @@ typedef struct {
   Vec *work;
 } ShuOsher;
 
-double ShuOsherStretch(int stages)
+double ShuOsherSspCoefficient(int stages)
 {
   return stages == 4 ? 2 : 1;
 }
@@ -28,8 +28,8 @@ static PetscErrorCode Step(TS ts)
     const double time = ts->ptime + methods[stages - 1].time[k] * ts->time_step;
     Vec out = method->work[(stages - 1 - k) % 2];
     PetscCall(PetscLogEventBegin(TS_FunctionEval, ts, 0, 0, 0));
-    PetscCall(method->stage(method->context, time, ts->time_step / ShuOsherStretch(stages), methods[stages - 1].keep[k],
-                            in, start, out, k == stages - 1));
+    PetscCall(method->stage(method->context, time, ts->time_step / ShuOsherSspCoefficient(stages),
+                            methods[stages - 1].keep[k], in, start, out, k == stages - 1));
     PetscCall(PetscLogEventEnd(TS_FunctionEval, ts, 0, 0, 0));
     in = out;
   }

@@ -16,4 +16,4 @@ PetscErrorCode ShuOsherRegister(void);
  * makes that the TS's solution, and puts the former solution in work[0]; the array must outlive the TS. */
 PetscErrorCode ShuOsherSet(TS ts, int stages, ShuOsherStage *stage, void *context, Vec work[2]);
 /* The step over the size of one Euler step. */
-double ShuOsherStretch(int stages);
+double ShuOsherSspCoefficient(int stages);

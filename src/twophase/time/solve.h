@@ -1,15 +1,15 @@
-/* The march in time: the size of each step, retries, and when to write, save and stop. */
+/* The time loop: the size of each step, retries, and when to write, save and stop. */
 #pragma once
 
 #include "twophase/results/history.h"
 #include "twophase/time/stepper.h"
 
-extern const Key marchKeys[];
+extern const Key timeLoopKeys[];
 
 typedef struct {
-  Flow flow;
+  TwophaseFlow flow;
   Stepper stepper;
-  Watch watch;
+  History history;
 
   double courant, fixedStep; /* the second is NaN unless the user gave one */
   PetscInt maxSteps, maxRetries, balanceEvery;
@@ -19,18 +19,18 @@ typedef struct {
 
   double time;
   PetscInt steps;
-  int64_t retries, moves;
+  int64_t retries, rebalances;
   /* The step under way. */
   double step, goal; /* goal: the time that it must land on, or NaN */
   int failures;
-} March;
+} TimeLoop;
 
-PetscErrorCode MarchCreate(Run *run, March *march);
-PetscErrorCode MarchDestroy(March *march);
-PetscErrorCode MarchSolve(March *march);
+PetscErrorCode TimeLoopCreate(Run *run, TimeLoop *loop);
+PetscErrorCode TimeLoopDestroy(TimeLoop *loop);
+PetscErrorCode TimeLoopSolve(TimeLoop *loop);
 /* Writes the present state as a frame, unless it is the last one already. */
-PetscErrorCode MarchWriteFrame(March *march);
+PetscErrorCode TimeLoopWriteFrame(TimeLoop *loop);
 
 /* checkpoint.c */
-PetscErrorCode MarchSave(March *march, Checkpoint *checkpoint);
-PetscErrorCode MarchLoad(March *march, Restart *restart, double state[]);
+PetscErrorCode TimeLoopSave(TimeLoop *loop, Checkpoint *checkpoint);
+PetscErrorCode TimeLoopLoad(TimeLoop *loop, Restart *restart, double state[]);

@@ -4,16 +4,16 @@
 
 static PetscErrorCode ArrayOf(Vec vector, double **array)
 {
-  double *borrowed;
-  PetscCall(VecGetArray(vector, &borrowed));
-  *array = borrowed;
-  return VecRestoreArray(vector, &borrowed);
+  double *lent;
+  PetscCall(VecGetArray(vector, &lent));
+  *array = lent;
+  return VecRestoreArray(vector, &lent);
 }
 
 static void NoteBreakdown(Stepper *stepper, const double state[])
 {
-  const Flow *flow = stepper->flow;
-  if (flow->survey.bad == 0 || stepper->breakdown.found) return;
+  const TwophaseFlow *flow = stepper->flow;
+  if (flow->reduction.bad == 0 || stepper->breakdown.found) return;
   FOR_OWNED(cell, &flow->layout)
   {
     const Primitive q = FlowPrimitive(flow, state, cell);
@@ -28,8 +28,8 @@ static PetscErrorCode TakeStage(void *context, double time, double step, double 
                                 bool last)
 {
   Stepper *stepper = context;
-  Flow *flow = stepper->flow;
-  Stage stage = {.time = time, .step = step, .keep = keep, .cautious = stepper->cautious, .last = last};
+  TwophaseFlow *flow = stepper->flow;
+  Stage stage = {.time = time, .step = step, .keep = keep, .firstOrder = stepper->firstOrder, .last = last};
   double *startArray;
   PetscCall(ArrayOf(in, &stage.in));
   PetscCall(ArrayOf(start, &startArray));
@@ -52,9 +52,9 @@ static PetscErrorCode RightHandSide(TS ts, PetscReal time, Vec state, Vec rate, 
   PetscCall(TSGetTimeStep(ts, &step));
   PetscCall(VecCopy(state, in));
   PetscCall(VecCopy(state, out));
-  PetscCall(TakeStage(stepper, time, step / stepper->stretch, 0, in, in, out, false));
+  PetscCall(TakeStage(stepper, time, step / stepper->sspCoefficient, 0, in, in, out, false));
   PetscCall(VecWAXPY(rate, -1, state, out));
-  return VecScale(rate, stepper->stretch / step);
+  return VecScale(rate, stepper->sspCoefficient / step);
 }
 
 /* The stages asked for, under either of PETSc's names, or 0. */
@@ -67,7 +67,7 @@ static PetscErrorCode AskedStages(PetscInt *stages)
 
 /* The limits are those of degree-2 upwind DG by Fourier analysis, rounded down. Under RK2 it has a weak instability at
  * any step; the limit there keeps the growth below 1e-4 per cell crossed. */
-static PetscErrorCode ChooseStock(Stepper *stepper)
+static PetscErrorCode ChoosePetscSsp(Stepper *stepper)
 {
   TSSSPType type;
   PetscInt stages;
@@ -79,42 +79,42 @@ static PetscErrorCode ChooseStock(Stepper *stepper)
   InputCheck(stages >= 2 && (!third || root == floor(root)),
              "-ts_ssp_nstages: is %d; rks2 takes 2 or more stages, and rks3 takes 4, 9, 16 and so on", (int)stages);
   PetscCall(TSSSPSetNumStages(stepper->ts, stages));
-  stepper->stretch = second ? (double)stages - 1 : third ? (double)stages - root : 6;
-  stepper->most = second ? 0.4 / sqrt(stepper->stretch) : third ? fmin(0.45, 1 / root) : 0.35;
-  stepper->courant = stepper->most * 8 / 9;
+  stepper->sspCoefficient = second ? (double)stages - 1 : third ? (double)stages - root : 6;
+  stepper->courantLimit = second ? 0.4 / sqrt(stepper->sspCoefficient) : third ? fmin(0.45, 1 / root) : 0.35;
+  stepper->courant = stepper->courantLimit * 8 / 9;
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode ChooseOwn(Stepper *stepper)
+static PetscErrorCode ChooseShuOsher(Stepper *stepper)
 {
-  const Pace *pace = &stepper->flow->pace;
+  const StepLimits *limits = &stepper->flow->limits;
   char type[32] = "";
   PetscInt asked;
-  int stages = pace->stages;
+  int stages = limits->stages;
   PetscCall(PetscOptionsGetString(NULL, NULL, "-ts_ssp_type", type, sizeof type, NULL));
   PetscCall(AskedStages(&asked));
   const int order = KeyWordIndex("rks2|rks3", type) + 2;
   InputCheck(stages > 1 || (!type[0] && !asked), "-ts_ssp_type: the central scheme has its own time stepping");
   InputCheck(!type[0] || order > 1, "-ts_ssp_type: is %s; it must be rks2 or rks3%s", type,
-             pace->most > 0 ? "" : ", or give -ts_type ssp for PETSc's other methods");
+             limits->courantLimit > 0 ? "" : ", or give -ts_type ssp for PETSc's other methods");
   if (type[0]) stages = order == 2 ? 2 : PetscMax(stages, 3);
   InputCheck(!asked || (asked >= 2 && asked <= 4 && (!type[0] || (order == 2) == (asked == 2))),
              "-ts_ssp_nstages: is %d; rks2 has 2 stages here, and rks3 has 3 or 4", (int)asked);
   if (asked) stages = (int)asked;
-  stepper->stretch = ShuOsherStretch(stages);
-  stepper->most = stages == 4   ? 0.45
-                  : stages == 3 ? 0.5
-                                : 0.4,
-  stepper->courant = stages == 4 ? 0.42 : stepper->most - 0.05;
-  if (pace->most > 0) {
+  stepper->sspCoefficient = ShuOsherSspCoefficient(stages);
+  stepper->courantLimit = stages == 4   ? 0.45
+                          : stages == 3 ? 0.5
+                                        : 0.4,
+  stepper->courant = stages == 4 ? 0.42 : stepper->courantLimit - 0.05;
+  if (limits->courantLimit > 0) {
     /* Four stages bear 1.45 times the step of three, not twice; and RK2 is weakly unstable with degree 2. */
-    const double share = stages == 4 ? 0.7 : stages < pace->stages ? 0.65 : 1;
-    stepper->most = share * pace->most, stepper->courant = share * pace->courant;
+    const double share = stages == 4 ? 0.7 : stages < limits->stages ? 0.65 : 1;
+    stepper->courantLimit = share * limits->courantLimit, stepper->courant = share * limits->courant;
   }
   return ShuOsherSet(stepper->ts, stages, TakeStage, stepper, stepper->work);
 }
 
-PetscErrorCode StepperCreate(Flow *flow, Stepper *stepper)
+PetscErrorCode StepperCreate(TwophaseFlow *flow, Stepper *stepper)
 {
   TSType type;
   *stepper = (Stepper){.flow = flow};
@@ -129,8 +129,8 @@ PetscErrorCode StepperCreate(Flow *flow, Stepper *stepper)
              " (the default) or ssp",
              type);
   /* A scheme that limits between stages gets the same methods from our own type. */
-  stepper->stock = strcmp(type, TSSSP) == 0 && flow->pace.most == 0;
-  return stepper->stock ? ChooseStock(stepper) : ChooseOwn(stepper);
+  stepper->petscSsp = strcmp(type, TSSSP) == 0 && flow->limits.courantLimit == 0;
+  return stepper->petscSsp ? ChoosePetscSsp(stepper) : ChooseShuOsher(stepper);
 }
 
 PetscErrorCode StepperCreateState(Stepper *stepper, double **state)
@@ -161,7 +161,7 @@ PetscErrorCode StepperStart(Stepper *stepper)
   PetscCall(TSGetSolution(stepper->ts, &vector));
   PetscCall(ArrayOf(vector, &state));
   FillPadding(&stepper->flow->layout, state);
-  for (int k = 0; k < (stepper->stock ? 3 : 2); k++) {
+  for (int k = 0; k < (stepper->petscSsp ? 3 : 2); k++) {
     PetscCall(LayoutCreateVector(&stepper->flow->layout, &stepper->work[k]));
     PetscCall(VecCopy(vector, stepper->work[k]));
   }
@@ -180,21 +180,21 @@ PetscErrorCode StepperDestroy(Stepper *stepper)
   return TSDestroy(&stepper->ts);
 }
 
-PetscErrorCode StepperBegin(Stepper *stepper, bool cautious)
+PetscErrorCode StepperBegin(Stepper *stepper, bool firstOrder)
 {
   Vec state;
-  stepper->cautious = cautious, stepper->stage = 0, stepper->breakdown.found = false;
-  stepper->flow->survey = SurveyEmpty(), stepper->flow->inflowFault[0] = 0;
+  stepper->firstOrder = firstOrder, stepper->stage = 0, stepper->breakdown.found = false;
+  stepper->flow->reduction = ReductionEmpty(), stepper->flow->inflowFault[0] = 0;
   PetscCall(TSGetSolution(stepper->ts, &state));
-  return stepper->stock ? VecCopy(state, stepper->work[0]) : PETSC_SUCCESS;
+  return stepper->petscSsp ? VecCopy(state, stepper->work[0]) : PETSC_SUCCESS;
 }
 
 PetscErrorCode StepperEnd(Stepper *stepper)
 {
   double *state;
-  if (!stepper->stock) return PETSC_SUCCESS;
+  if (!stepper->petscSsp) return PETSC_SUCCESS;
   PetscCall(StepperState(stepper, &state));
-  stepper->flow->scheme->survey(stepper->flow, state);
+  stepper->flow->scheme->reduce(stepper->flow, state);
   NoteBreakdown(stepper, state);
   return PETSC_SUCCESS;
 }

@@ -1,4 +1,4 @@
-/* Single steps of a Flow by TS: the choice of method, and what it takes to undo a step. */
+/* Single steps of a TwophaseFlow by TS: the choice of method, and what it takes to undo a step. */
 #pragma once
 
 #include "twophase/scheme/flow.h"
@@ -13,18 +13,18 @@ typedef struct {
 } Breakdown;
 
 typedef struct {
-  Flow *flow;
+  TwophaseFlow *flow;
   TS ts;
   Vec work[3];
-  bool stock;           /* PETSc's TSSSP takes the steps */
-  double stretch;       /* a step over one of its Euler steps */
-  double courant, most; /* of an Euler step: the default, and the limit of stability */
-  bool cautious;
+  bool petscSsp;                /* PETSc's TSSSP takes the steps */
+  double sspCoefficient;        /* a step over one of its Euler steps */
+  double courant, courantLimit; /* of an Euler step: the default, and the limit of stability */
+  bool firstOrder;
   int stage;
   Breakdown breakdown;
 } Stepper;
 
-PetscErrorCode StepperCreate(Flow *flow, Stepper *stepper);
+PetscErrorCode StepperCreate(TwophaseFlow *flow, Stepper *stepper);
 PetscErrorCode StepperDestroy(Stepper *stepper);
 
 /* Create the state, set its owned cells, then start. It must be dropped before the layout changes. */
@@ -32,8 +32,8 @@ PetscErrorCode StepperCreateState(Stepper *stepper, double **state);
 PetscErrorCode StepperStart(Stepper *stepper);
 PetscErrorCode StepperDropState(Stepper *stepper);
 
-/* Call these around each step. After the second, flow->survey covers the step on this rank. */
-PetscErrorCode StepperBegin(Stepper *stepper, bool cautious);
+/* Call these around each step. After the second, flow->reduction covers the step on this rank. */
+PetscErrorCode StepperBegin(Stepper *stepper, bool firstOrder);
 PetscErrorCode StepperEnd(Stepper *stepper);
 /* Brings back the state from before the step, but not its time. */
 PetscErrorCode StepperUndo(Stepper *stepper);

@@ -17,17 +17,17 @@ typedef struct {
   double bad, stop; /* 0 or 1 */
   /* Reduced by the sum. */
   double bins[TOTALS][BINS];
-} Survey;
+} Reduction;
 
-enum { SURVEY_MAXIMA = 5 };
+enum { REDUCTION_MAXIMA = 5 };
 
 typedef struct {
   double offset[TOTALS][BINS];
 } Binning;
 
-static inline Survey SurveyEmpty(void)
+static inline Reduction ReductionEmpty(void)
 {
-  return (Survey){.pressureMax = -INFINITY, .pressureMinNegated = -INFINITY};
+  return (Reduction){.pressureMax = -INFINITY, .pressureMinNegated = -INFINITY};
 }
 
 /* For a term that is a double or a vector of them. */
