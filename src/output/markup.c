@@ -8,7 +8,10 @@ static size_t PutCharacter(FILE *stream, const char *text)
 {
   const unsigned char c = (unsigned char)*text;
   const size_t length = strnlen(text, c >= 0xF0 ? 4 : c >= 0xE0 ? 3 : c >= 0xC0 ? 2 : 1);
-  if (!TextIsUtf8(text, length)) return fputc('?', stream), 1;
+  if (!TextIsUtf8(text, length)) {
+    fputc('?', stream);
+    return 1;
+  }
   if (strchr("&<>\"'", c)) fprintf(stream, "&#%d;", c);
   else if (c < ' ' || strncmp(text, "\xEF\xBF\xBE", 3) == 0 || strncmp(text, "\xEF\xBF\xBF", 3) == 0)
     fputc(' ', stream); /* XML has no such characters */

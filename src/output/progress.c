@@ -3,6 +3,10 @@
 #include "base/start.h"
 #include <stdarg.h>
 
+/* A terminal's line is renewed as fast as one can read it. A log gets a line for each tenth, and one a minute. */
+enum { LOG_LINES = 10 };
+static const double terminalSeconds = 0.2, logSeconds = 60;
+
 void ProgressStart(Progress *progress, bool speaks)
 {
   *progress = (Progress){.speaks = speaks, .terminal = ProcessOnTerminal(), .started = NAN};
@@ -10,7 +14,10 @@ void ProgressStart(Progress *progress, bool speaks)
 
 void ProgressClear(Progress *progress)
 {
-  if (progress->lineOpen) fputs("\r\033[K", stdout), fflush(stdout);
+  if (progress->lineOpen) {
+    fputs("\r\033[K", stdout);
+    fflush(stdout);
+  }
   progress->lineOpen = false;
 }
 
@@ -21,17 +28,28 @@ static void PrintDuration(double seconds)
   else printf("%.1f h", seconds / 3600);
 }
 
+static bool IsDue(const Progress *progress, double now, double share)
+{
+  const double waited = now - progress->shownAt;
+  const bool known = !isnan(share) && !isnan(progress->firstShare);
+  if (known && share <= progress->firstShare) return false;
+  if (progress->terminal) return waited > terminalSeconds;
+  if (waited > logSeconds) return true;
+  return known && !isnan(progress->shownShare) && floor(LOG_LINES * share) > floor(LOG_LINES * progress->shownShare);
+}
+
 void ProgressUpdate(Progress *progress, double share, const char *format, ...)
 {
   if (!progress->speaks) return;
   const double now = MPI_Wtime();
-  if (isnan(progress->started))
-    progress->firstShare = progress->shownShare = share, progress->started = progress->shownAt = now;
-  const double waited = now - progress->shownAt;
-  const bool due =
-      progress->terminal ? waited > 0.2 : waited > 60 || floor(10 * share) > floor(10 * progress->shownShare);
-  if (!due || share <= progress->firstShare) return;
-  progress->shownAt = now, progress->shownShare = share;
+  if (isnan(progress->started)) {
+    progress->firstShare = progress->shownShare = share;
+    progress->started = progress->shownAt = now;
+  }
+  if (!IsDue(progress, now, share)) return;
+
+  progress->shownAt = now;
+  progress->shownShare = share;
   ProgressClear(progress);
   if (!isnan(share)) {
     printf("%3.0f%% done, ", floor(100 * share));

@@ -113,21 +113,21 @@ typedef struct {
   SummaryVisitor *visit;
   void *context;
   bool entersLists;
-} Tour;
+} Traversal;
 
-static void VisitValue(const Tour *tour, json_t *value, const char *path, const Result *result)
+static void VisitValue(const Traversal *traversal, json_t *value, const char *path, const Result *result)
 {
-  const char *unit = json_string_value(json_object_get(tour->summary->units, result->name));
+  const char *unit = json_string_value(json_object_get(traversal->summary->units, result->name));
   char innerPath[PATH_SIZE];
-  if (!tour->entersLists || !json_is_array(value))
-    tour->visit(path, value, unit ? &(Result){result->name, unit, result->meaning} : result, tour->context);
-  for (size_t i = 0; tour->entersLists && i < json_array_size(value); i++) {
+  if (!traversal->entersLists || !json_is_array(value))
+    traversal->visit(path, value, unit ? &(Result){result->name, unit, result->meaning} : result, traversal->context);
+  for (size_t i = 0; traversal->entersLists && i < json_array_size(value); i++) {
     snprintf(innerPath, sizeof innerPath, "%s.%zu", path, i);
-    VisitValue(tour, json_array_get(value, i), innerPath, result);
+    VisitValue(traversal, json_array_get(value, i), innerPath, result);
   }
 }
 
-static void VisitLevel(const Tour *tour, json_t *level, const char *path, const char *pattern)
+static void VisitLevel(const Traversal *traversal, json_t *level, const char *path, const char *pattern)
 {
   char innerPath[PATH_SIZE], innerPattern[PATH_SIZE];
   const char *key, *dot = path[0] ? "." : "";
@@ -137,22 +137,22 @@ static void VisitLevel(const Tour *tour, json_t *level, const char *path, const 
     bool whole = false;
     snprintf(innerPath, sizeof innerPath, "%s%s%s", path, dot, key);
     snprintf(innerPattern, sizeof innerPattern, "%s%s%s", pattern, dot, key);
-    if (!FindResult(tour->summary, innerPattern, &whole))
+    if (!FindResult(traversal->summary, innerPattern, &whole))
       snprintf(innerPattern, sizeof innerPattern, "%s%s*", pattern, dot);
-    const Result *found = FindResult(tour->summary, innerPattern, &whole);
-    if (json_is_object(inner)) VisitLevel(tour, inner, innerPath, innerPattern);
-    else if (found && whole) VisitValue(tour, inner, innerPath, found);
+    const Result *found = FindResult(traversal->summary, innerPattern, &whole);
+    if (json_is_object(inner)) VisitLevel(traversal, inner, innerPath, innerPattern);
+    else if (found && whole) VisitValue(traversal, inner, innerPath, found);
   }
 }
 
 void SummaryVisit(const Summary *summary, SummaryVisitor *visit, void *context)
 {
-  VisitLevel(&(Tour){summary, visit, context, true}, summary->root, "", "");
+  VisitLevel(&(Traversal){summary, visit, context, true}, summary->root, "", "");
 }
 
 void SummaryVisitEntries(const Summary *summary, SummaryVisitor *visit, void *context)
 {
-  VisitLevel(&(Tour){summary, visit, context, false}, summary->root, "", "");
+  VisitLevel(&(Traversal){summary, visit, context, false}, summary->root, "", "");
 }
 
 PetscErrorCode SummaryWrite(const Summary *summary, const Folder *folder)

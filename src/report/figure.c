@@ -8,7 +8,8 @@ void AxisSeparate(double *low, double *high)
   const double size = fmax(fabs(*low), fabs(*high));
   if (*high - *low > 1e-9 * size && size > 1e-290) return;
   const double margin = size > 1e-290 ? 0.01 * size : 1;
-  *low -= margin, *high += margin;
+  *low -= margin;
+  *high += margin;
 }
 
 /* "2.5e8", "0.25" or "1000", with enough digits to tell ticks `step` apart. */

@@ -1,4 +1,4 @@
-/* What the figures of a report share; private to src/output. A figure is an SVG element that can stand alone. */
+/* What the figures of a report share; private to src/report. A figure is an SVG element that can stand alone. */
 #pragma once
 
 #include "report/report.h"
@@ -44,8 +44,8 @@ struct Report {
   int figures, leftOut;
 };
 
-/* Collective. Draws and frees the open figure, if there is one. */
-PetscErrorCode ReportEndFigure(Report *report);
+PetscErrorCode PlotOpen(Report *report, const Plot *plot);
+PetscErrorCode MapOpen(Report *report, const Map *map);
 /* Rank 0 alone has a stream, and none once the page is full. */
 PetscErrorCode PlotDraw(const PlotFigure *figure, FILE *stream);
 PetscErrorCode MapDraw(const Report *report, FILE *stream);

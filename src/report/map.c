@@ -14,24 +14,25 @@ struct MapFigure {
   Raster raster;
 };
 
-PetscErrorCode ReportMap(Report *report, const Map *map)
+PetscErrorCode MapOpen(Report *report, const Map *map)
 {
   const int halves = map->mirrored ? 2 : 1;
   const double size[2] = {map->upper[0] - map->lower[0], map->upper[1] - map->lower[1]},
                aspect = size[0] / size[1] / halves;
-  PetscCall(ReportEndFigure(report));
   ErrorCheck(PETSC_ERR_ARG_OUTOFRANGE, size[0] > 0 && size[1] > 0 && isfinite(aspect),
              "the map '%s' has an empty window", map->title);
   PetscCall(PetscNew(&report->map));
   MapFigure *figure = report->map;
-  figure->map = *map, figure->wide = aspect > 1.5;
+  figure->map = *map;
+  figure->wide = aspect > 1.5;
   snprintf(figure->title, LABEL_SIZE, "%s", map->title);
   snprintf(figure->x, LABEL_SIZE, "%s", map->x ? map->x : "x");
   snprintf(figure->y, LABEL_SIZE, "%s", map->y ? map->y : "y");
   const double width = fmin(figure->wide ? WIDE : NARROW, TALLEST * aspect), height = width / aspect;
   const int columns = (int)lround(fmax(width, THINNEST)), rows = (int)lround(fmax(height, THINNEST) / halves);
   figure->stretched = fmin(width, height) < THINNEST;
-  figure->scale[0] = columns / size[0], figure->scale[1] = rows / size[1];
+  figure->scale[0] = columns / size[0];
+  figure->scale[1] = rows / size[1];
   return RasterCreate(columns, rows, map->contours != CONTOURS_NONE, &figure->raster);
 }
 
@@ -52,7 +53,10 @@ void ReportRectangle(Report *report, const double lower[2], const double upper[2
   MapFigure *figure = report->map;
   Vertex from = InPixels(figure, lower, value, second), to = InPixels(figure, upper, value, second);
   /* Neighbours may round their common side differently, so it must not pass through the centre of a pixel. */
-  from.x -= 1e-6, from.y -= 1e-6, to.x -= 1e-6, to.y -= 1e-6;
+  from.x -= 1e-6;
+  from.y -= 1e-6;
+  to.x -= 1e-6;
+  to.y -= 1e-6;
   RasterRectangle(&figure->raster, from, to);
 }
 
@@ -77,7 +81,8 @@ static void Extremes(const float values[], int size, double *low, double *high)
     least = values[i] < least && values[i] > -INFINITY ? values[i] : least;
     most = values[i] > most ? values[i] : most;
   }
-  *low = least <= most ? least : 0, *high = least <= most ? most : 0;
+  *low = least <= most ? least : 0;
+  *high = least <= most ? most : 0;
 }
 
 static PetscErrorCode ColourRange(const MapFigure *figure, Axis *bar)
@@ -91,9 +96,14 @@ static PetscErrorCode ColourRange(const MapFigure *figure, Axis *bar)
     if (value > -INFINITY) samples[count++] = value;
   }
   PetscCall(PetscSortReal(count, samples));
-  if (count >= 100 && samples[count / 100] < samples[count - 1 - count / 100])
-    bar->low = samples[count / 100], bar->high = samples[count - 1 - count / 100];
-  if (figure->map.centred) bar->high = fmax(bar->high, -bar->low), bar->low = -bar->high;
+  if (count >= 100 && samples[count / 100] < samples[count - 1 - count / 100]) {
+    bar->low = samples[count / 100];
+    bar->high = samples[count - 1 - count / 100];
+  }
+  if (figure->map.centred) {
+    bar->high = fmax(bar->high, -bar->low);
+    bar->low = -bar->high;
+  }
   if (bar->high - bar->low < 1e-6 * fabs(bar->high)) bar->low = bar->high; /* the pixels have single precision */
   AxisSeparate(&bar->low, &bar->high);
   return PETSC_SUCCESS;
@@ -198,7 +208,8 @@ static PetscErrorCode Draw(FILE *stream, const MapFigure *figure, int id)
        y = {map->mirrored ? 2 * map->lower[1] - map->upper[1] : map->lower[1], map->upper[1], false, top + height, top};
   PetscCall(ColourRange(figure, &bar));
   AxisChooseTicks(&x, PetscMax(width / 85, 1));
-  x.start = ceil(AxisChooseTicks(&y, PetscMax(height / 60, 2)) + 32), x.end = x.start + width;
+  x.start = ceil(AxisChooseTicks(&y, PetscMax(height / 60, 2)) + 32);
+  x.end = x.start + width;
   Open(stream, figure, x.end + 36 + AxisChooseTicks(&bar, barHeight > 200 ? 6 : 4), fmax(y.start + 44, bar.start + 8));
   fprintf(stream, "<path fill=\"#eef0f3\" d=\"M%g %dh%dv%dh%dz\"/><g transform=\"translate(%g %d)\"><g id=\"map%d\">\n",
           x.start, top, width, height, -width, x.start, top + figure->raster.height, id);

@@ -24,9 +24,8 @@ struct PlotFigure {
   bool crowded; /* curves were left out */
 };
 
-PetscErrorCode ReportPlot(Report *report, const Plot *plot)
+PetscErrorCode PlotOpen(Report *report, const Plot *plot)
 {
-  PetscCall(ReportEndFigure(report));
   PetscCall(PetscNew(&report->plot));
   PlotFigure *figure = report->plot;
   *figure = (PlotFigure){.logX = plot->logX, .logY = plot->logY, .wide = plot->wide};
@@ -38,7 +37,10 @@ PetscErrorCode ReportPlot(Report *report, const Plot *plot)
 
 PetscErrorCode PlotDestroy(PlotFigure **figure)
 {
-  if (*figure) PetscCall(PetscFree((*figure)->curves) || PetscFree((*figure)->points));
+  if (*figure) {
+    PetscCall(PetscFree((*figure)->curves));
+    PetscCall(PetscFree((*figure)->points));
+  }
   return PetscFree(*figure);
 }
 
@@ -66,8 +68,14 @@ static int ThinBucket(const Source *source, size_t first, size_t end, Point kept
   int count = 0;
   for (size_t i = first; i < end; i++) {
     const double y = PointAt(source, i).y;
-    if (y < low) low = y, lowest = i;
-    if (y > high) high = y, highest = i;
+    if (y < low) {
+      low = y;
+      lowest = i;
+    }
+    if (y > high) {
+      high = y;
+      highest = i;
+    }
     if (!isnan(y)) continue;
     lowest = highest = i;
     break;
@@ -104,7 +112,8 @@ static PetscErrorCode AddCurve(PlotFigure *figure, const char *label, CurveStyle
   else if (style != CURVE_REFERENCE) curve.colour = colours[figure->coloursUsed++ % (sizeof colours / sizeof *colours)];
   snprintf(curve.label, LABEL_SIZE, "%s", label ? label : "");
   PetscCall(MemoryGrow(&figure->curves, &figure->curveCapacity, figure->curveCount + 1, sizeof curve));
-  figure->curves[figure->curveCount++] = curve, figure->pointCount += count;
+  figure->curves[figure->curveCount++] = curve;
+  figure->pointCount += count;
   return PETSC_SUCCESS;
 }
 
@@ -137,15 +146,22 @@ PetscErrorCode ReportSeries(Report *report, const char *label, CurveStyle style,
 static bool FitAxes(const PlotFigure *figure, Axis *x, Axis *y)
 {
   if (!figure->pointCount) return false;
-  *x = (Axis){INFINITY, -INFINITY, figure->logX}, *y = (Axis){INFINITY, -INFINITY, figure->logY};
+  *x = (Axis){INFINITY, -INFINITY, figure->logX};
+  *y = (Axis){INFINITY, -INFINITY, figure->logY};
   for (const Point *p = figure->points; p < figure->points + figure->pointCount; p++) {
-    x->low = fmin(x->low, p->x), x->high = fmax(x->high, p->x);
-    y->low = fmin(y->low, p->y), y->high = fmax(y->high, p->y);
+    x->low = fmin(x->low, p->x);
+    x->high = fmax(x->high, p->x);
+    y->low = fmin(y->low, p->y);
+    y->high = fmax(y->high, p->y);
   }
   if (x->low > x->high) return false;
-  AxisSeparate(&x->low, &x->high), AxisSeparate(&y->low, &y->high);
+  AxisSeparate(&x->low, &x->high);
+  AxisSeparate(&y->low, &y->high);
   const double xMargin = 0.02 * (x->high - x->low), yMargin = 0.05 * (y->high - y->low);
-  x->low -= xMargin, x->high += xMargin, y->low -= yMargin, y->high += yMargin;
+  x->low -= xMargin;
+  x->high += xMargin;
+  y->low -= yMargin;
+  y->high += yMargin;
   return true;
 }
 
@@ -170,7 +186,8 @@ static void DrawPath(FILE *stream, const Curve *curve, const Point points[], con
     if (atX == lastX && atY == lastY) continue;
     if (dots || lastX < 0) fprintf(stream, "M%ld %ldh0", atX, atY);
     else fprintf(stream, "l%ld %ld", atX - lastX, atY - lastY);
-    lastX = atX, lastY = atY;
+    lastX = atX;
+    lastY = atY;
   }
   fputs("\"/>\n", stream);
 }
@@ -193,7 +210,10 @@ static double Legend(const PlotFigure *figure, double left, double right, FILE *
   for (const Curve *curve = figure->curves; curve < figure->curves + figure->curveCount; curve++) {
     if (!curve->label[0] || ++entries > LEGEND_ENTRIES) continue;
     const double width = 42 + FigureTextWidth(curve->label);
-    if (x + width > right && x > left) x = left, y += 18;
+    if (x + width > right && x > left) {
+      x = left;
+      y += 18;
+    }
     Curve sample = *curve;
     sample.count = curve->style == CURVE_MARKERS ? 1 : 2;
     if (stream) {
@@ -210,10 +230,12 @@ PetscErrorCode PlotDraw(const PlotFigure *figure, FILE *stream)
   const double width = figure->wide ? 1040 : 500, height = 320;
   Axis x, y;
   if (!stream || !FitAxes(figure, &x, &y)) return PETSC_SUCCESS;
-  x.start = fmax(AxisChooseTicks(&y, 5) + 32, 62), x.end = width - 18;
+  x.start = fmax(AxisChooseTicks(&y, 5) + 32, 62);
+  x.end = width - 18;
   const double labelWidth = AxisChooseTicks(&x, figure->wide ? 10 : 6);
   if (x.ticks * (labelWidth + 12) > x.end - x.start) AxisChooseTicks(&x, 3);
-  y.end = Legend(figure, x.start, x.end, NULL), y.start = fmax(height - 44, y.end + 200);
+  y.end = Legend(figure, x.start, x.end, NULL);
+  y.start = fmax(height - 44, y.end + 200);
   FigureOpen(stream, figure->title, figure->crowded ? "the first curves only" : "", figure->wide, width, y.start + 44);
   FigureAxes(stream, &x, &y, figure->x, figure->y, true);
   for (int reference = 0; reference < 2; reference++) /* thin dashes must lie on top to be seen */

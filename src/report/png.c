@@ -27,7 +27,8 @@ static bool Deflate(z_stream *stream, int width, int height, const uint8_t pixel
     if (j == height - 1) memcpy(row + 1, line, width);
     else
       for (int i = 0; i < width; i++) row[i + 1] = (uint8_t)(line[i] - line[i + width]);
-    stream->next_in = row, stream->avail_in = width + 1;
+    stream->next_in = row;
+    stream->avail_in = width + 1;
     status = deflate(stream, j == 0 ? Z_FINISH : Z_NO_FLUSH);
   }
   deflateEnd(stream);

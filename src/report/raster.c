@@ -15,7 +15,8 @@ PetscErrorCode RasterCreate(int width, int height, bool second, Raster *raster)
 
 PetscErrorCode RasterDestroy(Raster *raster)
 {
-  return PetscFree(raster->values) || PetscFree(raster->ink);
+  PetscCall(PetscFree(raster->values));
+  return PetscFree(raster->ink);
 }
 
 /* The first pixel whose centre is at or past `position`, within 0 to `count`. */
@@ -54,12 +55,17 @@ static inline double Crossing(Vertex low, Vertex high, double y)
 static inline void SortPair(Vertex *low, Vertex *high)
 {
   const Vertex first = *low;
-  if (first.y > high->y) *low = *high, *high = first;
+  if (first.y > high->y) {
+    *low = *high;
+    *high = first;
+  }
 }
 
 void RasterTriangle(Raster *raster, Vertex a, Vertex b, Vertex c)
 {
-  SortPair(&a, &b), SortPair(&b, &c), SortPair(&a, &b);
+  SortPair(&a, &b);
+  SortPair(&b, &c);
+  SortPair(&a, &b);
   const Vertex u = {b.x - a.x, b.y - a.y, b.value - a.value, b.second - a.second},
                v = {c.x - a.x, c.y - a.y, c.value - a.value, c.second - a.second};
   const double area = u.x * v.y - u.y * v.x;

@@ -35,12 +35,16 @@ typedef struct {
 
 static void PutElement(FILE *stream, const char *open, const char *text, const char *close)
 {
-  fputs(open, stream), MarkupPutText(stream, text), fputs(close, stream);
+  fputs(open, stream);
+  MarkupPutText(stream, text);
+  fputs(close, stream);
 }
 
 static void PutUnit(FILE *stream, const char *unit)
 {
-  fputs("<td class=\"unit\">", stream), MarkupPutLabel(stream, unit), fputs("</td>", stream);
+  fputs("<td class=\"unit\">", stream);
+  MarkupPutLabel(stream, unit);
+  fputs("</td>", stream);
 }
 
 /* Counts a row, and opens the table at the first. Returns false once it is full. */
@@ -78,14 +82,16 @@ static void PutResult(const char *path, json_t *value, const Result *result, voi
   Sheet *sheet = context;
   if (RunIsCommonResult(result) || !SheetTakesRow(sheet)) return;
   PutElement(sheet->stream, "<tr><td><code>", path, "</code></td><td class=\"value\">");
-  PutValue(sheet->stream, value, false), fputs("</td>", sheet->stream);
+  PutValue(sheet->stream, value, false);
+  fputs("</td>", sheet->stream);
   PutUnit(sheet->stream, json_is_null(value) ? "" : RunUnit(sheet->run, result->unit));
   PutElement(sheet->stream, "<td class=\"dim\">", result->meaning, "</td></tr>\n");
 }
 
 static void CountResult(const char *path, json_t *value, const Result *result, void *count)
 {
-  (void)path, (void)value;
+  (void)path;
+  (void)value;
   *(int *)count += !RunIsCommonResult(result);
 }
 

@@ -3,6 +3,9 @@
 #include "output/csv.h"
 #include "run/private.h"
 
+/* Saving after each value must not take over a scan of quick solves: this many times as long is spent between saves. */
+static const double solvingPerSaving = 5;
+
 static PetscErrorCode SetValue(Run *run, int index)
 {
   const char *key = CaseText(run->settings, "scan.key");
@@ -150,8 +153,7 @@ PetscErrorCode ScanSolve(Run *run)
     SummaryVisit(&run->summary, AddToRow, row);
     json_array_append_new(run->scan, row);
     if (index + 1 == values.count) break;
-    /* Saving after each value must not take over a scan of quick solves. */
-    int due = MPI_Wtime() - savedAt > 5 * run->checkpointSeconds ||
+    int due = MPI_Wtime() - savedAt > solvingPerSaving * run->checkpointSeconds ||
               (run->checkpointEvery && (index + 1) % run->checkpointEvery == 0);
     PetscCallMPI(MPI_Bcast(&due, 1, MPI_INT, 0, run->comm));
     if (due) {
@@ -183,7 +185,8 @@ static bool ReadColumn(const Run *run, const char *column, double values[], doub
   for (size_t i = 0; i < json_array_size(run->scan); i++) {
     const json_t *value = json_object_get(json_array_get(run->scan, i), column);
     values[i] = json_is_number(value) ? json_number_value(value) : NAN;
-    low = fmin(low, values[i]), high = fmax(high, values[i]);
+    low = fmin(low, values[i]);
+    high = fmax(high, values[i]);
   }
   *decades = low > 0 ? log10(high / low) : 0;
   return high > low;

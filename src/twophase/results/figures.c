@@ -30,7 +30,8 @@ static PetscErrorCode DrawProfiles(const History *history, double time, const Tu
     PetscCall(ReportCurve(report, "Runnel", CURVE_LINE, rows, found, found + 1 + f, columns));
     if (exact) PetscCall(ReportCurve(report, "exact", CURVE_REFERENCE, rows, exact, exact + 1 + f, columns));
   }
-  return PetscFree(found) || PetscFree(exact);
+  PetscCall(PetscFree(found));
+  return PetscFree(exact);
 }
 
 /* A stretched grid is there for its fine part, so the window is that and half as much again on each side. */
@@ -40,7 +41,8 @@ static Map Window(const TwophaseProblem *problem)
   for (int d = 0; d < 2; d++) {
     const Axis *axis = &problem->grid.axis[d];
     const double margin = axis->rate > 0 ? (axis->to - axis->from) / 2 : INFINITY;
-    map.lower[d] = fmax(axis->lower, axis->from - margin), map.upper[d] = fmin(axis->upper, axis->to + margin);
+    map.lower[d] = fmax(axis->lower, axis->from - margin);
+    map.upper[d] = fmin(axis->upper, axis->to + margin);
   }
   map.mirrored = problem->sides[1][0].symmetry && map.lower[1] == problem->grid.axis[1].lower;
   return map;
