@@ -1,23 +1,28 @@
 #include "dieswell/dieswell.h"
 
+#include "base/event.h"
+
 static PetscErrorCode Destroy(void **state)
 {
   Dieswell *swell = *state;
   if (!swell) return PETSC_SUCCESS;
-  PetscCall(SearchDestroy(&swell->search) || SwellSettingsDestroy(&swell->settings) || PetscFree(swell->probes));
+  PetscCall(SearchDestroy(&swell->search));
+  PetscCall(SwellSettingsDestroy(&swell->settings));
+  PetscCall(PetscFree(swell->probes));
   return PetscFree(*state);
 }
 
 /* Where the surface will be is not known yet, so a point above it is no error; it reads as NaN. */
 static PetscErrorCode ReadProbes(const Run *run, Dieswell *swell)
 {
-  const Problem problem = ProblemOf(&swell->settings, swell->settings.size);
+  const SwellProblem problem = ProblemOf(&swell->settings, swell->settings.size);
   const double from = -problem.size * problem.dieLength, to = problem.size * problem.jetLength;
   const double slack = 1e-12 * -from;
   PetscCall(ProbesRead(run->settings, 2, &swell->probeCount, &swell->probes));
   for (const Probe *probe = swell->probes; probe < swell->probes + swell->probeCount; probe++) {
     double first[3], last[3];
-    ProbePoint(probe, 0, first), ProbePoint(probe, probe->points - 1, last);
+    ProbePoint(probe, 0, first);
+    ProbePoint(probe, probe->points - 1, last);
     const char *where = CaseWhere(run->settings, "probes.*", probe->name);
     InputCheck(fmin(first[1], last[1]) >= 0, "%s: y is the distance from the axis and cannot be negative", where);
     InputCheck(fmax(first[0], last[0]) >= from - slack, "%s: it lies upstream of the inlet, at x = %.6g", where, from);
@@ -53,7 +58,10 @@ static PetscErrorCode SetUp(Run *run, void **state)
   Dieswell *earlier = *state;
   const PetscErrorCode code = Create(run, (Dieswell **)state);
   Dieswell *swell = *state;
-  if (!code && earlier) swell->search.jet = earlier->search.jet, earlier->search.jet = NULL;
+  if (!code && earlier) {
+    swell->search.jet = earlier->search.jet;
+    earlier->search.jet = NULL;
+  }
   PetscCall(Destroy((void **)&earlier));
   PetscCall(code);
   return run->restart ? DieswellLoad(run, swell) : PETSC_SUCCESS;
@@ -63,7 +71,7 @@ static PetscErrorCode SetUp(Run *run, void **state)
 static PetscErrorCode Solve(Run *run, void *state)
 {
   Dieswell *swell = state;
-  Search *search = &swell->search;
+  SwellSearch *search = &swell->search;
   while (!search->state.done && !run->stopped) {
     PetscCall(SearchStep(search));
     if (!CaseHas(run->settings, "scan"))
@@ -73,7 +81,8 @@ static PetscErrorCode Solve(Run *run, void *state)
     if (run->checkpointEvery && (PetscInt)search->log.solve % run->checkpointEvery == 0) PetscCall(RunCheckpoint(run));
     PetscCall(RunShouldStop(run, &run->stopped));
   }
-  return DieswellSummarise(run, swell);
+  TimedCall(EVENT_SUMMARY, DieswellSummarise(run, swell));
+  return PETSC_SUCCESS;
 }
 
 const RunnelSolver RunnelDieswell = {

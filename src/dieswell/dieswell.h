@@ -2,12 +2,12 @@
 #pragma once
 
 #include "case/probe.h"
-#include "dieswell/solve.h"
+#include "dieswell/solve/solve.h"
 #include "run/run.h"
 
 typedef struct {
   SwellSettings settings;
-  Search search;
+  SwellSearch search;
   int probeCount;
   Probe *probes;
 } Dieswell;

@@ -47,7 +47,8 @@ static void AddThinning(HpPatch *patch, const double slope[], const double inver
   const int parts = inverseSquare ? 5 : 4;
   static double strain[5][HP_PATCH_POINTS], scaled[HP_PATCH_POINTS];
   for (int q = 0; q < patch->count; q++) {
-    strain[0][q] = 2 * patch->u[FIELD_U][HP_DX][q], strain[1][q] = 2 * patch->u[FIELD_V][HP_DY][q];
+    strain[0][q] = 2 * patch->u[FIELD_U][HP_DX][q];
+    strain[1][q] = 2 * patch->u[FIELD_V][HP_DY][q];
     strain[2][q] = strain[3][q] = patch->u[FIELD_U][HP_DY][q] + patch->u[FIELD_V][HP_DX][q];
     strain[4][q] = inverseSquare ? 2 * patch->u[FIELD_V][HP_VALUE][q] * inverseSquare[q] : 0;
   }
@@ -66,7 +67,8 @@ static void AddStress(const Momentum *momentum, HpPatch *patch, const double inv
   static double values[HP_PATCH_POINTS], slopes[HP_PATCH_POINTS], hoop[HP_PATCH_POINTS];
   for (int q = 0; q < patch->count && !constant; q++) {
     const Viscosity viscosity = ViscosityAt(&momentum->viscosity, MomentumRateSquared(patch, q));
-    values[q] = viscosity.value, slopes[q] = viscosity.slope;
+    values[q] = viscosity.value;
+    slopes[q] = viscosity.slope;
   }
   for (int f = 0; f < 2; f++)
     for (int d = 0; d < 2; d++) {
@@ -82,8 +84,10 @@ void MomentumAddTerms(const Momentum *momentum, HpPatch *patch)
 {
   const bool radial = patch->space->layout.radial;
   static double inverse[2][HP_PATCH_POINTS];
-  for (int q = 0; q < patch->count && radial; q++)
-    inverse[0][q] = 1 / patch->x[1][q], inverse[1][q] = inverse[0][q] * inverse[0][q];
+  for (int q = 0; q < patch->count && radial; q++) {
+    inverse[0][q] = 1 / patch->x[1][q];
+    inverse[1][q] = inverse[0][q] * inverse[0][q];
+  }
   for (int f = 0; f < 2; f++) {
     if (momentum->density > 0) MomentumAddConvection(patch, f, momentum->density, momentum->picard);
     for (int q = 0; q < patch->count && momentum->force[f] != 0; q++) patch->flux[f][HP_VALUE][q] -= momentum->force[f];

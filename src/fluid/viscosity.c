@@ -23,7 +23,9 @@ const Key viscosityKeys[] = {
 ViscosityLaw ViscosityRescale(ViscosityLaw law, double rate, double viscosity)
 {
   law.scale *= (law.model == VISCOSITY_POWER_LAW ? pow(rate, law.index - 1) : 1) / viscosity;
-  law.infinite /= viscosity, law.cutoff /= rate, law.time *= rate;
+  law.infinite /= viscosity;
+  law.cutoff /= rate;
+  law.time *= rate;
   return law;
 }
 

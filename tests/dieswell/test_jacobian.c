@@ -1,5 +1,5 @@
 /* The die-swell solver's Jacobian, its developed flows, and its refusal of inverted cells. */
-#include "dieswell/jet.h"
+#include "dieswell/flow/form.h"
 #include "support/harness.h"
 
 static const ViscosityLaw laws[] = {{VISCOSITY_NEWTONIAN, 1, 1},
@@ -7,7 +7,7 @@ static const ViscosityLaw laws[] = {{VISCOSITY_NEWTONIAN, 1, 1},
                                     {VISCOSITY_CARREAU_YASUDA, 2, 0.4, 0, 0.1, 1.5, 1.7}};
 
 /* A small grid with two layers, a wavy outline and an arbitrary flow. */
-static Jet *WavyJet(JetKind kind, const Physics *physics)
+static Jet *WavyJet(JetKind kind, const SwellPhysics *physics)
 {
   static const GridPlan plan = {5, 2, 2, 2, 0.4, {-1.5, -0.5, 0, 0.5, 1.2, 2}, {0, 0.5, 1}};
   Jet *jet;
@@ -23,7 +23,7 @@ static Jet *WavyJet(JetKind kind, const Physics *physics)
 START_TEST(JacobianMatchesDifferences)
 {
   const int radial = _i % 2, law = _i / 2 % 3, role = _i / 6;
-  const Physics physics = {radial, 3, 0.7, 0.4, law == 1 ? 0 : 0.2, laws[law]};
+  const SwellPhysics physics = {radial, 3, 0.7, 0.4, law == 1 ? 0 : 0.2, laws[law]};
   Jet *jet = WavyJet((JetKind){2 + law, (SurfaceRole)role, law == 2}, &physics);
   double difference;
   jet->penalty = role == SURFACE_HELD ? 0.01 : 0;
@@ -35,7 +35,7 @@ END_TEST
 
 START_TEST(AnInvertedCellIsNoSolution)
 {
-  Jet *jet = WavyJet((JetKind){3, SURFACE_FREE}, &(Physics){.law = laws[0]});
+  Jet *jet = WavyJet((JetKind){3, SURFACE_FREE}, &(SwellPhysics){.law = laws[0]});
   HpOutcome outcome;
   JetSurface(jet)[JetSurfaceSize(jet) - 1] = -1.5;
   OK(HpSystemSolve(jet->system, &(HpControl){.tolerance = 1e3}, jet->values, &outcome));
@@ -48,7 +48,7 @@ END_TEST
 START_TEST(DevelopedFlowOfAPowerLaw)
 {
   const double n = _i < 2 ? 0.3 : 1.6, m = 1 + 1 / n, a = _i % 2, width = 1.7, slip = 0.05;
-  const Physics physics = {_i % 2, .gravity = 0.25, .slip = slip, .law = {VISCOSITY_POWER_LAW, 2, n, 1e-12}};
+  const SwellPhysics physics = {_i % 2, .gravity = 0.25, .slip = slip, .law = {VISCOSITY_POWER_LAW, 2, n, 1e-12}};
   const Developed flow = DevelopedFlow(&physics, width);
   const double rate = pow(width, -1 - a) / (slip + width / (m + 1 + a));
   for (int k = 0; k <= 4; k++)

@@ -1,4 +1,4 @@
-#include "dieswell/physics.h"
+#include "dieswell/case/physics.h"
 
 #include "hp/algebra/basis.h"
 
@@ -35,7 +35,7 @@ static double Moment(const Developed *flow, double from, int power)
   return sum;
 }
 
-Developed DevelopedFlow(const Physics *physics, double width)
+Developed DevelopedFlow(const SwellPhysics *physics, double width)
 {
   const double wanted = physics->radial ? 1 / (width * width) : 1 / width;
   Developed flow = {physics, width, wanted / width};

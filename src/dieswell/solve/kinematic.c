@@ -1,7 +1,8 @@
 /* The kinematic corrector: with the velocity frozen, the surface becomes the streamline from the lip. The slopes are
  * the surface's own coefficients over the length of their element: the rise from end to end, then the modes. */
-#include "dieswell/shape.h"
+#include "dieswell/solve/shape.h"
 
+#include "dieswell/flow/form.h"
 #include <petscblaslapack.h>
 
 static const double relaxation = 0.7; /* the full update overshoots */
@@ -27,7 +28,8 @@ static void Place(const Jet *jet, const double slopes[], double surface[])
   for (const double *x = jet->grid->x + jet->grid->lip; x < jet->grid->x + jet->grid->elements; x++) {
     for (int i = 1; i < degree; i++) surface[i] = slopes[i] * (x[1] - x[0]);
     surface[degree] = surface[0] + slopes[0] * (x[1] - x[0]);
-    surface += degree, slopes += degree;
+    surface += degree;
+    slopes += degree;
   }
 }
 
@@ -52,18 +54,18 @@ static bool FollowFlow(const Jet *jet, const HpPatch *patch, double slopes[])
   return info == 0;
 }
 
-static PetscErrorCode Correct(const Jet *jet, const Problem *problem, double slopes[], const char **failure)
+static PetscErrorCode Correct(const Jet *jet, void *work, double slopes[], const char **failure)
 {
   const int degree = jet->kind.degree;
   HpPatch *patch;
-  (void)problem;
+  (void)work;
   PetscCall(HpPatchCreate(jet->space, false, &patch));
   for (int element = jet->grid->lip; element < jet->grid->elements; element++, slopes += degree) {
     HpPatchLoad(patch, jet->grid->topCell[element], jet->values);
-    HpPatchOnSide(patch, 2, HpLineGauss(JetPoints(degree)));
+    HpPatchOnSide(patch, SIDE_TOP, HpLineGauss(JetPoints(degree)));
     if (!FollowFlow(jet, patch, slopes)) *failure = "the fluid stands still on the surface";
   }
   return HpPatchDestroy(&patch);
 }
 
-const Corrector kinematicCorrector = {"kinematic", Size, Measure, Place, Correct};
+const Corrector kinematicCorrector = {"kinematic", Size, Measure, Place, .correct = Correct};

@@ -1,20 +1,30 @@
 /* The outer iteration is a SNES with the residual h - corrected(h), all of it on rank 0. */
-#include "dieswell/shape.h"
+#include "dieswell/solve/shape.h"
+
+#include "base/event.h"
+#include "dieswell/flow/form.h"
+
+enum { MAX_PASSES = 200, MAX_FLOWS = 100000 }; /* the repaired method needs up to 40 passes */
+static const double flowMargin = 0.01;         /* the flow's tolerance as a share of the surface's */
+static const double picardReuse = 0.3;         /* Picard's steps shrink little faster with new factors */
+/* Picard's method reaches the first flow through Reynolds numbers of 0, 2, 8, 32 and so on, each solved roughly. */
+static const double firstReynolds = 2, reynoldsGrowth = 4, roughTolerance = 1e-2;
 
 typedef struct {
   Jet *jet;
-  const Problem *problem;
+  const SwellProblem *problem;
   const Corrector *corrector;
-  Log *log;
+  IterationLog *log;
   double tolerance;
   bool first, started; /* this is rank 0; the jet holds a flow to start from */
   double movement;     /* of the surface by the last correction */
   double *surface;     /* the corrected one */
+  void *work;          /* the corrector's */
   char failure[256];
 } Shape;
 
 /* Picard's method on the fixed surface. Factors are reused, since the surface moves little from pass to pass. */
-static PetscErrorCode Picard(Shape *shape, const Physics *physics, double tolerance, HpOutcome *outcome)
+static PetscErrorCode Picard(Shape *shape, const SwellPhysics *physics, double tolerance, HpOutcome *outcome)
 {
   Jet *jet = shape->jet;
   SNESLineSearch search;
@@ -25,24 +35,27 @@ static PetscErrorCode Picard(Shape *shape, const Physics *physics, double tolera
     PetscCall(SNESLineSearchSetType(search, SEARCH_WHOLE_STEPS));
   }
   jet->picard = true;
-  PetscCall(HpSystemSolve(jet->system,
-                          &(HpControl){tolerance, .reuse = 0.3, .warm = shape->started, .follows[FIELD_P] = true},
-                          jet->values, outcome));
+  PetscCall(HpSystemSolve(
+      jet->system,
+      &(HpControl){.tolerance = tolerance, .reuse = picardReuse, .warm = shape->started, .follows[FIELD_P] = true},
+      jet->values, outcome));
   return PETSC_SUCCESS;
 }
 
 /* The first flow is reached from that of a creeping Newtonian fluid, in steps of the Reynolds number. */
 static PetscErrorCode SolveFlow(Shape *shape, HpOutcome *outcome)
 {
-  const Physics *goal = &shape->problem->physics;
-  Physics physics = *goal;
+  const SwellPhysics *goal = &shape->problem->physics;
+  SwellPhysics physics = *goal;
   outcome->converged = true;
-  physics.reynolds = 0, physics.law = (ViscosityLaw){VISCOSITY_NEWTONIAN, 1};
-  for (; !shape->started && outcome->converged; physics.reynolds = fmax(2, 4 * physics.reynolds)) {
-    PetscCall(Picard(shape, &physics, 1e-2, outcome));
-    shape->started = fmax(2, 4 * physics.reynolds) >= goal->reynolds;
+  physics.reynolds = 0;
+  physics.law = (ViscosityLaw){VISCOSITY_NEWTONIAN, 1};
+  while (!shape->started && outcome->converged) {
+    PetscCall(Picard(shape, &physics, roughTolerance, outcome));
+    physics.reynolds = fmax(firstReynolds, reynoldsGrowth * physics.reynolds);
+    shape->started = physics.reynolds >= goal->reynolds;
   }
-  return outcome->converged ? Picard(shape, goal, 0.01 * shape->tolerance, outcome) : PETSC_SUCCESS;
+  return outcome->converged ? Picard(shape, goal, flowMargin * shape->tolerance, outcome) : PETSC_SUCCESS;
 }
 
 static PetscErrorCode Correct(Shape *shape, const double slopes[], double residual[])
@@ -51,7 +64,7 @@ static PetscErrorCode Correct(Shape *shape, const double slopes[], double residu
   const int size = shape->corrector->size(jet);
   const char *failure = NULL;
   PetscCall(PetscArraycpy(residual, slopes, size));
-  PetscCall(shape->corrector->correct(jet, shape->problem, residual, &failure));
+  TimedCall(EVENT_SWEEP, shape->corrector->correct(jet, shape->work, residual, &failure));
   shape->corrector->place(jet, residual, shape->surface);
   shape->movement = 0;
   for (int n = 0; n < JetSurfaceSize(jet); n++)
@@ -108,7 +121,7 @@ static PetscErrorCode Iterate(Shape *shape, SNES snes, Vec x)
   PetscCall(SNESGetLineSearch(snes, &search));
   PetscCall(SNESLineSearchSetType(search, SEARCH_WHOLE_STEPS));
   PetscCall(SNESSetFunction(snes, NULL, Pass, shape));
-  PetscCall(SNESSetTolerances(snes, shape->tolerance, 0, 0, 200, 100000));
+  PetscCall(SNESSetTolerances(snes, shape->tolerance, 0, 0, MAX_PASSES, MAX_FLOWS));
   PetscCall(SNESSetConvergenceTest(snes, Converged, shape, NULL));
   PetscCall(SNESSetFromOptions(snes));
   PetscCall(SNESGetTolerances(snes, &shape->tolerance, NULL, NULL, NULL, NULL));
@@ -125,7 +138,7 @@ static PetscErrorCode Iterate(Shape *shape, SNES snes, Vec x)
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode ShapeSolve(Jet *jet, const Problem *problem, bool guessed, double tolerance, Log *log)
+PetscErrorCode ShapeSolve(Jet *jet, const SwellProblem *problem, bool guessed, double tolerance, IterationLog *log)
 {
   const Corrector *corrector = jet->kind.role == SURFACE_HELD ? &normalStressCorrector : &kinematicCorrector;
   Shape shape = {jet, problem, corrector, log, tolerance, .started = guessed};
@@ -137,7 +150,12 @@ PetscErrorCode ShapeSolve(Jet *jet, const Problem *problem, bool guessed, double
   PetscCall(PetscMalloc1(JetSurfaceSize(jet), &shape.surface));
   PetscCall(VecCreateMPI(jet->comm, shape.first ? corrector->size(jet) : 0, PETSC_DETERMINE, &x));
   PetscCall(SNESCreate(jet->comm, &snes));
-  const PetscErrorCode code = Iterate(&shape, snes, x);
-  PetscCall(SNESDestroy(&snes) || VecDestroy(&x) || PetscFree(shape.surface));
+  const bool creates = shape.first && corrector->create;
+  PetscErrorCode code = ErrorAgree(jet->comm, creates ? corrector->create(jet, problem, &shape.work) : PETSC_SUCCESS);
+  if (!code) code = Iterate(&shape, snes, x);
+  if (creates) PetscCall(corrector->destroy(&shape.work));
+  PetscCall(SNESDestroy(&snes));
+  PetscCall(VecDestroy(&x));
+  PetscCall(PetscFree(shape.surface));
   return code;
 }

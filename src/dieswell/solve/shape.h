@@ -1,12 +1,12 @@
 /* The methods that alternate: solve the flow under a given surface, then correct the surface. */
 #pragma once
 
-#include "dieswell/jet.h"
-#include "dieswell/log.h"
+#include "dieswell/flow/jet.h"
+#include "dieswell/solve/log.h"
 
 /* Collective. By the thesis' method if the jet's surface is held, and by the kinematic one if it is loaded. Unless
  * `guessed` it starts flat. It ends when a pass would move the surface by less than `tolerance`. */
-PetscErrorCode ShapeSolve(Jet *jet, const Problem *problem, bool guessed, double tolerance, Log *log);
+PetscErrorCode ShapeSolve(Jet *jet, const SwellProblem *problem, bool guessed, double tolerance, IterationLog *log);
 
 /* Both iterate on the slope of the surface, in a form of their own. These functions are local. */
 typedef struct {
@@ -15,8 +15,11 @@ typedef struct {
   /* From the jet's surface to the slopes, and back to coefficients of a surface. */
   void (*measure)(const Jet *jet, double slopes[]);
   void (*place)(const Jet *jet, const double slopes[], double surface[]);
+  /* Optional: what `correct` keeps from pass to pass. */
+  PetscErrorCode (*create)(const Jet *jet, const SwellProblem *problem, void **work);
+  PetscErrorCode (*destroy)(void **work);
   /* Replaces the slopes by those that the jet's flow calls for. Sets *failure, in words, if it finds none. */
-  PetscErrorCode (*correct)(const Jet *jet, const Problem *problem, double slopes[], const char **failure);
+  PetscErrorCode (*correct)(const Jet *jet, void *work, double slopes[], const char **failure);
 } Corrector;
 
 extern const Corrector normalStressCorrector, kinematicCorrector;

@@ -1,4 +1,4 @@
-#include "dieswell/settings.h"
+#include "dieswell/case/settings.h"
 
 #define POSITIVE .range = "[1e-30, 1e30]"
 

@@ -1,4 +1,4 @@
-#include "dieswell/settings.h"
+#include "dieswell/case/settings.h"
 
 static double RealOr(const Case *input, const char *key, double fallback)
 {
@@ -14,7 +14,8 @@ static PetscErrorCode ReadNumbers(const Case *input, SwellSettings *settings)
                "%s: belongs to a case in physical units, which needs flow_rate; without units give reynolds, capillary "
                "and stokes",
                CaseWhere(input, physical[k]));
-  settings->reynolds = RealOr(input, "reynolds", 0), settings->stokes = RealOr(input, "stokes", 0);
+  settings->reynolds = RealOr(input, "reynolds", 0);
+  settings->stokes = RealOr(input, "stokes", 0);
   settings->capillary = RealOr(input, "capillary", INFINITY);
   settings->law.scale = 1;
   InputCheck(settings->law.infinite <= 1, "%s: without units it is a share of the viscosity at rest, at most 1",
@@ -32,8 +33,10 @@ static PetscErrorCode ReadQuantities(const Case *input, SwellSettings *settings)
   for (int k = 0; k < 2; k++)
     InputCheck(CaseHas(input, needed[k]), "%s: a case in physical units also needs %s", CaseWhere(input, "flow_rate"),
                needed[k]);
-  settings->flowRate = CaseReal(input, "flow_rate"), settings->density = CaseReal(input, "fluid.density");
-  settings->surfaceTension = RealOr(input, "fluid.surface_tension", 0), settings->gravity = RealOr(input, "gravity", 0);
+  settings->flowRate = CaseReal(input, "flow_rate");
+  settings->density = CaseReal(input, "fluid.density");
+  settings->surfaceTension = RealOr(input, "fluid.surface_tension", 0);
+  settings->gravity = RealOr(input, "gravity", 0);
   InputCheck(settings->gravity == 0 || settings->density > 0, "%s: cannot act on a fluid of no density",
              CaseWhere(input, "gravity"));
   settings->wanted = CaseReal(input, "extrudate.size") / 2;
@@ -53,7 +56,8 @@ static PetscErrorCode ReadTable(MPI_Comm comm, const Case *input, SwellSettings 
   const double whole = table->x[table->rows - 1] - table->x[0];
   InputCheck(!(settings->dieLength > whole * (1 + 1e-12)), "%s: the table is only %.10g%s long",
              CaseWhere(input, "die.length"), whole, table->inMetres ? " m" : "");
-  settings->dieLength = fmin(settings->dieLength, whole), settings->lipValue = table->y[table->rows - 1];
+  settings->dieLength = fmin(settings->dieLength, whole);
+  settings->lipValue = table->y[table->rows - 1];
   settings->size = settings->lipValue / (1 + table->quantity);
   return PETSC_SUCCESS;
 }
@@ -79,7 +83,8 @@ static PetscErrorCode ReadDie(MPI_Comm comm, const Case *input, SwellSettings *s
              CaseWhere(input, "flow_rate"));
   snprintf(settings->where[WHERE_CONTOUR], sizeof settings->where[0], "%s",
            CaseWhere(input, table ? "die.table" : "die.contour"));
-  settings->dieLength = CaseReal(input, "die.length"), settings->slip = CaseReal(input, "die.slip");
+  settings->dieLength = CaseReal(input, "die.length");
+  settings->slip = CaseReal(input, "die.slip");
   settings->size = sized ? CaseReal(input, "die.size") / 2 : 1;
   if (table) PetscCall(ReadTable(comm, input, settings));
   if (formula) PetscCall(ReadFormula(input, settings));
@@ -93,21 +98,24 @@ static PetscErrorCode ReadDie(MPI_Comm comm, const Case *input, SwellSettings *s
 static PetscErrorCode ReadMethod(const Case *input, SwellSettings *settings)
 {
   settings->method = (SwellMethod)CaseChoice(input, "method");
-  settings->accuracy = CaseReal(input, "accuracy"), settings->lipCell = CaseReal(input, "mesh.lip_cell");
-  settings->degree = (int)CaseInt(input, "degree"), settings->refinement = (int)CaseInt(input, "mesh.refinement");
+  settings->accuracy = CaseReal(input, "accuracy");
+  settings->lipCell = CaseReal(input, "mesh.lip_cell");
+  settings->degree = (int)CaseInt(input, "degree");
+  settings->refinement = (int)CaseInt(input, "mesh.refinement");
   snprintf(settings->where[WHERE_MESH], sizeof settings->where[0], "%s", CaseWhere(input, "mesh.refinement"));
   if (settings->method != METHOD_NORMAL_STRESS) return PETSC_SUCCESS;
   InputCheck(settings->degree <= 2, "%s: the method normal-stress has degree 2", CaseWhere(input, "degree"));
   InputCheck(!(settings->lipCell < 1e-4), "%s: the method normal-stress needs at least 1e-4",
              CaseWhere(input, "mesh.lip_cell"));
-  settings->repaired = CaseChoice(input, "corrector") == 0, settings->penalty = CaseReal(input, "penalty");
+  settings->repaired = CaseChoice(input, "corrector") == 0;
+  settings->penalty = CaseReal(input, "penalty");
   return PETSC_SUCCESS;
 }
 
 /* In physical units a slip of the unit shows up as an absurd number here. */
-PetscErrorCode ProblemCheck(const Problem *problem, const Case *input)
+PetscErrorCode ProblemCheck(const SwellProblem *problem, const Case *input)
 {
-  const Physics *physics = &problem->physics;
+  const SwellPhysics *physics = &problem->physics;
   const struct {
     const char *key, *what;
     double value, least, most;
@@ -139,7 +147,7 @@ PetscErrorCode SwellSettingsRead(MPI_Comm comm, const Case *input, SwellSettings
   PetscCall(settings->physical ? ReadQuantities(input, settings) : ReadNumbers(input, settings));
   PetscCall(ReadDie(comm, input, settings));
   PetscCall(ReadMethod(input, settings));
-  const Problem problem = ProblemOf(settings, settings->size);
+  const SwellProblem problem = ProblemOf(settings, settings->size);
   return ProblemCheck(&problem, input);
 }
 
@@ -148,16 +156,16 @@ PetscErrorCode SwellSettingsDestroy(SwellSettings *settings)
   return TableDestroy(&settings->table);
 }
 
-Problem ProblemOf(const SwellSettings *settings, double size)
+SwellProblem ProblemOf(const SwellSettings *settings, double size)
 {
-  Problem problem = {.settings = settings,
-                     .dieLength = isnan(settings->dieLength) ? 5 : settings->dieLength / size,
-                     .jetLength = settings->jetLength / size,
-                     .size = size,
-                     .speed = 1,
-                     .reynolds = settings->reynolds,
-                     .capillary = settings->capillary,
-                     .stokes = settings->stokes};
+  SwellProblem problem = {.settings = settings,
+                          .dieLength = isnan(settings->dieLength) ? 5 : settings->dieLength / size,
+                          .jetLength = settings->jetLength / size,
+                          .size = size,
+                          .speed = 1,
+                          .reynolds = settings->reynolds,
+                          .capillary = settings->capillary,
+                          .stokes = settings->stokes};
   ViscosityLaw law = settings->law;
   if (settings->physical) problem.speed = settings->flowRate / (settings->radial ? M_PI * size * size : 2 * size);
   const double rate = problem.speed / size;
@@ -171,21 +179,21 @@ Problem ProblemOf(const SwellSettings *settings, double size)
     problem.stokes = settings->density * settings->gravity * size / (nominal * rate);
   }
   problem.stress = viscosity * rate;
-  problem.physics = (Physics){.radial = settings->radial,
-                              .reynolds = thinning * problem.reynolds,
-                              .tension = thinning / problem.capillary,
-                              .gravity = thinning * problem.stokes,
-                              .slip = settings->slip / size,
-                              .law = ViscosityRescale(law, rate, viscosity)};
+  problem.physics = (SwellPhysics){.radial = settings->radial,
+                                   .reynolds = thinning * problem.reynolds,
+                                   .tension = thinning / problem.capillary,
+                                   .gravity = thinning * problem.stokes,
+                                   .slip = settings->slip / size,
+                                   .law = ViscosityRescale(law, rate, viscosity)};
   return problem;
 }
 
-bool ProblemIsContoured(const Problem *problem)
+bool ProblemIsContoured(const SwellProblem *problem)
 {
   return problem->settings->formula || problem->settings->table.rows;
 }
 
-double ProblemWall(const Problem *problem, double x)
+double ProblemWall(const SwellProblem *problem, double x)
 {
   const SwellSettings *settings = problem->settings;
   const Table *table = &settings->table;

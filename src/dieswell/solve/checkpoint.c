@@ -15,11 +15,12 @@ static const char *Geometry(const Dieswell *swell)
 /* The die's shape, in H. */
 static const char *DescribeDie(const Dieswell *swell, char text[TEXT_SIZE])
 {
-  const Problem problem = ProblemOf(&swell->settings, swell->settings.size);
+  const SwellProblem problem = ProblemOf(&swell->settings, swell->settings.size);
   double mean = 0, moment = 0;
   for (int k = 0; k < 1000; k++) {
     const double height = ProblemWall(&problem, -problem.dieLength * (k + 0.5) / 1000);
-    mean += height / 1000, moment += height * (k + 0.5) / 5e5;
+    mean += height / 1000;
+    moment += height * (k + 0.5) / 5e5;
   }
   if (!ProblemIsContoured(&problem)) snprintf(text, TEXT_SIZE, "straight, %.9g H long", problem.dieLength);
   else
@@ -32,8 +33,8 @@ static const char *DescribeDie(const Dieswell *swell, char text[TEXT_SIZE])
 static const char *DescribeFlow(const Dieswell *swell, char text[TEXT_SIZE])
 {
   const SwellSettings *s = &swell->settings;
-  const Problem problem = ProblemOf(s, s->size);
-  const Physics *p = &problem.physics;
+  const SwellProblem problem = ProblemOf(s, s->size);
+  const SwellPhysics *p = &problem.physics;
   const double numbers[] = {p->reynolds,       p->tension,   p->gravity,    p->slip,     p->law.model,
                             p->law.scale,      p->law.index, p->law.cutoff, p->law.time, p->law.infinite,
                             p->law.transition, s->size,      s->jetLength,  s->wanted,   s->reach,
@@ -47,7 +48,7 @@ static const char *DescribeFlow(const Dieswell *swell, char text[TEXT_SIZE])
 PetscErrorCode DieswellSave(Run *run, void *state, Checkpoint *checkpoint)
 {
   const Dieswell *swell = state;
-  const Search *search = &swell->search;
+  const SwellSearch *search = &swell->search;
   const Jet *jet = search->jet;
   const GridPlan *plan = &jet->grid->plan;
   const double kind[KINDS] = {jet->kind.degree, jet->kind.role,       jet->kind.holdsWall, plan->layers,
@@ -69,7 +70,7 @@ PetscErrorCode DieswellSave(Run *run, void *state, Checkpoint *checkpoint)
   return SeriesSave(&search->solves, checkpoint);
 }
 
-#define SOUND(restart, condition, name) \
+#define CHECK_INTACT(restart, condition, name) \
   InputCheck(condition, "%s: it is damaged: its %s is impossible", RestartPath(restart), name)
 
 /* Reads from `least` to `most` numbers; *count, unless NULL, is how many. */
@@ -81,7 +82,7 @@ static PetscErrorCode ReadNumbers(Restart *restart, const char *name, int least,
   const bool fits = rows >= (size_t)least && rows <= (size_t)most;
   if (fits) memcpy(numbers, found, rows * sizeof *found);
   PetscCall(PetscFree(found));
-  SOUND(restart, fits, name);
+  CHECK_INTACT(restart, fits, name);
   if (count) *count = (int)rows;
   return PETSC_SUCCESS;
 }
@@ -103,16 +104,18 @@ static PetscErrorCode ReadPlan(Restart *restart, const double kind[KINDS], GridP
   *plan = (GridPlan){.layers = (int)kind[KIND_LAYERS], .ratio = kind[KIND_RATIO]};
   PetscCall(ReadNumbers(restart, "mesh/x", 3, GRID_MAX_COLUMNS + 1, plan->x, &plan->columns));
   PetscCall(ReadNumbers(restart, "mesh/y", 2, GRID_MAX_ROWS + 1, plan->y, &plan->rows));
-  plan->columns--, plan->rows--;
+  plan->columns--;
+  plan->rows--;
   while (plan->lip < plan->columns && plan->x[plan->lip] < 0) plan->lip++;
-  SOUND(restart, Rises(plan->columns, plan->x) && plan->lip > 0 && plan->lip < plan->columns && plan->x[plan->lip] == 0,
-        "mesh/x");
-  SOUND(restart, Rises(plan->rows, plan->y) && plan->y[0] == 0 && plan->y[plan->rows] == 1, "mesh/y");
-  SOUND(restart, (1 - plan->y[plan->rows - 1]) * pow(plan->ratio, plan->layers) > 1e-13, "number of layers");
+  CHECK_INTACT(restart,
+               Rises(plan->columns, plan->x) && plan->lip > 0 && plan->lip < plan->columns && plan->x[plan->lip] == 0,
+               "mesh/x");
+  CHECK_INTACT(restart, Rises(plan->rows, plan->y) && plan->y[0] == 0 && plan->y[plan->rows] == 1, "mesh/y");
+  CHECK_INTACT(restart, (1 - plan->y[plan->rows - 1]) * pow(plan->ratio, plan->layers) > 1e-13, "number of layers");
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode ReadJet(Restart *restart, const double kind[KINDS], Search *search)
+static PetscErrorCode ReadJet(Restart *restart, const double kind[KINDS], SwellSearch *search)
 {
   const JetKind jetKind = {(int)kind[KIND_DEGREE], (SurfaceRole)kind[KIND_ROLE], kind[KIND_WALL] != 0};
   GridPlan plan;
@@ -120,7 +123,8 @@ static PetscErrorCode ReadJet(Restart *restart, const double kind[KINDS], Search
   int *degrees;
   PetscCall(ReadPlan(restart, kind, &plan));
   PetscCall(RestartShape(restart, "coefficients", 2, shape));
-  SOUND(restart, shape[0] > (int64_t)GridPlanCells(&plan) * jetKind.degree * jetKind.degree, "number of coefficients");
+  CHECK_INTACT(restart, shape[0] > (int64_t)GridPlanCells(&plan) * jetKind.degree * jetKind.degree,
+               "number of coefficients");
   PetscCall(JetCreate(search->comm, &plan, jetKind, &search->problem.physics, &search->jet));
   Jet *jet = search->jet;
   const int wall = jet->grid->lip * jetKind.degree + 1;
@@ -128,24 +132,26 @@ static PetscErrorCode ReadJet(Restart *restart, const double kind[KINDS], Search
   PetscCall(PetscFree(degrees));
   PetscCall(ReadNumbers(restart, "wall", wall, wall, jet->wall, NULL));
   PetscCall(HpLoadValues(restart, jet->space, jet->values));
-  for (int n = 0; n < wall; n++) SOUND(restart, Within(jet->wall[n], -1e3, 1e3), "wall");
-  for (PetscInt n = 0; n < jet->space->size; n++) SOUND(restart, isfinite(jet->values[n]), "solution");
+  for (int n = 0; n < wall; n++) CHECK_INTACT(restart, Within(jet->wall[n], -1e3, 1e3), "wall");
+  for (PetscInt n = 0; n < jet->space->size; n++) CHECK_INTACT(restart, isfinite(jet->values[n]), "solution");
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode ReadState(Restart *restart, const double kind[KINDS], Search *search)
+static PetscErrorCode ReadState(Restart *restart, const double kind[KINDS], SwellSearch *search)
 {
   double numbers[STATE_SIZE];
   SearchState *state = &search->state;
   PetscCall(ReadNumbers(restart, "search", STATE_SIZE, STATE_SIZE, numbers, NULL));
   memcpy(state, numbers, sizeof numbers);
-  SOUND(restart,
-        Within(state->size, 1e-40, 1e40) && Within(state->jetLength, 1, 1e10) && Within(state->degree, 2, 14) &&
-            Within(state->lipCell, 1e-10, 1) && Within(state->rung, 0, 20) && Within(state->doublings, 0, 20) &&
-            Within(state->dies, 0, 100),
-        "search");
-  search->problem = ProblemOf(search->settings, kind[KIND_SIZE]), search->jet->physics = search->problem.physics;
-  search->log.solve = kind[KIND_SOLVES], search->log.iterations = kind[KIND_ITERATIONS];
+  CHECK_INTACT(restart,
+               Within(state->size, 1e-40, 1e40) && Within(state->jetLength, 1, 1e10) && Within(state->degree, 2, 14) &&
+                   Within(state->lipCell, 1e-10, 1) && Within(state->level, 0, 20) && Within(state->doublings, 0, 20) &&
+                   Within(state->dies, 0, 100),
+               "search");
+  search->problem = ProblemOf(search->settings, kind[KIND_SIZE]);
+  search->jet->physics = search->problem.physics;
+  search->log.solve = kind[KIND_SOLVES];
+  search->log.iterations = kind[KIND_ITERATIONS];
   PetscCall(SeriesLoad(&search->log.history, restart));
   return SeriesLoad(&search->solves, restart);
 }
@@ -164,12 +170,12 @@ PetscErrorCode DieswellLoad(Run *run, Dieswell *swell)
   PetscCall(RestartMatch(restart, "die", DescribeDie(swell, text), &same));
   PetscCall(RestartMatch(restart, "flow", DescribeFlow(swell, text), &same));
   PetscCall(ReadNumbers(restart, "solve", KINDS, KINDS, kind, NULL));
-  SOUND(restart,
-        Within(kind[KIND_DEGREE], 2, 14) && Within(kind[KIND_ROLE], 0, SURFACE_HELD) &&
-            Within(kind[KIND_LAYERS], 0, GRID_MAX_LAYERS) && Within(kind[KIND_RATIO], 0.01, 0.9) &&
-            Within(kind[KIND_SIZE], 1e-40, 1e40) && Within(kind[KIND_SOLVES], 0, 1e9) &&
-            Within(kind[KIND_ITERATIONS], 0, 1e15),
-        "solve");
+  CHECK_INTACT(restart,
+               Within(kind[KIND_DEGREE], 2, 14) && Within(kind[KIND_ROLE], 0, SURFACE_HELD) &&
+                   Within(kind[KIND_LAYERS], 0, GRID_MAX_LAYERS) && Within(kind[KIND_RATIO], 0.01, 0.9) &&
+                   Within(kind[KIND_SIZE], 1e-40, 1e40) && Within(kind[KIND_SOLVES], 0, 1e9) &&
+                   Within(kind[KIND_ITERATIONS], 0, 1e15),
+               "solve");
   PetscCall(ReadJet(restart, kind, &swell->search));
   return same ? ReadState(restart, kind, &swell->search) : PETSC_SUCCESS;
 }

@@ -1,27 +1,27 @@
-#include "dieswell/plan.h"
+#include "dieswell/mesh/plan.h"
 
-#include "dieswell/wall.h"
+#include "dieswell/mesh/wall.h"
 
 /* Cells start at the size `first` and grow by `growth` up to `widest`; far away they may be `spread` of the distance.
  */
 typedef struct {
   double first, growth, widest, spread;
   double core; /* within this distance they grow fourfold */
-} Ladder;
+} Spacing;
 
 /* Appends distances up to `length` to lines[0..*count], which ends with 0. It stops short if it runs out of room. */
-static void Climb(Ladder ladder, double length, int room, double lines[], int *count)
+static void SpaceLines(Spacing spacing, double length, int room, double lines[], int *count)
 {
-  for (double at = 0, step = ladder.first; at < length && *count < room;) {
+  for (double at = 0, step = spacing.first; at < length && *count < room;) {
     const double left = length - at;
     at = left < 1.3 * step ? length : left < 2 * step && at > 0 ? at + left / 2 : at + step;
     lines[++*count] = at;
-    step = fmax(ladder.first,
-                fmin((at < ladder.core ? 3 : ladder.growth - 1) * at, fmax(ladder.widest, ladder.spread * at)));
+    step = fmax(spacing.first,
+                fmin((at < spacing.core ? 3 : spacing.growth - 1) * at, fmax(spacing.widest, spacing.spread * at)));
   }
 }
 
-static PetscErrorCode InsertLine(const Problem *problem, double x, GridPlan *plan)
+static PetscErrorCode InsertLine(const SwellProblem *problem, double x, GridPlan *plan)
 {
   int i = plan->lip;
   InputCheck(plan->lip < GRID_MAX_COLUMNS / 2, "%s: the wall is too rough to follow with %d columns; smooth it",
@@ -32,7 +32,7 @@ static PetscErrorCode InsertLine(const Problem *problem, double x, GridPlan *pla
 }
 
 /* A line at x, unless there is one within `slack`. That one moves there if it is free to. */
-static PetscErrorCode PutLine(const Problem *problem, double x, double slack, bool exactly, GridPlan *plan)
+static PetscErrorCode PutLine(const SwellProblem *problem, double x, double slack, bool exactly, GridPlan *plan)
 {
   for (int i = 1; i < plan->lip; i++)
     if (fabs(plan->x[i] - x) < slack) {
@@ -44,7 +44,7 @@ static PetscErrorCode PutLine(const Problem *problem, double x, double slack, bo
 
 /* Puts a line at each corner and grades the columns towards it. Then halves any in which no polynomial follows the
  * wall. */
-static PetscErrorCode FollowWall(const Problem *problem, const WallCorners *corners, GridPlan *plan)
+static PetscErrorCode FollowWall(const SwellProblem *problem, const WallCorners *corners, GridPlan *plan)
 {
   WallPiece piece;
   for (int k = 0; k < corners->count; k++)
@@ -54,7 +54,7 @@ static PetscErrorCode FollowWall(const Problem *problem, const WallCorners *corn
       for (int side = -1; side <= 1; side += 2)
         PetscCall(PutLine(problem, corners->at[k].x + side * gap, gap / 2, false, plan));
   for (const double *x = plan->x; x < plan->x + plan->lip; x += piece.fits) {
-    PetscCall(WallSurvey(problem, x[0], x[1], &piece));
+    PetscCall(WallExamine(problem, x[0], x[1], &piece));
     InputCheck(piece.fits ? piece.slope <= 10.001 : x[1] - x[0] > 1e-7,
                "%s: the wall has a step, or a slope above 10, at x = %.6g; replace it by a taper",
                problem->settings->where[WHERE_CONTOUR], x[1] * problem->size);
@@ -63,11 +63,14 @@ static PetscErrorCode FollowWall(const Problem *problem, const WallCorners *corn
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode PlanDie(const Problem *problem, const WallCorners *corners, Ladder ladder, GridPlan *plan)
+static PetscErrorCode PlanDie(const SwellProblem *problem, const WallCorners *corners, Spacing spacing, GridPlan *plan)
 {
   double lines[GRID_MAX_COLUMNS / 2 + 1] = {0};
-  if (ProblemIsContoured(problem)) ladder.spread = 0, ladder.widest = fmax(ladder.widest, problem->dieLength / 50);
-  Climb(ladder, problem->dieLength, GRID_MAX_COLUMNS / 2, lines, &plan->lip);
+  if (ProblemIsContoured(problem)) {
+    spacing.spread = 0;
+    spacing.widest = fmax(spacing.widest, problem->dieLength / 50);
+  }
+  SpaceLines(spacing, problem->dieLength, GRID_MAX_COLUMNS / 2, lines, &plan->lip);
   InputCheck(lines[plan->lip] == problem->dieLength, "%s: the die would need more than %d columns",
              problem->settings->where[WHERE_MESH], GRID_MAX_COLUMNS / 2);
   for (int i = 0; i <= plan->lip; i++) plan->x[i] = 0 - lines[plan->lip - i];
@@ -75,48 +78,52 @@ static PetscErrorCode PlanDie(const Problem *problem, const WallCorners *corners
 }
 
 /* A jet that is cut off before it has settled has a boundary layer at its end. */
-static PetscErrorCode PlanJet(const Problem *problem, Ladder ladder, double length, GridPlan *plan)
+static PetscErrorCode PlanJet(const SwellProblem *problem, Spacing spacing, double length, GridPlan *plan)
 {
   plan->columns = plan->lip;
-  Climb(ladder, length, GRID_MAX_COLUMNS - 20, plan->x, &plan->columns);
+  SpaceLines(spacing, length, GRID_MAX_COLUMNS - 20, plan->x, &plan->columns);
   InputCheck(plan->x[plan->columns] == length, "%s: the jet would need more than %d columns",
              problem->settings->where[WHERE_MESH], GRID_MAX_COLUMNS / 2);
   const double finest = problem->physics.gravity != 0 ? 0.05 : 0.5;
-  for (double *last = plan->x + plan->columns; !isnan(problem->jetLength) && last[0] - last[-1] > 2 * finest; last++)
-    last[1] = length, last[0] = length - (length - last[-1]) / 3, plan->columns++;
+  for (double *last = plan->x + plan->columns; !isnan(problem->jetLength) && last[0] - last[-1] > 2 * finest; last++) {
+    last[1] = length;
+    last[0] = length - (length - last[-1]) / 3;
+    plan->columns++;
+  }
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode PlanRows(const Problem *problem, Ladder ladder, GridPlan *plan)
+static PetscErrorCode PlanRows(const SwellProblem *problem, Spacing spacing, GridPlan *plan)
 {
   double lines[GRID_MAX_ROWS + 1] = {0};
-  Climb(ladder, 1, GRID_MAX_ROWS, lines, &plan->rows);
+  SpaceLines(spacing, 1, GRID_MAX_ROWS, lines, &plan->rows);
   InputCheck(lines[plan->rows] == 1, "%s: the mesh would need more than %d rows", problem->settings->where[WHERE_MESH],
              GRID_MAX_ROWS);
   for (int j = 0; j <= plan->rows; j++) plan->y[j] = 1 - lines[plan->rows - j];
   return PETSC_SUCCESS;
 }
 
-static Ladder Refine(Ladder ladder, int refinement)
+static Spacing Refine(Spacing spacing, int refinement)
 {
-  return (Ladder){ladder.first / refinement, pow(ladder.growth, 1.0 / refinement), ladder.widest / refinement,
-                  ladder.spread / refinement, ladder.core / refinement};
+  return (Spacing){spacing.first / refinement, pow(spacing.growth, 1.0 / refinement), spacing.widest / refinement,
+                   spacing.spread / refinement, spacing.core / refinement};
 }
 
 /* The thesis' mesh has no layers: whole columns and rows shrink towards the lip. */
-static PetscErrorCode PlanForThesis(const Problem *problem, double jetLength, double lipCell, GridPlan *plan)
+static PetscErrorCode PlanForThesis(const SwellProblem *problem, double jetLength, double lipCell, GridPlan *plan)
 {
   const SwellSettings *settings = problem->settings;
-  Ladder along = Refine((Ladder){0, 1.6, 0.5, 0.2}, settings->refinement);
+  Spacing along = Refine((Spacing){0, 1.6, 0.5, 0.2}, settings->refinement);
   along.first = fmin(lipCell, problem->dieLength / 2);
-  Ladder across = along;
-  across.widest /= 2, across.spread = 0;
+  Spacing across = along;
+  across.widest /= 2;
+  across.spread = 0;
   PetscCall(PlanDie(problem, &(WallCorners){0}, along, plan));
   PetscCall(PlanRows(problem, across, plan));
   return PlanJet(problem, along, jetLength, plan);
 }
 
-PetscErrorCode PlanGrid(const Problem *problem, double jetLength, double lipCell, GridPlan *plan)
+PetscErrorCode PlanGrid(const SwellProblem *problem, double jetLength, double lipCell, GridPlan *plan)
 {
   const SwellSettings *settings = problem->settings;
   *plan = (GridPlan){.ratio = 0.25};
@@ -125,8 +132,8 @@ PetscErrorCode PlanGrid(const Problem *problem, double jetLength, double lipCell
   /* A viscosity that varies with the shear rate makes the flow less smooth: on the axis, and where the jet sets. */
   const bool newtonian = problem->physics.law.model == VISCOSITY_NEWTONIAN,
              plain = newtonian && !ProblemIsContoured(problem);
-  const Ladder coarse = plain ? (Ladder){0.5, 2, 1, 1} : (Ladder){0.25, 2, 0.5, 0.4, 0.05};
-  Ladder along = Refine(coarse, settings->refinement), across = along;
+  const Spacing coarse = plain ? (Spacing){0.5, 2, 1, 1} : (Spacing){0.25, 2, 0.5, 0.4, 0.05};
+  Spacing along = Refine(coarse, settings->refinement), across = along;
   WallPiece piece = {0};
   WallCorners corners;
   WallFindCorners(problem, &corners);
@@ -137,10 +144,12 @@ PetscErrorCode PlanGrid(const Problem *problem, double jetLength, double lipCell
       4 * fmin(1, problem->physics.law.index) / sqrt(problem->physics.reynolds); /* of shear, at the lip */
   along.first = fmin(fmin(along.first, layer), problem->dieLength / 2);
   for (; ProblemIsContoured(problem); along.first /= 2) {
-    PetscCall(WallSurvey(problem, -along.first, 0, &piece));
+    PetscCall(WallExamine(problem, -along.first, 0, &piece));
     if (piece.fits || along.first < 1e-4) break;
   }
-  across.first = along.first, across.widest /= 2, across.spread = 0;
+  across.first = along.first;
+  across.widest /= 2;
+  across.spread = 0;
   /* The layers fold over if the outline climbs by their depth, as a taper or a thickening fluid may. */
   along.first /= fmax(fmax(1, problem->physics.law.index), 2 * piece.slope);
   PetscCall(PlanDie(problem, &corners, along, plan));
@@ -152,7 +161,7 @@ PetscErrorCode PlanGrid(const Problem *problem, double jetLength, double lipCell
 }
 
 /* With inertia the velocity profile evens out like exp(-8 x / Re). */
-double PlanJetLength(const Problem *problem)
+double PlanJetLength(const SwellProblem *problem)
 {
   const double reynolds = problem->physics.reynolds, reach = problem->settings->reach / problem->size;
   if (!isnan(problem->jetLength)) return problem->jetLength;

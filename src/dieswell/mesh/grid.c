@@ -1,4 +1,4 @@
-#include "dieswell/grid.h"
+#include "dieswell/mesh/grid.h"
 
 /* Vertices: those of the columns and rows, then five for each layer. Those five run from the wall round the lip to the
  * surface; `turn` counts them, and layer 0 is the rim of the two cells that are cut. */
@@ -13,8 +13,12 @@ static void PlaceVertex(const GridPlan *plan, int vertex, double x[2])
 {
   const int inner = vertex - (plan->columns + 1) * (plan->rows + 1);
   const int rim = inner < 0 ? vertex : RimVertex(plan, 0, inner % 5), layer = inner < 0 ? 0 : 1 + inner / 5;
-  x[0] = plan->x[rim % (plan->columns + 1)], x[1] = plan->y[rim / (plan->columns + 1)];
-  if (layer) x[0] *= pow(plan->ratio, layer), x[1] = 1 - (1 - x[1]) * pow(plan->ratio, layer);
+  x[0] = plan->x[rim % (plan->columns + 1)];
+  x[1] = plan->y[rim / (plan->columns + 1)];
+  if (layer) {
+    x[0] *= pow(plan->ratio, layer);
+    x[1] = 1 - (1 - x[1]) * pow(plan->ratio, layer);
+  }
 }
 
 /* A corner on the line x = 0 stays where it is; any other rises in proportion to its height, as on a spine. */
@@ -32,8 +36,11 @@ static PetscErrorCode AddCell(JetGrid *grid, int element, const int vertices[4],
     cell->reach[0][k] = cell->reach[1][k] = x[0] == 0 && !touchesLip ? 0 : x[1];
     if (touchesLip && grid->plan.layers && k < 2) cell->reach[1][k] = 0; /* its neighbour below has a straight top */
   }
-  if (nodes[2][1] == 1 && nodes[3][1] == 1)
-    grid->topCell[element] = grid->mesh->cellCount, grid->x[element] = nodes[2][0], grid->x[element + 1] = nodes[3][0];
+  if (nodes[2][1] == 1 && nodes[3][1] == 1) {
+    grid->topCell[element] = grid->mesh->cellCount;
+    grid->x[element] = nodes[2][0];
+    grid->x[element + 1] = nodes[3][0];
+  }
   return HpMeshAddCell(grid->mesh, vertices, nodes);
 }
 
@@ -46,8 +53,10 @@ static PetscErrorCode AddLayers(JetGrid *grid)
   int out[5], in[5];
   for (int layer = 0; layer < plan->layers; layer++) {
     const int wall = plan->lip - 1 + layer, surface = grid->lip + plan->layers - layer;
-    for (int turn = 0; turn < 5; turn++)
-      out[turn] = RimVertex(plan, layer, turn), in[turn] = RimVertex(plan, layer + 1, turn);
+    for (int turn = 0; turn < 5; turn++) {
+      out[turn] = RimVertex(plan, layer, turn);
+      in[turn] = RimVertex(plan, layer + 1, turn);
+    }
     PetscCall(AddCell(grid, wall, (int[]){out[1], in[1], in[0], out[0]}, alongXi));
     PetscCall(AddCell(grid, wall, (int[]){out[1], out[2], in[2], in[1]}, (double[]){-1, -1, 1, 1}));
     PetscCall(AddCell(grid, surface, (int[]){out[2], out[3], in[3], in[2]}, (double[]){1, 1, -1, -1}));
@@ -80,7 +89,7 @@ static PetscErrorCode MarkParts(JetGrid *grid)
   for (int part = PART_INLET; part <= PART_SURFACE; part++) PetscCall(HpMeshAddPart(mesh, names[part], 0));
   for (int e = 0; e < mesh->edgeCount; e++) {
     const HpEdge *edge = &mesh->edges[e];
-    const bool surface = edge->side[0] == 2 && grid->cells[edge->cell[0]].element >= grid->lip;
+    const bool surface = edge->side[0] == SIDE_TOP && grid->cells[edge->cell[0]].element >= grid->lip;
     if (edge->cell[1] < 0) PetscCall(HpMeshMarkEdge(mesh, surface ? PART_SURFACE : (int)partOfSide[edge->side[0]], e));
   }
   return PETSC_SUCCESS;
@@ -103,7 +112,9 @@ PetscErrorCode JetGridCreate(const GridPlan *plan, JetGrid **created)
 {
   PetscCall(PetscNew(created));
   JetGrid *grid = *created;
-  grid->plan = *plan, grid->elements = plan->columns + 2 * plan->layers, grid->lip = plan->lip + plan->layers;
+  grid->plan = *plan;
+  grid->elements = plan->columns + 2 * plan->layers;
+  grid->lip = plan->lip + plan->layers;
   PetscCall(
       PetscMalloc3(GridPlanCells(plan), &grid->cells, grid->elements + 1, &grid->x, grid->elements, &grid->topCell));
   PetscCall(HpMeshCreate(1, &grid->mesh));
@@ -127,7 +138,11 @@ PetscErrorCode JetGridDestroy(JetGrid **destroyed)
 int JetGridFind(const JetGrid *grid, double x, double *s)
 {
   int low = 0, high = grid->elements;
-  while (high - low > 1) *(x < grid->x[(low + high) / 2] ? &high : &low) = (low + high) / 2;
+  while (high - low > 1) {
+    const int middle = (low + high) / 2;
+    if (x < grid->x[middle]) high = middle;
+    else low = middle;
+  }
   *s = fmax(-1, fmin(1, 2 * (x - grid->x[low]) / (grid->x[high] - grid->x[low]) - 1));
   return low;
 }
@@ -154,7 +169,8 @@ static void Blend(const double corners[4], const double reference[2], double out
 {
   const double a = (1 + reference[0]) / 2, b = (1 + reference[1]) / 2;
   const double bottom = corners[0] + a * (corners[1] - corners[0]), top = corners[3] + a * (corners[2] - corners[3]);
-  out[0] = bottom + b * (top - bottom), out[2] = (top - bottom) / 2;
+  out[0] = bottom + b * (top - bottom);
+  out[2] = (top - bottom) / 2;
   out[1] = ((1 - b) * (corners[1] - corners[0]) + b * (corners[2] - corners[3])) / 2;
 }
 

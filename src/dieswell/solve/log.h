@@ -8,9 +8,9 @@ enum { HISTORY_ITERATION, HISTORY_SOLVE, HISTORY_RESIDUAL, HISTORY_COLUMNS };
 typedef struct {
   Series history;
   double solve, iterations;
-} Log;
+} IterationLog;
 
-static inline PetscErrorCode LogIteration(Log *log, double residual)
+static inline PetscErrorCode LogIteration(IterationLog *log, double residual)
 {
   return SeriesAppend(&log->history, (double[]){++log->iterations, log->solve, residual});
 }

@@ -14,15 +14,15 @@ typedef struct {
   double gravity; /* rho g H^2 / (mu U), along the jet */
   double slip;    /* the fluid slides at this length times its shear rate at the wall */
   ViscosityLaw law;
-} Physics;
+} SwellPhysics;
 
 /* Developed flow in a straight die of some half-width or radius, at the flow rate that gives the lip its mean of 1. */
 typedef struct {
-  const Physics *physics;
+  const SwellPhysics *physics;
   double width, wallRate, wallStress;
 } Developed;
 
-Developed DevelopedFlow(const Physics *physics, double width);
+Developed DevelopedFlow(const SwellPhysics *physics, double width);
 /* At y = share * width. */
 double DevelopedSpeed(const Developed *flow, double share);
 /* -dp/dx */

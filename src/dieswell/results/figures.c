@@ -8,7 +8,7 @@
 /* The jet's space with its mesh scaled by H. The values stay without dimensions. */
 typedef struct {
   const Jet *jet;
-  const Problem *problem;
+  const SwellProblem *problem;
   HpSpace space;
   HpStream *stream; /* or NULL */
 } Scaled;
@@ -24,10 +24,11 @@ static void MoveAndScale(void *context, int cell, const double extras[], const d
   }
 }
 
-static void Scale(const Search *search, Scaled *scaled)
+static void Scale(const SwellSearch *search, Scaled *scaled)
 {
   *scaled = (Scaled){search->jet, &search->problem, *search->jet->space};
-  scaled->space.layout.extras.move = MoveAndScale, scaled->space.layout.extras.context = scaled;
+  scaled->space.layout.extras.move = MoveAndScale;
+  scaled->space.layout.extras.context = scaled;
   scaled->space.layout.extras.ofCell = NULL;
 }
 
@@ -38,7 +39,7 @@ static const VtuField outputs[] = {{"velocity_x", 1}, {"velocity_y", 1}, {"press
 static void Sample(void *context, const HpPatch *patch, int q, double out[])
 {
   const Scaled *scaled = context;
-  const Problem *problem = scaled->problem;
+  const SwellProblem *problem = scaled->problem;
   const double rate = problem->speed / problem->size;
   const double squared = MomentumRateSquared(patch, q) * problem->size * problem->size;
   for (int d = 0; d < 2; d++) out[OUT_U + d] = out[OUT_VECTOR + d] = problem->speed * patch->u[d][HP_VALUE][q];
@@ -61,10 +62,12 @@ static PetscErrorCode TraceOutline(const Run *run, const Scaled *scaled, int fir
   for (int element = first; element < grid->elements && run->rank == 0; element++) {
     const double length = grid->x[element + 1] - grid->x[element];
     HpPatchLoad(patch, grid->topCell[element], jet->values);
-    HpPatchOnSide(patch, 2, HpLineUniform((int)fmin(HP_MAX_POINTS, 5 + 100 * length)));
+    HpPatchOnSide(patch, SIDE_TOP, HpLineUniform((int)fmin(HP_MAX_POINTS, 5 + 100 * length)));
     for (int q = element > first; q < patch->count; q++) {
       double *row = (*table)[(*rows)++];
-      row[0] = patch->x[0][q], row[1] = patch->x[1][q],
+      row[0] = patch->x[0][q];
+      row[1] = patch->x[1][q];
+
       row[2] = scaled->problem->speed * patch->u[FIELD_U][HP_VALUE][q];
     }
   }
@@ -74,7 +77,7 @@ static PetscErrorCode TraceOutline(const Run *run, const Scaled *scaled, int fir
 PetscErrorCode DieswellWrite(Run *run, void *state)
 {
   const Dieswell *swell = state;
-  const Search *search = &swell->search;
+  const SwellSearch *search = &swell->search;
   Scaled scaled;
   const HpOutput output = {sizeof outputs / sizeof outputs[0], outputs, Sample, &scaled};
   double(*table)[3];
@@ -127,7 +130,8 @@ static PetscErrorCode DrawMaps(const Run *run, Scaled *scaled, Report *report)
   HpPicture speed = {Window(scaled), OUT_SPEED, OUT_STREAM}, pressure = {speed.map, OUT_PRESSURE, .mesh = true};
   HpStream stream;
   speed.map.title = physical ? "Speed [m/s]" : "Speed / U";
-  speed.map.contours = CONTOURS_STREAMLINES, speed.map.mirrored = true;
+  speed.map.contours = CONTOURS_STREAMLINES;
+  speed.map.mirrored = true;
   pressure.map.title = physical ? "Pressure [Pa] and mesh" : "Pressure / (mu U / H) and mesh";
   pressure.map.clipped = true;
   PetscCall(HpStreamCreate(run->comm, jet->space, jet->values, &stream));
@@ -161,7 +165,7 @@ static PetscErrorCode DrawShape(const Run *run, const Scaled *scaled, Report *re
 
 PetscErrorCode DieswellDraw(Run *run, void *state, Report *report)
 {
-  const Search *search = &((const Dieswell *)state)->search;
+  const SwellSearch *search = &((const Dieswell *)state)->search;
   const bool newton = search->settings->method == METHOD_NEWTON;
   Scaled scaled;
   Scale(search, &scaled);

@@ -12,20 +12,25 @@
  *
  * The first two terms are the stress of a thin jet, and the last damps short waves. The slopes are the values of h at
  * the ends and middles of the elements, without the last. */
-#include "dieswell/shape.h"
+#include "dieswell/solve/shape.h"
 
 enum { POINTS = 3 };
+static const double shortWaveDamping = 0.3; /* the least that solves all of the thesis' cases */
 
 typedef struct {
   double xx, xy, yy, height;
 } Load;
 
 typedef struct {
-  const Physics *physics;
+  const SwellPhysics *physics;
   bool repaired;
   int elements, size;
   const double *x;
   Load (*loads)[POINTS];
+  HpPatch *patch;
+  SNES snes;
+  Mat matrix;
+  Vec slopes;
 } Balance;
 
 static int Size(const Jet *jet)
@@ -123,18 +128,18 @@ static void AddPoint(const Balance *balance, int element, int q, const double sl
   }
 }
 
-static void AddAnswer(const Balance *balance, int element, int q, double matrix[])
+static void AddResponse(const Balance *balance, int element, int q, double matrix[])
 {
   static const double simpson[3] = {1.0 / 6, 4.0 / 6, 1.0 / 6};
-  const Physics *physics = balance->physics;
+  const SwellPhysics *physics = balance->physics;
   const Point at = PointOf(balance, element, q);
   const double viscous = physics->radial ? 6 : 4;
   const double inertial = physics->radial ? 2 * physics->reynolds + physics->tension : physics->reynolds;
   for (int i = 0; i < 3 && 2 * element + i < balance->size; i++)
     for (int other = element; other < balance->elements; other++)
       for (int j = 0; j < 3 && 2 * other + j < balance->size; j++) {
-        const double own =
-            at.value[i] * (viscous * at.value[j] + inertial * at.rest[j]) + 0.3 * at.length * at.slope[i] * at.slope[j];
+        const double own = at.value[i] * (viscous * at.value[j] + inertial * at.rest[j]) +
+                           shortWaveDamping * at.length * at.slope[i] * at.slope[j];
         const double beyond = at.value[i] * inertial * simpson[j] * (balance->x[other + 1] - balance->x[other]);
         matrix[2 * element + i + balance->size * (2 * other + j)] += at.dx * (other == element ? own : beyond);
       }
@@ -147,7 +152,7 @@ static void Assemble(const Balance *balance, const double slopes[], double resid
   for (int element = 0; element < balance->elements; element++)
     for (int q = 0; q < POINTS; q++) {
       AddPoint(balance, element, q, slopes, residual, matrix);
-      if (matrix && balance->repaired) AddAnswer(balance, element, q, matrix);
+      if (matrix && balance->repaired) AddResponse(balance, element, q, matrix);
     }
   if (residual) residual[0] += balance->physics->tension * slopes[0] * cosine;
   if (matrix) matrix[0] += balance->physics->tension * cosine * cosine * cosine;
@@ -166,11 +171,11 @@ static PetscErrorCode Residual(SNES snes, Vec x, Vec f, void *context)
   return VecRestoreArray(f, &residual);
 }
 
-static PetscErrorCode Jacobian(SNES snes, Vec x, Mat operator, Mat matrix, void *context)
+static PetscErrorCode Jacobian(SNES snes, Vec x, Mat applied, Mat matrix, void *context)
 {
   const double *slopes;
   double *entries;
-  (void)snes, (void)operator;
+  (void)snes;
   PetscCall(MatZeroEntries(matrix));
   PetscCall(VecGetArrayRead(x, &slopes));
   PetscCall(MatDenseGetArray(matrix, &entries));
@@ -178,50 +183,74 @@ static PetscErrorCode Jacobian(SNES snes, Vec x, Mat operator, Mat matrix, void 
   PetscCall(VecRestoreArrayRead(x, &slopes));
   PetscCall(MatDenseRestoreArray(matrix, &entries));
   PetscCall(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
-  return MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY);
+  PetscCall(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
+  if (applied == matrix) return PETSC_SUCCESS;
+  PetscCall(MatAssemblyBegin(applied, MAT_FINAL_ASSEMBLY)); /* for -slope_snes_mf_operator */
+  return MatAssemblyEnd(applied, MAT_FINAL_ASSEMBLY);
 }
 
-static PetscErrorCode Solve(Balance *balance, SNES snes, Mat matrix, Vec x, const char **failure)
+static PetscErrorCode CreateSnes(Balance *balance)
 {
   KSP ksp;
   PC pc;
-  SNESConvergedReason reason;
+  PetscCall(SNESCreate(PETSC_COMM_SELF, &balance->snes));
+  SNES snes = balance->snes;
   PetscCall(SNESSetOptionsPrefix(snes, "slope_"));
   PetscCall(SNESSetType(snes, balance->repaired ? SNESKSPONLY : SNESNEWTONLS));
   PetscCall(SNESSetFunction(snes, NULL, Residual, balance));
-  PetscCall(SNESSetJacobian(snes, matrix, matrix, Jacobian, balance));
+  PetscCall(SNESSetJacobian(snes, balance->matrix, balance->matrix, Jacobian, balance));
   PetscCall(SNESSetTolerances(snes, 1e-12 * (1 + balance->physics->tension), 1e-8, 1e-10, 50, 1000));
   PetscCall(SNESGetKSP(snes, &ksp));
   PetscCall(KSPSetType(ksp, KSPPREONLY));
   PetscCall(KSPGetPC(ksp, &pc));
   PetscCall(PCSetType(pc, PCLU));
-  PetscCall(SNESSetFromOptions(snes));
-  const PetscErrorCode code = SNESSolve(snes, NULL, x);
+  return SNESSetFromOptions(snes);
+}
+
+static PetscErrorCode Create(const Jet *jet, const SwellProblem *problem, void **work)
+{
+  Balance *balance;
+  PetscCall(PetscNew(&balance));
+  *work = balance;
+  *balance = (Balance){.physics = &problem->physics,
+                       .repaired = problem->settings->repaired,
+                       .elements = Size(jet) / 2,
+                       .size = Size(jet),
+                       .x = jet->grid->x + jet->grid->lip};
+  PetscCall(PetscMalloc1(balance->elements, &balance->loads));
+  PetscCall(HpPatchCreate(jet->space, false, &balance->patch));
+  PetscCall(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, balance->size, NULL, &balance->slopes));
+  PetscCall(MatCreateSeqDense(PETSC_COMM_SELF, balance->size, balance->size, NULL, &balance->matrix));
+  return CreateSnes(balance);
+}
+
+static PetscErrorCode Destroy(void **work)
+{
+  Balance *balance = *work;
+  if (!balance) return PETSC_SUCCESS;
+  PetscCall(SNESDestroy(&balance->snes));
+  PetscCall(MatDestroy(&balance->matrix));
+  PetscCall(VecDestroy(&balance->slopes));
+  PetscCall(HpPatchDestroy(&balance->patch));
+  PetscCall(PetscFree(balance->loads));
+  return PetscFree(*work);
+}
+
+static PetscErrorCode Correct(const Jet *jet, void *work, double slopes[], const char **failure)
+{
+  Balance *balance = work;
+  SNESConvergedReason reason;
+  for (int k = 0; k < balance->elements; k++) FindLoads(jet, balance->patch, jet->grid->lip + k, balance->loads[k]);
+
+  PetscCall(VecPlaceArray(balance->slopes, slopes));
+  const PetscErrorCode code = SNESSolve(balance->snes, NULL, balance->slopes);
   if (code == PETSC_ERR_MAT_LU_ZRPVT) *failure = "the matrix of the slope equation is singular";
   if (code) return *failure ? PETSC_SUCCESS : code;
-  PetscCall(SNESGetConvergedReason(snes, &reason));
+  PetscCall(VecResetArray(balance->slopes));
+
+  PetscCall(SNESGetConvergedReason(balance->snes, &reason));
   if (reason < 0) *failure = "Newton's method found no slope that balances the normal stress";
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode Correct(const Jet *jet, const Problem *problem, double slopes[], const char **failure)
-{
-  const JetGrid *grid = jet->grid;
-  Balance balance = {&jet->physics, problem->settings->repaired, Size(jet) / 2, Size(jet), grid->x + grid->lip};
-  HpPatch *patch;
-  SNES snes;
-  Mat matrix;
-  Vec x;
-  PetscCall(PetscMalloc1(balance.elements, &balance.loads));
-  PetscCall(HpPatchCreate(jet->space, false, &patch));
-  for (int k = 0; k < balance.elements; k++) FindLoads(jet, patch, grid->lip + k, balance.loads[k]);
-  PetscCall(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, balance.size, slopes, &x));
-  PetscCall(MatCreateSeqDense(PETSC_COMM_SELF, balance.size, balance.size, NULL, &matrix));
-  PetscCall(SNESCreate(PETSC_COMM_SELF, &snes));
-  const PetscErrorCode code = Solve(&balance, snes, matrix, x, failure);
-  PetscCall(SNESDestroy(&snes) || MatDestroy(&matrix) || VecDestroy(&x));
-  PetscCall(HpPatchDestroy(&patch) || PetscFree(balance.loads));
-  return code;
-}
-
-const Corrector normalStressCorrector = {"normal-stress", Size, Measure, Place, Correct};
+const Corrector normalStressCorrector = {"normal-stress", Size, Measure, Place, Create, Destroy, Correct};

@@ -4,8 +4,8 @@
  * that is held: fixed in place, with no flow through it. Those are the coefficients of the normal stress. */
 #pragma once
 
-#include "dieswell/grid.h"
-#include "dieswell/settings.h"
+#include "dieswell/case/settings.h"
+#include "dieswell/mesh/grid.h"
 #include "fluid/momentum.h"
 #include "hp/solve/system.h"
 
@@ -25,7 +25,7 @@ typedef struct {
   MPI_Comm comm;
   JetGrid *grid;
   JetKind kind;
-  Physics physics;
+  SwellPhysics physics;
   double penalty;
   bool picard;  /* the Jacobian takes the advecting velocity and the viscosity as given */
   bool pinned;  /* a free surface stays where it is for now, as if loaded */
@@ -37,27 +37,16 @@ typedef struct {
 } Jet;
 
 /* The wall is straight, the jet flat and the fluid at rest. */
-PetscErrorCode JetCreate(MPI_Comm comm, const GridPlan *plan, JetKind kind, const Physics *physics, Jet **created);
+PetscErrorCode JetCreate(MPI_Comm comm, const GridPlan *plan, JetKind kind, const SwellPhysics *physics, Jet **created);
 PetscErrorCode JetDestroy(Jet **destroyed);
 double JetBytes(const GridPlan *plan, int degree);
-void JetFitWall(Jet *jet, const Problem *problem);
+void JetFitWall(Jet *jet, const SwellProblem *problem);
 /* Sets the velocities that the boundary prescribes; the inlet's depend on the fluid. */
-PetscErrorCode JetSetPhysics(Jet *jet, const Physics *physics);
+PetscErrorCode JetSetPhysics(Jet *jet, const SwellPhysics *physics);
 /* A first guess from a solution on any grid. */
 PetscErrorCode JetTransfer(const Jet *from, Jet *to);
-/* Makes jet->system if there is none. */
-PetscErrorCode JetPrepare(Jet *jet, const char *prefix);
-
-/* The weak form, in form.c. */
-HpForm JetForm(Jet *jet);
-/* Function i of those that test the flux through an element, at point q of its side. */
-double JetFluxTest(const Jet *jet, const HpPatch *patch, int i, int q);
-
-/* Gauss points each way. They integrate the convection on a straight cell exactly; the thesis' element has three. */
-static inline int JetPoints(int degree)
-{
-  return degree == 2 ? 3 : (3 * degree + 2) / 2;
-}
+/* The integral of a field over the inlet, with the radial weight and doubled if there is one: 1 for the velocity. */
+PetscErrorCode JetIntegrateInlet(const Jet *jet, int field, double *integral);
 
 static inline int JetSurfaceSize(const Jet *jet)
 {

@@ -1,9 +1,11 @@
-#include "dieswell/newton.h"
+#include "dieswell/solve/newton.h"
+
+#include "dieswell/flow/form.h"
 
 typedef struct {
   Jet *jet;
-  const Problem *problem;
-  Log *log;
+  const SwellProblem *problem;
+  IterationLog *log;
   double *kept;    /* the last solution that converged */
   double lipSlope; /* of that one */
   HpOutcome outcome;
@@ -43,11 +45,13 @@ static PetscErrorCode RejectWrinkle(const Jet *jet, HpOutcome *outcome)
   PetscCall(HpPatchCreate(jet->space, false, &patch));
   for (int element = jet->grid->lip; element < jet->grid->elements; element++) {
     HpPatchLoad(patch, jet->grid->topCell[element], jet->values);
-    HpPatchOnSide(patch, 2, HpLineGauss(jet->kind.degree + 1));
+    HpPatchOnSide(patch, SIDE_TOP, HpLineGauss(jet->kind.degree + 1));
     const double *u = patch->u[FIELD_U][HP_VALUE];
     for (int q = 0; q < patch->count; q++)
-      if (u[q] < -0.02 * fabs(u[patch->count - 1]))
-        outcome->converged = false, outcome->reason = "the fluid on the surface runs backwards";
+      if (u[q] < -0.02 * fabs(u[patch->count - 1])) {
+        outcome->converged = false;
+        outcome->reason = "the fluid on the surface runs backwards";
+      }
   }
   return HpPatchDestroy(&patch);
 }
@@ -71,13 +75,14 @@ static double ShareOf(Stage asked, Stage stage, double share)
   return asked < stage ? 1 : asked == stage ? share : 0;
 }
 
-static Physics PhysicsAt(const Physics *goal, Stage stage, double share)
+static SwellPhysics PhysicsAt(const SwellPhysics *goal, Stage stage, double share)
 {
   const double sharpness = ShareOf(STAGE_CUTOFF, stage, share);
-  Physics physics = *goal;
+  SwellPhysics physics = *goal;
   ViscosityLaw *law = &physics.law;
   if (sharpness == 1) return physics;
-  physics.tension *= ShareOf(STAGE_TENSION, stage, share), physics.reynolds *= ShareOf(STAGE_INERTIA, stage, share);
+  physics.tension *= ShareOf(STAGE_TENSION, stage, share);
+  physics.reynolds *= ShareOf(STAGE_INERTIA, stage, share);
   physics.gravity *= ShareOf(STAGE_GRAVITY, stage, share);
   law->index = 1 + (law->index - 1) * ShareOf(STAGE_INDEX, stage, share);
   if (law->model == VISCOSITY_POWER_LAW && law->cutoff < 1) law->cutoff = pow(law->cutoff, sharpness);
@@ -87,7 +92,7 @@ static Physics PhysicsAt(const Physics *goal, Stage stage, double share)
   return physics;
 }
 
-static bool HasStage(const Physics *goal, Stage stage)
+static bool HasStage(const SwellPhysics *goal, Stage stage)
 {
   if (stage == STAGE_INDEX || stage == STAGE_CUTOFF) return goal->law.model != VISCOSITY_NEWTONIAN;
   return (stage == STAGE_TENSION ? goal->tension : stage == STAGE_INERTIA ? goal->reynolds : goal->gravity) != 0;
@@ -95,7 +100,7 @@ static bool HasStage(const Physics *goal, Stage stage)
 
 static PetscErrorCode GiveUp(const Newton *newton, Stage stage, double share)
 {
-  const Problem *problem = newton->problem;
+  const SwellProblem *problem = newton->problem;
   const SwellSettings *settings = problem->settings;
   const ViscosityLaw law = PhysicsAt(&problem->physics, stage, share).law;
   const double rate = problem->speed / problem->size;
@@ -107,11 +112,17 @@ static PetscErrorCode GiveUp(const Newton *newton, Stage stage, double share)
                    {"reynolds", problem->reynolds * share, problem->reynolds},
                    {"stokes", problem->stokes * share, problem->stokes},
                    {"fluid.cutoff_rate", law.cutoff * rate, problem->physics.law.cutoff * rate}};
-  if (stage == STAGE_GRAVITY && settings->physical)
-    way[stage].name = "gravity", way[stage].reached = settings->gravity * share, way[stage].wanted = settings->gravity;
-  if (stage == STAGE_CUTOFF && law.model == VISCOSITY_CARREAU_YASUDA)
-    way[stage].name = "fluid.time_constant", way[stage].reached = law.time / rate,
+  if (stage == STAGE_GRAVITY && settings->physical) {
+    way[stage].name = "gravity";
+    way[stage].reached = settings->gravity * share;
+    way[stage].wanted = settings->gravity;
+  }
+  if (stage == STAGE_CUTOFF && law.model == VISCOSITY_CARREAU_YASUDA) {
+    way[stage].name = "fluid.time_constant";
+    way[stage].reached = law.time / rate;
+
     way[stage].wanted = settings->law.time;
+  }
   /* A surface that overhangs is no function of x. */
   const bool steep = newton->lipSlope < -2;
   SolveCheck(false, "found no steady jet: on the way to %s = %.6g, the last value that converged is %.4g; beyond it %s",
@@ -127,7 +138,7 @@ static PetscErrorCode Keep(Newton *newton)
 }
 
 /* From the last solution that converged. */
-static PetscErrorCode Try(Newton *newton, const Physics *physics, double tolerance, int maxSteps)
+static PetscErrorCode Try(Newton *newton, const SwellPhysics *physics, double tolerance, int maxSteps)
 {
   PetscCall(PetscArraycpy(newton->jet->values, newton->kept, newton->jet->space->size));
   PetscCall(JetSetPhysics(newton->jet, physics));
@@ -141,7 +152,7 @@ static PetscErrorCode Continue(Newton *newton, Stage stage)
 {
   for (double share = 0, step = stage == STAGE_CUTOFF ? 0.25 : 1; share < 1;) {
     const double next = fmin(1, share + step);
-    const Physics physics = PhysicsAt(&newton->problem->physics, stage, next);
+    const SwellPhysics physics = PhysicsAt(&newton->problem->physics, stage, next);
     PetscCall(Try(newton, &physics, roughTolerance, 12));
     step = (next - share) * (!newton->outcome.converged ? 0.25 : newton->outcome.factorisations <= 5 ? 2 : 1);
     if (newton->outcome.converged) share = next;
@@ -154,7 +165,7 @@ static PetscErrorCode Continue(Newton *newton, Stage stage)
 static PetscErrorCode StartFlat(Newton *newton, double tolerance)
 {
   Jet *jet = newton->jet;
-  const Physics *goal = &newton->problem->physics, creeping = PhysicsAt(goal, STAGE_INDEX, 0);
+  const SwellPhysics *goal = &newton->problem->physics, creeping = PhysicsAt(goal, STAGE_INDEX, 0);
   PetscCall(PetscArrayzero(newton->kept, jet->space->size));
   jet->pinned = true;
   PetscCall(Try(newton, &creeping, roughTolerance, 0));
@@ -175,7 +186,8 @@ static PetscErrorCode StartFlat(Newton *newton, double tolerance)
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode CoupledSolve(Jet *jet, const Problem *problem, CoupledStart start, double tolerance, Log *log)
+PetscErrorCode CoupledSolve(Jet *jet, const SwellProblem *problem, CoupledStart start, double tolerance,
+                            IterationLog *log)
 {
   Newton newton = {jet, problem, log};
   if (start != START_FLAT) PetscCall(Iterate(&newton, tolerance, 30));

@@ -8,7 +8,7 @@
  *
  * No fluid crosses an element of a free or held outline: int u . n q y^a ds = 0 for as many polynomials q as
  * the degree, 1 among them. Continuous test functions would drift away under refinement at the lip. */
-#include "dieswell/jet.h"
+#include "dieswell/flow/form.h"
 
 #include "hp/algebra/dense.h"
 
@@ -72,7 +72,7 @@ static void Cell(void *context, HpPatch *patch)
   static const int radialSlots[6][2] = {{FIELD_U, HP_DX}, {FIELD_U, HP_DY},    {FIELD_V, HP_DX},
                                         {FIELD_V, HP_DY}, {FIELD_V, HP_VALUE}, {FIELD_P, HP_VALUE}};
   const Jet *jet = context;
-  const Physics *physics = &jet->physics;
+  const SwellPhysics *physics = &jet->physics;
   MomentumAddTerms(&(Momentum){physics->reynolds, physics->law, {physics->gravity}, .picard = jet->picard}, patch);
   for (int q = 0; q < patch->count && jet->penalty > 0; q++) {
     patch->flux[FIELD_P][HP_VALUE][q] -= jet->penalty * patch->u[FIELD_P][HP_VALUE][q];
@@ -113,7 +113,7 @@ static int KinematicRow(const Jet *jet, const HpPatch *patch, int i)
 }
 
 /* int u . n q_i y^a ds as the equation of an extra. */
-static void AddLeak(const Jet *jet, HpPatch *patch, int i, int extra)
+static void AddNormalFlux(const Jet *jet, HpPatch *patch, int i, int extra)
 {
   for (int q = 0; q < patch->count; q++)
     for (int f = 0; f < 2; f++) {
@@ -127,7 +127,7 @@ static void AddLeak(const Jet *jet, HpPatch *patch, int i, int extra)
 static void Hold(const Jet *jet, HpPatch *patch, int multiplier)
 {
   for (int i = 0; i < jet->kind.degree; i++) {
-    AddLeak(jet, patch, i, multiplier + i);
+    AddNormalFlux(jet, patch, i, multiplier + i);
     for (int q = 0; q < patch->count; q++)
       for (int f = 0; f < 2; f++) {
         const double factor = -patch->normal[f][q] * JetFluxTest(jet, patch, i, q);
@@ -139,7 +139,7 @@ static void Hold(const Jet *jet, HpPatch *patch, int multiplier)
 }
 
 /* In developed flow |u| / slip is the shear rate at the wall. */
-static void AddFriction(const Physics *physics, bool picard, HpPatch *patch)
+static void AddFriction(const SwellPhysics *physics, bool picard, HpPatch *patch)
 {
   const double inverse = 1 / physics->slip;
   for (int q = 0; q < patch->count; q++) {
@@ -171,7 +171,7 @@ static void AddSurfaceMotion(const Jet *jet, HpPatch *patch)
   Motion motion;
   FindMotion(jet, patch, motion);
   for (int place = 0; place <= jet->kind.degree; place++) {
-    double leaks[HP_MAX_MODES] = {0};
+    double fluxChanges[HP_MAX_MODES] = {0};
     for (int q = 0; q < patch->count; q++) {
       const double n[2] = {patch->normal[0][q], patch->normal[1][q]}, t[2] = {n[1], -n[0]}, y = patch->x[1][q];
       const double u = patch->u[FIELD_U][HP_VALUE][q], v = patch->u[FIELD_V][HP_VALUE][q];
@@ -182,11 +182,12 @@ static void AddSurfaceMotion(const Jet *jet, HpPatch *patch)
           patch->change[f][HP_DX + d][q] = tension * n[1] * along * (n[f] * t[d] + t[f] * n[d]);
       patch->change[FIELD_V][HP_VALUE][q] = -tension * widening / y;
       for (int i = 0; i < jet->kind.degree; i++)
-        leaks[i] += patch->weight[q] * JetFluxTest(jet, patch, i, q) * (widening * (u * n[0] + v * n[1]) - along * u);
+        fluxChanges[i] +=
+            patch->weight[q] * JetFluxTest(jet, patch, i, q) * (widening * (u * n[0] + v * n[1]) - along * u);
     }
     AddMotion(jet, patch, motion, place);
     for (int i = 0; i < jet->kind.degree; i++)
-      HpPatchAddEntry(patch, KinematicRow(jet, patch, i), FirstHeight(jet, patch) + place, leaks[i]);
+      HpPatchAddEntry(patch, KinematicRow(jet, patch, i), FirstHeight(jet, patch) + place, fluxChanges[i]);
   }
 }
 
@@ -234,7 +235,7 @@ static void Surface(const Jet *jet, HpPatch *patch, int element)
   AddTension(jet, patch);
   for (int i = 0; i < jet->kind.degree && jet->kind.role == SURFACE_FREE; i++) {
     const int row = KinematicRow(jet, patch, i);
-    if (!jet->pinned) AddLeak(jet, patch, i, row);
+    if (!jet->pinned) AddNormalFlux(jet, patch, i, row);
     else if (patch->linearise) HpPatchAddEntry(patch, row, row, 1);
   }
   if (Moves(jet, patch)) AddSurfaceMotion(jet, patch);
@@ -278,7 +279,8 @@ static int Points(void *context, int degree)
   return JetPoints(degree);
 }
 
-HpForm JetForm(Jet *jet)
+PetscErrorCode JetPrepare(Jet *jet, const char *prefix)
 {
-  return (HpForm){Cell, Side, HasSide, Points, .context = jet};
+  const HpForm form = {.cell = Cell, .side = Side, .hasSide = HasSide, .points = Points, .context = jet};
+  return jet->system ? PETSC_SUCCESS : HpSystemCreate(jet->comm, jet->space, &form, jet->fixed, prefix, &jet->system);
 }

@@ -20,6 +20,8 @@ typedef struct {
 } GridPlan;
 
 typedef enum { PART_INLET, PART_OUTLET, PART_AXIS, PART_WALL, PART_SURFACE } GridPart;
+/* All cells lie the same way up, so these are the numbers of their sides. */
+enum { SIDE_BOTTOM, SIDE_DOWNSTREAM, SIDE_TOP, SIDE_UPSTREAM };
 
 /* How a cell follows its element: it rises by reach[0] times the element's straight part and reach[1] times the rest,
  * both taken at the element's coordinate `along`. The three are bilinear; these are their values at the corners. */
@@ -34,7 +36,7 @@ typedef struct {
   GridCell *cells;
   int elements, lip; /* elements from `lip` on are the jet's */
   double *x;         /* the ends of the elements */
-  int *topCell;      /* of each element; it is that cell's side 2 */
+  int *topCell;      /* of each element */
 } JetGrid;
 
 PetscErrorCode JetGridCreate(const GridPlan *plan, JetGrid **created);

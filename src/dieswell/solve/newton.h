@@ -1,8 +1,8 @@
 /* Newton's method on velocity, pressure and surface together. Collective. */
 #pragma once
 
-#include "dieswell/jet.h"
-#include "dieswell/log.h"
+#include "dieswell/flow/jet.h"
+#include "dieswell/solve/log.h"
 
 typedef enum {
   START_FLAT,  /* and continue in one parameter after another where that is needed */
@@ -11,4 +11,5 @@ typedef enum {
 } CoupledStart;
 
 /* Solves the problem on a jet with a free surface. An error of the continuation names the last value that converged. */
-PetscErrorCode CoupledSolve(Jet *jet, const Problem *problem, CoupledStart start, double tolerance, Log *log);
+PetscErrorCode CoupledSolve(Jet *jet, const SwellProblem *problem, CoupledStart start, double tolerance,
+                            IterationLog *log);

@@ -1,24 +1,16 @@
 /* The numbers of the summary. Every rank holds the whole solution, so all of this is local. */
 #include "dieswell/dieswell.h"
 
-/* Of a field over a side, with the radial weight, and doubled if there is one: the lip's section has the size 1. */
-static double Integrate(const Jet *jet, HpPatch *patch, int cell, int side, int field)
+#include "dieswell/solve/estimate.h"
+
+/* Through a cell's downstream side, as a share of the whole. */
+static double FlowThrough(const Jet *jet, HpPatch *patch, int cell)
 {
   double sum = 0;
   HpPatchLoad(patch, cell, jet->values);
-  HpPatchOnSide(patch, side, HpLineGauss(jet->kind.degree + 1));
-  for (int q = 0; q < patch->count; q++) sum += patch->weight[q] * patch->u[field][HP_VALUE][q];
+  HpPatchOnSide(patch, SIDE_DOWNSTREAM, HpLineGauss(jet->kind.degree + 1));
+  for (int q = 0; q < patch->count; q++) sum += patch->weight[q] * patch->u[FIELD_U][HP_VALUE][q];
   return sum * (1 + jet->physics.radial);
-}
-
-static double InletPressure(const Jet *jet, HpPatch *patch)
-{
-  const HpMesh *mesh = jet->grid->mesh;
-  const HpPart *inlet = &mesh->parts[PART_INLET];
-  double force = 0;
-  for (int k = 0; k < inlet->count; k++)
-    force += Integrate(jet, patch, mesh->edges[inlet->edges[k]].cell[0], 3, FIELD_P);
-  return force / pow(1 + jet->wall[0], 1 + jet->physics.radial);
 }
 
 /* Over the sections of the jet that are lines of the mesh from axis to surface. */
@@ -32,7 +24,7 @@ static PetscErrorCode FlowRateError(const Jet *jet, HpPatch *patch, double *wors
   for (int c = 0; c < mesh->cellCount; c++) {
     const int *vertex = mesh->cells[c].vertex, element = grid->cells[c].element;
     if (element >= first && mesh->vertices[vertex[1]][0] == mesh->vertices[vertex[2]][0])
-      flows[element] += Integrate(jet, patch, c, 1, FIELD_U);
+      flows[element] += FlowThrough(jet, patch, c);
   }
   *worst = 0;
   for (int element = first; element < grid->elements; element++) *worst = fmax(*worst, fabs(flows[element] - 1));
@@ -55,19 +47,19 @@ static double DevelopedDrop(const Jet *jet)
 }
 
 /* The texts hold no number that a scan would vary, so that each is printed once. */
-static void Warn(Run *run, const Search *search, bool met)
+static void Warn(Run *run, const SwellSearch *search, bool met)
 {
   const SwellSettings *settings = search->settings;
-  const Physics *physics = &search->problem.physics;
+  const SwellPhysics *physics = &search->problem.physics;
   const bool chosen = settings->method == METHOD_NORMAL_STRESS || settings->degree || !isnan(settings->lipCell);
   const char *cause =
       chosen ? "the method, degree or lip cell that was asked for is too coarse" : "try mesh.refinement";
-  if (SearchSlipError(search) > settings->accuracy / 2)
+  if (EstimateSlipError(search->jet, &search->problem) > settings->accuracy / 2)
     cause = "with slip the swell depends at that level on how sharp the corners and the lip are";
   if (!met && (!chosen || CaseHas(run->settings, "accuracy")))
     RunWarn(run, "accuracy is not met (see swell_error_estimate); %s", cause);
   if (!isnan(settings->jetLength) && physics->gravity == 0 &&
-      SearchTail(search->jet) > 10 * fmax(settings->accuracy, search->state.estimate))
+      EstimateTail(search->jet) > 10 * fmax(settings->accuracy, search->state.estimate))
     RunWarn(
         run,
         "the far half of the jet has not settled, so swell may depend on jet.length; leave that out to have it chosen");
@@ -75,16 +67,18 @@ static void Warn(Run *run, const Search *search, bool met)
 
 PetscErrorCode DieswellSummarise(Run *run, const Dieswell *swell)
 {
-  const Search *search = &swell->search;
-  const Problem *problem = &search->problem;
+  const SwellSearch *search = &swell->search;
+  const SwellProblem *problem = &search->problem;
   const Jet *jet = search->jet;
   const Developed lip = DevelopedFlow(&jet->physics, 1);
   const bool met = search->state.done && search->state.estimate <= swell->settings.accuracy;
   HpPatch *patch;
-  double leak = 0;
+  double flowRateError = 0;
   PetscCall(HpPatchCreate(jet->space, false, &patch));
-  const double drop = InletPressure(jet, patch);
-  PetscCall(FlowRateError(jet, patch, &leak));
+  double drop;
+  PetscCall(JetIntegrateInlet(jet, FIELD_P, &drop));
+  drop /= pow(1 + jet->wall[0], 1 + jet->physics.radial);
+  PetscCall(FlowRateError(jet, patch, &flowRateError));
   PetscCall(HpPatchDestroy(&patch));
   const struct {
     const char *name;
@@ -100,7 +94,7 @@ PetscErrorCode DieswellSummarise(Run *run, const Dieswell *swell)
                {"capillary", problem->capillary},
                {"stokes", problem->stokes},
                {"jet_length", problem->size * jet->grid->x[jet->grid->elements]},
-               {"flow_rate_error", leak}};
+               {"flow_rate_error", flowRateError}};
   Summary *summary = &run->summary;
   PetscCall(SummaryReal(summary, JetSwell(jet), "swell"));
   PetscCall(SummaryReal(summary, search->state.estimate, "swell_error_estimate"));

@@ -1,8 +1,8 @@
-#include "dieswell/wall.h"
+#include "dieswell/mesh/wall.h"
 
-#include "dieswell/grid.h"
+#include "dieswell/mesh/grid.h"
 
-PetscErrorCode WallSurvey(const Problem *problem, double from, double to, WallPiece *piece)
+PetscErrorCode WallExamine(const SwellProblem *problem, double from, double to, WallPiece *piece)
 {
   enum { DEGREE = 5, POINTS = 24 };
   const HpLine *gauss = HpLineGauss(POINTS);
@@ -13,7 +13,9 @@ PetscErrorCode WallSurvey(const Problem *problem, double from, double to, WallPi
     InputCheck(height >= 0.01 && height <= 100,
                "%s: at x = %.6g the die is %.4g times as wide as at the lip; it must be from 0.01 to 100 times",
                problem->settings->where[WHERE_CONTOUR], x * problem->size, height);
-    samples[k] = height - 1, least = fmin(least, height), most = fmax(most, height);
+    samples[k] = height - 1;
+    least = fmin(least, height);
+    most = fmax(most, height);
   }
   OutlineFit(DEGREE, gauss, samples, coefficients);
   /* What the wall does further than a width or two from the lip hardly reaches the jet. */
@@ -27,13 +29,13 @@ PetscErrorCode WallSurvey(const Problem *problem, double from, double to, WallPi
   return PETSC_SUCCESS;
 }
 
-static double Slope(const Problem *problem, double from, double step)
+static double Slope(const SwellProblem *problem, double from, double step)
 {
   return (ProblemWall(problem, from + step) - ProblemWall(problem, from)) / step;
 }
 
 /* Where the wall's lines on either side of x - gap .. x + gap meet. */
-static double Meet(const Problem *problem, double x, double gap)
+static double Meet(const SwellProblem *problem, double x, double gap)
 {
   const double left = Slope(problem, x - gap, -gap), right = Slope(problem, x + gap, gap);
   const double rise = ProblemWall(problem, x + gap) - ProblemWall(problem, x - gap);
@@ -43,11 +45,12 @@ static double Meet(const Problem *problem, double x, double gap)
 /* A corner that juts into the flow is singular, as the lip is. Its error in the swell goes with the size of its cells
  * and the square of its angle, and fades with the distance from the lip; the pressure drop needs some grading anywhere.
  * With slip the singularity is so strong that no mesh resolves it, and the allowance for that is a measured one. */
-void WallFindCorners(const Problem *problem, WallCorners *corners)
+void WallFindCorners(const SwellProblem *problem, WallCorners *corners)
 {
   enum { SAMPLES = 4000 };
   const double step = problem->dieLength / SAMPLES;
-  corners->count = 0, corners->doubt = 0;
+  corners->count = 0;
+  corners->slipError = 0;
   for (int i = 3; i < SAMPLES - 3 && corners->count < WALL_MAX_CORNERS && ProblemIsContoured(problem); i++) {
     double x = -i * step, angles[4];
     for (int k = 0; k < 4; k++) angles[k] = atan(Slope(problem, x + (k < 2 ? k - 3 : k - 1) * step, step));
@@ -56,7 +59,7 @@ void WallFindCorners(const Problem *problem, WallCorners *corners)
     for (int k = 0; k < 3; k++) x = Meet(problem, x, step * pow(0.03, k));
     const double height = ProblemWall(problem, x), distance = -x / height / (1 + problem->physics.reynolds / 10);
     const double cell = 30 * problem->settings->accuracy * exp(3 * distance) / (turn * turn);
-    corners->doubt += 0.02 * fmax(turn, 0) * fmin(1, 10 * problem->physics.slip) * exp(-2.5 * distance);
+    corners->slipError += 0.02 * fmax(turn, 0) * fmin(1, 10 * problem->physics.slip) * exp(-2.5 * distance);
     corners->at[corners->count].x = x;
     corners->at[corners->count++].cell = height * (turn < 0 ? 0.25 : fmax(1e-5, fmin(cell, 0.03 / (turn * turn))));
     i += 3;

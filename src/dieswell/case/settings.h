@@ -2,7 +2,7 @@
 #pragma once
 
 #include "case/table.h"
-#include "dieswell/physics.h"
+#include "dieswell/case/physics.h"
 #include "output/summary.h"
 
 extern const Key dieswellKeys[];
@@ -38,16 +38,16 @@ PetscErrorCode SwellSettingsDestroy(SwellSettings *settings);
 
 typedef struct {
   const SwellSettings *settings;
-  Physics physics;
+  SwellPhysics physics;
   double dieLength, jetLength;        /* in H; the second is NaN if it is to be chosen */
   double size, speed, stress;         /* the user's values of H, U and the unit of stress */
   double reynolds, capillary, stokes; /* as the user defines them: Carreau-Yasuda fluids by their viscosity at rest */
-} Problem;
+} SwellProblem;
 
 /* For a die whose half-width or radius at the lip is `size`. */
-Problem ProblemOf(const SwellSettings *settings, double size);
+SwellProblem ProblemOf(const SwellSettings *settings, double size);
 /* Refuses numbers outside the limits. */
-PetscErrorCode ProblemCheck(const Problem *problem, const Case *input);
-bool ProblemIsContoured(const Problem *problem);
+PetscErrorCode ProblemCheck(const SwellProblem *problem, const Case *input);
+bool ProblemIsContoured(const SwellProblem *problem);
 /* The height of the wall at x <= 0. */
-double ProblemWall(const Problem *problem, double x);
+double ProblemWall(const SwellProblem *problem, double x);

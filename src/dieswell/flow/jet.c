@@ -1,4 +1,4 @@
-#include "dieswell/jet.h"
+#include "dieswell/flow/jet.h"
 
 #include "hp/post/sample.h"
 
@@ -24,10 +24,12 @@ static void Move(void *context, int cell, const double extras[], const double re
   const GridCell *follower = &jet->grid->cells[cell];
   double rise[3];
   JetGridRise(follower, jet->kind.degree, JetOutline(jet, extras, follower->element), reference, rise);
-  place->x[1] += rise[0], place->jacobian[1][0] += rise[1], place->jacobian[1][1] += rise[2];
+  place->x[1] += rise[0];
+  place->jacobian[1][0] += rise[1];
+  place->jacobian[1][1] += rise[2];
 }
 
-PetscErrorCode JetCreate(MPI_Comm comm, const GridPlan *plan, JetKind kind, const Physics *physics, Jet **created)
+PetscErrorCode JetCreate(MPI_Comm comm, const GridPlan *plan, JetKind kind, const SwellPhysics *physics, Jet **created)
 {
   HpLayout layout = fields;
   PetscCall(PetscNew(created));
@@ -89,7 +91,7 @@ static double HeightOfJet(const void *jet, double x)
   return JetHeight(jet, x);
 }
 
-void JetFitWall(Jet *jet, const Problem *problem)
+void JetFitWall(Jet *jet, const SwellProblem *problem)
 {
   if (ProblemIsContoured(problem)) FitOutline(jet, 0, jet->grid->lip, WallOfProblem, problem, jet->wall);
 }
@@ -104,8 +106,10 @@ static PetscErrorCode InletVelocity(void *context, int cell, const double refere
 {
   const Inlet *inlet = context;
   const double share = fmin(1, x[1] / inlet->flow.width);
-  (void)cell, (void)reference;
-  out[FIELD_U] = DevelopedSpeed(&inlet->flow, share), out[FIELD_V] = out[FIELD_U] * share * inlet->slope;
+  (void)cell;
+  (void)reference;
+  out[FIELD_U] = DevelopedSpeed(&inlet->flow, share);
+  out[FIELD_V] = out[FIELD_U] * share * inlet->slope;
   return PETSC_SUCCESS;
 }
 
@@ -118,25 +122,33 @@ static PetscErrorCode FixPart(Jet *jet, GridPart part, int field, Inlet *inlet)
   return PETSC_SUCCESS;
 }
 
-/* Scales the fitted profile to the exact flow rate. The inlet's are the only fixed velocities that are not zero. */
-static PetscErrorCode ScaleInlet(Jet *jet)
+PetscErrorCode JetIntegrateInlet(const Jet *jet, int field, double *integral)
 {
   const HpMesh *mesh = jet->grid->mesh;
   const HpPart *inlet = &mesh->parts[PART_INLET];
   HpPatch *patch;
-  double flow = 0;
   PetscCall(HpPatchCreate(jet->space, false, &patch));
+  *integral = 0;
   for (int k = 0; k < inlet->count; k++) {
     HpPatchLoad(patch, mesh->edges[inlet->edges[k]].cell[0], jet->values);
-    HpPatchOnSide(patch, 3, HpLineGauss(jet->kind.degree + 1));
-    for (int q = 0; q < patch->count; q++) flow += patch->weight[q] * patch->u[FIELD_U][HP_VALUE][q];
+    HpPatchOnSide(patch, SIDE_UPSTREAM, HpLineGauss(jet->kind.degree + 1));
+    for (int q = 0; q < patch->count; q++) *integral += patch->weight[q] * patch->u[field][HP_VALUE][q];
   }
-  for (PetscInt n = 0; n < jet->space->firstExtra; n++)
-    if (jet->fixed[n]) jet->values[n] /= flow * (1 + jet->physics.radial);
+  *integral *= 1 + jet->physics.radial;
   return HpPatchDestroy(&patch);
 }
 
-PetscErrorCode JetSetPhysics(Jet *jet, const Physics *physics)
+/* Scales the fitted profile to the exact flow rate. The inlet's are the only fixed velocities that are not zero. */
+static PetscErrorCode ScaleInlet(Jet *jet)
+{
+  double flow;
+  PetscCall(JetIntegrateInlet(jet, FIELD_U, &flow));
+  for (PetscInt n = 0; n < jet->space->firstExtra; n++)
+    if (jet->fixed[n]) jet->values[n] /= flow;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode JetSetPhysics(Jet *jet, const SwellPhysics *physics)
 {
   const JetGrid *grid = jet->grid;
   Inlet inlet;
@@ -153,12 +165,6 @@ PetscErrorCode JetSetPhysics(Jet *jet, const Physics *physics)
   return ScaleInlet(jet);
 }
 
-PetscErrorCode JetPrepare(Jet *jet, const char *prefix)
-{
-  const HpForm form = JetForm(jet);
-  return jet->system ? PETSC_SUCCESS : HpSystemCreate(jet->comm, jet->space, &form, jet->fixed, prefix, &jet->system);
-}
-
 typedef struct {
   const Jet *from, *to;
   HpSampler sampler;
@@ -171,7 +177,8 @@ static PetscErrorCode SampleOther(void *context, int cell, const double referenc
   const JetGrid *grid = transfer->from->grid;
   const double along = fmax(grid->x[0], fmin(grid->x[grid->elements], x[0]));
   const double share = fmin(1, x[1] / JetHeight(transfer->to, x[0]));
-  (void)cell, (void)reference;
+  (void)cell;
+  (void)reference;
   if (!HpSample(&transfer->sampler, (double[]){along, share * JetHeight(transfer->from, along)})) return PETSC_SUCCESS;
   for (int f = FIELD_U; f <= FIELD_P; f++) out[f] = transfer->sampler.patch->u[f][HP_VALUE][0];
   return PETSC_SUCCESS;

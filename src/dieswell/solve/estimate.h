@@ -1,0 +1,13 @@
+/* The parts of the error in the swell. Every rank holds the whole solution, so these are local. */
+#pragma once
+
+#include "dieswell/flow/jet.h"
+
+/* The largest change of height between two solutions, away from the lip. The swell alone may stand still by chance. */
+double EstimateChange(const Jet *before, const Jet *after);
+/* What the size of the cells at the lip leaves, in a viscous fluid. */
+double EstimateLipError(const Jet *jet);
+/* What slip leaves, whatever the degree: at the die's corners, and at a lip under surface tension. */
+double EstimateSlipError(const Jet *jet, const SwellProblem *problem);
+/* The far half's change of height. */
+double EstimateTail(const Jet *jet);
