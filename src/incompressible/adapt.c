@@ -24,7 +24,7 @@ static void AddSizes(void *context, HpPatch *patch, double sums[])
 }
 
 typedef struct {
-  double weights[HP_MAX_FIELDS]; /* of each field's squared error */
+  double weights[FLOW_MAX_FIELDS]; /* of each field's squared error */
 } Norm;
 
 static PetscErrorCode FindNorm(const Flow *flow, Norm *norm)

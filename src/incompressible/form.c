@@ -75,7 +75,7 @@ static void AddPointwise(const Level *level, HpPatch *patch, Terms *terms)
     for (int f = 0; f < level->space->layout.fieldCount; f++)
       for (int s = 0; s < patch->slots; s++) {
         patch->flux[f][s][q] += creal(flux[f][s]);
-        if (patch->linearise) AddTangents(level, patch, q, terms, &point, f, s);
+        if (patch->linearise && s != HP_DZ) AddTangents(level, patch, q, terms, &point, f, s);
       }
   }
 }

@@ -3,6 +3,7 @@
 
 #include "case/probe.h"
 #include "hp/post/stream.h"
+#include "hp/solve/continuation.h"
 #include "incompressible/level.h"
 #include "output/series.h"
 #include "run/run.h"

@@ -11,7 +11,7 @@ static PetscErrorCode Evaluate(void *context, int cell, const double reference[2
   (void)cell, (void)reference;
   PetscCall(FormulaValue(data->formula, (double[]){x[0], x[1], 0}, 0, &fields[0]));
   fields[0] -= data->datum;
-  for (int f = 1; f < HP_MAX_FIELDS; f++) fields[f] = fields[0];
+  for (int f = 1; f < FLOW_MAX_FIELDS; f++) fields[f] = fields[0];
   return PETSC_SUCCESS;
 }
 

@@ -5,7 +5,7 @@
 #include "incompressible/incompressible.h"
 
 typedef struct {
-  double load[HP_MAX_FIELDS];
+  double load[FLOW_MAX_FIELDS];
   double area, normal[2], flowRate, inflow, convected, pressure, temperature;
 } EdgeSums;
 
@@ -21,7 +21,7 @@ static void AddPoint(const Flow *flow, const HpPatch *patch, int q, Ledger *ledg
   const Physics *physics = &problem->physics;
   const int heat = PhysicsHeatField(physics), *corners = hpSideCorners[patch->side];
   const double weight = patch->weight[q], s = patch->line[patch->side % 2]->position[q];
-  double natural[HP_MAX_FIELDS] = {0}, rest[HP_MAX_FIELDS] = {0}, outward = 0;
+  double natural[FLOW_MAX_FIELDS] = {0}, rest[FLOW_MAX_FIELDS] = {0}, outward = 0;
   EdgeSums *sums = &ledger->edges[patch->edge];
   Slots flux = {{0}};
   Point point;
@@ -34,7 +34,7 @@ static void AddPoint(const Flow *flow, const HpPatch *patch, int q, Ledger *ledg
     for (int end = 0; end < 2 && fixed; end++) {
       const int vertex = problem->mesh->cells[patch->cell].vertex[corners[end]];
       ledger->residual[HpSpaceVertex(flow->space, vertex, f)] -= weight * natural[f] * (end ? 1 + s : 1 - s) / 2;
-      ledger->areas[f + HP_MAX_FIELDS * (size_t)vertex] += weight;
+      ledger->areas[f + FLOW_MAX_FIELDS * (size_t)vertex] += weight;
     }
   }
   for (int d = 0; d < 2; d++) {
@@ -64,7 +64,7 @@ static void FillLedger(const Flow *flow, HpPatch *patch, Ledger *ledger)
     for (int n = 0; n < 2 * problem->layout.fieldCount && ledger->edges[e].area > 0; n++) {
       const int vertex = mesh->edges[e].vertex[n % 2], f = n / 2;
       if (!BoundaryFixes(problem, e, f)) continue;
-      const double share = ledger->edges[e].area / ledger->areas[f + HP_MAX_FIELDS * (size_t)vertex];
+      const double share = ledger->edges[e].area / ledger->areas[f + FLOW_MAX_FIELDS * (size_t)vertex];
       ledger->edges[e].load[f] += share * ledger->residual[HpSpaceVertex(flow->space, vertex, f)];
     }
 }
@@ -74,7 +74,7 @@ static EdgeSums Total(const Boundary *boundary, const Ledger *ledger, double fac
   EdgeSums total = {{0}};
   for (int k = 0; k < boundary->count; k++) {
     const EdgeSums *sums = &ledger->edges[boundary->edges[k]];
-    for (int f = 0; f < HP_MAX_FIELDS; f++) total.load[f] += factor * sums->load[f];
+    for (int f = 0; f < FLOW_MAX_FIELDS; f++) total.load[f] += factor * sums->load[f];
     for (int d = 0; d < 2; d++) total.normal[d] += factor * sums->normal[d];
     total.area += factor * sums->area, total.flowRate += factor * sums->flowRate, total.inflow += factor * sums->inflow;
     total.convected += factor * sums->convected;
@@ -117,7 +117,7 @@ PetscErrorCode FlowSummariseBoundaries(Flow *flow)
   Ledger ledger;
   HpPatch *patch;
   PetscCall(PetscCalloc3(problem->mesh->edgeCount, &ledger.edges, flow->space->size, &ledger.residual,
-                         HP_MAX_FIELDS * (size_t)problem->mesh->vertexCount, &ledger.areas));
+                         FLOW_MAX_FIELDS * (size_t)problem->mesh->vertexCount, &ledger.areas));
   PetscCall(HpPatchCreate(flow->space, false, &patch));
   PetscCall(HpSystemResidual(flow->level.system, flow->values, ledger.residual));
   FillLedger(flow, patch, &ledger);

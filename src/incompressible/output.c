@@ -112,7 +112,7 @@ static void TraceEdge(const Flow *flow, HpPatch *patch, Selection *selection, in
                 HpLineUniform(PetscMin(2 * flow->space->degrees[edge->cell[0]] + 1, HP_MAX_POINTS)));
   for (int n = 0; n < patch->count; n++) {
     const int q = edge->side[0] < 2 ? n : patch->count - 1 - n;
-    double *row = trace->values + trace->rows++ * trace->columns, natural[HP_MAX_FIELDS], rest[HP_MAX_FIELDS];
+    double *row = trace->values + trace->rows++ * trace->columns, natural[FLOW_MAX_FIELDS], rest[FLOW_MAX_FIELDS];
     Point point;
     *row++ = patch->x[0][q], *row++ = patch->x[1][q];
     Sample(selection, patch, q, row);

@@ -36,8 +36,10 @@ static inline int PhysicsVelocities(const Physics *physics)
   return PhysicsFlows(physics) ? 2 : physics->model == MODEL_BURGERS;
 }
 
+enum { FLOW_MAX_FIELDS = 4 }; /* velocity, pressure and temperature */
+
 typedef double complex Number;
-typedef Number Slots[HP_MAX_FIELDS][HP_SLOTS];
+typedef Number Slots[FLOW_MAX_FIELDS][HP_SLOTS];
 
 typedef struct {
   Slots u;

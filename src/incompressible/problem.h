@@ -40,7 +40,7 @@ typedef struct {
   const Case *settings;
   Physics physics;
   HpLayout layout;
-  Formula *force[2], *source, *carrier[2], *exact[HP_MAX_FIELDS];
+  Formula *force[2], *source, *carrier[2], *exact[FLOW_MAX_FIELDS];
   HpMesh *mesh;
   int boundaryCount;
   Boundary *boundaries;      /* those of the case, then the mesh's other parts */

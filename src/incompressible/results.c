@@ -51,7 +51,7 @@ static PetscErrorCode RemoveMeanPressure(Flow *flow)
   return PETSC_SUCCESS;
 }
 
-enum { SUM_VOLUME = HP_MAX_FIELDS, SUM_OFFSET, SUMS }; /* after the squares of each field's error */
+enum { SUM_VOLUME = FLOW_MAX_FIELDS, SUM_OFFSET, SUMS }; /* after the squares of each field's error */
 
 typedef struct {
   const Problem *problem;
@@ -94,7 +94,7 @@ static PetscErrorCode SummariseErrors(Flow *flow)
 
 static PetscErrorCode SummariseProbes(Flow *flow)
 {
-  static const char *const keys[HP_MAX_FIELDS] = {"probes.*.velocity_x", "probes.*.velocity_y", "probes.*.pressure"};
+  static const char *const keys[FLOW_MAX_FIELDS] = {"probes.*.velocity_x", "probes.*.velocity_y", "probes.*.pressure"};
   const Problem *problem = &flow->problem;
   HpSampler sampler;
   if (!flow->probeCount) return PETSC_SUCCESS;

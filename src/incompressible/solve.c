@@ -92,7 +92,7 @@ static PetscErrorCode Record(void *context, int step, double residualNorm, bool 
 static HpControl ControlFor(const Flow *flow, bool last, bool patient)
 {
   const Physics *physics = &flow->problem.physics;
-  HpControl control = {.tolerance = last ? flow->tolerance : roughTolerance, .floor = 1e-7, .watch = Record};
+  HpControl control = {.tolerance = last ? flow->tolerance : roughTolerance, .roundoff = 1e-7, .watch = Record};
   control.follows[FIELD_P] = PhysicsFlows(physics);
   /* Picard's steps need not lower the residual, nor need Newton's first ones from rest. */
   control.undamped =
@@ -206,19 +206,31 @@ static PetscErrorCode Continue(Flow *flow)
   return PETSC_SUCCESS;
 }
 
+static PetscErrorCode AttemptEased(void *context, double ease, HpOutcome *outcome)
+{
+  Flow *flow = context;
+  return Attempt(flow, flow->climb.cap, ease, false, outcome);
+}
+
 /* The step is halved on failure. If that does not help either, the flow needs a higher degree. */
 static PetscErrorCode Descend(Flow *flow)
 {
   Climb *climb = &flow->climb;
-  const bool stuck = climb->failures >= 2 && climb->cap < TopDegree(flow);
-  const double stride = climb->ease < 1.25 * climb->stride ? climb->ease : climb->stride;
+  const HpStepRule rule = {.growth = 1.5,
+                           .easyFactorisations = 1,
+                           .reduction = 0.5,
+                           .leastStep = climb->borrowed ? 0.05 : leastStride,
+                           .stretch = 0.25};
+  HpContinuation continuation = {climb->ease, 0, climb->stride};
   HpOutcome outcome;
-  PetscCall(Attempt(flow, climb->cap + (stuck ? 2 : 0), stuck ? climb->ease : climb->ease - stride, false, &outcome));
-  if (outcome.stopped) return PETSC_SUCCESS;
-  if (stuck) return outcome.converged ? PETSC_SUCCESS : FallBack(flow, &outcome);
-  climb->stride = stride * (!outcome.converged ? 0.5 : outcome.factorisations <= 1 ? 1.5 : 1);
-  if (outcome.converged || climb->stride >= (climb->borrowed ? 0.05 : leastStride)) return PETSC_SUCCESS;
-  if (climb->cap < TopDegree(flow)) return PETSC_SUCCESS;
+  bool stalled;
+  if (climb->failures >= 2 && climb->cap < TopDegree(flow)) {
+    PetscCall(Attempt(flow, climb->cap + 2, climb->ease, false, &outcome));
+    return outcome.converged || outcome.stopped ? PETSC_SUCCESS : FallBack(flow, &outcome);
+  }
+  PetscCall(HpContinuationStep(&continuation, &rule, AttemptEased, flow, &outcome, &stalled));
+  climb->stride = continuation.step;
+  if (!stalled || climb->cap < TopDegree(flow)) return PETSC_SUCCESS;
   return climb->borrowed ? FlowRest(flow) : GiveUp(flow, &outcome);
 }
 

@@ -7,9 +7,29 @@ static double *TakeZeros(HpPatch *patch)
   return memset(HpPatchTake(patch), 0, patch->count * sizeof(double));
 }
 
-double *HpPatchNewTangent(HpPatch *patch)
+double *HpPatchNewTangent(HpPatch *patch, HpCoupling *coupling, int s, int t)
 {
-  return TakeZeros(patch);
+  coupling->any = true;
+  coupling->tangent[s][t] = memset(patch->work->nextTangent, 0, patch->count * sizeof(double));
+  patch->work->nextTangent += patch->count;
+  return coupling->tangent[s][t];
+}
+
+static HpCoupling *Coupling(const HpPatch *patch, int f, int g)
+{
+  return &patch->couplings[g + patch->space->layout.fieldCount * f];
+}
+
+static PetscErrorCode ClearTangents(HpPatch *patch)
+{
+  HpPatchWork *work = patch->work;
+  const size_t fields = patch->space->layout.fieldCount;
+  const size_t terms = fields * patch->slots;
+  for (size_t k = 0; k < fields * fields; k++)
+    if (patch->couplings[k].any) patch->couplings[k] = (HpCoupling){0};
+  PetscCall(MemoryGrow(&work->tangents, &work->tangentCapacity, terms * terms * patch->count, sizeof(double)));
+  work->nextTangent = work->tangents;
+  return PETSC_SUCCESS;
 }
 
 /* The integrals of `terms` against each test function of a field, before signs. */
@@ -92,9 +112,9 @@ static void AddShear(HpPatch *patch, int d, int t, const double shear[])
       patch->change[g][HP_DX + d][q] -= shear[q] * patch->flux[g][HP_DX + t][q];
     }
     for (int f = 0; f < fields; f++)
-      for (int s = 0; s < HP_LAPLACIAN; s++)
-        if (patch->tangent[f][g][s][HP_DX + t])
-          DenseAddProduct(count, patch->tangent[f][g][s][HP_DX + t], moved, patch->change[f][s]);
+      for (int s = 0; s <= HP_DY; s++)
+        if (Coupling(patch, f, g)->tangent[s][HP_DX + t])
+          DenseAddProduct(count, Coupling(patch, f, g)->tangent[s][HP_DX + t], moved, patch->change[f][s]);
   }
 }
 
@@ -112,15 +132,15 @@ void HpPatchAddMotion(HpPatch *patch, int extra, const double *motion[2][3])
   for (int q = 0; q < patch->count && patch->space->layout.radial && motion[1][HP_VALUE]; q++)
     if (patch->x[1][q] != 0) growth[q] += motion[1][HP_VALUE][q] / patch->x[1][q];
   for (int f = 0; f < patch->space->layout.fieldCount; f++)
-    for (int s = 0; s < HP_LAPLACIAN; s++)
-      DenseAddProduct(patch->count, growth, patch->flux[f][s], patch->change[f][s]);
+    for (int s = 0; s <= HP_DY; s++) DenseAddProduct(patch->count, growth, patch->flux[f][s], patch->change[f][s]);
   HpPatchAddColumn(patch, extra);
 }
 
 static PetscErrorCode GetPairs(HpPatch *patch, int f, int g, int direction, int testOrder, int trialOrder,
                                const double **values)
 {
-  HpPairs *pairs = &patch->work->pairs[f][g][direction][testOrder][trialOrder];
+  const int *kind = patch->work->kind;
+  HpPairs *pairs = &patch->work->pairs[kind[g] + patch->work->kinds * kind[f]][direction][testOrder][trialOrder];
   const HpLine *line = patch->line[direction];
   const int m = patch->work->modes[f].modes, n = patch->work->modes[g].modes, count = line->count;
   if (pairs->line != line || pairs->testModes != m || pairs->trialModes != n) {
@@ -142,7 +162,7 @@ static bool PullBack(const HpPatch *patch, int f, int g, int a, int b, double fa
   bool any = false;
   for (int s = 0; s < patch->slots; s++)
     for (int t = 0; t < patch->slots && patch->work->chain[s][a]; t++) {
-      const double *tangent = patch->tangent[f][g][s][t], *left = patch->work->chain[s][a];
+      const double *tangent = Coupling(patch, f, g)->tangent[s][t], *left = patch->work->chain[s][a];
       const double *right = patch->work->chain[t][b], *weight = patch->weight;
       if (!tangent || !right) continue;
       if (!any) memset(factor, 0, patch->count * sizeof(double));
@@ -226,11 +246,12 @@ static PetscErrorCode AddTerms(HpPatch *patch, void (*terms)(void *, HpPatch *),
       patch->flux[f][s] = TakeZeros(patch);
       patch->change[f][s] = patch->linearise && patch->space->layout.extras.count ? TakeZeros(patch) : NULL;
     }
-  if (patch->linearise) memset(patch->tangent, 0, sizeof patch->tangent);
+  if (patch->linearise) PetscCall(ClearTangents(patch));
   terms(context, patch);
   AddResidual(patch, residual);
   for (int f = 0; f < fields && patch->linearise; f++)
-    for (int g = 0; g < fields; g++) PetscCall(AddBlock(patch, f, g));
+    for (int g = 0; g < fields; g++)
+      if (Coupling(patch, f, g)->any) PetscCall(AddBlock(patch, f, g));
   return PETSC_SUCCESS;
 }
 

@@ -1,19 +1,33 @@
 /* Geometry and fields on a patch, one direction at a time. */
 #include "hp/element/work.h"
 
+static void SortFields(const HpLayout *layout, HpPatchWork *work)
+{
+  const HpField *fields = layout->fields;
+  for (int f = 0; f < layout->fieldCount; f++) {
+    int like = 0;
+    while (fields[like].family != fields[f].family || fields[like].lower != fields[f].lower) like++;
+    work->kind[f] = like < f ? work->kind[like] : work->kinds++;
+  }
+}
+
 PetscErrorCode HpPatchCreate(const HpSpace *space, bool laplacian, HpPatch **created)
 {
+  const size_t fields = space->layout.fieldCount;
   PetscCall(PetscNew(created));
   HpPatch *patch = *created;
-  patch->space = space, patch->slots = laplacian ? HP_SLOTS : HP_LAPLACIAN;
-  PetscCall(PetscMalloc1(1, &patch->work));
+  patch->space = space;
+  patch->dimension = 2;
+  patch->slots = laplacian ? HP_SLOTS : HP_DX + patch->dimension;
+  PetscCall(PetscNew(&patch->work));
   HpPatchWork *work = patch->work;
   work->derivatives = laplacian ? HP_DERIVATIVES : 3;
-  PetscCall(PetscMemzero(work->pairs, sizeof work->pairs));
-  const size_t terms = (size_t)space->layout.fieldCount * patch->slots, arrays = 48 + 3 * terms + terms * terms;
+  SortFields(&space->layout, work);
+  PetscCall(PetscCalloc2(work->kinds * work->kinds, &work->pairs, fields * fields, &patch->couplings));
+  const size_t arrays = 48 + 3 * fields * patch->slots;
   const size_t pairs = (size_t)(space->maxDegree + 1) * (space->maxDegree + 1);
-  return PetscMalloc3(arrays * HP_PATCH_POINTS, &work->pool, pairs * HP_MAX_POINTS, &work->half, pairs * pairs,
-                      &work->block);
+  return PetscMalloc5(arrays * HP_PATCH_POINTS, &work->pool, pairs * HP_MAX_POINTS, &work->half, pairs * pairs,
+                      &work->block, fields, &work->modes, fields, &work->coefficients);
 }
 
 PetscErrorCode HpPatchDestroy(HpPatch **patch)
@@ -21,8 +35,11 @@ PetscErrorCode HpPatchDestroy(HpPatch **patch)
   if (!*patch) return PETSC_SUCCESS;
   HpPatchWork *work = (*patch)->work;
   HpPairs *pairs = (HpPairs *)work->pairs;
-  for (size_t k = 0; k < sizeof work->pairs / sizeof(HpPairs); k++) PetscCall(PetscFree(pairs[k].values));
-  PetscCall(PetscFree3(work->pool, work->half, work->block));
+  for (size_t k = 0; k < sizeof work->pairs[0] / sizeof(HpPairs) * work->kinds * work->kinds; k++)
+    PetscCall(PetscFree(pairs[k].values));
+  PetscCall(PetscFree5(work->pool, work->half, work->block, work->modes, work->coefficients));
+  PetscCall(PetscFree2(work->pairs, (*patch)->couplings));
+  PetscCall(PetscFree(work->tangents));
   PetscCall(PetscFree((*patch)->work));
   return PetscFree(*patch);
 }

@@ -12,13 +12,21 @@
 
 #include "hp/element/space.h"
 
-enum { HP_VALUE, HP_DX, HP_DY, HP_LAPLACIAN, HP_SLOTS }; /* the Laplacian is d2/dx2 + d2/dy2, also if radial */
+/* A patch has the first patch->slots of these. The Laplacian is the Cartesian one, also on a radial space. */
+enum { HP_VALUE, HP_DX, HP_DY, HP_DZ, HP_LAPLACIAN, HP_SLOTS };
 enum { HP_PATCH_POINTS = HP_MAX_POINTS * HP_MAX_POINTS };
 
 typedef struct HpPatchWork HpPatchWork;
 
+/* The derivatives of one field's fluxes by another field. */
+typedef struct {
+  bool any;
+  double *tangent[HP_SLOTS][HP_SLOTS];
+} HpCoupling;
+
 typedef struct {
   const HpSpace *space;
+  int dimension, slots;
   int cell;
   int side, edge;        /* -1 unless the patch is a side */
   const HpLine *line[2]; /* point q is at xi = line[0]->position[q % line[0]->count], eta = ...[q / line[0]->count] */
@@ -26,10 +34,10 @@ typedef struct {
   bool inverted;         /* the map's determinant is not positive at some point */
 
   /* Arrays over the points. */
-  double *x[2];
+  double *x[3];
   double *jacobian[2][2];             /* as in HpPlace */
   double *weight;                     /* Gauss weight times area or length, and times y if the space is radial */
-  double *normal[2];                  /* on a side: unit, outwards */
+  double *normal[3];                  /* on a side: unit, outwards */
   double *u[HP_MAX_FIELDS][HP_SLOTS]; /* the fields */
 
   /* During assembly only. The arrays start as zeros. */
@@ -40,8 +48,7 @@ typedef struct {
   double *extraResidual;                   /* of all extras: add to those of this cell, with weights applied */
 
   /* The rest is private. */
-  int slots;
-  double *tangent[HP_MAX_FIELDS][HP_MAX_FIELDS][HP_SLOTS][HP_SLOTS];
+  HpCoupling *couplings; /* [g + fieldCount * f] */
   HpPatchWork *work;
 } HpPatch;
 
@@ -55,13 +62,13 @@ void HpPatchOnCell(HpPatch *patch, const HpLine *xi, const HpLine *eta);
 void HpPatchOnSide(HpPatch *patch, int side, const HpLine *line);
 void HpPatchAtPoint(HpPatch *patch, const double reference[2]);
 
-double *HpPatchNewTangent(HpPatch *patch);
+double *HpPatchNewTangent(HpPatch *patch, HpCoupling *coupling, int s, int t);
 
 /* The derivative of flux[f][s] by u[g][t] at each point, to be added to. Only those asked for cost any work. */
 static inline double *HpTangent(HpPatch *patch, int f, int s, int g, int t)
 {
-  double **tangent = &patch->tangent[f][g][s][t];
-  return *tangent ? *tangent : (*tangent = HpPatchNewTangent(patch));
+  HpCoupling *coupling = &patch->couplings[g + patch->space->layout.fieldCount * f];
+  return coupling->tangent[s][t] ? coupling->tangent[s][t] : HpPatchNewTangent(patch, coupling, s, t);
 }
 
 /* The Jacobian's entries for the extras, when patch->linearise is set. `extra`, `row` and `column` count from the

@@ -141,7 +141,7 @@ static void FitCell(HpFamily family, const HpLine *gauss, double samples[][MAX_S
 
 PetscErrorCode HpSpaceInterpolate(const HpSpace *space, HpFunction *function, void *context, double values[])
 {
-  double samples[HP_MAX_FIELDS][MAX_SAMPLES][MAX_SAMPLES] = {{{0}}};
+  double samples[HP_MAX_FIELDS][MAX_SAMPLES][MAX_SAMPLES];
   HpModes modes;
   for (int c = 0; c < space->mesh->cellCount; c++) {
     const HpLine *gauss = HpLineGauss(space->degrees[c] + 1);
@@ -151,7 +151,7 @@ PetscErrorCode HpSpaceInterpolate(const HpSpace *space, HpFunction *function, vo
         const HpPlace place = HpSpacePlace(space, values, c, reference);
         double fields[HP_MAX_FIELDS] = {0};
         PetscCall(function(context, c, reference, place.x, fields));
-        for (int f = 0; f < HP_MAX_FIELDS; f++) samples[f][b][a] = fields[f];
+        for (int f = 0; f < space->layout.fieldCount; f++) samples[f][b][a] = fields[f];
       }
     for (int f = 0; f < space->layout.fieldCount; f++) {
       HpSpaceModes(space, c, f, &modes);

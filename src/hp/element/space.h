@@ -4,7 +4,7 @@
 
 #include "hp/mesh/mesh.h"
 
-enum { HP_MAX_FIELDS = 4, HP_MAX_EXTRAS = 48, HP_CELL_MODES = HP_MAX_MODES * HP_MAX_MODES };
+enum { HP_MAX_FIELDS = 40, HP_MAX_EXTRAS = 48, HP_CELL_MODES = HP_MAX_MODES * HP_MAX_MODES };
 
 /* One scalar field. Fields of the same name form one split for -pc_type fieldsplit. */
 typedef struct {

@@ -18,15 +18,18 @@ typedef struct {
 
 struct HpPatchWork {
   int derivatives; /* 3, or 6 with the Laplacian */
-  HpModes modes[HP_MAX_FIELDS];
-  double coefficients[HP_MAX_FIELDS][HP_CELL_MODES];
+  HpModes *modes;  /* this and the next for each field */
+  double (*coefficients)[HP_CELL_MODES];
+  int kinds, kind[HP_MAX_FIELDS]; /* fields of one family and degree are of one kind */
   HpLine point[2];
   /* Slot s is the sum over a of chain[s][a] times reference derivative a. NULL stands for zero. */
   double *chain[HP_SLOTS][HP_DERIVATIVES];
   double *reference[HP_DERIVATIVES];
   double *pool, *free; /* arrays over the points are cut from the pool */
   double *half, *block;
-  HpPairs pairs[HP_MAX_FIELDS][HP_MAX_FIELDS][2][3][3]; /* test field, trial field, direction, their derivatives */
+  double *tangents, *nextTangent; /* a pool for these alone */
+  size_t tangentCapacity;
+  HpPairs (*pairs)[2][3][3]; /* by the kinds of test and trial field, the direction, and their derivatives */
   const HpCellMatrix *matrix;
 };
 

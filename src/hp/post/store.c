@@ -58,23 +58,25 @@ PetscErrorCode HpWriteVtu(Folder *folder, double time, const HpSpace *space, con
   return VtuFinish(&vtu);
 }
 
+enum { DESCRIPTION_SIZE = 48 * (HP_MAX_FIELDS + 1) };
+
 /* "velocity Q(p), velocity Q(p), pressure Q(p-1), plane" */
-static const char *DescribeFields(const HpLayout *layout, char text[256])
+static const char *DescribeFields(const HpLayout *layout, char text[DESCRIPTION_SIZE])
 {
   int length = 0;
   for (int f = 0; f < layout->fieldCount; f++) {
     const HpField *field = &layout->fields[f];
-    length += snprintf(text + length, 256 - length, "%.32s %c(p%.0d), ", field->name,
+    length += snprintf(text + length, DESCRIPTION_SIZE - length, "%.32s %c(p%.0d), ", field->name,
                        field->family == HP_CONTINUOUS ? 'Q' : 'P', -field->lower);
   }
-  snprintf(text + length, 256 - length, "%s", layout->radial ? "axisymmetric" : "plane");
+  snprintf(text + length, DESCRIPTION_SIZE - length, "%s", layout->radial ? "axisymmetric" : "plane");
   return text;
 }
 
 PetscErrorCode HpSave(Checkpoint *checkpoint, const HpSpace *space, const double values[])
 {
   const HpMesh *mesh = space->mesh;
-  char text[256];
+  char text[DESCRIPTION_SIZE];
   double *numbers;
   PetscCall(PetscMalloc1(4 * (size_t)mesh->cellCount, &numbers));
   for (int n = 0; n < 4 * mesh->cellCount; n++) numbers[n] = mesh->cells[n >> 2].vertex[n & 3];
@@ -138,7 +140,7 @@ PetscErrorCode HpLoadDegrees(Restart *restart, const HpMesh *mesh, int **degrees
 
 PetscErrorCode HpLoadValues(Restart *restart, const HpSpace *space, double values[])
 {
-  char text[256];
+  char text[DESCRIPTION_SIZE];
   double *numbers;
   PetscCall(RestartExpect(restart, "fields", DescribeFields(&space->layout, text)));
   PetscCall(ReadRows(restart, "coefficients", space->size, 1, "unknowns", &numbers));

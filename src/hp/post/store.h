@@ -5,7 +5,7 @@
 #include "output/checkpoint.h"
 #include "output/vtu.h"
 
-enum { HP_MAX_OUTPUTS = 16 };
+enum { HP_MAX_OUTPUTS = 64 };
 
 /* What to write. `sample` gives the components of all fields, one after another, at point q of the patch. */
 typedef struct {

@@ -144,7 +144,7 @@ static PetscErrorCode JudgeStep(HpSystem *system, SNESConvergedReason *reason)
   system->lastStep = whole ? step : 0;
   if (!whole) system->secants = 0;
   const bool met = !system->limited && (whole ? left : step) <= control->tolerance;
-  const bool stalled = system->fresh && step <= control->floor && (!whole || ratio > 0.9);
+  const bool stalled = system->fresh && step <= control->roundoff && (!whole || ratio > 0.9);
   if (!system->userTolerance && (met || stalled)) *reason = SNES_CONVERGED_SNORM_RELATIVE;
   else if (control->impatient && system->fresh && (share < 0.2 || ratio > 2)) *reason = SNES_DIVERGED_DTOL;
   else if (!system->userSteps && control->maxSteps && system->refresh &&
@@ -291,7 +291,7 @@ PetscErrorCode HpSystemSolve(HpSystem *system, const HpControl *control, double 
     if (reason != SNES_DIVERGED_LINE_SEARCH && reason != SNES_DIVERGED_LOCAL_MIN) break;
     /* At rounding level no step lowers the residual, and old factors may point the wrong way. */
     PetscCall(StepLength(system, &step));
-    if (step <= fmax(control->tolerance, system->fresh ? control->floor : 0) && !system->limited)
+    if (step <= fmax(control->tolerance, system->fresh ? control->roundoff : 0) && !system->limited)
       reason = SNES_CONVERGED_SNORM_RELATIVE;
     if (reason > 0 || system->fresh) break;
     system->refresh = true;

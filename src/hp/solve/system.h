@@ -37,7 +37,10 @@ typedef struct {
   /* Optional, collective, after every step. Setting *stop ends the solve. */
   PetscErrorCode (*watch)(void *context, int step, double residualNorm, bool *stop);
   void *context;
-  double floor;  /* optional: a step this short that no longer helps has met rounding, which counts as converged */
+  union {
+    double roundoff; /* optional: a step this short that no longer helps has met rounding, and counts as converged */
+    double floor;
+  };
   bool secant;   /* improves the steps that reuse factors by Broyden's update */
   bool undamped; /* takes every step whole, unless the user has chosen a line search */
   /* Fields that follow from the others, as a pressure does. They do not count in the length of a step. */
