@@ -8,6 +8,7 @@ static inline uint64_t Mix(uint64_t z)
   return z ^ (z >> 31);
 }
 
+/* 2^64 over the golden ratio, the increment of SplitMix64. */
 static const uint64_t golden = 0x9E3779B97F4A7C15U;
 
 uint64_t CheckpointHash(uint64_t hash, const void *bytes, size_t size)
@@ -29,7 +30,8 @@ static int64_t Place(const Block *block, int64_t local)
   int64_t place = 0, stride = 1;
   for (int d = block->rank - 1; d >= 0; d--) {
     place += (block->start[d] + local % block->count[d]) * stride;
-    local /= block->count[d], stride *= block->shape[d];
+    local /= block->count[d];
+    stride *= block->shape[d];
   }
   return place;
 }
@@ -125,10 +127,15 @@ PetscErrorCode BlockWrite(const Block *block, const double values[], SharedFile 
 hid_t BlockSelect(const Block *block, hid_t fileSpace)
 {
   hsize_t start[BLOCK_MAX_RANK], count[BLOCK_MAX_RANK];
-  for (int d = 0; d < block->rank; d++) start[d] = block->start[d], count[d] = block->count[d];
+  for (int d = 0; d < block->rank; d++) {
+    start[d] = block->start[d];
+    count[d] = block->count[d];
+  }
   const hid_t memory = H5Screate_simple(block->rank, count, NULL);
-  if (BlockSize(block) == 0) H5Sselect_none(fileSpace), H5Sselect_none(memory);
-  else if (block->rank > 0) H5Sselect_hyperslab(fileSpace, H5S_SELECT_SET, start, NULL, count, NULL);
+  if (BlockSize(block) == 0) {
+    H5Sselect_none(fileSpace);
+    H5Sselect_none(memory);
+  } else if (block->rank > 0) H5Sselect_hyperslab(fileSpace, H5S_SELECT_SET, start, NULL, count, NULL);
   return memory;
 }
 

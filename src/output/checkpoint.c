@@ -32,7 +32,9 @@ PetscErrorCode CheckpointDestroy(Checkpoint **checkpoint)
   if (!*checkpoint) return PETSC_SUCCESS;
   for (size_t k = 0; k < (*checkpoint)->count; k++) {
     Item *item = &(*checkpoint)->items[k];
-    PetscCall(PetscFree(item->name) || PetscFree(item->values) || PetscFree(item->text));
+    PetscCall(PetscFree(item->name));
+    PetscCall(PetscFree(item->values));
+    PetscCall(PetscFree(item->text));
   }
   PetscCall(PetscFree((*checkpoint)->items));
   return PetscFree(*checkpoint);
@@ -62,7 +64,7 @@ PetscErrorCode CheckpointPutArray(Checkpoint *checkpoint, const char *name, size
   Block block = {2, {(int64_t)rows, (int64_t)columns}};
   double *room;
   PetscCallMPI(MPI_Bcast(block.shape, 2, MPI_INT64_T, 0, checkpoint->folder->comm));
-  if (checkpoint->folder->rank == 0) block.count[0] = block.shape[0], block.count[1] = block.shape[1];
+  if (checkpoint->folder->rank == 0) memcpy(block.count, block.shape, sizeof block.count);
   PetscCall(CheckpointPutBlock(checkpoint, name, &block, &room));
   return PetscArraycpy(room, values, BlockSize(&block));
 }
@@ -91,7 +93,8 @@ PetscErrorCode CheckpointPutText(Checkpoint *checkpoint, const char *name, const
 static hid_t TextType(const char *text)
 {
   const hid_t type = H5Tcopy(H5T_C_S1);
-  H5Tset_size(type, strlen(text) + 1), H5Tset_cset(type, H5T_CSET_UTF8);
+  H5Tset_size(type, strlen(text) + 1);
+  H5Tset_cset(type, H5T_CSET_UTF8);
   return type;
 }
 
@@ -120,14 +123,18 @@ static bool PlaceItem(hid_t file, Item *item)
               space = H5Screate_simple(item->block.rank, shape, NULL);
   const hid_t links = H5Pcreate(H5P_LINK_CREATE), creation = H5Pcreate(H5P_DATASET_CREATE);
   H5Pset_create_intermediate_group(links, 1);
-  H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY), H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER);
+  H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY);
+  H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER);
   H5Pset_obj_track_times(creation, false);
   const hid_t dataset = H5Dcreate2(file, item->name, type, space, links, creation, H5P_DEFAULT);
   const haddr_t offset = H5Dget_offset(dataset);
   const bool placed = (offset != HADDR_UNDEF || H5Sget_simple_extent_npoints(space) == 0) &&
                       WriteAttribute(dataset, "checksum", H5T_NATIVE_UINT64, &item->checksum);
   item->offset = (int64_t)offset;
-  H5Pclose(links), H5Pclose(creation), H5Sclose(space), H5Tclose(type);
+  H5Pclose(links);
+  H5Pclose(creation);
+  H5Sclose(space);
+  H5Tclose(type);
   return H5Dclose(dataset) >= 0 && placed;
 }
 
@@ -147,7 +154,9 @@ static void *HeadGrow(void *bytes, size_t size, H5FD_file_image_op_t operation, 
 
 static herr_t HeadKeep(void *bytes, H5FD_file_image_op_t operation, void *context)
 {
-  (void)bytes, (void)operation, (void)context;
+  (void)bytes;
+  (void)operation;
+  (void)context;
   return 0;
 }
 

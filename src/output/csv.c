@@ -5,8 +5,8 @@
 void CsvPutText(FILE *stream, const char *text)
 {
   double number;
-  const bool formula = text[0] && strchr("=+-@", text[0]) && !TextToNumber(text, &number),
-             quoted = formula || strpbrk(text, ",;\"\r\n");
+  const bool formula = text[0] && strchr("=+-@", text[0]) && !TextToNumber(text, &number);
+  const bool quoted = formula || strpbrk(text, ",;\"\r\n");
   if (quoted) fputs(formula ? "\"'" : "\"", stream);
   for (; *text; text++) {
     if (*text == '"') fputc('"', stream);
@@ -25,10 +25,14 @@ PetscErrorCode CsvWrite(Folder *folder, const char *name, int columns, const cha
   SharedFile file;
   FILE *stream = open_memstream(&text, &size);
   if (!stream) return PETSC_ERR_MEM;
-  for (int c = 0; c < columns && folder->rank == 0; c++)
-    CsvPutText(stream, header[c]), fputc(c + 1 < columns ? ',' : '\n', stream);
-  for (size_t i = 0; i < rows * columns; i++)
-    fputs(TextNumber(values[i], number), stream), fputc((i + 1) % columns ? ',' : '\n', stream);
+  for (int c = 0; c < columns && folder->rank == 0; c++) {
+    CsvPutText(stream, header[c]);
+    fputc(c + 1 < columns ? ',' : '\n', stream);
+  }
+  for (size_t i = 0; i < rows * columns; i++) {
+    fputs(TextNumber(values[i], number), stream);
+    fputc((i + 1) % columns ? ',' : '\n', stream);
+  }
   if (fclose(stream) != 0 || !text) return PETSC_ERR_MEM;
   PetscCallMPI(MPI_Exscan(&(int64_t){(int64_t)size}, &offset, 1, MPI_INT64_T, MPI_SUM, folder->comm));
   const PetscErrorCode code = SharedFileOpen(folder, name, &file);

@@ -8,6 +8,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+/* The ranks of a killed job linger for a moment, so a lock is tried for three seconds. */
+enum { LOCK_TRIES = 60, LOCK_PAUSE_MICROSECONDS = 50000 };
+
 PetscErrorCode FolderInit(Folder *folder, MPI_Comm comm, const char *path)
 {
   *folder = (Folder){.comm = comm, .lock = -1};
@@ -30,11 +33,11 @@ static PetscErrorCode MakeAndLock(Folder *folder)
   folder->lock = open(folder->path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
   WriteCheck(folder->lock >= 0 && access(folder->path, W_OK) == 0, "%s: cannot write to the output folder: %s",
              folder->path, strerror(errno));
-  /* The ranks of a killed job linger for a moment. File systems without locks give other errors, and are let through.
-   */
+  /* File systems without locks give other errors, and are let through. */
   for (int tries = 0; flock(folder->lock, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK; tries++) {
-    WriteCheck(tries < 60, "%s: another run is writing to this folder; choose another output.dir", folder->path);
-    usleep(50000);
+    WriteCheck(tries < LOCK_TRIES, "%s: another run is writing to this folder; choose another output.dir",
+               folder->path);
+    usleep(LOCK_PAUSE_MICROSECONDS);
   }
   return PETSC_SUCCESS;
 }
@@ -47,7 +50,8 @@ PetscErrorCode FolderOpen(Folder *folder)
 PetscErrorCode FolderClose(Folder *folder)
 {
   if (folder->lock >= 0) close(folder->lock);
-  folder->lock = -1, folder->frameCount = folder->frameCapacity = 0;
+  folder->lock = -1;
+  folder->frameCount = folder->frameCapacity = 0;
   return PetscFree(folder->frames);
 }
 
@@ -67,7 +71,8 @@ static const char *PartPath(const Folder *folder, const char *name, char path[FO
 static PetscErrorCode Publish(const Folder *folder, const char *name)
 {
   char part[FOLDER_PATH_SIZE], path[FOLDER_PATH_SIZE];
-  PartPath(folder, name, part), FolderPath(folder, name, path);
+  PartPath(folder, name, part);
+  FolderPath(folder, name, path);
   const int error = rename(part, path) == 0 ? 0 : errno;
   if (error) unlink(part);
   WriteCheck(!error, "%s: cannot be written: %s", path, strerror(error));

@@ -1,4 +1,5 @@
 /* Reading a checkpoint. Each rank opens the file for itself, so that a damaged one cannot leave any of them waiting. */
+#include "base/event.h"
 #include "output/block.h"
 #include <errno.h>
 #include <sys/stat.h>
@@ -15,9 +16,11 @@ struct Restart {
 
 static bool ReadAttribute(hid_t owner, const char *name, hid_t type, void *value)
 {
-  const hid_t attribute = H5Aopen(owner, name, H5P_DEFAULT), space = H5Aget_space(attribute);
+  const hid_t attribute = H5Aopen(owner, name, H5P_DEFAULT);
+  const hid_t space = H5Aget_space(attribute);
   const bool read = H5Sget_simple_extent_npoints(space) == 1 && H5Aread(attribute, type, value) >= 0;
-  H5Sclose(space), H5Aclose(attribute);
+  H5Sclose(space);
+  H5Aclose(attribute);
   return read;
 }
 
@@ -25,14 +28,16 @@ static bool ReadAttribute(hid_t owner, const char *name, hid_t type, void *value
 static hid_t TextTypeLike(hid_t stored, size_t size)
 {
   const hid_t type = H5Tcopy(H5T_C_S1);
-  H5Tset_size(type, size), H5Tset_cset(type, H5Tget_cset(stored));
+  H5Tset_size(type, size);
+  H5Tset_cset(type, H5Tget_cset(stored));
   H5Tclose(stored);
   return type;
 }
 
 static bool ReadLabel(hid_t file, const char *name, char text[LABEL_SIZE])
 {
-  const hid_t attribute = H5Aopen(file, name, H5P_DEFAULT), type = TextTypeLike(H5Aget_type(attribute), LABEL_SIZE);
+  const hid_t attribute = H5Aopen(file, name, H5P_DEFAULT);
+  const hid_t type = TextTypeLike(H5Aget_type(attribute), LABEL_SIZE);
   H5Aclose(attribute);
   const bool read = ReadAttribute(file, name, type, text);
   H5Tclose(type);
@@ -68,7 +73,7 @@ PetscErrorCode RestartOpen(MPI_Comm comm, const char *path, Restart **restart)
 {
   Hdf5Quieten();
   PetscCall(PetscNew(restart));
-  (*restart)->comm = comm, (*restart)->file = H5I_INVALID_HID;
+  **restart = (Restart){.comm = comm, .file = H5I_INVALID_HID};
   snprintf((*restart)->path, sizeof(*restart)->path, "%s", path);
   const PetscErrorCode code = ErrorAgree(comm, Open(*restart));
   if (code) PetscCall(RestartClose(restart));
@@ -114,15 +119,18 @@ bool RestartHas(const Restart *restart, const char *name)
 static PetscErrorCode ReadShape(const Restart *restart, const char *name, int rank, int64_t shape[])
 {
   hsize_t extents[BLOCK_MAX_RANK];
-  const hid_t dataset = H5Dopen2(restart->file, name, H5P_DEFAULT), space = H5Dget_space(dataset);
+  const hid_t dataset = H5Dopen2(restart->file, name, H5P_DEFAULT);
+  const hid_t space = H5Dget_space(dataset);
   const bool read =
       H5Sget_simple_extent_ndims(space) == rank && H5Sget_simple_extent_dims(space, extents, NULL) == rank;
-  H5Sclose(space), H5Dclose(dataset);
+  H5Sclose(space);
+  H5Dclose(dataset);
   DamageCheck(read, "is missing or has another rank");
   double bytes = sizeof(double);
   for (int d = 0; d < rank; d++) {
     DamageCheck(extents[d] <= (hsize_t)restart->bytes, "is larger than the file");
-    shape[d] = (int64_t)extents[d], bytes *= (double)extents[d];
+    shape[d] = (int64_t)extents[d];
+    bytes *= (double)extents[d];
   }
   DamageCheck(bytes <= (double)restart->bytes, "is larger than the file");
   return PETSC_SUCCESS;
@@ -142,12 +150,15 @@ static PetscErrorCode ReadBlock(const Restart *restart, const char *name, const 
     InputCheck(shape[d] == block->shape[d],
                "%s: %s has %lld entries along axis %d in the checkpoint, but this case needs %lld", restart->path, name,
                (long long)shape[d], d, (long long)block->shape[d]);
-  const hid_t dataset = H5Dopen2(restart->file, name, H5P_DEFAULT), space = H5Dget_space(dataset),
-              memory = BlockSelect(block, space);
+  const hid_t dataset = H5Dopen2(restart->file, name, H5P_DEFAULT);
+  const hid_t space = H5Dget_space(dataset);
+  const hid_t memory = BlockSelect(block, space);
   const bool read =
       (BlockSize(block) == 0 || H5Dread(dataset, H5T_NATIVE_DOUBLE, memory, space, H5P_DEFAULT, values) >= 0) &&
       ReadAttribute(dataset, "checksum", H5T_NATIVE_UINT64, checksum);
-  H5Sclose(memory), H5Sclose(space), H5Dclose(dataset);
+  H5Sclose(memory);
+  H5Sclose(space);
+  H5Dclose(dataset);
   DamageCheck(read, "cannot be read");
   return PETSC_SUCCESS;
 }
@@ -156,7 +167,7 @@ static PetscErrorCode ReadAndVerify(const Restart *restart, const char *name, co
                                     double values[])
 {
   uint64_t stored = 0;
-  PetscCall(ErrorAgree(restart->comm, ReadBlock(restart, name, block, values, &stored)));
+  TimedCall(EVENT_RESTART, ErrorAgree(restart->comm, ReadBlock(restart, name, block, values, &stored)));
   uint64_t sum = BlockChecksum(block, values);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_UINT64_T, MPI_SUM, sharers));
   DamageCheck(sum == stored, "does not match its checksum");

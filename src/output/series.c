@@ -3,7 +3,7 @@
 #include "base/memory.h"
 #include "output/csv.h"
 
-enum { NAME_SIZE = 320 };
+enum { NAME_SIZE = 320, FIRST_ROWS = 4096 };
 
 PetscErrorCode SeriesCreate(MPI_Comm comm, const char *name, int columns, const char *const header[], Series *series)
 {
@@ -14,13 +14,15 @@ PetscErrorCode SeriesCreate(MPI_Comm comm, const char *name, int columns, const 
   PetscCall(PetscCalloc1(columns, &series->header));
   series->columns = columns;
   for (int c = 0; c < columns; c++) PetscCall(PetscStrallocpy(header[c], &series->header[c]));
-  return MemoryGrow(&series->values, &series->capacity, 4096, columns * sizeof(double));
+  return MemoryGrow(&series->values, &series->capacity, FIRST_ROWS, columns * sizeof(double));
 }
 
 PetscErrorCode SeriesDestroy(Series *series)
 {
   for (int c = 0; c < series->columns; c++) PetscCall(PetscFree(series->header[c]));
-  PetscCall(PetscFree(series->header) || PetscFree(series->name) || PetscFree(series->values));
+  PetscCall(PetscFree(series->header));
+  PetscCall(PetscFree(series->name));
+  PetscCall(PetscFree(series->values));
   *series = (Series){0};
   return PETSC_SUCCESS;
 }

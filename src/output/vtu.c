@@ -33,7 +33,8 @@ static const char *FrameName(size_t index, char name[NAME_SIZE])
 static void Flush(Vtu *vtu, Array *array)
 {
   SharedFileWrite(&vtu->file, vtu->data + array->position, array->buffer, array->used);
-  array->position += (int64_t)array->used, array->used = 0;
+  array->position += (int64_t)array->used;
+  array->used = 0;
 }
 
 static inline void Put(Vtu *vtu, int which, const void *bytes, size_t size)
@@ -94,8 +95,11 @@ static int64_t LayOut(Vtu *vtu, const VtuPiece *piece, const int64_t own[3], con
     const int counted = a < FIELDS ? mesh[a].counted : piece->fields[a - FIELDS].onCells;
     const int64_t bytes = a < FIELDS ? mesh[a].bytes : 8 * piece->fields[a - FIELDS].components;
     Array *array = &vtu->arrays[a];
-    array->start = start, array->bytes = bytes * total[counted], array->used = 0;
-    array->position = start + 8 + bytes * before[counted], array->end = array->position + bytes * own[counted];
+    array->start = start;
+    array->bytes = bytes * total[counted];
+    array->used = 0;
+    array->position = start + 8 + bytes * before[counted];
+    array->end = array->position + bytes * own[counted];
     start += 8 + array->bytes;
   }
   return start;
@@ -162,9 +166,12 @@ PetscErrorCode VtuFinish(Vtu **finished)
   Vtu vtu = **finished;
   Folder *folder = vtu.file.folder;
   bool whole = true;
-  for (int a = 0; a < vtu.count; a++)
-    Flush(&vtu, &vtu.arrays[a]), whole = whole && vtu.arrays[a].position == vtu.arrays[a].end;
-  PetscCall(PetscFree(vtu.arrays) || PetscFree(*finished));
+  for (int a = 0; a < vtu.count; a++) {
+    Flush(&vtu, &vtu.arrays[a]);
+    whole = whole && vtu.arrays[a].position == vtu.arrays[a].end;
+  }
+  PetscCall(PetscFree(vtu.arrays));
+  PetscCall(PetscFree(*finished));
   ErrorCheck(PETSC_ERR_PLIB, whole, "%s: the piece differs from what was announced", vtu.file.name);
   PetscCall(SharedFileClose(&vtu.file));
   PetscCall(MemoryGrow(&folder->frames, &folder->frameCapacity, folder->frameCount + 1, sizeof(double)));

@@ -32,7 +32,7 @@ static PetscErrorCode CheckInputsSafe(const Run *run)
   CaseSetting setting;
   for (int i = 0; CaseSettingAt(run->settings, i, &setting); i++) {
     if (!setting.path) continue;
-    const char *slash = strrchr(setting.path, '/'), *name = slash ? slash + 1 : setting.path;
+    const char *name = basename(setting.path);
     InputCheck(!IsResultName(run, name) || !SameFile(setting.path, FolderPath(&run->folder, name, path)),
                "%s: a result would overwrite %s; rename it or choose another output.dir", setting.where, setting.path);
   }
@@ -47,11 +47,19 @@ static uint64_t Stamp(const char *path)
   return CheckpointHash(status.st_ino, &status.st_mtim, sizeof status.st_mtim) | 1;
 }
 
+typedef struct {
+  int exists;
+  int isRestart; /* it is the one to resume from */
+} Found;
+
 /* Rank 0 looks, since nodes may see a shared file system at different moments. */
-static PetscErrorCode Look(Run *run, const char *path, const char *restart, int seen[2])
+static PetscErrorCode FindCheckpoint(Run *run, const char *path, const char *restart, Found *found)
 {
-  if (run->rank == 0) run->stamp = Stamp(path), seen[0] = run->stamp != 0, seen[1] = restart && SameFile(restart, path);
-  PetscCallMPI(MPI_Bcast(seen, 2, MPI_INT, 0, run->comm));
+  if (run->rank == 0) {
+    run->stamp = Stamp(path);
+    *found = (Found){.exists = run->stamp != 0, .isRestart = restart && SameFile(restart, path)};
+  }
+  PetscCallMPI(MPI_Bcast(found, sizeof *found, MPI_BYTE, 0, run->comm));
   return PETSC_SUCCESS;
 }
 
@@ -109,27 +117,33 @@ static PetscErrorCode OpenRestart(Run *run, const char *path, bool own)
   return PETSC_SUCCESS;
 }
 
+/* The case file's name without its folder and ending, or the solver's name. */
+static void NameRun(Run *run, const char *caseFile)
+{
+  const char *name = caseFile ? basename(caseFile) : run->solver->name;
+  const char *dot = strrchr(name, '.');
+  const size_t length = dot && dot != name ? (size_t)(dot - name) : strlen(name);
+  snprintf(run->name, sizeof run->name, "%.*s", (int)length, name);
+}
+
 PetscErrorCode RunPlanFolder(Run *run, const char *caseFile)
 {
   char path[FOLDER_PATH_SIZE];
-  int seen[2];
-  const char *dir = CaseText(run->settings, "output.dir"), *restart = CaseText(run->settings, "restart");
-  const bool automatic = CaseChoice(run->settings, "restart") == 0,
-             overwrite = CaseBool(run->settings, "output.overwrite");
-  const char *slash = caseFile ? strrchr(caseFile, '/') : NULL,
-             *stem = slash      ? slash + 1
-                     : caseFile ? caseFile
-                                : run->solver->name,
-             *dot = strrchr(stem, '.');
-  snprintf(run->name, sizeof run->name, "%.*s", (int)(dot && dot != stem ? (size_t)(dot - stem) : strlen(stem)), stem);
+  const char *dir = CaseText(run->settings, "output.dir");
+  NameRun(run, caseFile);
   snprintf(path, sizeof path, "%s.out", run->name);
   PetscCall(FolderInit(&run->folder, run->comm, dir ? dir : path));
   PetscCall(ErrorAgree(run->comm, CheckInputsSafe(run)));
-  PetscCall(Look(run, FolderPath(&run->folder, checkpointName, path), automatic ? path : restart, seen));
-  const bool exists = seen[0], own = seen[1];
-  if (exists && !own) PetscCall(CheckEarlierCheckpoint(run, path, overwrite));
-  if (!exists) PetscCall(ErrorAgree(run->comm, run->rank == 0 ? CheckEarlierSummary(run) : PETSC_SUCCESS));
-  if (own || (restart && !automatic)) PetscCall(OpenRestart(run, automatic ? path : restart, own));
+
+  const bool automatic = CaseChoice(run->settings, "restart") == 0;
+  const bool overwrite = CaseBool(run->settings, "output.overwrite");
+  FolderPath(&run->folder, checkpointName, path);
+  const char *restart = automatic ? path : CaseText(run->settings, "restart");
+  Found found;
+  PetscCall(FindCheckpoint(run, path, restart, &found));
+  if (found.exists && !found.isRestart) PetscCall(CheckEarlierCheckpoint(run, path, overwrite));
+  if (!found.exists) PetscCall(ErrorAgree(run->comm, run->rank == 0 ? CheckEarlierSummary(run) : PETSC_SUCCESS));
+  if (found.isRestart || (restart && !automatic)) PetscCall(OpenRestart(run, restart, found.isRestart));
   return PETSC_SUCCESS;
 }
 
@@ -172,47 +186,9 @@ void RunRestoreCheckpoint(Run *run)
   run->setAside = false;
 }
 
-static PetscErrorCode PutJson(Checkpoint *checkpoint, const char *name, const json_t *value)
+void RunDropEarlierCheckpoint(Run *run)
 {
-  char *text = json_dumps(value, 0);
-  const PetscErrorCode code = text ? CheckpointPutText(checkpoint, name, text) : PETSC_ERR_MEM;
-  free(text);
-  return code;
-}
-
-static PetscErrorCode Fill(Run *run, Checkpoint *checkpoint)
-{
-  CaseSetting setting;
-  json_t *settings = json_object();
-  for (int i = 0; CaseSettingAt(run->settings, i, &setting); i++)
-    if (setting.given) json_object_set_new(settings, setting.name, JsonText(setting.value));
-  const PetscErrorCode code = PutJson(checkpoint, "settings", settings);
-  json_decref(settings);
-  PetscCall(code);
-  PetscCall(CheckpointPutText(checkpoint, "version", RUNNEL_VERSION));
-  PetscCall(CheckpointPutArray(checkpoint, "frames", run->folder.frameCount, 1, run->folder.frames));
-  if (run->scan) PetscCall(PutJson(checkpoint, "scan", run->scan));
-  return run->solver->save(run, run->state, checkpoint);
-}
-
-PetscErrorCode RunSave(Run *run, const char *status)
-{
-  const double start = MPI_Wtime(), written = run->folder.writeSeconds;
   char path[FOLDER_PATH_SIZE];
-  Checkpoint *checkpoint;
-  PetscCall(CheckpointCreate(&run->folder, &checkpoint));
-  PetscErrorCode code = Fill(run, checkpoint);
-  if (!code) code = CheckpointCommit(checkpoint, run->solver->name, status);
-  PetscCall(CheckpointDestroy(&checkpoint));
-  PetscCall(code);
   if (run->rank == 0) unlink(FolderPath(&run->folder, setAsideName, path));
   run->setAside = false;
-  run->checkpointSeconds = MPI_Wtime() - start;
-  run->folder.writeSeconds = written + run->checkpointSeconds;
-  return PETSC_SUCCESS;
-}
-
-PetscErrorCode RunCheckpoint(Run *run)
-{
-  return RunSave(run, "unfinished");
 }

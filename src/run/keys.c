@@ -40,7 +40,7 @@ bool RunIsCommonResult(const Result *result)
   return false;
 }
 
-void RunKeyTables(const RunnelSolver *solver, const Key *tables[12])
+void RunKeyTables(const RunnelSolver *solver, const Key *tables[RUN_KEY_TABLES])
 {
   int count = 0;
   for (; solver->keys[count]; count++) tables[count] = solver->keys[count];

@@ -3,6 +3,8 @@
 
 #include "run/run.h"
 
+enum { RUN_KEY_TABLES = SOLVER_KEY_TABLES + 3 }; /* room for a solver's and the common ones */
+
 extern const Key runKeys[], scanKeys[];
 extern const Result runResults[];
 bool RunIsCommonResult(const Result *result);
@@ -13,7 +15,11 @@ PetscErrorCode RunPlanFolder(Run *run, const char *caseFile);
 PetscErrorCode RunOpenFolder(Run *run);
 /* Local. Undoes the setting aside of an earlier run's checkpoint, if this run could write none. */
 void RunRestoreCheckpoint(Run *run);
-PetscErrorCode RunSave(Run *run, const char *status);
+/* Removes that checkpoint, once this run has written its own. */
+void RunDropEarlierCheckpoint(Run *run);
+
+/* The checkpoint of a run that has finished or stopped. */
+PetscErrorCode RunSaveAtEnd(Run *run);
 
 /* Checks every value, and sets the first that is still to be solved. */
 PetscErrorCode ScanPrepare(Run *run);
@@ -27,4 +33,4 @@ PetscErrorCode PageWrite(const Run *run, const char *figures);
 /* The word "markdown" or "man" chooses that format; any other gives plain text. */
 void HelpPrint(const RunnelSolver *solver, const char *word);
 /* The solver's tables of keys and the common ones, ending with NULL. */
-void RunKeyTables(const RunnelSolver *solver, const Key *tables[12]);
+void RunKeyTables(const RunnelSolver *solver, const Key *tables[RUN_KEY_TABLES]);

@@ -1,13 +1,11 @@
 #include "base/event.h"
 #include "base/memory.h"
-#include "base/start.h"
 #include "run/private.h"
 #include <locale.h>
-#include <stdarg.h>
 
 PetscErrorCode RunnelCreate(MPI_Comm comm, const RunnelSolver *solver, Runnel *runnel)
 {
-  const Key *tables[12];
+  const Key *tables[RUN_KEY_TABLES];
   PetscCall(EventsRegister());
   PetscCall(PetscNew(runnel));
   Run *run = *runnel;
@@ -25,17 +23,34 @@ PetscErrorCode RunnelCreate(MPI_Comm comm, const RunnelSolver *solver, Runnel *r
   return CaseCreate(tables, solver->prefixes, &run->settings);
 }
 
+/* Releases all that RunnelSetFromOptions makes, whether it succeeded or not. */
+static PetscErrorCode TearDown(Run *run)
+{
+  if (run->state) PetscCall(run->solver->destroy(&run->state));
+  run->state = NULL;
+  PetscCall(RestartClose(&run->restart));
+  PetscCall(FolderClose(&run->folder));
+  json_object_clear(run->summary.root);
+  json_object_clear(run->summary.units);
+  json_array_clear(run->warnings);
+  json_decref(run->scan);
+  run->scan = NULL;
+  run->unitless = false;
+  run->resumed = false;
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode RunnelDestroy(Runnel *runnel)
 {
   Run *run = *runnel;
   if (!run) return PETSC_SUCCESS;
-  if (run->state) PetscCall(run->solver->destroy(&run->state));
-  PetscCall(RestartClose(&run->restart));
+  PetscCall(TearDown(run));
   PetscCall(ReportDestroy(&run->report));
-  PetscCall(FolderClose(&run->folder));
   PetscCall(CaseDestroy(&run->settings));
-  json_decref(run->summary.root), json_decref(run->summary.units);
-  json_decref(run->warnings), json_decref(run->scan), json_decref(run->overrides);
+  json_decref(run->summary.root);
+  json_decref(run->summary.units);
+  json_decref(run->warnings);
+  json_decref(run->overrides);
   PetscCallMPI(MPI_Comm_free(&run->verdicts));
   return PetscFree(*runnel);
 }
@@ -64,18 +79,18 @@ static PetscErrorCode ReadSettings(Run *run, const char *caseFile)
     PetscCall(CaseSet(run->settings, origin, CaseText(run->settings, "scan.key"),
                       CaseItems(run->settings, "scan.values").texts[0]));
   }
-  PetscCall(CaseCheck(run->settings));
-  run->checkpointEvery = CaseInt(run->settings, "checkpoint.every");
-  run->wallTime = CaseReal(run->settings, "wall_time");
-  return CaseExport(run->settings);
+  return CaseCheck(run->settings);
 }
 
 static PetscErrorCode SetUp(Run *run, const char *caseFile)
 {
-  PetscCall(ReadSettings(run, caseFile));
+  TimedCall(EVENT_CASE, ReadSettings(run, caseFile));
+  PetscCall(CaseExport(run->settings)); /* it may turn logging on, which must not happen inside an event */
+  run->checkpointEvery = CaseInt(run->settings, "checkpoint.every");
+  run->wallTime = CaseHas(run->settings, "wall_time") ? CaseReal(run->settings, "wall_time") : INFINITY;
   PetscCall(RunPlanFolder(run, caseFile));
   if (run->solver->steady && CaseHas(run->settings, "scan")) PetscCall(ScanPrepare(run));
-  PetscCall(run->solver->setUp(run, &run->state));
+  TimedCall(EVENT_SET_UP, run->solver->setUp(run, &run->state));
   return RestartClose(&run->restart);
 }
 
@@ -92,47 +107,15 @@ PetscErrorCode RunnelSetFromOptions(Runnel run, const char *caseFile)
   ErrorCheck(PETSC_ERR_ORDER, !run->state, "RunnelSetFromOptions can be called only once on a run");
   const double start = MPI_Wtime();
   const locale_t earlier = UsePlainLocale();
-  const PetscErrorCode code = SetUp(run, caseFile);
+  PetscErrorCode code = SetUp(run, caseFile);
   uselocale(earlier);
-  PetscCall(ErrorSettle(run->verdicts, code, &run->alone));
-  run->solveSeconds = MPI_Wtime() - start, run->ready = true;
+
+  code = ErrorSettle(run->verdicts, code, &run->alone);
+  if (code && !run->alone) PetscCall(TearDown(run)); /* so that the caller may try again */
+  PetscCall(code);
+  run->solveSeconds = MPI_Wtime() - start;
+  run->ready = true;
   return PETSC_SUCCESS;
-}
-
-bool RunStopWanted(Run *run)
-{
-  const double now = MPI_Wtime();
-  /* Old long steps fade, so that one slow write does not end the run early. */
-  if (run->polled > 0) run->longestStep = fmax(now - run->polled, 0.99 * run->longestStep);
-  run->polled = now;
-  const double reserve = 2 * run->longestStep + 4 * run->checkpointSeconds + 0.02 * run->wallTime;
-  return ProcessSignalled() || now - run->started + reserve >= run->wallTime;
-}
-
-PetscErrorCode RunShouldStop(Run *run, bool *stop)
-{
-  int wanted = RunStopWanted(run);
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &wanted, 1, MPI_INT, MPI_MAX, run->comm));
-  *stop = wanted;
-  return PETSC_SUCCESS;
-}
-
-void RunWarn(Run *run, const char *format, ...)
-{
-  char text[1024];
-  size_t index;
-  json_t *earlier;
-  va_list arguments;
-  va_start(arguments, format);
-  vsnprintf(text, sizeof text, format, arguments);
-  va_end(arguments);
-  json_array_foreach(run->warnings, index, earlier)
-  {
-    if (strcmp(json_string_value(earlier), text) == 0) return;
-  }
-  json_array_append_new(run->warnings, JsonText(text));
-  ProgressClear(&run->progress);
-  if (run->rank == 0) fprintf(stderr, "runnel-%s: warning: %s\n", run->solver->name, text);
 }
 
 static void WarnUnused(Run *run)
@@ -140,6 +123,13 @@ static void WarnUnused(Run *run)
   CaseSetting setting;
   for (int i = 0; CaseSettingAt(run->settings, i, &setting); i++)
     if (setting.given && !setting.used) RunWarn(run, "%s: had no effect on this run", setting.where);
+}
+
+static PetscErrorCode DrawFigures(Run *run)
+{
+  PetscCall(ReportCreate(run->comm, &run->report));
+  if (run->solver->report) PetscCall(run->solver->report(run, run->state, run->report));
+  return ReportFinish(run->report, &run->figures);
 }
 
 static PetscErrorCode SolveAndWrite(Run *run)
@@ -150,11 +140,10 @@ static PetscErrorCode SolveAndWrite(Run *run)
   run->solveSeconds += MPI_Wtime() - start - run->folder.writeSeconds;
   ProgressClear(&run->progress);
   PetscCall(code);
-  PetscCall(RunSave(run, run->stopped ? "unfinished" : "finished"));
-  PetscCall(run->solver->write(run, run->state));
-  PetscCall(ReportCreate(run->comm, &run->report));
-  if (run->solver->report) PetscCall(run->solver->report(run, run->state, run->report));
-  PetscCall(ReportFinish(run->report, &run->figures));
+
+  PetscCall(RunSaveAtEnd(run));
+  TimedCall(EVENT_RESULT_FILES, run->solver->write(run, run->state));
+  TimedCall(EVENT_REPORT, DrawFigures(run));
   if (!run->stopped) WarnUnused(run);
   run->peakMemory = MemoryPeak();
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &run->peakMemory, 1, MPI_DOUBLE, MPI_MAX, run->comm));
@@ -162,7 +151,7 @@ static PetscErrorCode SolveAndWrite(Run *run)
 }
 
 /* Puts the common entries first. A failed run keeps none of the solver's numbers. */
-static PetscErrorCode Conclude(Run *run, const char *failure)
+static PetscErrorCode CompleteSummary(Run *run, const char *failure)
 {
   Summary *summary = &run->summary;
   json_t *own = summary->root;
@@ -177,17 +166,26 @@ static PetscErrorCode Conclude(Run *run, const char *failure)
   if (!failure) json_object_update(summary->root, own);
   json_object_set(summary->root, "warnings", run->warnings);
   json_decref(own);
+  return PETSC_SUCCESS;
+}
+
+/* Writes the report and the summary. `failure` is the message of a failed run, else NULL. */
+static PetscErrorCode Conclude(Run *run, const char *failure)
+{
+  PetscCall(CompleteSummary(run, failure));
   if (!run->opened || (run->rank != 0 && !run->alone)) return PETSC_SUCCESS;
-  /* The summary vouches for the other files, so it comes last; that of a failure is worth the last free bytes. */
-  if (!failure) PetscCall(PageWrite(run, run->figures));
-  if (failure) PetscCall(FolderRemove(&run->folder, "report.html", NULL));
-  PetscCall(SummaryWrite(summary, &run->folder));
-  return failure ? PageWrite(run, "") : PETSC_SUCCESS;
+  if (failure) { /* the last free bytes of a disk go to the summary */
+    PetscCall(FolderRemove(&run->folder, "report.html", NULL));
+    PetscCall(SummaryWrite(&run->summary, &run->folder));
+    return PageWrite(run, "");
+  }
+  TimedCall(EVENT_REPORT, PageWrite(run, run->figures));
+  return SummaryWrite(&run->summary, &run->folder); /* last, since it vouches for the other files */
 }
 
 static PetscErrorCode SolveAndConclude(Run *run)
 {
-  char failure[1024];
+  char failure[RUN_MESSAGE_SIZE];
   PetscErrorCode code = ErrorSettle(run->verdicts, SolveAndWrite(run), &run->alone);
   if (!code) code = ErrorAgree(run->comm, Conclude(run, NULL));
   if (!code) return PETSC_SUCCESS;

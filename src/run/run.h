@@ -9,12 +9,15 @@
 #include "runnel/runnel.h"
 
 typedef struct Run Run;
+struct Outline;
+
+enum { SOLVER_KEY_TABLES = 9, RUN_MESSAGE_SIZE = 1024 };
 
 /* All hooks are collective. */
 struct RunnelSolver {
-  const char *name;   /* "duct" */
-  const char *title;  /* one line for -help */
-  const Key *keys[8]; /* tables beside the common one; ends with NULL */
+  const char *name;                   /* "duct" */
+  const char *title;                  /* one line for -help */
+  const Key *keys[SOLVER_KEY_TABLES]; /* tables beside the common one; ends with NULL */
   const Result *results;
   const char *const *prefixes; /* of its PETSc objects, or NULL */
   bool steady;                 /* offers `scan` */
@@ -24,6 +27,8 @@ struct RunnelSolver {
   /* Reads the settings, builds the problem and loads run->restart if there is one. It writes nothing, and any error
    * in it counts as bad input. In a scan it is called again for each value with the earlier *state, to start from. */
   PetscErrorCode (*setUp)(Run *run, void **state);
+  /* Optional: the size, memory and dimensionless numbers that -check prints, after setUp. See run/outline.h. */
+  PetscErrorCode (*outline)(Run *run, void *state, struct Outline *outline);
   /* Solves and fills the summary. When RunShouldStop tells it to, it sets run->stopped and returns success. */
   PetscErrorCode (*solve)(Run *run, void *state);
   /* Puts the state into a checkpoint: at the end, and whenever solve calls RunCheckpoint. */
@@ -45,6 +50,7 @@ struct Run {
   Summary summary;
   Progress progress;
   PetscInt checkpointEvery; /* 0 for never */
+  bool checkOnly;           /* -check: no solve follows, so setUp may leave out large allocations */
   bool stopped;
   bool unitless; /* set by a solver whose case has no dimensions, so that no unit is shown */
 
@@ -56,12 +62,18 @@ struct Run {
   const char *figures; /* the report's HTML */
   MPI_Comm verdicts;   /* for ErrorSettle */
   bool strict;         /* the options database is ours alone */
-  bool ready, resumed, opened, alone, setAside;
-  uint64_t stamp;    /* of the folder's checkpoint when the run was planned */
-  json_t *overrides; /* options and values in turn */
-  json_t *scan;      /* a row for each value solved */
+  bool ready;          /* set up, and not yet solved */
+  bool resumed;        /* from the output folder's own checkpoint */
+  bool opened;         /* the output folder is ours */
+  bool alone;          /* this rank has failed, and the others have not noticed */
+  bool setAside;       /* an earlier run's checkpoint waits under another name */
+  uint64_t stamp;      /* of the folder's checkpoint when the run was planned */
+  json_t *overrides;   /* options and values in turn */
+  json_t *scan;        /* a row for each value solved */
   json_t *warnings;
-  double started, wallTime, polled, longestStep, checkpointSeconds, solveSeconds, peakMemory;
+  double started, polled; /* MPI_Wtime at RunnelCreate, and at the last RunStopWanted */
+  double wallTime;        /* infinite if there is no limit */
+  double longestStep, checkpointSeconds, solveSeconds, peakMemory;
 };
 
 static inline const char *RunUnit(const Run *run, const char *unit)

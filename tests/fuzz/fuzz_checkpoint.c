@@ -47,7 +47,8 @@ static herr_t Collect(hid_t file, const char *name, const H5L_info_t *link, void
   dataset->block.rank = H5Sget_simple_extent_dims(space, shape, NULL);
   for (int d = 0; d < dataset->block.rank; d++) dataset->block.shape[d] = (int64_t)shape[d];
   H5Dread(stored, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, dataset->block.rank ? (void *)dataset->values : dataset->text);
-  H5Sclose(space), H5Tclose(type);
+  H5Sclose(space);
+  H5Tclose(type);
   return H5Dclose(stored);
 }
 

@@ -39,20 +39,26 @@ static void Place(const Toy *toy, int64_t cell, double dx, double dy, double pos
 {
   const int64_t *shape = toy->block.shape, row = toy->block.start[0] + cell / shape[1];
   position[0] = ((double)(cell % shape[1]) + dx) / (double)shape[1];
-  position[1] = ((double)row + dy) / (double)shape[0], position[2] = 0;
+  position[1] = ((double)row + dy) / (double)shape[0];
+  position[2] = 0;
 }
 
 static PetscErrorCode Destroy(void **state)
 {
   Toy *toy = *state;
   PetscCall(SeriesDestroy(&toy->history));
-  return PetscFree(toy->u) || PetscFree(toy->target) || PetscFree(toy->probes) || PetscFree(*state);
+  PetscCall(PetscFree(toy->u));
+  PetscCall(PetscFree(toy->target));
+  PetscCall(PetscFree(toy->probes));
+  return PetscFree(*state);
 }
 
-static bool Fails(const Run *run, int phase)
+typedef enum { IN_SET_UP, IN_SOLVE } Phase; /* in the order of the words of fail.in */
+
+static bool Fails(const Run *run, Phase phase)
 {
   return CaseHas(run->settings, "fail.rank") && CaseInt(run->settings, "fail.rank") == run->rank &&
-         CaseChoice(run->settings, "fail.in") == phase;
+         CaseChoice(run->settings, "fail.in") == (int)phase;
 }
 
 static PetscErrorCode FillTarget(Toy *toy, Formula *target)
@@ -68,16 +74,18 @@ static PetscErrorCode FillTarget(Toy *toy, Formula *target)
 static PetscErrorCode SetUp(Run *run, void **state)
 {
   const double *cells = CaseItems(run->settings, "cells").reals;
-  const int64_t nx = (int64_t)cells[0], ny = (int64_t)cells[1], first = ny * run->rank / run->ranks,
-                rows = ny * (run->rank + 1) / run->ranks - first;
+  const int64_t nx = (int64_t)cells[0], ny = (int64_t)cells[1];
+  const int64_t first = ny * run->rank / run->ranks;
+  const int64_t rows = ny * (run->rank + 1) / run->ranks - first;
   Toy *toy;
   if (*state) PetscCall(Destroy(state));
   PetscCall(PetscNew(&toy));
   *state = toy;
   *toy = (Toy){{2, {ny, nx}, {first, 0}, {rows, nx}}, rows * nx};
-  InputCheck(!Fails(run, 0), "rank %d cannot set up", run->rank);
+  InputCheck(!Fails(run, IN_SET_UP), "rank %d cannot set up", run->rank);
   PetscCall(MemoryCheck(run->comm, 64 * (double)toy->size, CaseWhere(run->settings, "cells")));
-  PetscCall(PetscCalloc1(toy->size, &toy->u) || PetscMalloc1(toy->size, &toy->target));
+  PetscCall(PetscCalloc1(toy->size, &toy->u));
+  PetscCall(PetscMalloc1(toy->size, &toy->target));
   PetscCall(ErrorAgree(run->comm, FillTarget(toy, CaseFormula(run->settings, "target"))));
   PetscCall(ProbesRead(run->settings, 2, &toy->probeCount, &toy->probes));
   PetscCall(SeriesCreate(run->comm, "history.csv", 2, (const char *[]){"step", "mean"}, &toy->history));
@@ -102,7 +110,7 @@ static PetscErrorCode Solve(Run *run, void *state)
   const double rate = CaseReal(run->settings, "rate"), steps = CaseReal(run->settings, "steps");
   const char *name;
   double mean;
-  SolveCheck(!Fails(run, 1), "rank %d broke down", run->rank);
+  SolveCheck(!Fails(run, IN_SOLVE), "rank %d broke down", run->rank);
   SolveCheck(rate <= 1, "the iteration overshoots");
   while (toy->step < steps && !run->stopped) {
     for (int64_t i = 0; i < toy->size; i++) toy->u[i] += rate * (toy->target[i] - toy->u[i]);
@@ -140,7 +148,8 @@ static PetscErrorCode WriteVtu(Run *run, const Toy *toy)
   for (int64_t i = 0; i < toy->size; i++) {
     for (int corner = 0; corner < 4; corner++) {
       Place(toy, i, corner == 1 || corner == 2, corner >= 2, position);
-      VtuAddPoint(vtu, position), VtuAddValues(vtu, 1, 3, position);
+      VtuAddPoint(vtu, position);
+      VtuAddValues(vtu, 1, 3, position);
     }
     VtuAddCell(vtu, VTK_QUAD, 4, (int64_t[]){4 * i, 4 * i + 1, 4 * i + 2, 4 * i + 3});
   }
@@ -153,8 +162,10 @@ static PetscErrorCode WriteProbe(Run *run, const Probe *probe)
 {
   double *values, position[3];
   PetscCall(PetscMalloc1(probe->points, &values));
-  for (PetscInt i = 0; i < probe->points; i++)
-    ProbePoint(probe, i, position), values[i] = FormulaEvaluate(CaseFormula(run->settings, "target"), position, 0);
+  for (PetscInt i = 0; i < probe->points; i++) {
+    ProbePoint(probe, i, position);
+    values[i] = FormulaEvaluate(CaseFormula(run->settings, "target"), position, 0);
+  }
   const PetscErrorCode code = CsvWriteProbe(&run->folder, probe, 2, 1, (const char *[]){"target"}, values);
   PetscCall(PetscFree(values));
   return code;
@@ -165,7 +176,10 @@ static PetscErrorCode Write(Run *run, void *state)
   const Toy *toy = state;
   double *rows;
   PetscCall(PetscMalloc1(3 * toy->size, &rows));
-  for (int64_t i = 0; i < toy->size; i++) Place(toy, i, 0.5, 0.5, rows + 3 * i), rows[3 * i + 2] = toy->u[i];
+  for (int64_t i = 0; i < toy->size; i++) {
+    Place(toy, i, 0.5, 0.5, rows + 3 * i);
+    rows[3 * i + 2] = toy->u[i];
+  }
   const PetscErrorCode code =
       CsvWrite(&run->folder, "profile.csv", 3, (const char *[]){"x", "y", "u"}, toy->size, rows);
   PetscCall(PetscFree(rows));
@@ -181,7 +195,8 @@ static PetscErrorCode DrawMaps(Run *run, const Toy *toy, Report *report)
   double at[4][3], corners[4][2], values[4];
   PetscCall(ReportMap(report, &(Map){"u [m]", {0, 0}, {1, 1}, CONTOURS_INTERFACE}));
   for (int64_t i = 0; i < toy->size; i++) {
-    Place(toy, i, 0, 0, at[0]), Place(toy, i, 1, 1, at[2]);
+    Place(toy, i, 0, 0, at[0]);
+    Place(toy, i, 1, 1, at[2]);
     ReportRectangle(report, at[0], at[2], toy->u[i], toy->u[i]);
   }
   for (int meshed = 0; meshed < 2; meshed++) {
@@ -192,10 +207,14 @@ static PetscErrorCode DrawMaps(Run *run, const Toy *toy, Report *report)
     for (int64_t i = 0; i < toy->size; i++) {
       for (int k = 0; k < 4; k++) {
         Place(toy, i, k == 1 || k == 2, k >= 2, at[k]);
-        corners[k][0] = at[k][0], corners[k][1] = at[k][1], values[k] = FormulaEvaluate(target, at[k], 0);
+        corners[k][0] = at[k][0];
+        corners[k][1] = at[k][1];
+        values[k] = FormulaEvaluate(target, at[k], 0);
       }
       ReportQuad(report, corners, values, values);
-      if (meshed) ReportLine(report, at[0], at[1]), ReportLine(report, at[0], at[3]);
+      if (!meshed) continue;
+      ReportLine(report, at[0], at[1]);
+      ReportLine(report, at[0], at[3]);
     }
   }
   return PETSC_SUCCESS;

@@ -3,8 +3,12 @@
 #include "output/csv.h"
 #include "output/vtu.h"
 
-/* |grad rho| / rho shows waves in a gas beside a liquid; the largest of the three densities bounds it at an interface.
- */
+/* Schlieren is exp(-contrast * steepness / steepest): a wave a fortieth as steep as the steepest is mid-grey. */
+static const double contrast = 40;
+/* A relative change of density across the whole grid that is taken for round-off, and is not shown. */
+static const double roundOff = 1e-9;
+
+/* |grad rho| / rho shows waves in a gas beside a liquid. At an interface the largest of three densities bounds it. */
 static double Steepness(const TwophaseFlow *flow, const double state[], const PetscInt cell[3])
 {
   const double own = FlowDensity(flow, state, cell);
@@ -14,9 +18,9 @@ static double Steepness(const TwophaseFlow *flow, const double state[], const Pe
     beside[d] -= 1;
     const double before = FlowDensity(flow, state, beside);
     beside[d] += 2;
-    const double after = FlowDensity(flow, state, beside),
-                 width = GridWidth(&flow->problem.grid, d, flow->layout.first[d] + cell[d]);
-    sum += PetscSqr((after - before) / (2 * width * Max(own, Max(before, after))));
+    const double after = FlowDensity(flow, state, beside);
+    const double width = GridWidth(&flow->problem.grid, d, flow->layout.first[d] + cell[d]);
+    sum += PetscSqr((after - before) / (2 * width * PetscMax(own, PetscMax(before, after))));
   }
   return sqrt(sum);
 }
@@ -26,8 +30,8 @@ PetscErrorCode SchlierenPrepare(TwophaseFlow *flow, double time, double state[],
   const Grid *grid = &flow->problem.grid;
   const double start = MPI_Wtime();
   PetscCall(FlowFillGhosts(flow, time, state));
-  *steepest = 1e-9 / (grid->axis[0].upper - grid->axis[0].lower); /* round-off is not to be shown */
-  FOR_OWNED(cell, &flow->layout) *steepest = Max(*steepest, Steepness(flow, state, cell));
+  *steepest = roundOff / (grid->axis[0].upper - grid->axis[0].lower);
+  FOR_OWNED(cell, &flow->layout) *steepest = fmax(*steepest, Steepness(flow, state, cell));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, steepest, 1, MPI_DOUBLE, MPI_MAX, flow->run->comm));
   flow->run->folder.writeSeconds += MPI_Wtime() - start;
   return PETSC_SUCCESS;
@@ -35,7 +39,7 @@ PetscErrorCode SchlierenPrepare(TwophaseFlow *flow, double time, double state[],
 
 double Schlieren(const TwophaseFlow *flow, const double state[], const PetscInt cell[3], double steepest)
 {
-  return exp(-40 * Steepness(flow, state, cell) / steepest);
+  return exp(-contrast * Steepness(flow, state, cell) / steepest);
 }
 
 PetscErrorCode FrameWrite(TwophaseFlow *flow, const Fields *fields, double time, double state[])
@@ -53,7 +57,9 @@ PetscErrorCode FrameWrite(TwophaseFlow *flow, const Fields *fields, double time,
     arrays[f] = (VtuField){f < fields->count ? fields->names[f] : "schlieren", 1, true};
   for (int d = 0; d < 3; d++) {
     points[d] = layout->count[d] + (d < layout->dimension);
-    piece.points *= points[d], piece.cells *= layout->count[d], piece.links *= layout->count[d];
+    piece.points *= points[d];
+    piece.cells *= layout->count[d];
+    piece.links *= layout->count[d];
   }
   PetscCall(SchlierenPrepare(flow, time, state, &steepest));
   PetscCall(VtuCreate(&flow->run->folder, time, &piece, &vtu));

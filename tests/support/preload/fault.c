@@ -27,7 +27,10 @@ static Fault Count(const char *call, const char *path)
   if (!folder || strncmp(path, folder, strlen(folder)) != 0 || Setting("PMIX_RANK", 0) != Setting("FAULT_RANK", 0))
     return FAULT_NONE;
   FILE *file = log ? fopen(log, "a") : NULL;
-  if (file) fprintf(file, "%s %s\n", call, strrchr(path, '/') + 1), fclose(file);
+  if (file) {
+    fprintf(file, "%s %s\n", call, strrchr(path, '/') + 1);
+    fclose(file);
+  }
   const long number = count++;
   if (number == Setting("FAULT_KILL", -1)) return FAULT_KILL;
   return number >= Setting("FAULT_FULL", LONG_MAX) ? FAULT_FULL : FAULT_NONE;
