@@ -15,7 +15,7 @@ static void AddLinear(HpPatch *patch, int f, int s, int g, int t, double scale, 
 
 void MomentumAddConvection(HpPatch *patch, int field, double capacity, bool picard)
 {
-  for (int d = 0; d < 2; d++) {
+  for (int d = 0; d < patch->dimension; d++) {
     AddLinear(patch, field, HP_VALUE, field, HP_DX + d, capacity, patch->u[d][HP_VALUE]);
     if (patch->linearise && !picard)
       DenseAddScaled(patch->count, capacity, patch->u[field][HP_DX + d],
@@ -23,40 +23,47 @@ void MomentumAddConvection(HpPatch *patch, int field, double capacity, bool pica
   }
 }
 
-/* The parts of a divergence: du/dx, dv/dy and, on a radial space, v times 1/y. */
-static const int divergence[3][2] = {{FIELD_U, HP_DX}, {FIELD_V, HP_DY}, {FIELD_V, HP_VALUE}};
-
+/* The parts of a divergence are du/dx, dv/dy, and then dw/dz or, on a radial space, v times 1/y.
+ * inverse[k] is 1/y to the power k there, and NULL elsewhere. */
 static void AddDivergence(const Momentum *momentum, HpPatch *patch, const double *const inverse[3])
 {
-  const int parts = patch->space->layout.radial ? 3 : 2;
+  const bool radial = patch->space->layout.radial;
+  const int parts = patch->dimension + radial;
+  const int pressure = patch->dimension;
+  const int fields[3] = {FIELD_U, FIELD_V, radial ? FIELD_V : 2};
+  const int slots[3] = {HP_DX, HP_DY, radial ? HP_VALUE : HP_DZ};
   for (int a = 0; a < parts; a++) {
-    const int f = divergence[a][0], s = divergence[a][1];
     for (int b = 0; b < parts && momentum->gradDiv > 0; b++)
-      AddLinear(patch, f, s, divergence[b][0], divergence[b][1], momentum->gradDiv, inverse[a / 2 + b / 2]);
+      AddLinear(patch, fields[a], slots[a], fields[b], slots[b], momentum->gradDiv, inverse[a / 2 + b / 2]);
     if (momentum->pressureless) continue;
-    AddLinear(patch, f, s, FIELD_P, HP_VALUE, -1, inverse[a / 2]);
-    AddLinear(patch, FIELD_P, HP_VALUE, f, s, -1, inverse[a / 2]);
+    AddLinear(patch, fields[a], slots[a], pressure, HP_VALUE, -1, inverse[a / 2]);
+    AddLinear(patch, pressure, HP_VALUE, fields[a], slots[a], -1, inverse[a / 2]);
   }
 }
 
 /* The stress is mu S, and the rate's square changes by 2 S : d(grad u). So the viscosity's slope adds 2 mu' S S. */
 static void AddThinning(HpPatch *patch, const double slope[], const double inverseSquare[])
 {
-  static const int slots[5][2] = {
-      {FIELD_U, HP_DX}, {FIELD_V, HP_DY}, {FIELD_U, HP_DY}, {FIELD_V, HP_DX}, {FIELD_V, HP_VALUE}};
-  const int parts = inverseSquare ? 5 : 4;
-  static double strain[5][HP_PATCH_POINTS], scaled[HP_PATCH_POINTS];
-  for (int q = 0; q < patch->count; q++) {
-    strain[0][q] = 2 * patch->u[FIELD_U][HP_DX][q];
-    strain[1][q] = 2 * patch->u[FIELD_V][HP_DY][q];
-    strain[2][q] = strain[3][q] = patch->u[FIELD_U][HP_DY][q] + patch->u[FIELD_V][HP_DX][q];
-    strain[4][q] = inverseSquare ? 2 * patch->u[FIELD_V][HP_VALUE][q] * inverseSquare[q] : 0;
+  static double strain[9][HP_PATCH_POINTS], scaled[HP_PATCH_POINTS];
+  int fields[9], slots[9];
+  int parts = 0;
+  for (int i = 0; i < patch->dimension; i++)
+    for (int j = 0; j < patch->dimension; j++, parts++) {
+      fields[parts] = i;
+      slots[parts] = HP_DX + j;
+      for (int q = 0; q < patch->count; q++) strain[parts][q] = patch->u[i][HP_DX + j][q] + patch->u[j][HP_DX + i][q];
+    }
+  if (inverseSquare) {
+    fields[parts] = FIELD_V;
+    slots[parts] = HP_VALUE;
+    for (int q = 0; q < patch->count; q++) strain[parts][q] = 2 * patch->u[FIELD_V][HP_VALUE][q] * inverseSquare[q];
+    parts++;
   }
+
   for (int a = 0; a < parts; a++) {
     for (int q = 0; q < patch->count; q++) scaled[q] = 2 * slope[q] * strain[a][q];
     for (int b = 0; b < parts; b++)
-      DenseAddProduct(patch->count, scaled, strain[b],
-                      HpTangent(patch, slots[a][0], slots[a][1], slots[b][0], slots[b][1]));
+      DenseAddProduct(patch->count, scaled, strain[b], HpTangent(patch, fields[a], slots[a], fields[b], slots[b]));
   }
 }
 
@@ -70,8 +77,8 @@ static void AddStress(const Momentum *momentum, HpPatch *patch, const double inv
     values[q] = viscosity.value;
     slopes[q] = viscosity.slope;
   }
-  for (int f = 0; f < 2; f++)
-    for (int d = 0; d < 2; d++) {
+  for (int f = 0; f < patch->dimension; f++)
+    for (int d = 0; d < patch->dimension; d++) {
       AddLinear(patch, f, HP_DX + d, f, HP_DX + d, scale, constant ? NULL : values);
       if (!momentum->laplace) AddLinear(patch, f, HP_DX + d, d, HP_DX + f, scale, constant ? NULL : values);
     }
@@ -88,10 +95,10 @@ void MomentumAddTerms(const Momentum *momentum, HpPatch *patch)
     inverse[0][q] = 1 / patch->x[1][q];
     inverse[1][q] = inverse[0][q] * inverse[0][q];
   }
-  for (int f = 0; f < 2; f++) {
+  for (int f = 0; f < patch->dimension; f++) {
     if (momentum->density > 0) MomentumAddConvection(patch, f, momentum->density, momentum->picard);
     for (int q = 0; q < patch->count && momentum->force[f] != 0; q++) patch->flux[f][HP_VALUE][q] -= momentum->force[f];
   }
   AddStress(momentum, patch, radial ? inverse[1] : NULL);
-  AddDivergence(momentum, patch, (const double *[]){NULL, inverse[0], inverse[1]});
+  AddDivergence(momentum, patch, (const double *[]){NULL, radial ? inverse[0] : NULL, radial ? inverse[1] : NULL});
 }

@@ -1,4 +1,5 @@
-/* The Galerkin terms of steady incompressible flow on a cell. Fields 0, 1 and 2 are u, v and the pressure P:
+/* The Galerkin terms of steady incompressible flow on a cell. The first fields are the
+ * components of u, and the next is the pressure P:
  *
  *     (w, rho (u . grad) u - b) + (grad w, tau) - (div w, P) + gamma (div w, div u) = 0,     -(q, div u) = 0
  *
@@ -8,12 +9,12 @@
 #include "fluid/viscosity.h"
 #include "hp/element/patch.h"
 
-enum { FIELD_U, FIELD_V, FIELD_P };
+enum { FIELD_U, FIELD_V, FIELD_P }; /* in two dimensions */
 
 typedef struct {
   double density; /* 0 for creeping flow */
   ViscosityLaw viscosity;
-  double force[2]; /* b, per volume */
+  double force[3]; /* b, per volume */
   double gradDiv;  /* gamma */
   /* tau is mu (grad u + grad u^T), or if this is set mu grad u. With a constant viscosity the two differ only in their
    * natural boundary conditions. */
@@ -31,8 +32,19 @@ void MomentumAddConvection(HpPatch *patch, int field, double capacity, bool pica
 /* 2 D:D at point q. */
 static inline double MomentumRateSquared(const HpPatch *patch, int q)
 {
-  const double ux = patch->u[FIELD_U][HP_DX][q], vy = patch->u[FIELD_V][HP_DY][q];
-  const double shear = patch->u[FIELD_U][HP_DY][q] + patch->u[FIELD_V][HP_DX][q], y = patch->x[1][q];
-  const double hoop = !patch->space->layout.radial ? 0 : y > 0 ? patch->u[FIELD_V][HP_VALUE][q] / y : vy;
-  return 2 * (ux * ux + vy * vy + hoop * hoop) + shear * shear;
+  double stretch = 0;
+  double shear = 0;
+  for (int i = 0; i < patch->dimension; i++) {
+    stretch += patch->u[i][HP_DX + i][q] * patch->u[i][HP_DX + i][q];
+    for (int j = 0; j < i; j++) {
+      const double rate = patch->u[j][HP_DX + i][q] + patch->u[i][HP_DX + j][q];
+      shear += rate * rate;
+    }
+  }
+  if (patch->space->layout.radial) {
+    const double y = patch->x[1][q];
+    const double hoop = y > 0 ? patch->u[FIELD_V][HP_VALUE][q] / y : patch->u[FIELD_V][HP_DY][q];
+    stretch += hoop * hoop;
+  }
+  return 2 * stretch + shear;
 }

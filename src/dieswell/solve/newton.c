@@ -1,6 +1,7 @@
 #include "dieswell/solve/newton.h"
 
 #include "dieswell/flow/form.h"
+#include "hp/solve/continuation.h"
 
 typedef struct {
   Jet *jet;
@@ -9,6 +10,7 @@ typedef struct {
   double *kept;    /* the last solution that converged */
   double lipSlope; /* of that one */
   HpOutcome outcome;
+  int stage; /* of the continuation */
 } Newton;
 
 /* No step may turn the surface by more than about 0.3, or change a height by more than half. */
@@ -58,8 +60,8 @@ static PetscErrorCode RejectWrinkle(const Jet *jet, HpOutcome *outcome)
 
 static PetscErrorCode Iterate(Newton *newton, double tolerance, int maxSteps)
 {
-  const HpControl control = {tolerance,      maxSteps,          .reuse = 0.15, .limit = Limit,
-                             .watch = Watch, .context = newton, .floor = 1e-6, .follows[FIELD_P] = true};
+  const HpControl control = {tolerance,      maxSteps,          .reuse = 0.15,    .limit = Limit,
+                             .watch = Watch, .context = newton, .roundoff = 1e-6, .follows[FIELD_P] = true};
   PetscCall(JetPrepare(newton->jet, NULL));
   PetscCall(HpSystemSolve(newton->jet->system, &control, newton->jet->values, &newton->outcome));
   return newton->outcome.converged && !newton->jet->pinned ? RejectWrinkle(newton->jet, &newton->outcome)
@@ -148,17 +150,24 @@ static PetscErrorCode Try(Newton *newton, const SwellPhysics *physics, double to
 
 static const double roughTolerance = 1e-3;
 
+static PetscErrorCode Attempt(void *context, double share, HpOutcome *outcome)
+{
+  Newton *newton = context;
+  const SwellPhysics physics = PhysicsAt(&newton->problem->physics, newton->stage, share);
+  PetscCall(Try(newton, &physics, roughTolerance, 12));
+  *outcome = newton->outcome;
+  return PETSC_SUCCESS;
+}
+
 static PetscErrorCode Continue(Newton *newton, Stage stage)
 {
-  for (double share = 0, step = stage == STAGE_CUTOFF ? 0.25 : 1; share < 1;) {
-    const double next = fmin(1, share + step);
-    const SwellPhysics physics = PhysicsAt(&newton->problem->physics, stage, next);
-    PetscCall(Try(newton, &physics, roughTolerance, 12));
-    step = (next - share) * (!newton->outcome.converged ? 0.25 : newton->outcome.factorisations <= 5 ? 2 : 1);
-    if (newton->outcome.converged) share = next;
-    else if (step < 2e-3 * share + 1e-7) return GiveUp(newton, stage, share);
-  }
-  return PETSC_SUCCESS;
+  static const HpStepRule rule = {
+      .growth = 2, .easyFactorisations = 5, .reduction = 0.25, .leastStep = 1e-7, .leastShare = 2e-3};
+  HpContinuation share = {.target = 1, .step = stage == STAGE_CUTOFF ? 0.25 : 1};
+  HpOutcome outcome;
+  newton->stage = stage;
+  PetscCall(HpContinue(&share, &rule, Attempt, newton, &outcome));
+  return HpContinuationArrived(&share) ? PETSC_SUCCESS : GiveUp(newton, stage, share.value);
 }
 
 /* The surface can move only in a fluid that flows, so one Stokes solve on the flat jet comes first. */
