@@ -1,6 +1,9 @@
 /* runnel-twophase: its results, and its hooks into a run. */
+#include "base/event.h"
+#include "twophase/case/keys.h"
 #include "twophase/results/figures.h"
 #include "twophase/results/frame.h"
+#include "twophase/time/checkpoint.h"
 #include "twophase/time/solve.h"
 
 typedef struct {
@@ -8,39 +11,14 @@ typedef struct {
   Tube tube;
 } Twophase;
 
-static const Result results[] = {
-    {"time", "s", "Time reached"},
-    {"steps", "", "Steps taken, over all restarts"},
-    {"cells", "", "Cells in all"},
-    {"rhs_evaluations", "", "Evaluations of the right-hand side on the whole grid"},
-    {"retries", "", "Steps that had to be halved"},
-    {"rebalances", "", "Times that the cuts between the ranks were moved, since the last restart"},
-    {"skipped_share", "", "Share of the cells that were left out as uniform, over all evaluations"},
-    {"troubled_share", "", "Share that were stepped by finite volumes"},
-    {"error_l1.density", "kg/m^3", "In a shock tube, the mean distance of the cell values from the exact cell means"},
-    {"error_l1.velocity", "m/s", "The same for the velocity"},
-    {"error_l1.pressure", "Pa", "The same for the pressure"},
-    {"error_l1.fraction", "", "The same for the volume fraction"},
-    {"exact.star_pressure", "Pa", "In a shock tube, the exact pressure at the contact"},
-    {"exact.star_velocity", "m/s", "The exact speed of the contact"},
-    {"boundaries.*.peak_pressure", "Pa", "For each wall, the highest pressure in a cell next to it"},
-    {"boundaries.*.peak_time", "s", "When that was"},
-    {"boundaries.*.peak_position", "m", "Where that was"},
-    {"history.csv", NULL,
-     "For each step: time, each fluid's mass and volume, the energy, the least and greatest pressure"},
-    {"history_*.csv", NULL, "For each point probe and step: time, then the fields"},
-    {"profile.csv", NULL, "In 1D: x, then the fields of each cell at the end"},
-    {"exact.csv", NULL, "In a shock tube: the same for the exact solution"},
-    {"solution.pvd", NULL, "The list of the VTU frames, which hold the fields and `schlieren`"},
-    {NULL}};
-
 static PetscErrorCode SetUp(Run *run, void **state)
 {
   Twophase *twophase;
   PetscCall(PetscNew(&twophase));
   *state = twophase;
   PetscCall(TimeLoopCreate(run, &twophase->loop));
-  return TubeCreate(&twophase->loop.flow, &twophase->tube);
+  TimedCall(EVENT_EXACT, TubeCreate(&twophase->loop.flow, &twophase->tube));
+  return PETSC_SUCCESS;
 }
 
 static void Announce(Run *run, const TwophaseProblem *problem)
@@ -65,18 +43,19 @@ static PetscErrorCode Summarise(Run *run, Twophase *twophase)
   int64_t work[2] = {flow->steppedCells, flow->troubledCells};
   double *state;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, work, 2, MPI_INT64_T, MPI_SUM, run->comm));
-  PetscCall(SummaryReal(&run->summary, loop->time, "time"));
-  PetscCall(SummaryInt(&run->summary, loop->steps, "steps"));
+  PetscCall(SummaryReal(&run->summary, loop->clock.time, "time"));
+  PetscCall(SummaryInt(&run->summary, loop->clock.steps, "steps"));
   PetscCall(SummaryInt(&run->summary, cells, "cells"));
   PetscCall(SummaryInt(&run->summary, flow->evaluations, "rhs_evaluations"));
-  PetscCall(SummaryInt(&run->summary, loop->retries, "retries"));
+  PetscCall(SummaryInt(&run->summary, loop->clock.retries, "retries"));
   PetscCall(SummaryInt(&run->summary, loop->rebalances, "rebalances"));
   if (flow->problem.scheme == SCHEME_HYBRID && all > 0) {
     PetscCall(SummaryReal(&run->summary, 1 - (double)work[0] / all, "skipped_share"));
     PetscCall(SummaryReal(&run->summary, (double)work[1] / all, "troubled_share"));
   }
   PetscCall(StepperState(&loop->stepper, &state));
-  if (twophase->tube.found) PetscCall(TubeSummarise(flow, &loop->history.fields, &twophase->tube, loop->time, state));
+  if (twophase->tube.found)
+    PetscCall(TubeSummarise(flow, &loop->history.fields, &twophase->tube, loop->clock.time, state));
   return HistorySummarise(&loop->history);
 }
 
@@ -91,7 +70,8 @@ static PetscErrorCode Solve(Run *run, void *state)
 static PetscErrorCode Save(Run *run, void *state, Checkpoint *checkpoint)
 {
   (void)run;
-  return TimeLoopSave(&((Twophase *)state)->loop, checkpoint);
+  TimeLoop *loop = &((Twophase *)state)->loop;
+  return TwophaseSave(&loop->stepper, &loop->history, &loop->clock, checkpoint);
 }
 
 static PetscErrorCode Write(Run *run, void *state)
@@ -103,9 +83,9 @@ static PetscErrorCode Write(Run *run, void *state)
   PetscCall(StepperState(&loop->stepper, &array));
   PetscCall(TimeLoopWriteFrame(loop));
   if (loop->flow.layout.dimension == 1)
-    PetscCall(ProfileWrite(&loop->flow, &loop->history.fields, loop->time, array, NULL));
+    PetscCall(ProfileWrite(&loop->flow, &loop->history.fields, loop->clock.time, array, NULL));
   if (twophase->tube.found)
-    PetscCall(ProfileWrite(&loop->flow, &loop->history.fields, loop->time, array, &twophase->tube));
+    PetscCall(ProfileWrite(&loop->flow, &loop->history.fields, loop->clock.time, array, &twophase->tube));
   PetscCall(HistoryWriteProbes(&loop->history, array));
   return HistoryWrite(&loop->history);
 }
@@ -116,7 +96,7 @@ static PetscErrorCode Draw(Run *run, void *state, Report *report)
   double *array;
   (void)run;
   PetscCall(StepperState(&twophase->loop.stepper, &array));
-  return DrawFlow(&twophase->loop.history, twophase->loop.time, array, &twophase->tube, report);
+  return DrawFlow(&twophase->loop.history, twophase->loop.clock.time, array, &twophase->tube, report);
 }
 
 static PetscErrorCode Destroy(void **state)
@@ -130,8 +110,8 @@ static PetscErrorCode Destroy(void **state)
 const RunnelSolver RunnelTwophase = {
     .name = "twophase",
     .title = "Compressible flow of two fluids, with shocks and interfaces, by the five-equation model",
-    .keys = {twophaseKeys, fluidKeys, hybridKeys, rkdgKeys, timeLoopKeys, probeKeys},
-    .results = results,
+    .keys = {twophaseKeys, probeKeys},
+    .results = twophaseResults,
     .setUp = SetUp,
     .solve = Solve,
     .save = Save,

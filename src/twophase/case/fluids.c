@@ -1,30 +1,20 @@
 #include "twophase/case/fluids.h"
 
 /* docs/twophase.md gives the source of each. */
-#define LIBRARY "air|nitrogen|helium|argon|helium-air|r22|water|water-2.35|water-6.12"
 static const struct {
   double gamma, pinf;
 } library[] = {{1.4, 0},   {1.4, 0},   {5. / 3, 0}, {5. / 3, 0},     {1.648, 0},
                {1.249, 0}, {4.4, 6e8}, {2.35, 1e9}, {6.12, 343.44e6}};
 
-const Key fluidKeys[] = {
-    {"fluids.*.gamma", KEY_REAL, "", NULL, "Adiabatic exponent in p = (gamma - 1) rho e - gamma pinf",
-     .range = "(1, 100]"},
-    {"fluids.*.pinf", KEY_REAL, "Pa", NULL, "Stiffening pressure; 0 if left out, as for an ideal gas",
-     .range = "[0, inf)"},
-    {"fluids.*.library", KEY_CHOICE, "", NULL,
-     "Takes gamma and pinf, in SI units, from the library; a fluid without gamma is looked up by its own name",
-     .words = LIBRARY},
-    {NULL}};
-
 static PetscErrorCode ReadFluid(const Case *settings, const char *name, double *gamma, double *pinf)
 {
   int entry = CaseChoice(settings, "fluids.*.library", name);
-  *gamma = CaseReal(settings, "fluids.*.gamma", name), *pinf = CaseReal(settings, "fluids.*.pinf", name);
+  *gamma = CaseReal(settings, "fluids.*.gamma", name);
+  *pinf = CaseReal(settings, "fluids.*.pinf", name);
   if (entry < 0 && isnan(*gamma)) {
     char known[256];
-    entry = KeyWordIndex(LIBRARY, name);
-    KeyWordsSpell(LIBRARY, known, sizeof known);
+    entry = KeyWordIndex(FLUID_LIBRARY, name);
+    KeyWordsSpell(FLUID_LIBRARY, known, sizeof known);
     InputCheck(entry >= 0, "%s: is missing; give it, or name a fluid of the library: %s",
                CaseWhere(settings, "fluids.*.gamma", name), known);
   }
@@ -46,7 +36,9 @@ PetscErrorCode FluidsRead(const Case *settings, Fluids *fluids)
   const int swap = pinf[0] != pinf[1]     ? pinf[0] > pinf[1]
                    : gamma[0] != gamma[1] ? gamma[0] > gamma[1]
                                           : strcasecmp(fluids->names[0], fluids->names[1]) > 0;
-  fluids->count = count, fluids->phase[0] = swap, fluids->phase[1] = !swap;
+  fluids->count = count;
+  fluids->phase[0] = swap;
+  fluids->phase[1] = !swap;
   fluids->mix = MixtureOf((double[]){gamma[swap], gamma[!swap]}, (double[]){pinf[swap], pinf[!swap]});
   return PETSC_SUCCESS;
 }

@@ -4,7 +4,7 @@
 #include "case/case.h"
 #include "twophase/model/mixture.h"
 
-extern const Key fluidKeys[];
+#define FLUID_LIBRARY "air|nitrogen|helium|argon|helium-air|r22|water|water-2.35|water-6.12"
 
 typedef struct {
   Mixture mix;

@@ -50,7 +50,8 @@ typedef struct {
 static PetscErrorCode Bisect(Integral *integral, int d, double from, uint64_t first, double to, uint64_t last,
                              Breaks *breaks)
 {
-  const double middle = 0.5 * (from + to), precision = integral->problem->grid.dimension < 3 ? 1e-14 : 1e-8;
+  const double middle = 0.5 * (from + to);
+  const double precision = integral->problem->grid.dimension < 3 ? 1e-14 : 1e-8;
   uint64_t signature;
   if (first == last || breaks->count > MAX_BREAKS) return PETSC_SUCCESS;
   if (to - from < precision) {
@@ -84,7 +85,8 @@ static PetscErrorCode AddPoint(Integral *integral, double weight)
   PetscCall(RegionState(regions, &regions->list[region], integral->position, 0, &q));
   const Conserved w = ToConserved(&integral->problem->fluids.mix, &q);
   for (int f = 0; f < FIELDS; f++) integral->sum.field[f] += weight * w.field[f];
-  integral->weight += weight, integral->seen[region] = 1;
+  integral->weight += weight;
+  integral->seen[region] = 1;
   return PETSC_SUCCESS;
 }
 
@@ -108,7 +110,8 @@ static Integral IntegralOver(const TwophaseProblem *problem, const PetscInt cell
 {
   Integral integral = {.problem = problem, .region = -1};
   for (int d = 0; d < 3 && d < problem->grid.dimension; d++) {
-    integral.low[d] = GridFace(&problem->grid, d, cell[d]), integral.high[d] = GridFace(&problem->grid, d, cell[d] + 1);
+    integral.low[d] = GridFace(&problem->grid, d, cell[d]);
+    integral.high[d] = GridFace(&problem->grid, d, cell[d] + 1);
     integral.position[d] = Along(&integral, d, 0.5);
   }
   return integral;
@@ -122,9 +125,11 @@ PetscErrorCode InitialMean(const TwophaseProblem *problem, const PetscInt cell[3
   bool single = true;
   PetscCall(RegionsFind(&problem->regions, integral.position, region));
   PetscCall(Signature(&integral, problem->grid.dimension, &signature, region, &single));
-  integral.region = *region = single ? *region : -1, integral.seen = seen;
+  integral.region = *region = single ? *region : -1;
+  integral.seen = seen;
   if (single && problem->regions.list[*region].constant) {
-    *mean = ToConserved(&problem->fluids.mix, &problem->regions.list[*region].state), seen[*region] = 1;
+    *mean = ToConserved(&problem->fluids.mix, &problem->regions.list[*region].state);
+    seen[*region] = 1;
     return PETSC_SUCCESS;
   }
   PetscCall(Integrate(&integral, problem->grid.dimension - 1, 1));
@@ -142,9 +147,15 @@ PetscErrorCode InitialJumps(const TwophaseProblem *problem, PetscInt first, Pets
     Breaks breaks;
     PetscCall(SignatureAt(&integral, 0, i > 0 ? -inset : inset, &outside));
     PetscCall(SignatureAt(&integral, 0, inset, &inside));
-    if (outside != inside) ++*count, *position = integral.low[0];
+    if (outside != inside) {
+      ++*count;
+      *position = integral.low[0];
+    }
     PetscCall(FindBreaks(&integral, 0, &breaks));
-    if (breaks.count > 1) *count += breaks.count - 1, *position = Along(&integral, 0, breaks.share[1]);
+    if (breaks.count > 1) {
+      *count += breaks.count - 1;
+      *position = Along(&integral, 0, breaks.share[1]);
+    }
   }
   return PETSC_SUCCESS;
 }

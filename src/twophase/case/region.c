@@ -63,7 +63,8 @@ static PetscErrorCode ReadState(const Case *settings, const Regions *regions, co
 static PetscErrorCode ReadShock(const Case *settings, const Regions *regions, const char *group, Region *region)
 {
   static const char *const replaced[] = {"density", "fraction", "velocity", "pressure"};
-  const char *name = region->name, *into = CaseText(settings, KEY("shock.into"), name);
+  const char *name = region->name;
+  const char *into = CaseText(settings, KEY("shock.into"), name);
   for (int k = 0; k < 4; k++)
     InputCheck(!CaseHas(settings, KEY(replaced[k]), name),
                "%s: cannot be given beside shock, which fixes the whole state",
@@ -97,7 +98,8 @@ static PetscErrorCode Evaluate(const Regions *regions, const Region *region, con
                                Primitive *q)
 {
   const Fluids *fluids = regions->fluids;
-  double share[2] = {region->density[0] != NULL, region->density[0] == NULL}, density;
+  double share[2] = {region->density[0] != NULL, region->density[0] == NULL};
+  double density;
   if (region->ahead) {
     PetscCall(RegionState(regions, region->ahead, position, time, q));
     *q = BehindShock(&fluids->mix, q, region->mach, region->direction);
@@ -109,7 +111,8 @@ static PetscErrorCode Evaluate(const Regions *regions, const Region *region, con
   }
   InputCheck(fabs(share[0] + share[1] - 1) < 1e-9, "%s: the fractions add up to %.10g, not 1", region->where,
              share[0] + share[1]);
-  q->alpha = share[0], share[1] = 1 - share[0];
+  q->alpha = share[0];
+  share[1] = 1 - share[0];
   PetscCall(FormulaValue(region->pressure, position, time, &q->p));
   for (int d = 0; d < 3; d++) PetscCall(FormulaValue(region->velocity[d], position, time, &q->u[d]));
   for (int k = 0; k < 2; k++) {

@@ -2,38 +2,6 @@
 
 const char *const sideNames[3][2] = {{"xmin", "xmax"}, {"ymin", "ymax"}, {"zmin", "zmax"}};
 
-const Key twophaseKeys[] = {
-    {"grid.cells", KEY_INT, "", NULL,
-     "Cells along each axis; their number sets the dimension. hybrid rounds each up to a multiple of 3",
-     .range = "[1, 1000000000]", .least = 1, .most = 3, .required = true},
-    {"grid.lower", KEY_REAL, "m", NULL, "Low corner of the box; the origin if left out", .least = 1, .most = 3},
-    {"grid.upper", KEY_REAL, "m", NULL, "High corner of the box; 1 along each axis if left out", .least = 1, .most = 3},
-    {"grid.geometry", KEY_CHOICE, "", "cartesian",
-     "axisymmetric is 2D with y the radius; spherical is 1D with x the radius",
-     .words = "cartesian|axisymmetric|spherical"},
-    {"geometry", KEY_CHOICE, "", NULL, "The same as grid.geometry, spelt as in the other solvers",
-     .words = "cartesian|axisymmetric|spherical"},
-    {"grid.stretch.from", KEY_REAL, "m", NULL,
-     "Low corner of the part with fine, uniform cells; grid.lower if left out", .least = 1, .most = 3},
-    {"grid.stretch.to", KEY_REAL, "m", NULL, "High corner of that part; grid.upper if left out", .least = 1, .most = 3},
-    {"grid.stretch.growth", KEY_REAL, "", "1.05", "Outside it, the mean ratio of each cell's width to the one before",
-     .range = "[1, 1.3]"},
-    {"regions.*.where", KEY_FORMULA, "", NULL,
-     "Condition for the part that this region covers, over the earlier ones; all if left out"},
-    STATE_KEYS("regions.*", KEY_FORMULA),
-    {"boundaries.*.type", KEY_CHOICE, "", "outflow",
-     "For xmin, xmax, ymin and so on. symmetry acts as a wall, and is implied at radius 0; periodic holds for both "
-     "sides",
-     .words = "outflow|wall|periodic|inflow|symmetry"},
-    {"boundaries.*.where", KEY_TIME_FORMULA, "", NULL, "Condition for the open part of an inflow; the rest is a wall"},
-    STATE_KEYS("boundaries.*", KEY_TIME_FORMULA),
-    {"gravity", KEY_REAL, "m/s^2", NULL, "Acceleration of gravity", .least = 1, .most = 3},
-    {"scheme", KEY_CHOICE, "", "hybrid",
-     "hybrid is DG with a finite-volume fallback; rkdg (the paper's) and central (Nessyahu-Tadmor) are 1D",
-     .words = "hybrid|rkdg|central"},
-    {"ts.max_time", KEY_REAL, "s", NULL, "Time at which to end", .range = "[0, inf)", .required = true},
-    {NULL}};
-
 /* Leaves the vector as it is if the key is not given. */
 static PetscErrorCode ReadVector(const Case *settings, const char *key, int dimension, double vector[3])
 {
@@ -61,7 +29,10 @@ static PetscErrorCode ReadStretch(const Case *settings, Grid *grid)
 {
   double from[3], to[3];
   bool stretched = false;
-  for (int d = 0; d < 3; d++) from[d] = grid->axis[d].lower, to[d] = grid->axis[d].upper;
+  for (int d = 0; d < 3; d++) {
+    from[d] = grid->axis[d].lower;
+    to[d] = grid->axis[d].upper;
+  }
   PetscCall(ReadVector(settings, "grid.stretch.from", grid->dimension, from));
   PetscCall(ReadVector(settings, "grid.stretch.to", grid->dimension, to));
   for (int d = 0; d < 3 && d < grid->dimension; d++) {
@@ -80,9 +51,11 @@ static PetscErrorCode ReadStretch(const Case *settings, Grid *grid)
 static PetscErrorCode ReadGrid(const Case *settings, TwophaseProblem *problem)
 {
   const CaseList cells = CaseItems(settings, "grid.cells");
-  double lower[3] = {0, 0, 0}, upper[3] = {1, 1, 1};
+  double lower[3] = {0, 0, 0};
+  double upper[3] = {1, 1, 1};
   Grid *grid = &problem->grid;
-  grid->dimension = cells.count, grid->span = problem->scheme == SCHEME_HYBRID ? 3 : 1;
+  grid->dimension = cells.count;
+  grid->span = problem->scheme == SCHEME_HYBRID ? 3 : 1;
   PetscCall(ReadGeometry(settings, grid));
   PetscCall(ReadVector(settings, "grid.lower", grid->dimension, lower));
   PetscCall(ReadVector(settings, "grid.upper", grid->dimension, upper));
@@ -106,8 +79,10 @@ static PetscErrorCode ReadSide(const Case *settings, TwophaseProblem *problem, i
 {
   static const char *const inflowKeys[] = {"boundaries.*.where",    "boundaries.*.density",  "boundaries.*.fraction",
                                            "boundaries.*.velocity", "boundaries.*.pressure", "boundaries.*.shock"};
-  const char *name = sideNames[d][high], *opposite = sideNames[d][!high];
-  const bool given = CaseHas(settings, "boundaries.*.type", name), radial = GridPower(&problem->grid, d);
+  const char *name = sideNames[d][high];
+  const char *opposite = sideNames[d][!high];
+  const bool given = CaseHas(settings, "boundaries.*.type", name);
+  const bool radial = GridPower(&problem->grid, d);
   Side *side = &problem->sides[d][high];
   side->kind = (SideKind)CaseChoice(settings, "boundaries.*.type", name);
   if (CaseChoice(settings, "boundaries.*.type", opposite) == SIDE_PERIODIC) {
@@ -123,7 +98,10 @@ static PetscErrorCode ReadSide(const Case *settings, TwophaseProblem *problem, i
                CaseWhere(settings, "boundaries.*.type", name));
     side->kind = SIDE_SYMMETRY;
   }
-  if (side->kind == SIDE_SYMMETRY) side->kind = SIDE_WALL, side->symmetry = true;
+  if (side->kind == SIDE_SYMMETRY) {
+    side->kind = SIDE_WALL;
+    side->symmetry = true;
+  }
   for (int k = 0; k < 6 && side->kind != SIDE_INFLOW; k++)
     InputCheck(!CaseHas(settings, inflowKeys[k], name), "%s: belongs to an inflow; add type: inflow",
                CaseWhere(settings, inflowKeys[k], name));
@@ -135,7 +113,8 @@ static PetscErrorCode ReadSide(const Case *settings, TwophaseProblem *problem, i
 
 static PetscErrorCode ReadSides(const Case *settings, TwophaseProblem *problem)
 {
-  char all[] = "xmin|xmax|ymin|ymax|zmin|zmax", spelt[64];
+  char all[] = "xmin|xmax|ymin|ymax|zmin|zmax";
+  char spelt[64];
   const char *name;
   all[10 * problem->grid.dimension - 1] = 0;
   KeyWordsSpell(all, spelt, sizeof spelt);

@@ -4,7 +4,6 @@
 #include "twophase/case/region.h"
 #include "twophase/grid/grid.h"
 
-extern const Key twophaseKeys[];
 extern const char *const sideNames[3][2];
 
 typedef enum { SCHEME_HYBRID, SCHEME_RKDG, SCHEME_CENTRAL } SchemeKind;

@@ -9,8 +9,11 @@ static double CellsOver(const Axis *axis, double distance)
 void AxisStretch(Axis *axis, double from, double to, double growth)
 {
   if (growth == 1 || (from <= axis->lower && to >= axis->upper)) return;
-  axis->from = fmax(from, axis->lower), axis->to = fmin(to, axis->upper), axis->rate = log(growth);
-  double most = log((axis->upper - axis->lower) / (double)axis->cells), least = most - 600;
+  axis->from = fmax(from, axis->lower);
+  axis->to = fmin(to, axis->upper);
+  axis->rate = log(growth);
+  double most = log((axis->upper - axis->lower) / (double)axis->cells);
+  double least = most - 600;
   for (int k = 0; k < 80; k++) {
     const double middle = 0.5 * (least + most);
     axis->finest = exp(middle);
@@ -23,7 +26,8 @@ void AxisStretch(Axis *axis, double from, double to, double growth)
 static double Stretched(const Axis *axis, PetscInt i)
 {
   if (i <= 0 || i >= axis->cells) return i <= 0 ? axis->lower : axis->upper;
-  const double n = (double)i - CellsOver(axis, axis->from - axis->lower), fine = (axis->to - axis->from) / axis->finest;
+  const double n = (double)i - CellsOver(axis, axis->from - axis->lower);
+  const double fine = (axis->to - axis->from) / axis->finest;
   if (n < 0) return axis->from - axis->finest * expm1(-axis->rate * n) / axis->rate;
   if (n > fine) return axis->to + axis->finest * expm1(axis->rate * (n - fine)) / axis->rate;
   return axis->from + n * axis->finest;
@@ -53,7 +57,8 @@ double GridWidth(const Grid *grid, int d, PetscInt i)
 
 PetscInt GridLocate(const Grid *grid, int d, double x)
 {
-  PetscInt low = 0, high = grid->axis[d].cells;
+  PetscInt low = 0;
+  PetscInt high = grid->axis[d].cells;
   while (high - low > 1) {
     const PetscInt middle = low + (high - low) / 2;
     *(GridFace(grid, d, middle) <= x ? &low : &high) = middle;
@@ -69,7 +74,8 @@ int GridPower(const Grid *grid, int d)
 double GridMeasure(const Grid *grid, int d, PetscInt i)
 {
   if (d >= grid->dimension) return 1;
-  const double width = GridWidth(grid, d, i), r = GridCentre(grid, d, i);
+  const double width = GridWidth(grid, d, i);
+  const double r = GridCentre(grid, d, i);
   switch (GridPower(grid, d)) {
   case 1: return 2 * M_PI * r * width;
   case 2: return 4 * M_PI * (r * r + width * width / 12) * width;

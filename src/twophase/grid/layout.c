@@ -17,11 +17,18 @@ static int BlocksFor(const Layout *layout, int d, PetscInt elements)
 /* Axis d's part of a cell's offset, on a rank with these blocks. */
 static ptrdiff_t Offset(const Layout *layout, const int blocks[3], int d, PetscInt cell)
 {
-  ptrdiff_t laneStride = 1, cellStride = layout->storage.fields * layout->width, blockStride = cellStride;
+  ptrdiff_t laneStride = 1;
+  ptrdiff_t cellStride = layout->storage.fields * layout->width;
+  ptrdiff_t blockStride = cellStride;
   for (int e = 0; e < 3; e++) blockStride *= LayoutSpan(layout, e) * (e < d ? blocks[e] : 1);
-  for (int e = 0; e < d; e++) laneStride *= layout->storage.lanes[e], cellStride *= LayoutSpan(layout, e);
-  const int lanes = layout->storage.lanes[d], span = LayoutSpan(layout, d);
-  const ptrdiff_t shifted = cell + layout->before[d] * lanes * span, element = shifted / span;
+  for (int e = 0; e < d; e++) {
+    laneStride *= layout->storage.lanes[e];
+    cellStride *= LayoutSpan(layout, e);
+  }
+  const int lanes = layout->storage.lanes[d];
+  const int span = LayoutSpan(layout, d);
+  const ptrdiff_t shifted = cell + layout->before[d] * lanes * span;
+  const ptrdiff_t element = shifted / span;
   return element / lanes * blockStride + shifted % span * cellStride + element % lanes * laneStride;
 }
 
@@ -40,7 +47,10 @@ static PetscErrorCode CreateSplit(Layout *layout, int vectors, const char *where
   int margins[3], ranks;
   double size, sum;
   PetscCallMPI(MPI_Comm_size(layout->comm, &ranks));
-  for (int d = 0; d < 3; d++) elements[d] = layout->cells[d] / LayoutSpan(layout, d), margins[d] = Ghosts(layout, d);
+  for (int d = 0; d < 3; d++) {
+    elements[d] = layout->cells[d] / LayoutSpan(layout, d);
+    margins[d] = Ghosts(layout, d);
+  }
   InputCheck(SplitChoose(elements, margins, ranks, parts),
              "%s: too few cells to give each of %d ranks a box at least %d cells wide; use fewer ranks or more cells",
              where, ranks, layout->span);
@@ -58,7 +68,8 @@ static PetscErrorCode CreateSplit(Layout *layout, int vectors, const char *where
 static PetscErrorCode CreateDm(Layout *layout)
 {
   const PetscInt *parts = layout->split.parts;
-  PetscInt *const *cuts = layout->split.cuts, *widths[3];
+  PetscInt *const *cuts = layout->split.cuts;
+  PetscInt *widths[3];
   PetscCall(PetscMalloc3(parts[0], &widths[0], parts[1], &widths[1], parts[2], &widths[2]));
   for (int d = 0; d < 3; d++)
     for (PetscInt k = 0; k < parts[d]; k++) widths[d][k] = cuts[d][k + 1] - cuts[d][k];
@@ -84,7 +95,8 @@ typedef struct {
 
 static Home FindHome(const Layout *layout, int d, PetscInt local)
 {
-  const PetscInt span = LayoutSpan(layout, d), total = layout->cells[d];
+  const PetscInt span = LayoutSpan(layout, d);
+  const PetscInt total = layout->cells[d];
   const PetscInt beyond = local < 0 ? -local : local >= layout->count[d] ? local - layout->count[d] + 1 : 0;
   Home home = {0, layout->first[d] + local, 1, (int)((beyond + span - 1) / span)};
   if (d >= layout->dimension) return home;
@@ -92,7 +104,8 @@ static Home FindHome(const Layout *layout, int d, PetscInt local)
   if (home.cell < 0 || home.cell >= total) return (Home){.part = -1};
   home.part = SplitFind(&layout->split, d, home.cell / span);
   const PetscInt *cut = &layout->split.cuts[d][home.part];
-  home.cell -= span * cut[0], home.blocks = BlocksFor(layout, d, cut[1] - cut[0]);
+  home.cell -= span * cut[0];
+  home.blocks = BlocksFor(layout, d, cut[1] - cut[0]);
   return home;
 }
 
@@ -106,13 +119,18 @@ static void ListHalo(const Layout *layout, Graph *graph)
 {
   const PetscInt *split = layout->split.parts;
   PetscInt from[3], to[3];
-  for (int d = 0; d < 3; d++) from[d] = -Ghosts(layout, d) * LayoutSpan(layout, d), to[d] = layout->count[d] - from[d];
+  for (int d = 0; d < 3; d++) {
+    from[d] = -Ghosts(layout, d) * LayoutSpan(layout, d);
+    to[d] = layout->count[d] - from[d];
+  }
   graph->count = 0;
   FOR_BOX(cell, from, to)
   {
     if (cell[0] == 0 && cell[1] >= 0 && cell[1] < layout->count[1] && cell[2] >= 0 && cell[2] < layout->count[2])
       cell[0] = layout->count[0];
-    const Home x = FindHome(layout, 0, cell[0]), y = FindHome(layout, 1, cell[1]), z = FindHome(layout, 2, cell[2]);
+    const Home x = FindHome(layout, 0, cell[0]);
+    const Home y = FindHome(layout, 1, cell[1]);
+    const Home z = FindHome(layout, 2, cell[2]);
     if (x.part < 0 || y.part < 0 || z.part < 0 || x.distance + y.distance + z.distance > layout->storage.ghosts)
       continue;
     const int blocks[3] = {x.blocks, y.blocks, z.blocks};
@@ -148,7 +166,8 @@ static PetscErrorCode SetUp(Layout *layout)
   layout->size = (size_t)LayoutSizeIn(layout, &layout->split);
   for (int d = 0; d < 3; d++) {
     layout->blocks[d] = BlocksFor(layout, d, layout->count[d]);
-    layout->first[d] *= LayoutSpan(layout, d), layout->count[d] *= LayoutSpan(layout, d);
+    layout->first[d] *= LayoutSpan(layout, d);
+    layout->count[d] *= LayoutSpan(layout, d);
     entries += layout->count[d] + 2 * Ghosts(layout, d) * LayoutSpan(layout, d);
   }
   PetscCall(PetscMalloc1(entries, &layout->tables));
@@ -179,7 +198,8 @@ PetscErrorCode LayoutCreate(MPI_Comm comm, const Grid *grid, const bool periodic
                      .span = grid->span,
                      .width = storage.lanes[0] * storage.lanes[1] * storage.lanes[2]};
   for (int d = 0; d < 3; d++) {
-    layout->cells[d] = grid->axis[d].cells, layout->periodic[d] = periodic[d];
+    layout->cells[d] = grid->axis[d].cells;
+    layout->periodic[d] = periodic[d];
     layout->before[d] = (Ghosts(layout, d) + storage.lanes[d] - 1) / storage.lanes[d];
   }
   PetscCallMPI(MPI_Comm_rank(comm, &layout->rank));
@@ -191,7 +211,8 @@ PetscErrorCode LayoutRedistribute(Layout *layout, Split *split)
 {
   const Split old = layout->split;
   PetscCall(TearDown(layout));
-  layout->split = *split, *split = old;
+  layout->split = *split;
+  *split = old;
   return SetUp(layout);
 }
 

@@ -9,7 +9,12 @@ bool SplitChoose(const PetscInt elements[3], const int margins[3], int ranks, Pe
       double cost = x * y * tried[2] == ranks ? 1 : INFINITY;
       for (int d = 0; d < 3; d++)
         cost *= tried[d] > elements[d] ? INFINITY : ceil((double)elements[d] / tried[d]) + margins[d];
-      if (cost < least) least = cost, parts[0] = x, parts[1] = y, parts[2] = tried[2];
+      if (cost < least) {
+        least = cost;
+        parts[0] = x;
+        parts[1] = y;
+        parts[2] = tried[2];
+      }
     }
   return isfinite(least);
 }
@@ -33,13 +38,16 @@ void SplitEvenly(Split *split, const PetscInt elements[3])
 
 void SplitBox(const Split *split, int rank, PetscInt from[3], PetscInt to[3])
 {
-  for (int d = 0; d < 3; rank /= (int)split->parts[d++])
-    from[d] = split->cuts[d][rank % split->parts[d]], to[d] = split->cuts[d][rank % split->parts[d] + 1];
+  for (int d = 0; d < 3; rank /= (int)split->parts[d++]) {
+    from[d] = split->cuts[d][rank % split->parts[d]];
+    to[d] = split->cuts[d][rank % split->parts[d] + 1];
+  }
 }
 
 PetscInt SplitFind(const Split *split, int d, PetscInt element)
 {
-  PetscInt low = 0, high = split->parts[d];
+  PetscInt low = 0;
+  PetscInt high = split->parts[d];
   while (high - low > 1) {
     const PetscInt middle = low + (high - low) / 2;
     *(split->cuts[d][middle] <= element ? &low : &high) = middle;

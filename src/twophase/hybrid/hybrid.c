@@ -1,19 +1,12 @@
-/* The default scheme: its keys, and the tables with which it feeds the vector kernel. */
+/* The default scheme: the tables with which it feeds the vector kernel. */
+#include "twophase/hybrid/hybrid.h"
+
 #include "base/isa.h"
 #include "twophase/hybrid/metric.h"
-#include "twophase/scheme/flow.h"
 
 ISA_DECLARE(extern const Kernel, kernel1d);
 ISA_DECLARE(extern const Kernel, kernel2d);
 ISA_DECLARE(extern const Kernel, kernel3d);
-
-const Key hybridKeys[] = {
-    {"sharpen", KEY_REAL, "", "0", "Steepness beta of THINC on interfaces, usually 1.6 to 2.3; 0 is off",
-     .range = "[0, 5]"},
-    {"kernel.instructions", KEY_CHOICE, "", "auto",
-     "Instruction set of the kernel; auto takes the widest that all ranks have", .words = "plain|avx2|avx512|auto"},
-    {"kernel.skip", KEY_BOOL, "", "true", "Leave out elements around which the state is uniform to round-off"},
-    {NULL}};
 
 typedef struct {
   const Kernel *kernel;
@@ -26,7 +19,8 @@ static PetscErrorCode Create(TwophaseFlow *flow, Storage *storage)
 {
   const Case *settings = flow->run->settings;
   const TwophaseProblem *problem = &flow->problem;
-  const int dimension = problem->grid.dimension, asked = CaseChoice(settings, "kernel.instructions");
+  const int dimension = problem->grid.dimension;
+  const int asked = CaseChoice(settings, "kernel.instructions");
   int isa = (int)IsaDetect();
   Hybrid *hybrid;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &isa, 1, MPI_INT, MPI_MIN, flow->run->comm));
@@ -34,7 +28,8 @@ static PetscErrorCode Create(TwophaseFlow *flow, Storage *storage)
              CaseWhere(settings, "kernel.instructions"), CaseText(settings, "kernel.instructions"));
   isa = PetscMin(isa, asked);
   PetscCall(PetscNew(&hybrid));
-  flow->work = hybrid, flow->limits = (StepLimits){.stages = 4};
+  flow->work = hybrid;
+  flow->limits = (StepLimits){.stages = 4};
   hybrid->kernel = dimension == 1   ? ISA_CHOOSE(isa, &kernel1d)
                    : dimension == 2 ? ISA_CHOOSE(isa, &kernel2d)
                                     : ISA_CHOOSE(isa, &kernel3d);
@@ -54,7 +49,8 @@ static PetscErrorCode Create(TwophaseFlow *flow, Storage *storage)
 /* The element of a lane along axis d, counted from this rank's first. */
 static PetscInt LaneElement(const Layout *layout, int d, int block, int lane)
 {
-  const int *lanes = layout->storage.lanes, stride = d == 0 ? 1 : d == 1 ? lanes[0] : lanes[0] * lanes[1];
+  const int *lanes = layout->storage.lanes;
+  const int stride = d == 0 ? 1 : d == 1 ? lanes[0] : lanes[0] * lanes[1];
   return (block - layout->before[d]) * lanes[d] + lane / stride % lanes[d];
 }
 
@@ -62,8 +58,11 @@ static AxisLanes LanesOf(const TwophaseFlow *flow, int d, int block)
 {
   const Layout *layout = &flow->layout;
   const Side *sides = flow->problem.sides[d];
-  const PetscInt count = layout->count[d] / 3, first = layout->first[d] / 3, last = layout->cells[d] / 3 - 1;
-  const PetscInt lowest = FlowTouches(flow, d, 0) ? 0 : -1, highest = FlowTouches(flow, d, 1) ? count - 1 : count;
+  const PetscInt count = layout->count[d] / 3;
+  const PetscInt first = layout->first[d] / 3;
+  const PetscInt last = layout->cells[d] / 3 - 1;
+  const PetscInt lowest = FlowTouches(flow, d, 0) ? 0 : -1;
+  const PetscInt highest = FlowTouches(flow, d, 1) ? count - 1 : count;
   AxisLanes lanes = {0};
   for (int lane = 0; lane < layout->width; lane++) {
     const PetscInt element = LaneElement(layout, d, block, lane);
@@ -94,12 +93,14 @@ static PetscErrorCode SetUpAxis(TwophaseFlow *flow, int d)
   const Grid *grid = &flow->problem.grid;
   Hybrid *hybrid = flow->work;
   const bool uniform = grid->axis[d].rate == 0 && GridPower(grid, d) == 0;
-  const int blocks = layout->blocks[d], distinct = uniform ? 1 : blocks;
+  const int blocks = layout->blocks[d];
+  const int distinct = uniform ? 1 : blocks;
   PetscCall(PetscMalloc1(blocks, &hybrid->lanes[d]));
   PetscCall(Aligned(distinct * layout->width * sizeof(Metric), &hybrid->metrics[d]));
   for (int block = 0; block < blocks; block++) hybrid->lanes[d][block] = LanesOf(flow, d, block);
   for (int i = 0; i < distinct * layout->width; i++) {
-    const int block = i / layout->width, lane = i % layout->width;
+    const int block = i / layout->width;
+    const int lane = i % layout->width;
     const Metric metric = MetricOf(grid, d, uniform ? 0 : layout->first[d] / 3 + LaneElement(layout, d, block, lane),
                                    layout->periodic[d]);
     double numbers[NUMBERS];
@@ -107,7 +108,8 @@ static PetscErrorCode SetUpAxis(TwophaseFlow *flow, int d)
     for (int n = 0; n < NUMBERS; n++)
       hybrid->metrics[d][((size_t)block * NUMBERS + n) * layout->width + lane] = numbers[n];
   }
-  hybrid->sweep.lanes[d] = hybrid->lanes[d], hybrid->sweep.metrics[d] = hybrid->metrics[d],
+  hybrid->sweep.lanes[d] = hybrid->lanes[d];
+  hybrid->sweep.metrics[d] = hybrid->metrics[d];
   hybrid->sweep.uniform[d] = uniform;
   return PETSC_SUCCESS;
 }
@@ -116,9 +118,11 @@ static PetscErrorCode FreeTables(Hybrid *hybrid)
 {
   for (int d = 0; d < 3; d++) {
     PetscCall(PetscFree(hybrid->lanes[d]));
-    free(hybrid->metrics[d]), hybrid->metrics[d] = NULL;
+    free(hybrid->metrics[d]);
+    hybrid->metrics[d] = NULL;
   }
-  free(hybrid->sweep.carries), hybrid->sweep.carries = NULL;
+  free(hybrid->sweep.carries);
+  hybrid->sweep.carries = NULL;
   return PetscFree(hybrid->sweep.flags);
 }
 
@@ -145,7 +149,8 @@ static void Weigh(const TwophaseFlow *flow, Workload *load)
   enum { PASSED = 3, EXAMINED = 3, SMOOTH = 13, TROUBLED = 15 };
   const Hybrid *hybrid = flow->work;
   const Layout *layout = &flow->layout;
-  const PetscInt blocks[3] = {layout->blocks[0], layout->blocks[1], layout->blocks[2]}, origin[3] = {0, 0, 0};
+  const PetscInt blocks[3] = {layout->blocks[0], layout->blocks[1], layout->blocks[2]};
+  const PetscInt origin[3] = {0, 0, 0};
   const BlockFlags *flags = hybrid->sweep.flags;
   FOR_BOX(block, origin, blocks)
   {
@@ -165,19 +170,25 @@ static PetscErrorCode TakeStage(TwophaseFlow *flow, const Stage *stage)
   Hybrid *hybrid = flow->work;
   Sweep *sweep = &hybrid->sweep;
   const int cells = flow->layout.dimension == 1 ? 3 : flow->layout.dimension == 2 ? 9 : 27;
-  sweep->in = stage->in, sweep->start = stage->start, sweep->out = stage->out, sweep->keep = stage->keep,
+  sweep->in = stage->in;
+  sweep->start = stage->start;
+  sweep->out = stage->out;
+  sweep->keep = stage->keep;
   sweep->step = stage->step;
-  sweep->firstOrder = stage->firstOrder, sweep->binning = stage->last ? &flow->binning : NULL;
+  sweep->firstOrder = stage->firstOrder;
+  sweep->binning = stage->last ? &flow->binning : NULL;
   sweep->stepped = sweep->troubled = 0;
   hybrid->kernel->stage(sweep);
-  flow->steppedCells += cells * sweep->stepped, flow->troubledCells += cells * sweep->troubled;
+  flow->steppedCells += cells * sweep->stepped;
+  flow->troubledCells += cells * sweep->troubled;
   return PETSC_SUCCESS;
 }
 
 static void ReduceState(TwophaseFlow *flow, const double state[])
 {
   Hybrid *hybrid = flow->work;
-  hybrid->sweep.in = state, hybrid->sweep.binning = &flow->binning;
+  hybrid->sweep.in = state;
+  hybrid->sweep.binning = &flow->binning;
   hybrid->kernel->reduce(&hybrid->sweep);
 }
 

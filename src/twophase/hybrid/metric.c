@@ -37,7 +37,8 @@ static void Invert(double a[3][3], double inverse[3][3])
 
 static void SetCells(Radius radius, Metric *metric)
 {
-  double toMeans[3][3] = {{0}}, toNodes[3][3];
+  double toMeans[3][3] = {{0}};
+  double toNodes[3][3];
   for (int c = 0; c < 3; c++) {
     const double middle = 2. * (c - 1) / 3;
     double mean = 0;
@@ -53,7 +54,8 @@ static void SetCells(Radius radius, Metric *metric)
   Invert(toMeans, toNodes);
   for (int i = 0; i < 3; i++)
     for (int end = 0; end < 2; end++) {
-      metric->toMeans[i][end] = toMeans[i][2 * end], metric->toNodes[i][end] = toNodes[i][2 * end];
+      metric->toMeans[i][end] = toMeans[i][2 * end];
+      metric->toNodes[i][end] = toNodes[i][2 * end];
       for (int side = 0; side < 2; side++)
         metric->toFaces[side][end] += Lagrange(i, 2 * side - 1) * toNodes[i][2 * end];
     }
@@ -75,8 +77,9 @@ static void SetDivergence(Radius radius, Metric *metric)
 
 Metric MetricOf(const Grid *grid, int d, PetscInt element, bool periodic)
 {
-  const PetscInt count = grid->axis[d].cells / 3, period = periodic ? count : 2 * count,
-                 image = (element % period + period) % period;
+  const PetscInt count = grid->axis[d].cells / 3;
+  const PetscInt period = periodic ? count : 2 * count;
+  const PetscInt image = (element % period + period) % period;
   const bool mirrored = image >= count;
   const PetscInt first = 3 * (mirrored ? period - 1 - image : image);
   const double width = GridWidth(grid, d, first);

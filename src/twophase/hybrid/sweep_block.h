@@ -39,12 +39,18 @@ INLINE const Metrics *MetricAt(const Sweep *sweep, int d, int at)
 INLINE Place PlaceAt(const Sweep *sweep, const int at[3])
 {
   Place place = {.index = 0};
-  ptrdiff_t stride = 1, slots = 0, strides[DIM];
+  ptrdiff_t stride = 1;
+  ptrdiff_t slots = 0;
+  ptrdiff_t strides[DIM];
   UNROLL for (int d = 0; d < DIM; d++)
   {
-    place.at[d] = at[d], place.metric[d] = MetricAt(sweep, d, at[d]);
-    place.slot[d] = slots + place.index, place.index += at[d] * stride;
-    strides[d] = stride, slots += stride, stride *= sweep->blocks[d];
+    place.at[d] = at[d];
+    place.metric[d] = MetricAt(sweep, d, at[d]);
+    place.slot[d] = slots + place.index;
+    place.index += at[d] * stride;
+    strides[d] = stride;
+    slots += stride;
+    stride *= sweep->blocks[d];
   }
   UNROLL for (int d = 0; d < DIM; d++)
   {
@@ -148,7 +154,9 @@ INLINE void MapLine(const Real matrix[3][2], const Real *from, Real *to, int str
 {
   UNROLL for (int f = 0; f < fields; f++)
   {
-    const Real first = from[f], middle = from[stride + f], last = from[2 * stride + f];
+    const Real first = from[f];
+    const Real middle = from[stride + f];
+    const Real last = from[2 * stride + f];
     UNROLL for (int i = 0; i < 3; i++) to[i * stride + f] = Combine(matrix[i], first, middle, last);
   }
 }

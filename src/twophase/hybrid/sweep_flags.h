@@ -16,7 +16,8 @@ typedef struct {
 /* How far each field may vary and still count as uniform: some tens of units in the last place. */
 INLINE Conserved RoundOff(const Conserved *w)
 {
-  const double relative = 0x1p-48, trace = 1e-6;
+  const double relative = 0x1p-48;
+  const double trace = 1e-6;
   const Real rho = w->m[0] + w->m[1];
   Conserved margin = {.energy = relative * w->energy, .alpha = relative * (w->alpha + trace)};
   UNROLL for (int k = 0; k < 2; k++) margin.m[k] = relative * (Abs(w->m[k]) + trace * rho);
@@ -34,7 +35,8 @@ INLINE Lanes Near(const Conserved *a, const Conserved *b, const Conserved *margi
 INLINE void FindCalm(const Sweep *sweep, const Place *place, BlockFlags *flags)
 {
   const Block *blocks = (const Block *)sweep->in;
-  const Conserved *cells = blocks[place->index].cell, margin = RoundOff(&cells[MIDDLE]);
+  const Conserved *cells = blocks[place->index].cell;
+  const Conserved margin = RoundOff(&cells[MIDDLE]);
   Lanes flat = ALL;
   if (sweep->curved)
     flat = Bits(Less(Abs(cells[MIDDLE].momentum[DIM - 1]), margin.momentum[DIM - 1])); /* radial flow spreads */
@@ -56,7 +58,8 @@ static void FindIndicators(const Mixture *restrict mix, const Block *restrict bl
 {
   for (int c = 0; c < CELLS; c++) {
     const Primitive q = ToPrimitive(mix, &block->cell[c]);
-    indicators[c][INDICATOR_RHO] = q.m[0] + q.m[1], indicators[c][INDICATOR_P] = q.p,
+    indicators[c][INDICATOR_RHO] = q.m[0] + q.m[1];
+    indicators[c][INDICATOR_P] = q.p;
     indicators[c][INDICATOR_ALPHA] = q.alpha;
     UNROLL for (int d = 0; d < DIM; d++) indicators[c][INDICATOR_U + d] = q.u[d];
     indicators[c][INDICATORS] = WoodModulus(mix, &q);
@@ -78,15 +81,24 @@ INLINE Lanes RoughFaces(const Real *restrict indicators, LineExtrema carry[restr
     Real least[INDICATORS + 1], most[INDICATORS], excess[INDICATORS];
     UNROLL for (int v = 0; v <= INDICATORS; v++)
     {
-      const Real first = s[v], middle = s[stride + v], last = s[2 * stride + v], low = Min(Min(first, middle), last);
-      least[v] = Min(low, Previous(below->least[v], low, d)), below->least[v] = low;
+      const Real first = s[v];
+      const Real middle = s[stride + v];
+      const Real last = s[2 * stride + v];
+      const Real low = Min(Min(first, middle), last);
+      least[v] = Min(low, Previous(below->least[v], low, d));
+      below->least[v] = low;
       if (v == INDICATORS) break;
-      const Real high = Max(Max(first, middle), last), trace = Combine(inner, last, middle, first);
-      most[v] = Max(high, Previous(below->most[v], high, d)), below->most[v] = high;
+      const Real high = Max(Max(first, middle), last);
+      const Real trace = Combine(inner, last, middle, first);
+      most[v] = Max(high, Previous(below->most[v], high, d));
+      below->most[v] = high;
       const Real jump = Combine(inner, first, middle, last) - Previous(below->trace[v], trace, d);
-      excess[v] = 1e4 * (Abs(jump) - 0.05 * (most[v] - least[v])), below->trace[v] = trace;
+      excess[v] = 1e4 * (Abs(jump) - 0.05 * (most[v] - least[v]));
+      below->trace[v] = trace;
     }
-    const Real modulus = least[INDICATORS], least1 = least[INDICATOR_ALPHA], least2 = 1 - most[INDICATOR_ALPHA];
+    const Real modulus = least[INDICATORS];
+    const Real least1 = least[INDICATOR_ALPHA];
+    const Real least2 = 1 - most[INDICATOR_ALPHA];
     Real speed = Splat(0);
     UNROLL for (int e = 0; e < DIM; e++) speed = Max(speed, excess[INDICATOR_U + e]);
     rough |= Less(least[INDICATOR_RHO], Max(excess[INDICATOR_RHO], 0.5 * most[INDICATOR_RHO]));
@@ -109,8 +121,9 @@ static Lanes RealizablePoints(const Mixture *restrict mix, const Place *restrict
   for (int c = 0; c < CELLS; c++) realizable &= Realizable(mix, &nodes.cell[c]);
   for (int d = 0; d < DIM; d++)
     for (int line = 0; line < LINES; line++) {
-      const Conserved *first = &nodes.cell[LineStart(d, line)], *middle = first + CellStride(d),
-                      *last = middle + CellStride(d);
+      const Conserved *first = &nodes.cell[LineStart(d, line)];
+      const Conserved *middle = first + CellStride(d);
+      const Conserved *last = middle + CellStride(d);
       Conserved low, high;
       UNROLL for (int f = 0; f < FIELDS; f++)
       {
@@ -127,14 +140,19 @@ INLINE void Examine(const Sweep *sweep, const Place *place, LineExtrema (*carrie
 {
   const Block *blocks = (const Block *)sweep->in;
   BlockFlags *flags = &sweep->flags[place->index];
-  Lanes known = ALL, wanted[DIM], any = 0, troubled = sweep->firstOrder ? ALL : 0;
+  Lanes known = ALL;
+  Lanes wanted[DIM];
+  Lanes any = 0;
+  Lanes troubled = sweep->firstOrder ? ALL : 0;
   *flags = (BlockFlags){0};
   if (sweep->skip) FindCalm(sweep, place, flags);
   UNROLL for (int d = 0; d < DIM; d++)
   {
     wanted[d] = sweep->lanes[d][place->at[d]].faces & ~flags->calm[d];
     UNROLL for (int e = 0; e < DIM; e++) wanted[d] &= e == d ? ALL : sweep->lanes[e][place->at[e]].known;
-    known &= sweep->lanes[d][place->at[d]].known, troubled |= sweep->lanes[d][place->at[d]].forced, any |= wanted[d];
+    known &= sweep->lanes[d][place->at[d]].known;
+    troubled |= sweep->lanes[d][place->at[d]].forced;
+    any |= wanted[d];
   }
   if (any) {
     Indicators indicators[CELLS], below[CELLS];
@@ -160,13 +178,18 @@ INLINE void Examine(const Sweep *sweep, const Place *place, LineExtrema (*carrie
 INLINE void Classify(const Sweep *sweep, const Place *place)
 {
   BlockFlags *flags = &sweep->flags[place->index];
-  Lanes troubled = flags->troubled, known = ALL, owned = ALL, calm = ALL;
+  Lanes troubled = flags->troubled;
+  Lanes known = ALL;
+  Lanes owned = ALL;
+  Lanes calm = ALL;
   UNROLL for (int d = 0; d < DIM; d++)
   {
     const BlockFlags *above = &sweep->flags[place->above[d]];
     troubled |= NextLanes(flags->rough[d], above->rough[d], d);
     calm &= flags->calm[d] & NextLanes(flags->calm[d], above->calm[d], d);
-    known &= sweep->lanes[d][place->at[d]].known, owned &= sweep->lanes[d][place->at[d]].owned;
+    known &= sweep->lanes[d][place->at[d]].known;
+    owned &= sweep->lanes[d][place->at[d]].owned;
   }
-  flags->troubled = (uint8_t)(troubled & known), flags->active = (uint8_t)(owned & ~calm);
+  flags->troubled = (uint8_t)(troubled & known);
+  flags->active = (uint8_t)(owned & ~calm);
 }

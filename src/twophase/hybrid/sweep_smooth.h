@@ -11,12 +11,15 @@ typedef struct {
 /* The fluxes at the Gauss points of the high faces, from the traces of the polynomials on both sides. */
 INLINE void TraceFluxes(const Sweep *restrict sweep, const Place *restrict place, int d, Flux flux[restrict LINES])
 {
-  const Block *own = (const Block *)sweep->in + place->index, *above = (const Block *)sweep->in + place->above[d];
-  const Metrics *metric = place->metric[d], *metricAbove = MetricAt(sweep, d, place->at[d] + (above != own));
+  const Block *own = (const Block *)sweep->in + place->index;
+  const Block *above = (const Block *)sweep->in + place->above[d];
+  const Metrics *metric = place->metric[d];
+  const Metrics *metricAbove = MetricAt(sweep, d, place->at[d] + (above != own));
   const int s = CellStride(d);
   Conserved traces[LINES][2];
   for (int line = 0; line < LINES; line++) {
-    const Conserved *a = &own->cell[LineStart(d, line)], *b = &above->cell[LineStart(d, line)];
+    const Conserved *a = &own->cell[LineStart(d, line)];
+    const Conserved *b = &above->cell[LineStart(d, line)];
     UNROLL for (int f = 0; f < FIELDS; f++)
     {
       traces[line][0].field[f] = Combine(metric->toFaces[1], a[0].field[f], a[s].field[f], a[2 * s].field[f]);
@@ -27,9 +30,10 @@ INLINE void TraceFluxes(const Sweep *restrict sweep, const Place *restrict place
   }
   MapFace(place, d, (Real *)traces, (Real *)traces, 2 * FIELDS, 2 * FIELDS);
   Primitive sides[LINES][2];
-  for (int line = 0; line < LINES; line++)
-    sides[line][0] = ToPrimitive(&sweep->mix, &traces[line][0]),
+  for (int line = 0; line < LINES; line++) {
+    sides[line][0] = ToPrimitive(&sweep->mix, &traces[line][0]);
     sides[line][1] = ToPrimitive(&sweep->mix, &traces[line][1]);
+  }
   for (int line = 0; line < LINES; line++) {
     PrefetchForAxis(sweep, place, d, line);
     flux[line] = Hllc(&sweep->mix, &sides[line][0], &sides[line][1], d);
@@ -54,7 +58,8 @@ static void NodesStart(const Sweep *restrict sweep, const Place *restrict place,
   for (int c = 0; c < CELLS; c++) {
     const Primitive q = ToPrimitive(&sweep->mix, &nodes->w.cell[c]);
     UNROLL for (int d = 0; d < DIM; d++) nodes->u[c][d] = q.u[d];
-    nodes->p[c] = q.p, nodes->theta[c] = Theta(&sweep->mix, &q);
+    nodes->p[c] = q.p;
+    nodes->theta[c] = Theta(&sweep->mix, &q);
   }
 }
 
@@ -83,13 +88,18 @@ INLINE void NodesAddAxis(const Metrics *restrict metric, int d, bool radial, con
     AddDivergence(metric, d, radial, low[line].u, u, high[line].u, &nodes->expansion[c], s);
     UNROLL for (int f = 0; f < FIELDS; f++)
     {
-      Real inner[3], ends[2] = {low[line].field[f], high[line].field[f]};
+      Real inner[3];
+      Real ends[2] = {low[line].field[f], high[line].field[f]};
       UNROLL for (int i = 0; i < 3; i++)
       {
-        const Real w = nodes->w.cell[c + i * s].field[f], p = nodes->p[c + i * s];
+        const Real w = nodes->w.cell[c + i * s].field[f];
+        const Real p = nodes->p[c + i * s];
         inner[i] = f == ENERGY ? (w + p) * u[i] : f == MOMENTUM + d ? w * u[i] + p : w * u[i];
       }
-      if (f == MOMENTUM + d) ends[0] += low[line].p, ends[1] += high[line].p;
+      if (f == MOMENTUM + d) {
+        ends[0] += low[line].p;
+        ends[1] += high[line].p;
+      }
       AddDivergence(metric, d, radial, ends[0], inner, ends[1], (Real *)&nodes->rate + c * FIELDS + f, s * FIELDS);
     }
     /* The pressure acts by its gradient, not by a divergence. */

@@ -24,8 +24,10 @@ typedef struct {
 INLINE void AddAxis(const Sweep *restrict sweep, const Place *restrict place, int d, bool radial,
                     Flux carry[restrict LINES], Work *restrict work)
 {
-  const Lanes wanted = work->wanted[d], cellwise = work->cellwise[d] & wanted;
-  Flux *low = work->low, *high = work->high;
+  const Lanes wanted = work->wanted[d];
+  const Lanes cellwise = work->cellwise[d] & wanted;
+  Flux *low = work->low;
+  Flux *high = work->high;
   if (cellwise != wanted) TraceFluxes(sweep, place, d, high);
   for (int line = 0; line < LINES; line++) {
     Flux flux[4];
@@ -38,7 +40,7 @@ INLINE void AddAxis(const Sweep *restrict sweep, const Place *restrict place, in
     }
     UNROLL for (int f = 0; f < FLUX_FIELDS; f++)
     {
-      low[line].field[f] = Previous(carry[line].field[f], high[line].field[f], d),
+      low[line].field[f] = Previous(carry[line].field[f], high[line].field[f], d);
       carry[line].field[f] = high[line].field[f];
     }
     if (!work->troubled) continue;
@@ -58,9 +60,10 @@ INLINE void AddAxis(const Sweep *restrict sweep, const Place *restrict place, in
 INLINE Lanes Advance(const Sweep *restrict sweep, const Block *restrict in, const Work *restrict work,
                      Block *restrict out)
 {
-  const Mask troubled = FromBits(work->troubled), active = FromBits(work->troubled | work->smooth);
-  const Block *smoothRate = work->smooth ? &work->nodes.rate : &work->volumes.rate,
-              *troubledRate = work->troubled ? &work->volumes.rate : smoothRate;
+  const Mask troubled = FromBits(work->troubled);
+  const Mask active = FromBits(work->troubled | work->smooth);
+  const Block *smoothRate = work->smooth ? &work->nodes.rate : &work->volumes.rate;
+  const Block *troubledRate = work->troubled ? &work->volumes.rate : smoothRate;
   const Real step = Splat(-sweep->step);
   const bool gravitates = sweep->gravity[0] != 0 || sweep->gravity[1] != 0 || sweep->gravity[2] != 0;
   Real fall[DIM]; /* the gain in velocity */
@@ -105,18 +108,28 @@ static void ReduceBlock(const Sweep *restrict sweep, const Place *restrict place
                         LaneReduction *restrict partial)
 {
   const Mask owned = FromBits(Owned(sweep, place));
-  Real totals[TOTALS] = {0}, rate = Splat(0), most = Splat(-INFINITY), least = Splat(INFINITY);
+  Real totals[TOTALS] = {0};
+  Real rate = Splat(0);
+  Real most = Splat(-INFINITY);
+  Real least = Splat(INFINITY);
   Mask good = owned;
   for (int c = 0; c < CELLS; c++) {
     const Conserved *w = &block->cell[c];
     const Primitive q = ToPrimitive(&sweep->mix, w);
-    const Real sound = FrozenSpeed(&sweep->mix, &q),
-               amounts[TOTALS] = {w->m[0], w->m[1], w->alpha, 1 - w->alpha, w->energy};
-    Real sum = Splat(0), volume = Splat(1);
-    UNROLL for (int d = 0; d < DIM; d++) sum += (Abs(q.u[d]) + sound) * place->metric[d]->inverseWidth,
-        volume *= place->metric[d]->volume[c / CellStride(d) % 3];
+    const Real sound = FrozenSpeed(&sweep->mix, &q);
+    const Real amounts[TOTALS] = {w->m[0], w->m[1], w->alpha, 1 - w->alpha, w->energy};
+    Real sum = Splat(0);
+    Real volume = Splat(1);
+    UNROLL for (int d = 0; d < DIM; d++)
+    {
+      sum += (Abs(q.u[d]) + sound) * place->metric[d]->inverseWidth;
+      volume *= place->metric[d]->volume[c / CellStride(d) % 3];
+    }
     UNROLL for (int t = 0; t < TOTALS; t++) totals[t] += volume * amounts[t];
-    rate = Max(rate, sum), most = Max(most, q.p), least = Min(least, q.p), good &= Admissible(&sweep->mix, &q);
+    rate = Max(rate, sum);
+    most = Max(most, q.p);
+    least = Min(least, q.p);
+    good &= Admissible(&sweep->mix, &q);
   }
   partial->bad |= Bits(owned) & ~Bits(good);
   partial->rate = Select(owned, Max(partial->rate, rate), partial->rate);
@@ -148,19 +161,22 @@ INLINE void Update(Sweep *sweep, const Place *place, Flux (*carries)[LINES], Wor
   const BlockFlags *flags = &sweep->flags[place->index];
   Block *out = (Block *)sweep->out + place->index;
   Lanes any = 0;
-  work->troubled = flags->active & flags->troubled, work->smooth = flags->active & ~flags->troubled;
+  work->troubled = flags->active & flags->troubled;
+  work->smooth = flags->active & ~flags->troubled;
   UNROLL for (int d = 0; d < DIM; d++)
   {
     const BlockFlags *above = &sweep->flags[place->above[d]];
     work->wanted[d] = flags->active | NextLanes(flags->active, above == flags ? 0 : above->active, d);
-    work->cellwise[d] = flags->troubled | NextLanes(flags->troubled, above->troubled, d), any |= work->wanted[d];
+    work->cellwise[d] = flags->troubled | NextLanes(flags->troubled, above->troubled, d);
+    any |= work->wanted[d];
   }
   const Lanes bad = any ? StepBlock(sweep, place, carries, work) : 0;
   partial->bad |= bad;
   if (!Owned(sweep, place)) return;
-  sweep->stepped += __builtin_popcount(flags->active), sweep->troubled += __builtin_popcount(work->troubled);
-  const Real *from = (const Real *)(flags->active ? out : (const Block *)sweep->in + place->index),
-             keep = Splat(sweep->keep);
+  sweep->stepped += __builtin_popcount(flags->active);
+  sweep->troubled += __builtin_popcount(work->troubled);
+  const Real *from = (const Real *)(flags->active ? out : (const Block *)sweep->in + place->index);
+  const Real keep = Splat(sweep->keep);
   Real *to = (Real *)out;
   if (sweep->keep > 0 && !bad) { /* blending would hide the cell that a breakdown has to name */
     const Real *start = (const Real *)((const Block *)sweep->start + place->index);
@@ -188,7 +204,7 @@ static void ReduceLanes(const LaneReduction *partial, Reduction *reduction)
 {
   if (partial->bad) reduction->bad = 1;
   for (int l = 0; l < WIDTH; l++) {
-    reduction->rate = fmax(reduction->rate, partial->rate[l]),
+    reduction->rate = fmax(reduction->rate, partial->rate[l]);
     reduction->pressureMax = fmax(reduction->pressureMax, partial->pressureMax[l]);
     reduction->pressureMinNegated = fmax(reduction->pressureMinNegated, partial->pressureMinNegated[l]);
     for (int t = 0; t < TOTALS; t++)

@@ -12,14 +12,17 @@ typedef struct {
 /* Half the monotonised-central slope. */
 INLINE Real HalfSlope(Real before, Real own, Real after)
 {
-  const Real a = own - before, b = after - own, zero = Splat(0);
+  const Real a = own - before;
+  const Real b = after - own;
+  const Real zero = Splat(0);
   return Max(Min(0.25 * (a + b), Max(Min(a, b), zero)), Min(Max(a, b), zero));
 }
 
 /* exp(x) - 1 for 0 <= x <= 10, to 1e-10: a Taylor series at x / 64, doubled six times. */
 INLINE Real ExpMinusOne(Real x)
 {
-  Real y = x * (1. / 64), series = Splat(1);
+  Real y = x * (1. / 64);
+  Real series = Splat(1);
   UNROLL for (int n = 7; n > 1; n--) series = 1 + series * y * (1. / n);
   y *= series;
   UNROLL for (int n = 0; n < 6; n++) y *= y + 2;
@@ -35,13 +38,18 @@ INLINE Real ExpMinusOne(Real x)
  * cell has. Each face is therefore held to share / courant. */
 INLINE void Sharpen(double beta, const Primitive *q, Real courant, Primitive face[2])
 {
-  const Real before = q[-1].alpha, alpha = q->alpha, after = q[1].alpha;
+  const Real before = q[-1].alpha;
+  const Real alpha = q->alpha;
+  const Real after = q[1].alpha;
   const Mask interface = Less(Splat(0), (alpha - before) * (after - alpha)) &
                          Less(Splat(2. / 3), Abs(q[2].alpha - q[-2].alpha)) & BothPresent(alpha);
   if (!Bits(interface)) return;
-  const Real rise = after - before, share = ClipUnit((alpha - before) / rise);
-  const Real part = ExpMinusOne(2 * beta * share), whole = ExpMinusOne(Splat(2 * beta));
-  const Real low = part / whole, high = low * (whole + 1) / (part + 1);
+  const Real rise = after - before;
+  const Real share = ClipUnit((alpha - before) / rise);
+  const Real part = ExpMinusOne(2 * beta * share);
+  const Real whole = ExpMinusOne(Splat(2 * beta));
+  const Real low = part / whole;
+  const Real high = low * (whole + 1) / (part + 1);
   const Real shares[2] = {Max(low, 1 - (1 - share) / courant), Min(high, share / courant)};
   UNROLL for (int side = 0; side < 2; side++)
   {
@@ -59,7 +67,8 @@ INLINE void Reconstruct(const Sweep *sweep, const Primitive *q, const Real inver
   UNROLL for (int f = 0; f < FIELDS; f++)
   {
     const Real slope = HalfSlope(q[-1].field[f], q->field[f], q[1].field[f]);
-    face[0].field[f] = q->field[f] - slope, face[1].field[f] = q->field[f] + slope;
+    face[0].field[f] = q->field[f] - slope;
+    face[1].field[f] = q->field[f] + slope;
   }
   if (sweep->sharpen > 0) {
     Real rate = Splat(0);
@@ -74,7 +83,7 @@ INLINE void Reconstruct(const Sweep *sweep, const Primitive *q, const Real inver
       sweep->firstOrder ? 0 : safe | Bits(Admissible(&sweep->mix, &face[0]) & Admissible(&sweep->mix, &face[1])));
   UNROLL for (int f = 0; f < FIELDS; f++)
   {
-    face[0].field[f] = Select(good, face[0].field[f], q->field[f]),
+    face[0].field[f] = Select(good, face[0].field[f], q->field[f]);
     face[1].field[f] = Select(good, face[1].field[f], q->field[f]);
   }
 }
@@ -83,8 +92,8 @@ INLINE void Reconstruct(const Sweep *sweep, const Primitive *q, const Real inver
 INLINE Conserved Beside(const Sweep *sweep, const Place *place, int d, int side, int c)
 {
   const Block *blocks = (const Block *)sweep->in;
-  const Conserved *own = &blocks[place->index].cell[c],
-                  *other = &blocks[side ? place->above[d] : place->below[d]].cell[c];
+  const Conserved *own = &blocks[place->index].cell[c];
+  const Conserved *other = &blocks[side ? place->above[d] : place->below[d]].cell[c];
   Conserved w;
   UNROLL for (int f = 0; f < FIELDS; f++) w.field[f] =
       side ? Next(own->field[f], other->field[f], d) : Previous(other->field[f], own->field[f], d);
@@ -95,8 +104,11 @@ INLINE Conserved Beside(const Sweep *sweep, const Place *place, int d, int side,
 INLINE void LineFluxes(const Sweep *restrict sweep, const Place *restrict place, const Primitive own[restrict CELLS],
                        int d, int line, int first, Flux flux[restrict 4])
 {
-  const int c = LineStart(d, line), s = CellStride(d);
-  Primitive row[8], *q = row + 2, faces[4][2];
+  const int c = LineStart(d, line);
+  const int s = CellStride(d);
+  Primitive row[8];
+  Primitive *q = row + 2;
+  Primitive faces[4][2];
   Real inverseWidth[DIM];
   PrefetchForAxis(sweep, place, d, line);
   UNROLL for (int i = 0; i < 3; i++) q[i] = own[c + i * s];
@@ -109,7 +121,8 @@ INLINE void LineFluxes(const Sweep *restrict sweep, const Place *restrict place,
     const Conserved w = Beside(sweep, place, d, 0, c + 2 * s);
     q[-1] = ToPrimitive(&sweep->mix, &w);
   }
-  q[-2].alpha = Beside(sweep, place, d, 0, c + s).alpha, q[5].alpha = Beside(sweep, place, d, 1, c + 2 * s).alpha;
+  q[-2].alpha = Beside(sweep, place, d, 0, c + s).alpha;
+  q[5].alpha = Beside(sweep, place, d, 1, c + 2 * s).alpha;
   UNROLL for (int e = 0; e < DIM; e++) inverseWidth[e] = place->metric[e]->inverseWidth;
   for (int i = first; i < 4; i++) Reconstruct(sweep, &q[i], inverseWidth, faces[i]);
   for (int i = first; i < 3; i++) flux[i + 1] = Hllc(&sweep->mix, &faces[i][1], &faces[i + 1][0], d);
@@ -133,13 +146,16 @@ INLINE void VolumesAddLine(const Metrics *restrict metric, int d, bool radial, i
 {
   for (int i = 0; i < 3; i++) {
     const int c = LineStart(d, line) + i * CellStride(d);
-    const Flux *low = &flux[i], *high = &flux[i + 1];
+    const Flux *low = &flux[i];
+    const Flux *high = &flux[i + 1];
     const Primitive *q = &volumes->q[c];
-    const Real force = metric->inverseWidth * (high->p - low->p), power = q->u[d] * force;
+    const Real force = metric->inverseWidth * (high->p - low->p);
+    const Real power = q->u[d] * force;
     Conserved rate;
     UNROLL for (int f = 0; f < FIELDS; f++) rate.field[f] =
         Difference(metric, i, radial, low->field[f], high->field[f]);
-    rate.momentum[d] += force, rate.alpha -= q->alpha * Difference(metric, i, radial, low->u, high->u);
+    rate.momentum[d] += force;
+    rate.alpha -= q->alpha * Difference(metric, i, radial, low->u, high->u);
     const Real share = q->m[0] / (q->m[0] + q->m[1]);
     Phase rate1 = {Difference(metric, i, radial, low->first.energy, high->first.energy) +
                    q->alpha * (Difference(metric, i, radial, low->p * low->u, high->p * high->u) - power) +

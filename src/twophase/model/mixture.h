@@ -16,8 +16,10 @@ static inline Mixture MixtureOf(const double gamma[2], const double pinf[2])
 {
   Mixture mix = {.floor = 1e-15 * fmax(gamma[1] * pinf[1], 1)};
   for (int k = 0; k < 2; k++) {
-    mix.gamma[k] = gamma[k], mix.pinf[k] = pinf[k];
-    mix.a[k] = 1 / (gamma[k] - 1), mix.b[k] = gamma[k] * pinf[k] / (gamma[k] - 1);
+    mix.gamma[k] = gamma[k];
+    mix.pinf[k] = pinf[k];
+    mix.a[k] = 1 / (gamma[k] - 1);
+    mix.b[k] = gamma[k] * pinf[k] / (gamma[k] - 1);
   }
   return mix;
 }

@@ -93,7 +93,9 @@ INLINE Mask BothPresent(Real alpha)
 /* rho c^2 by Wood's law, 1 / (rho c^2) = alpha_1 / kappa_1 + alpha_2 / kappa_2. */
 INLINE Real WoodModulus(const Mixture *mix, const Primitive *q)
 {
-  const Real k1 = Modulus(mix, q->p, 0), k2 = Modulus(mix, q->p, 1), alpha = q->alpha;
+  const Real k1 = Modulus(mix, q->p, 0);
+  const Real k2 = Modulus(mix, q->p, 1);
+  const Real alpha = q->alpha;
   return Select(BothPresent(alpha), k1 * k2 / (alpha * k2 + (1 - alpha) * k1), Select(Less(alpha, Splat(0.5)), k2, k1));
 }
 
@@ -115,7 +117,8 @@ INLINE Mask Admissible(const Mixture *mix, const Primitive *q)
  * The last is multiplied out, to save the divisions. */
 INLINE Mask Realizable(const Mixture *mix, const Conserved *w)
 {
-  const Real rho = w->m[0] + w->m[1], zero = Splat(0);
+  const Real rho = w->m[0] + w->m[1];
+  const Real zero = Splat(0);
   const Real pinf = Select(Less(w->alpha, Splat(absent)), Splat(mix->pinf[1]), Splat(mix->pinf[0]));
   const Real room = w->energy - Blend(w->alpha, mix->b) + pinf * Blend(w->alpha, mix->a);
   return Less(zero, rho) & Less(-absent * rho, Min(w->m[0], w->m[1])) &
@@ -125,24 +128,37 @@ INLINE Mask Realizable(const Mixture *mix, const Conserved *w)
 /* The HLLC flux through a face normal to axis d, with Davis' bounds on the wave speeds. */
 INLINE Flux Hllc(const Mixture *mix, const Primitive *left, const Primitive *right, int d)
 {
-  const Real ul = left->u[d], ur = right->u[d], cl = FrozenSpeed(mix, left), cr = FrozenSpeed(mix, right),
-             zero = Splat(0);
-  const Real sl = Min(ul - cl, ur - cr), sr = Max(ul + cl, ur + cr);
-  const Real ql = (left->m[0] + left->m[1]) * (sl - ul), qr = (right->m[0] + right->m[1]) * (sr - ur);
+  const Real ul = left->u[d];
+  const Real ur = right->u[d];
+  const Real cl = FrozenSpeed(mix, left);
+  const Real cr = FrozenSpeed(mix, right);
+  const Real zero = Splat(0);
+  const Real sl = Min(ul - cl, ur - cr);
+  const Real sr = Max(ul + cl, ur + cr);
+  const Real ql = (left->m[0] + left->m[1]) * (sl - ul);
+  const Real qr = (right->m[0] + right->m[1]) * (sr - ur);
   const Real contact = (right->p - left->p + (ql * ul - qr * ur)) / (ql - qr);
   const Mask fromRight = Less(contact, zero);
   Primitive q;
   UNROLL for (int f = 0; f < FIELDS; f++) q.field[f] = Select(fromRight, right->field[f], left->field[f]);
-  const Real s = Select(fromRight, sr, sl), u = q.u[d], rho = q.m[0] + q.m[1];
+  const Real s = Select(fromRight, sr, sl);
+  const Real u = q.u[d];
+  const Real rho = q.m[0] + q.m[1];
   const Real star = Select(Less(zero, Max(sl, -sr)), u, contact); /* a supersonic face sees the upwind state itself */
-  const Real jump = star - u, relative = s - u, z = q.p / relative, carried = star * (relative / (s - star));
+  const Real jump = star - u;
+  const Real relative = s - u;
+  const Real z = q.p / relative;
+  const Real carried = star * (relative / (s - star));
   const Real energy1 = PhaseEnergy(mix, &q, 0);
   Flux flux = {.u = star, .p = q.p + rho * relative * jump};
-  flux.of.m[0] = carried * q.m[0], flux.of.m[1] = carried * q.m[1], flux.of.alpha = star * q.alpha;
+  flux.of.m[0] = carried * q.m[0];
+  flux.of.m[1] = carried * q.m[1];
+  flux.of.alpha = star * q.alpha;
   UNROLL for (int e = 0; e < DIM; e++)
   {
     const Real velocity = e == d ? star : q.u[e];
-    flux.of.momentum[e] = carried * rho * velocity, flux.first.momentum[e] = flux.of.m[0] * velocity;
+    flux.of.momentum[e] = carried * rho * velocity;
+    flux.first.momentum[e] = flux.of.m[0] * velocity;
   }
   flux.of.energy = carried * (energy1 + PhaseEnergy(mix, &q, 1) + jump * (rho * star + z)) + star * flux.p;
   flux.first.energy = carried * (energy1 + jump * (q.m[0] * star + q.alpha * z));
@@ -157,15 +173,20 @@ INLINE Flux Hllc(const Mixture *mix, const Primitive *left, const Primitive *rig
  * between the phases into heat, which is not Galilean invariant, and makes an interface in a fast stream unstable. */
 INLINE Real Relax(const Mixture *mix, const Conserved *w, const Phase *first)
 {
-  const double *gamma = mix->gamma, *pinf = mix->pinf, stiffer = pinf[1] - pinf[0],
-               inverse[2] = {1 / gamma[0], 1 / gamma[1]};
-  const Real alpha = w->alpha, zero = Splat(0), volume = 1 / (w->m[0] + w->m[1]);
+  const double *gamma = mix->gamma;
+  const double *pinf = mix->pinf;
+  const double stiffer = pinf[1] - pinf[0];
+  const double inverse[2] = {1 / gamma[0], 1 / gamma[1]};
+  const Real alpha = w->alpha;
+  const Real zero = Splat(0);
+  const Real volume = 1 / (w->m[0] + w->m[1]);
   const Real kinetic = 0.5 * Dot(w->momentum, w->momentum) * volume;
-  const Real e1 = first->energy + (kinetic * w->m[0] - Dot(first->momentum, w->momentum)) * volume,
-             e2 = w->energy - kinetic - e1;
-  const Real a1 = Max(zero, (1 - inverse[0]) * (e1 - alpha * pinf[0])),
-             a2 = Max(zero, (1 - inverse[1]) * (e2 - (1 - alpha) * pinf[1]));
-  const Real b = Blend(alpha, inverse), g = a1 + a2 - b * stiffer;
+  const Real e1 = first->energy + (kinetic * w->m[0] - Dot(first->momentum, w->momentum)) * volume;
+  const Real e2 = w->energy - kinetic - e1;
+  const Real a1 = Max(zero, (1 - inverse[0]) * (e1 - alpha * pinf[0]));
+  const Real a2 = Max(zero, (1 - inverse[1]) * (e2 - (1 - alpha) * pinf[1]));
+  const Real b = Blend(alpha, inverse);
+  const Real g = a1 + a2 - b * stiffer;
   Real y;
   if (stiffer > 0) {
     const Real s = Sqrt(g * g + 4 * stiffer * b * a1);

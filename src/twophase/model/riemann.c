@@ -29,7 +29,9 @@ static Point Hugoniot(const Mixture *mix, const Primitive *from, double p)
 {
   Point point = {p, {0, 0}};
   for (int k = 0; k < 2; k++) {
-    const double g = mix->gamma[k], now = p + mix->pinf[k], before = from->p + mix->pinf[k];
+    const double g = mix->gamma[k];
+    const double now = p + mix->pinf[k];
+    const double before = from->p + mix->pinf[k];
     if (Share(from, k) > 0)
       point.expansion[k] = Share(from, k) * ((g - 1) * now + (g + 1) * before) / ((g + 1) * now + (g - 1) * before);
   }
@@ -57,7 +59,8 @@ static double FanExponent(const Mixture *mix, const Primitive *from)
 /* Also gives the sound speed, and the velocity gained per unit of z. */
 static Point Isentrope(const Mixture *mix, const Primitive *from, double z, double *sound, double *gain)
 {
-  const double e = FanExponent(mix, from), pinf = mix->pinf[Softest(from)];
+  const double e = FanExponent(mix, from);
+  const double pinf = mix->pinf[Softest(from)];
   const double above = fmax((from->p + pinf) * pow(z, 1 / e), 1e-150 * (from->p + pinf));
   Point point = {above - pinf, {0, 0}};
   double compliance = 0;
@@ -75,7 +78,8 @@ static Point Isentrope(const Mixture *mix, const Primitive *from, double z, doub
 static double FanGain(const Mixture *mix, const Primitive *from, double low, double high, int panels)
 {
   const double width = (high - low) / panels;
-  double sum = 0, sound, gain;
+  double sum = 0;
+  double sound, gain;
   for (int i = 0; i < 3 * panels; i++) {
     const int panel = i / 3;
     Isentrope(mix, from, low + width * (panel + 0.5 + 0.5 * gauss3Nodes[i % 3]), &sound, &gain);
@@ -101,8 +105,12 @@ static double VelocityJump(const Mixture *mix, const Primitive *from, double p)
 static double Root(double (*function)(const Mixture *, const Primitive *, double), const Mixture *mix,
                    const Primitive *states, double base, double target)
 {
-  double low = 0, high = fabs(states->p) + fabs(base) + mix->floor;
-  for (int k = 0; k < 1000 && function(mix, states, base + high) < target; k++) low = high, high *= 2;
+  double low = 0;
+  double high = fabs(states->p) + fabs(base) + mix->floor;
+  for (int k = 0; k < 1000 && function(mix, states, base + high) < target; k++) {
+    low = high;
+    high *= 2;
+  }
   for (int k = 0; k < 200 && high - low > 1e-16 * high; k++) {
     const double middle = 0.5 * (low + high);
     if (middle == low || middle == high) break;
@@ -126,7 +134,8 @@ static Knot KnotAt(const Primitive *from, Point point, double u, double speed)
 static int Wave(const Mixture *mix, const Primitive *from, double p, int sign, Knot *knots)
 {
   const Point start = {from->p, {from->alpha, 1 - from->alpha}};
-  double u = from->u[0], sound, gain;
+  double u = from->u[0];
+  double sound, gain;
   int count = 0;
   if (p > from->p) {
     const double speed = u + sign * ShockSpeed(mix, from, p);
@@ -147,7 +156,8 @@ static int Wave(const Mixture *mix, const Primitive *from, double p, int sign, K
 PetscErrorCode RiemannSolve(const Mixture *mix, const Primitive *left, const Primitive *right, Riemann *riemann)
 {
   const Primitive sides[2] = {*left, *right};
-  const double least = -fmin(mix->pinf[Softest(left)], mix->pinf[Softest(right)]), closing = left->u[0] - right->u[0];
+  const double least = -fmin(mix->pinf[Softest(left)], mix->pinf[Softest(right)]);
+  const double closing = left->u[0] - right->u[0];
   const bool vacuum = BothVelocityJumps(mix, sides, least) >= closing;
   const double p = vacuum ? least : Root(BothVelocityJumps, mix, sides, least, closing);
   const int room = 2 * FAN_KNOTS + 4;
@@ -177,13 +187,16 @@ PetscErrorCode RiemannDestroy(Riemann *riemann)
 
 void RiemannMean(const Riemann *riemann, double from, double to, double mean[EXACT_FIELDS])
 {
-  const Knot *knots = riemann->knots, *last = knots + riemann->count - 1;
-  const double before = fmax(0, fmin(to, knots->speed) - from), after = fmax(0, to - fmax(from, last->speed));
+  const Knot *knots = riemann->knots;
+  const Knot *last = knots + riemann->count - 1;
+  const double before = fmax(0, fmin(to, knots->speed) - from);
+  const double after = fmax(0, to - fmax(from, last->speed));
   for (int f = 0; f < EXACT_FIELDS; f++) mean[f] = (before * knots->value[f] + after * last->value[f]) / (to - from);
   for (int stride = 1 << 12; stride > 0; stride /= 2)
     if (last - knots > stride && knots[stride].speed <= from) knots += stride;
   for (; knots < last && knots->speed < to; knots++) {
-    const double low = fmax(from, knots[0].speed), high = fmin(to, knots[1].speed);
+    const double low = fmax(from, knots[0].speed);
+    const double high = fmin(to, knots[1].speed);
     if (high <= low) continue;
     const double place = (0.5 * (low + high) - knots[0].speed) / (knots[1].speed - knots[0].speed);
     for (int f = 0; f < EXACT_FIELDS; f++)

@@ -1,6 +1,7 @@
 /* The staggered central scheme of Nessyahu and Tadmor, in the paper's variables. A step is two staggered half steps, so
  * that it ends on the grid it started from. */
 #include "twophase/paper/kreeft.h"
+#include "twophase/paper/schemes.h"
 
 /* What a cell gives to the two staggered cells that overlap it. */
 typedef struct {
@@ -10,30 +11,37 @@ typedef struct {
 
 static Cell Predict(const Mixture *mix, const Kreeft w[3], double ratio, bool firstOrder)
 {
-  const Primitive before = KreeftPrimitive(mix, w[0].field), q = KreeftPrimitive(mix, w[1].field),
-                  after = KreeftPrimitive(mix, w[2].field);
+  const Primitive before = KreeftPrimitive(mix, w[0].field);
+  const Primitive q = KreeftPrimitive(mix, w[1].field);
+  const Primitive after = KreeftPrimitive(mix, w[2].field);
   Primitive slope, drift;
   /* Slopes of the primitive variables leave a uniform pressure and velocity uniform. */
   for (int f = 0; f < FIELDS; f++)
     slope.field[f] = Minmod(q.field[f] - before.field[f], after.field[f] - q.field[f], after.field[f] - q.field[f]);
   for (int f = 0; f < FIELDS; f++) drift.field[f] = q.u[0] * slope.field[f];
   for (int k = 0; k < 2; k++) drift.m[k] += q.m[k] * slope.u[0];
-  drift.u[0] += slope.p / (q.m[0] + q.m[1]), drift.p += WoodModulus(mix, &q) * slope.u[0],
-      drift.alpha -= (Theta(mix, &q) - q.alpha) * slope.u[0];
+  drift.u[0] += slope.p / (q.m[0] + q.m[1]);
+  drift.p += WoodModulus(mix, &q) * slope.u[0];
+  drift.alpha -= (Theta(mix, &q) - q.alpha) * slope.u[0];
   Cell cell = {.mean = w[1], .slope = KreeftChange(mix, &q, &slope)};
   const Kreeft rate = KreeftChange(mix, &q, &drift);
   Kreeft middle, ends[2];
   for (int f = 0; f < KK_FIELDS; f++) {
     middle.field[f] = w[1].field[f] - 0.5 * ratio * rate.field[f];
-    ends[0].field[f] = w[1].field[f] - 0.5 * cell.slope.field[f],
+    ends[0].field[f] = w[1].field[f] - 0.5 * cell.slope.field[f];
     ends[1].field[f] = w[1].field[f] + 0.5 * cell.slope.field[f];
   }
   if (firstOrder || !KreeftRealizable(middle.field) || !KreeftRealizable(ends[0].field) ||
-      !KreeftRealizable(ends[1].field))
-    middle = w[1], cell.slope = (Kreeft){{0}};
+      !KreeftRealizable(ends[1].field)) {
+    middle = w[1];
+    cell.slope = (Kreeft){{0}};
+  }
   const Primitive half = KreeftPrimitive(mix, middle.field);
-  cell.flux = KreeftFlux(middle.field, &half), cell.u = half.u[0], cell.p = half.p;
-  cell.work = Theta(mix, &half) * half.p, cell.drag = half.m[0] / middle.field[KK_RHO] * half.u[0];
+  cell.flux = KreeftFlux(middle.field, &half);
+  cell.u = half.u[0];
+  cell.p = half.p;
+  cell.work = Theta(mix, &half) * half.p;
+  cell.drag = half.m[0] / middle.field[KK_RHO] * half.u[0];
   return cell;
 }
 

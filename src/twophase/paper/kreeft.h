@@ -19,11 +19,14 @@ static inline Kreeft KreeftOf(const Mixture *mix, const Primitive *q)
 /* alpha is the root of Q alpha^2 + b alpha - beta_1 = 0 that lies in [0, 1], written so that nothing cancels. */
 static inline Primitive KreeftPrimitive(const Mixture *mix, const double w[KK_FIELDS])
 {
-  const double u = w[KK_MOMENTUM] / w[KK_RHO], internal = w[KK_ENERGY] - 0.5 * u * w[KK_MOMENTUM];
+  const double u = w[KK_MOMENTUM] / w[KK_RHO];
+  const double internal = w[KK_ENERGY] - 0.5 * u * w[KK_MOMENTUM];
   const double internal1 = Min(Max(w[KK_ENERGY1] - 0.5 * u * u * w[KK_MASS1], 0), internal);
-  const double beta1 = (mix->gamma[0] - 1) * internal1, beta2 = (mix->gamma[1] - 1) * (internal - internal1);
-  const double q = mix->gamma[1] * mix->pinf[1] - mix->gamma[0] * mix->pinf[0], b = beta1 + beta2 - q,
-               s = sqrt(b * b + 4 * q * beta1);
+  const double beta1 = (mix->gamma[0] - 1) * internal1;
+  const double beta2 = (mix->gamma[1] - 1) * (internal - internal1);
+  const double q = mix->gamma[1] * mix->pinf[1] - mix->gamma[0] * mix->pinf[0];
+  const double b = beta1 + beta2 - q;
+  const double s = sqrt(b * b + 4 * q * beta1);
   const double alpha = ClipUnit(b > 0 || q <= 0 ? 2 * beta1 / (b + s) : (s - b) / (2 * q));
   return (Primitive){.m = {w[KK_MASS1], w[KK_RHO] - w[KK_MASS1]},
                      .p = (internal - Blend(alpha, mix->b)) / Blend(alpha, mix->a),
@@ -42,8 +45,9 @@ static inline Kreeft KreeftFlux(const double w[KK_FIELDS], const Primitive *q)
 /* Whether the density is positive, and to round-off both masses and both phases' internal energies. */
 static inline bool KreeftRealizable(const double w[KK_FIELDS])
 {
-  const double u = w[KK_MOMENTUM] / w[KK_RHO], internal = w[KK_ENERGY] - 0.5 * u * w[KK_MOMENTUM],
-               internal1 = w[KK_ENERGY1] - 0.5 * u * u * w[KK_MASS1];
+  const double u = w[KK_MOMENTUM] / w[KK_RHO];
+  const double internal = w[KK_ENERGY] - 0.5 * u * w[KK_MOMENTUM];
+  const double internal1 = w[KK_ENERGY1] - 0.5 * u * u * w[KK_MASS1];
   return w[KK_RHO] > 0 && internal > 0 && Min(w[KK_MASS1], w[KK_RHO] - w[KK_MASS1]) >= -absent * w[KK_RHO] &&
          Min(internal1, internal - internal1) >= -absent * w[KK_ENERGY];
 }
@@ -64,15 +68,17 @@ static inline Kreeft KreeftChange(const Mixture *mix, const Primitive *q, const 
 /* Its inverse. */
 static inline Primitive PrimitiveChange(const Mixture *mix, const Primitive *q, const double change[KK_FIELDS])
 {
-  const double u = q->u[0], energy[2] = {change[KK_ENERGY1], change[KK_ENERGY] - change[KK_ENERGY1]};
+  const double u = q->u[0];
+  const double energy[2] = {change[KK_ENERGY1], change[KK_ENERGY] - change[KK_ENERGY1]};
   Primitive result = {.m = {change[KK_MASS1], change[KK_RHO] - change[KK_MASS1]},
                       .u = {(change[KK_MOMENTUM] - u * change[KK_RHO]) / (q->m[0] + q->m[1])}};
   double internal[2], density[2];
-  for (int k = 0; k < 2; k++)
-    internal[k] = energy[k] - u * (0.5 * u * result.m[k] + q->m[k] * result.u[0]),
+  for (int k = 0; k < 2; k++) {
+    internal[k] = energy[k] - u * (0.5 * u * result.m[k] + q->m[k] * result.u[0]);
     density[k] = mix->a[k] * q->p + mix->b[k];
-  const double give[2] = {q->alpha * mix->a[0], (1 - q->alpha) * mix->a[1]},
-               determinant = density[0] * give[1] + density[1] * give[0];
+  }
+  const double give[2] = {q->alpha * mix->a[0], (1 - q->alpha) * mix->a[1]};
+  const double determinant = density[0] * give[1] + density[1] * give[0];
   result.alpha = (internal[0] * give[1] - internal[1] * give[0]) / determinant;
   result.p = (internal[0] * density[1] + internal[1] * density[0]) / determinant;
   return result;

@@ -7,7 +7,9 @@ enum { HIGH, LOW, FORWARD, BACKWARD, DEVIATIONS };
 static Kreeft ToWaves(const Mixture *mix, const Primitive *q, const Kreeft *change)
 {
   const Primitive d = PrimitiveChange(mix, q, change->field);
-  const double modulus = WoodModulus(mix, q), impedance = sqrt(modulus * (q->m[0] + q->m[1])), strain = d.p / modulus;
+  const double modulus = WoodModulus(mix, q);
+  const double impedance = sqrt(modulus * (q->m[0] + q->m[1]));
+  const double strain = d.p / modulus;
   return (Kreeft){{strain - impedance * d.u[0] / modulus, strain + impedance * d.u[0] / modulus,
                    d.m[0] - q->m[0] * strain, d.m[1] - q->m[1] * strain,
                    d.alpha + (Theta(mix, q) - q->alpha) * strain}};
@@ -15,7 +17,9 @@ static Kreeft ToWaves(const Mixture *mix, const Primitive *q, const Kreeft *chan
 
 static Kreeft FromWaves(const Mixture *mix, const Primitive *q, const Kreeft *waves)
 {
-  const double *a = waves->field, modulus = WoodModulus(mix, q), strain = 0.5 * (a[0] + a[1]);
+  const double *a = waves->field;
+  const double modulus = WoodModulus(mix, q);
+  const double strain = 0.5 * (a[0] + a[1]);
   const Primitive d = {.m = {a[2] + q->m[0] * strain, a[3] + q->m[1] * strain},
                        .p = modulus * strain,
                        .alpha = a[4] - (Theta(mix, q) - q->alpha) * strain,
@@ -32,7 +36,8 @@ static bool ApplyMinmod(Kreeft deviations[DEVIATIONS], const Kreeft *sizes, doub
       double *deviation = &deviations[face].field[f];
       const double limited = Minmod(*deviation, deviations[FORWARD].field[f], deviations[BACKWARD].field[f]);
       if (fabs(*deviation) <= fmax(allowance, 1e-14) * sizes->field[f] || limited == *deviation) continue;
-      *deviation = limited, changed = true;
+      *deviation = limited;
+      changed = true;
     }
   return changed;
 }
@@ -42,7 +47,8 @@ static Modes SplitPhases(Modes cell, double sign)
 {
   for (int l = 0; l < 3; l++) {
     double *w = cell.mode[l].field;
-    w[KK_RHO] -= sign * w[KK_MASS1], w[KK_ENERGY] -= sign * w[KK_ENERGY1];
+    w[KK_RHO] -= sign * w[KK_MASS1];
+    w[KK_ENERGY] -= sign * w[KK_ENERGY1];
   }
   return cell;
 }
@@ -55,14 +61,20 @@ static void BlendWeno(const Modes cells[3], const Kreeft *sizes, Modes *limited)
   const Modes split[3] = {SplitPhases(cells[0], 1), SplitPhases(cells[1], 1), SplitPhases(cells[2], 1)};
   Modes blend = split[1];
   for (int f = 0; f < KK_FIELDS; f++) {
-    double total = 0, slope = 0, curve = 0;
+    double total = 0;
+    double slope = 0;
+    double curve = 0;
     for (int k = 0; k < 3; k++) {
-      const double a2 = split[k].mode[2].field[f], a1 = split[k].mode[1].field[f] + 6 * (1 - k) * a2;
-      const double roughness = (4 * a1 * a1 + 156 * a2 * a2) / (sizes->field[f] * sizes->field[f]) + 1e-60,
-                   weight = linear[k] / (roughness * roughness);
-      total += weight, slope += weight * a1, curve += weight * a2;
+      const double a2 = split[k].mode[2].field[f];
+      const double a1 = split[k].mode[1].field[f] + 6 * (1 - k) * a2;
+      const double roughness = (4 * a1 * a1 + 156 * a2 * a2) / (sizes->field[f] * sizes->field[f]) + 1e-60;
+      const double weight = linear[k] / (roughness * roughness);
+      total += weight;
+      slope += weight * a1;
+      curve += weight * a2;
     }
-    blend.mode[1].field[f] = slope / total, blend.mode[2].field[f] = curve / total;
+    blend.mode[1].field[f] = slope / total;
+    blend.mode[2].field[f] = curve / total;
   }
   *limited = SplitPhases(blend, -1);
   limited->mode[0] = cells[1].mode[0];
@@ -82,26 +94,31 @@ static bool RealizableEverywhere(const Mixture *mix, const Modes *cell)
 Modes ModesLimit(const Mixture *mix, LimiterKind kind, double allowance, const Modes cells[3])
 {
   Modes limited = cells[1];
-  const double *mean = limited.mode[0].field, rho = mean[KK_RHO], energy = mean[KK_ENERGY];
+  const double *mean = limited.mode[0].field;
+  const double rho = mean[KK_RHO];
+  const double energy = mean[KK_ENERGY];
   const Primitive q = KreeftPrimitive(mix, mean);
   const bool waves = kind == LIMITER_CHARACTERISTIC;
   const Kreeft sizes = waves ? (Kreeft){{1, 1, rho, rho, 1}} : (Kreeft){{rho, sqrt(rho * energy), energy, rho, energy}};
   Kreeft deviations[DEVIATIONS];
   for (int f = 0; f < KK_FIELDS; f++) {
-    const double slope = limited.mode[1].field[f], curve = limited.mode[2].field[f];
-    deviations[HIGH].field[f] = slope + curve, deviations[LOW].field[f] = slope - curve;
-    deviations[FORWARD].field[f] = cells[2].mode[0].field[f] - mean[f],
+    const double slope = limited.mode[1].field[f];
+    const double curve = limited.mode[2].field[f];
+    deviations[HIGH].field[f] = slope + curve;
+    deviations[LOW].field[f] = slope - curve;
+    deviations[FORWARD].field[f] = cells[2].mode[0].field[f] - mean[f];
     deviations[BACKWARD].field[f] = mean[f] - cells[0].mode[0].field[f];
   }
   for (int k = 0; k < DEVIATIONS && waves; k++) deviations[k] = ToWaves(mix, &q, &deviations[k]);
   const bool troubled = kind != LIMITER_NONE && ApplyMinmod(deviations, &sizes, allowance);
   if (troubled && kind == LIMITER_WENO) BlendWeno(cells, &sizes, &limited);
   else if (troubled) {
-    const Kreeft high = waves ? FromWaves(mix, &q, &deviations[HIGH]) : deviations[HIGH],
-                 low = waves ? FromWaves(mix, &q, &deviations[LOW]) : deviations[LOW];
-    for (int f = 0; f < KK_FIELDS; f++)
-      limited.mode[1].field[f] = 0.5 * (high.field[f] + low.field[f]),
+    const Kreeft high = waves ? FromWaves(mix, &q, &deviations[HIGH]) : deviations[HIGH];
+    const Kreeft low = waves ? FromWaves(mix, &q, &deviations[LOW]) : deviations[LOW];
+    for (int f = 0; f < KK_FIELDS; f++) {
+      limited.mode[1].field[f] = 0.5 * (high.field[f] + low.field[f]);
       limited.mode[2].field[f] = 0.5 * (high.field[f] - low.field[f]);
+    }
   }
   enum { TRIES = 20 };
   for (int k = 0; k <= TRIES && !RealizableEverywhere(mix, &limited); k++)

@@ -3,17 +3,7 @@
  * is the weak one of DG, so the jumps at the faces do their work too. */
 #include "twophase/case/initial.h"
 #include "twophase/paper/modal.h"
-
-const Key rkdgKeys[] = {
-    {"rkdg.degree", KEY_INT, "", "1", "Degree of the polynomials; 1 steps with SSP-RK2 and 2 with SSP-RK3",
-     .range = "[1, 2]"},
-    {"rkdg.flux", KEY_CHOICE, "", "llf", "Local Lax-Friedrichs, Lax-Friedrichs or HLLC", .words = "llf|lf|hllc"},
-    {"rkdg.limiter", KEY_CHOICE, "", "weno",
-     "weno and minmod act on each variable; characteristic is minmod on each wave",
-     .words = "weno|minmod|characteristic|none"},
-    {"rkdg.tvb", KEY_REAL, "", "0", "TVB constant M: a relative deviation below M (dx / length)^2 is not limited",
-     .range = "[0, inf)"},
-    {NULL}};
+#include "twophase/paper/schemes.h"
 
 typedef struct {
   int modes;
@@ -60,7 +50,8 @@ static Terms FaceTerms(const TwophaseFlow *flow, const Modes *left, const Modes 
   }
   double speed = rkdg->flux == FLUX_LF ? flow->rate * GridWidth(&flow->problem.grid, 0, 0) : 0;
   for (int k = 0; k < 2; k++) speed = fmax(speed, fabs(q[k].u[0]) + sqrt(WoodModulus(mix, &q[k]) / w[k].field[KK_RHO]));
-  const Terms a = TermsOf(&w[0], &q[0]), b = TermsOf(&w[1], &q[1]);
+  const Terms a = TermsOf(&w[0], &q[0]);
+  const Terms b = TermsOf(&w[1], &q[1]);
   Terms terms;
   for (int t = 0; t < TERMS; t++)
     terms.term[t] = 0.5 * (a.term[t] + b.term[t] - (t < KK_FIELDS ? speed * (w[1].field[t] - w[0].field[t]) : 0));
@@ -71,11 +62,13 @@ static Terms FaceTerms(const TwophaseFlow *flow, const Modes *left, const Modes 
 static Modes CellRates(const Mixture *mix, int modes, const Modes *cell, const Terms *low, const Terms *high)
 {
   Primitive q[GAUSS_POINTS];
-  Terms inner[GAUSS_POINTS], derivative[3] = {0};
+  Terms inner[GAUSS_POINTS];
+  Terms derivative[3] = {0};
   Modes rates = {0};
   for (int g = 0; g < GAUSS_POINTS; g++) {
     const Kreeft w = ModesAt(cell, gauss4Nodes[g]);
-    q[g] = KreeftPrimitive(mix, w.field), inner[g] = TermsOf(&w, &q[g]);
+    q[g] = KreeftPrimitive(mix, w.field);
+    inner[g] = TermsOf(&w, &q[g]);
   }
   for (int l = 0; l < modes; l++)
     for (int t = 0; t < TERMS; t++) {
@@ -88,12 +81,14 @@ static Modes CellRates(const Mixture *mix, int modes, const Modes *cell, const T
       if (t < KK_FIELDS) rates.mode[l].field[t] = derivative[l].term[t];
     }
   for (int g = 0; g < GAUSS_POINTS; g++) {
-    double force = 0, power = 0;
-    for (int l = 0; l < modes; l++)
-      force += derivative[l].term[PRESSURE] * Legendre(l, gauss4Nodes[g]),
-          power += derivative[l].term[POWER] * Legendre(l, gauss4Nodes[g]);
-    const double push = q[g].u[0] * force,
-                 exchange = Theta(mix, &q[g]) * (power - push) + q[g].m[0] / (q[g].m[0] + q[g].m[1]) * push;
+    double force = 0;
+    double power = 0;
+    for (int l = 0; l < modes; l++) {
+      force += derivative[l].term[PRESSURE] * Legendre(l, gauss4Nodes[g]);
+      power += derivative[l].term[POWER] * Legendre(l, gauss4Nodes[g]);
+    }
+    const double push = q[g].u[0] * force;
+    const double exchange = Theta(mix, &q[g]) * (power - push) + q[g].m[0] / (q[g].m[0] + q[g].m[1]) * push;
     for (int l = 0; l < modes; l++)
       rates.mode[l].field[KK_ENERGY1] += (l + 0.5) * gauss4Weights[g] * Legendre(l, gauss4Nodes[g]) * exchange;
   }
@@ -106,7 +101,9 @@ static PetscErrorCode Limit(TwophaseFlow *flow, double time, bool firstOrder, do
   PetscCall(FlowFillGhosts(flow, time, state));
   Modes cells[3] = {[1] = Load(flow, state, -1), [2] = Load(flow, state, 0)};
   for (PetscInt i = 0; i < flow->layout.count[0]; i++) {
-    cells[0] = cells[1], cells[1] = cells[2], cells[2] = Load(flow, state, i + 1);
+    cells[0] = cells[1];
+    cells[1] = cells[2];
+    cells[2] = Load(flow, state, i + 1);
     const Modes limited = firstOrder ? (Modes){{cells[1].mode[0]}}
                                      : ModesLimit(&flow->problem.fluids.mix, rkdg->limiter, rkdg->allowance, cells);
     Store(flow, state, i, &limited);
@@ -118,13 +115,16 @@ static PetscErrorCode TakeStage(TwophaseFlow *flow, const Stage *stage)
 {
   const Rkdg *rkdg = flow->work;
   const double ratio = stage->step / GridWidth(&flow->problem.grid, 0, 0);
-  Modes cell = Load(flow, stage->in, -1), next = Load(flow, stage->in, 0);
+  Modes cell = Load(flow, stage->in, -1);
+  Modes next = Load(flow, stage->in, 0);
   Terms high = FaceTerms(flow, &cell, &next);
   for (PetscInt i = 0; i < flow->layout.count[0]; i++) {
     const Terms low = high;
-    cell = next, next = Load(flow, stage->in, i + 1), high = FaceTerms(flow, &cell, &next);
-    const Modes rates = CellRates(&flow->problem.fluids.mix, rkdg->modes, &cell, &low, &high),
-                start = Load(flow, stage->start, i);
+    cell = next;
+    next = Load(flow, stage->in, i + 1);
+    high = FaceTerms(flow, &cell, &next);
+    const Modes rates = CellRates(&flow->problem.fluids.mix, rkdg->modes, &cell, &low, &high);
+    const Modes start = Load(flow, stage->start, i);
     for (int l = 0; l < rkdg->modes; l++)
       for (int f = 0; f < KK_FIELDS; f++) {
         const double stepped = cell.mode[l].field[f] - ratio * rates.mode[l].field[f];
@@ -184,7 +184,7 @@ static PetscErrorCode Create(TwophaseFlow *flow, Storage *storage)
   *rkdg = (Rkdg){modes, CaseChoice(settings, "rkdg.flux"), (LimiterKind)CaseChoice(settings, "rkdg.limiter"),
                  CaseReal(settings, "rkdg.tvb") / (cells * cells)};
   *storage = (Storage){modes * KK_FIELDS, 3, {1, 1, 1}};
-  flow->work = rkdg,
+  flow->work = rkdg;
   flow->limits = (StepLimits){
       .stages = modes, .courant = 0.9 / (2 * modes - 1), .courantLimit = 1. / (2 * modes - 1), .startupSteps = 5};
   return PETSC_SUCCESS;

@@ -3,13 +3,15 @@
 static void Add(Fields *fields, const char *stem, const char *ending, const char *unit)
 {
   snprintf(fields->text[fields->count], sizeof fields->text[0], "%s%s", stem, ending);
-  fields->names[fields->count] = fields->text[fields->count], fields->units[fields->count] = unit;
+  fields->names[fields->count] = fields->text[fields->count];
+  fields->units[fields->count] = unit;
   fields->count++;
 }
 
 void FieldsName(const TwophaseProblem *problem, Fields *fields)
 {
   fields->count = 0;
+  fields->solid = -1;
   Add(fields, "density", "", "kg/m^3");
   for (int d = 0; d < problem->grid.dimension; d++) Add(fields, "velocity_", (char[]){(char)('x' + d), 0}, "m/s");
   fields->pressure = fields->count;
@@ -58,9 +60,10 @@ void StencilGather(const TwophaseFlow *flow, const Fields *fields, const Stencil
   for (int corner = 0; corner < 1 << layout->dimension; corner++) {
     PetscInt cell[3];
     bool owned = true;
-    for (int d = 0; d < 3; d++)
-      cell[d] = stencil->low[d] + (corner >> d & 1) - layout->first[d],
+    for (int d = 0; d < 3; d++) {
+      cell[d] = stencil->low[d] + (corner >> d & 1) - layout->first[d];
       owned = owned && cell[d] >= 0 && cell[d] < layout->count[d];
+    }
     if (owned) FieldsOf(flow, fields, state, cell, corners + corner * fields->count);
   }
 }

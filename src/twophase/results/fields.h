@@ -9,6 +9,7 @@ enum { MAX_FIELDS = 24 };
  * Those that the case asks for follow. */
 typedef struct {
   int count, standard;
+  int solid;              /* the place of the share of a cell that bodies fill, or -1 */
   int pressure, fraction; /* the places of the pressure and of the first fraction */
   char text[MAX_FIELDS][160];
   const char *names[MAX_FIELDS], *units[MAX_FIELDS];

@@ -25,7 +25,9 @@ static PetscErrorCode CreateTotals(History *history)
     snprintf(text[i], sizeof text[i], "%s_%s", i < fluids->count ? "mass" : "volume", fluids->names[i % fluids->count]);
     header[count++] = text[i];
   }
-  header[count++] = "energy", header[count++] = "pressure_min", header[count++] = "pressure_max";
+  header[count++] = "energy";
+  header[count++] = "pressure_min";
+  header[count++] = "pressure_max";
   return SeriesCreate(history->flow->run->comm, "history.csv", count, header, &history->totals);
 }
 
@@ -74,7 +76,8 @@ PetscErrorCode HistoryDestroy(History *history)
   }
   for (int k = 0; k < history->pointCount; k++) PetscCall(SeriesDestroy(&history->points[k]));
   PetscCall(PetscFree2(history->points, history->stencils));
-  PetscCall(PetscFree(history->probes) || PetscFree(history->all));
+  PetscCall(PetscFree(history->probes));
+  PetscCall(PetscFree(history->all));
   return SeriesDestroy(&history->totals);
 }
 
@@ -144,14 +147,16 @@ static void RaisePeak(History *history, int d, int high, double time, const doub
   const TwophaseFlow *flow = history->flow;
   const double *inflow = flow->inflows[d][high].values;
   Peak *peak = &history->peaks[d][high];
-  PetscInt from[3], to[3], index = 0;
+  PetscInt from[3], to[3];
+  PetscInt index = 0;
   FlowLayer(flow, d, high, from, to);
   FOR_BOX(cell, from, to)
   {
     if (inflow && !isnan(inflow[index++ * flow->layout.storage.fields])) continue;
     const double pressure = FlowPrimitive(flow, state, cell).p;
     if (pressure <= peak->pressure) continue;
-    peak->pressure = pressure, peak->time = time;
+    peak->pressure = pressure;
+    peak->time = time;
     FlowCentre(flow, cell, peak->position);
     peak->position[d] = high ? flow->problem.grid.axis[d].upper : flow->problem.grid.axis[d].lower;
   }
@@ -161,10 +166,12 @@ PetscErrorCode HistoryRecord(History *history, double time, const double state[]
 {
   const TwophaseFlow *flow = history->flow;
   const Fluids *fluids = &flow->problem.fluids;
-  double row[MAX_FIELDS + 1] = {time}, *next = row + 1;
+  double row[MAX_FIELDS + 1] = {time};
+  double *next = row + 1;
   for (int k = 0; k < fluids->count; k++) *next++ = Total(history, TOTAL_MASS1 + fluids->phase[k]);
   for (int k = 0; k < fluids->count; k++) *next++ = HistoryVolume(history, k);
-  next[0] = Total(history, TOTAL_ENERGY), next[1] = -history->all->pressureMinNegated,
+  next[0] = Total(history, TOTAL_ENERGY);
+  next[1] = -history->all->pressureMinNegated;
   next[2] = history->all->pressureMax;
   PetscCall(SeriesAppend(&history->totals, row));
   for (int k = 0; k < history->pointCount; k++) {
@@ -193,8 +200,10 @@ static PetscErrorCode SharePeaks(History *history)
       own[side] = beaten[side] ? INFINITY : sign * *slots[side];
     }
     PetscCallMPI(MPI_Allreduce(own, best, 6, MPI_DOUBLE, MPI_MIN, history->flow->run->comm));
-    for (int side = 0; side < 6; side++)
-      beaten[side] = beaten[side] || own[side] != best[side], *slots[side] = sign * best[side];
+    for (int side = 0; side < 6; side++) {
+      beaten[side] = beaten[side] || own[side] != best[side];
+      *slots[side] = sign * best[side];
+    }
   }
   return PETSC_SUCCESS;
 }

@@ -16,6 +16,9 @@ typedef struct {
   Probe *probes;
   Series totals, *points;
   Stencil *stencils;
+  int loadCount; /* the walls and bodies whose force is recorded at every step */
+  Series *loads;
+  const char **loadNames;
   Peak peaks[3][2]; /* on this rank */
   /* The message of a step's one reduction: a Reduction, then the corners of each point probe. */
   Reduction *all;

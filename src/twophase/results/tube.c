@@ -20,8 +20,10 @@ PetscErrorCode TubeCreate(TwophaseFlow *flow, Tube *tube)
     const double middle[3] = {0.5 * (jumps[1] + (high ? problem->grid.axis[0].upper : problem->grid.axis[0].lower))};
     PetscCall(RegionsFind(&problem->regions, middle, &ends[high]));
   }
-  const Region *left = &problem->regions.list[ends[0]], *right = &problem->regions.list[ends[1]];
-  tube->found = left->constant && right->constant, tube->position = jumps[1];
+  const Region *left = &problem->regions.list[ends[0]];
+  const Region *right = &problem->regions.list[ends[1]];
+  tube->found = left->constant && right->constant;
+  tube->position = jumps[1];
   return tube->found ? RiemannSolve(&problem->fluids.mix, &left->state, &right->state, &tube->exact) : PETSC_SUCCESS;
 }
 

@@ -11,7 +11,8 @@ static PetscErrorCode Evaluate(TwophaseFlow *flow, int d, int high, double time)
   Inflow *inflow = &flow->inflows[d][high];
   double *values = inflow->values;
   PetscInt from[3], to[3];
-  inflow->time = time, inflow->rate = 0;
+  inflow->time = time;
+  inflow->rate = 0;
   FlowLayer(flow, d, high, from, to);
   FOR_BOX(cell, from, to)
   {
@@ -38,7 +39,8 @@ static PetscErrorCode Create(TwophaseFlow *flow, double time)
   const PetscInt *count = flow->layout.count;
   PetscCall(InflowsDestroy(flow));
   for (int side = 0; side < 6; side++) {
-    const int d = side / 2, high = side % 2;
+    const int d = side / 2;
+    const int high = side % 2;
     if (flow->problem.sides[d][high].kind != SIDE_INFLOW || !FlowTouches(flow, d, high)) continue;
     PetscCall(PetscCalloc1((size_t)count[(d + 1) % 3] * count[(d + 2) % 3] * flow->layout.storage.fields,
                            &flow->inflows[d][high].values));
@@ -65,12 +67,16 @@ PetscErrorCode InflowsDestroy(TwophaseFlow *flow)
 void InflowsUpdate(TwophaseFlow *flow, double time)
 {
   for (int side = 0; side < 6; side++) {
-    const int d = side / 2, high = side % 2;
+    const int d = side / 2;
+    const int high = side % 2;
     Inflow *inflow = &flow->inflows[d][high];
     if (!inflow->values || inflow->time == time || !flow->problem.sides[d][high].inflow.timeDependent) continue;
     const PetscErrorCode code = Evaluate(flow, d, high, time);
     if (code && !flow->inflowFault[0]) snprintf(flow->inflowFault, sizeof flow->inflowFault, "%s", ErrorMessage(code));
-    if (code) flow->reduction.bad = 1, inflow->time = NAN;
+    if (code) {
+      flow->reduction.bad = 1;
+      inflow->time = NAN;
+    }
   }
 }
 
@@ -79,16 +85,20 @@ static void CopyLayer(const TwophaseFlow *flow, int d, PetscInt source, PetscInt
                       double state[])
 {
   const Layout *layout = &flow->layout;
-  const int fields = layout->storage.fields, width = layout->width, a = d == 0 ? 1 : 0, b = d == 2 ? 1 : 2;
+  const int fields = layout->storage.fields;
+  const int width = layout->width;
+  const int a = d == 0 ? 1 : 0;
+  const int b = d == 2 ? 1 : 2;
   PetscInt from[3], to[3];
   for (int e = 0; e < 3; e++) {
     const bool across = e < layout->dimension;
-    from[e] = across && !FlowTouches(flow, e, 0) ? -DEPTH : 0,
+    from[e] = across && !FlowTouches(flow, e, 0) ? -DEPTH : 0;
     to[e] = layout->count[e] + (across && !FlowTouches(flow, e, 1) ? DEPTH : 0);
   }
   for (PetscInt j = from[b]; j < to[b]; j++)
     for (PetscInt i = from[a]; i < to[a]; i++) {
-      double *line = state + layout->offset[a][i] + layout->offset[b][j], *ghost = line + layout->offset[d][target];
+      double *line = state + layout->offset[a][i] + layout->offset[b][j];
+      double *ghost = line + layout->offset[d][target];
       const double *inner = line + layout->offset[d][source];
       for (int f = 0; f < fields; f++) ghost[f * width] = factors[f] * inner[f * width];
     }
@@ -99,7 +109,8 @@ static void SetInflow(const TwophaseFlow *flow, int d, int high, PetscInt target
   const double *values = flow->inflows[d][high].values;
   PetscInt from[3], to[3];
   FlowLayer(flow, d, high, from, to);
-  from[d] = target, to[d] = target + 1;
+  from[d] = target;
+  to[d] = target + 1;
   FOR_BOX(cell, from, to)
   {
     if (!isnan(values[0])) LayoutSet(&flow->layout, state, cell, values);
@@ -112,8 +123,9 @@ static void FillLayer(const TwophaseFlow *flow, int d, int high, int depth, doub
   const Layout *layout = &flow->layout;
   const Scheme *scheme = flow->scheme;
   const bool outflow = flow->problem.sides[d][high].kind == SIDE_OUTFLOW;
-  const PetscInt last = (high ? layout->cells[d] - 1 : 0) - layout->first[d], outwards = high ? 1 : -1,
-                 target = last + outwards * (depth + 1);
+  const PetscInt last = (high ? layout->cells[d] - 1 : 0) - layout->first[d];
+  const PetscInt outwards = high ? 1 : -1;
+  const PetscInt target = last + outwards * (depth + 1);
   double factors[LAYOUT_MAX_FIELDS];
   if (target < -DEPTH || target >= layout->count[d] + DEPTH) return;
   for (int f = 0; f < layout->storage.fields; f++)

@@ -1,72 +1,5 @@
 #include "twophase/scheme/flow.h"
 
-#include "twophase/case/initial.h"
-
-PetscErrorCode FlowCreate(Run *run, TwophaseFlow *flow)
-{
-  static const Scheme *const schemes[] = {&hybridScheme, &rkdgScheme, &centralScheme};
-  TwophaseProblem *problem = &flow->problem;
-  Storage storage;
-  bool periodic[3];
-  *flow = (TwophaseFlow){.run = run};
-  PetscCall(TwophaseProblemRead(run->settings, problem));
-  flow->scheme = schemes[problem->scheme];
-  PetscCall(flow->scheme->create(flow, &storage));
-  for (int d = 0; d < 3; d++) periodic[d] = problem->sides[d][0].kind == SIDE_PERIODIC;
-  PetscCall(LayoutCreate(run->comm, &problem->grid, periodic, storage, FLOW_VECTORS,
-                         CaseWhere(run->settings, "grid.cells"), &flow->layout));
-  if (flow->scheme->setUp) PetscCall(flow->scheme->setUp(flow));
-  return InflowsCreate(flow, 0);
-}
-
-PetscErrorCode FlowRedistribute(TwophaseFlow *flow, double time, Split *split)
-{
-  PetscCall(LayoutRedistribute(&flow->layout, split));
-  PetscCall(flow->scheme->setUp(flow));
-  return InflowsCreate(flow, time);
-}
-
-PetscErrorCode FlowDestroy(TwophaseFlow *flow)
-{
-  if (flow->work) PetscCall(flow->scheme->destroy(flow));
-  PetscCall(InflowsDestroy(flow));
-  PetscCall(LayoutDestroy(&flow->layout));
-  return TwophaseProblemDestroy(&flow->problem);
-}
-
-static PetscErrorCode SetMeans(TwophaseFlow *flow, double state[], int seen[])
-{
-  const Layout *layout = &flow->layout;
-  FOR_OWNED(cell, layout)
-  {
-    const PetscInt global[3] = {layout->first[0] + cell[0], layout->first[1] + cell[1], layout->first[2] + cell[2]};
-    double values[LAYOUT_MAX_FIELDS];
-    Conserved mean;
-    int region;
-    PetscCall(InitialMean(&flow->problem, global, &mean, &region, seen));
-    flow->scheme->encode(flow, &mean, values);
-    LayoutSet(layout, state, cell, values);
-  }
-  return PETSC_SUCCESS;
-}
-
-PetscErrorCode FlowSetInitial(TwophaseFlow *flow, double state[])
-{
-  const Regions *regions = &flow->problem.regions;
-  int *seen;
-  PetscCall(PetscCalloc1(regions->count, &seen));
-  const PetscErrorCode code = ErrorAgree(flow->run->comm, SetMeans(flow, state, seen));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, seen, regions->count, MPI_INT, MPI_MAX, flow->run->comm));
-  for (int r = 0; r < regions->count && !code; r++)
-    if (!seen[r] && regions->list[r].covers)
-      RunWarn(flow->run,
-              "%s: covers no cell: it lies outside the grid or under later regions, or is smaller than a cell",
-              regions->list[r].where);
-  PetscCall(PetscFree(seen));
-  PetscCall(code);
-  return flow->scheme->project ? flow->scheme->project(flow, state) : PETSC_SUCCESS;
-}
-
 Conserved FlowMean(const TwophaseFlow *flow, const double state[], const PetscInt cell[3])
 {
   double values[LAYOUT_MAX_FIELDS];
@@ -102,8 +35,12 @@ bool FlowTouches(const TwophaseFlow *flow, int d, int high)
 
 void FlowLayer(const TwophaseFlow *flow, int d, int high, PetscInt from[3], PetscInt to[3])
 {
-  for (int e = 0; e < 3; e++) from[e] = 0, to[e] = flow->layout.count[e];
-  from[d] = high ? to[d] - 1 : 0, to[d] = from[d] + 1;
+  for (int e = 0; e < 3; e++) {
+    from[e] = 0;
+    to[e] = flow->layout.count[e];
+  }
+  from[d] = high ? to[d] - 1 : 0;
+  to[d] = from[d] + 1;
 }
 
 double FlowRate(const TwophaseFlow *flow, const Primitive *q, const PetscInt cell[3])
@@ -127,7 +64,7 @@ void FlowReduce(TwophaseFlow *flow, const double state[])
     for (int d = 0; d < 3; d++) volume *= GridMeasure(&flow->problem.grid, d, flow->layout.first[d] + cell[d]);
     if (!Admissible(mix, &q)) reduction->bad = 1;
     reduction->rate = fmax(reduction->rate, FlowRate(flow, &q, cell));
-    reduction->pressureMax = fmax(reduction->pressureMax, q.p),
+    reduction->pressureMax = fmax(reduction->pressureMax, q.p);
     reduction->pressureMinNegated = fmax(reduction->pressureMinNegated, -q.p);
     const double amounts[TOTALS] = {w.m[0], w.m[1], w.alpha, 1 - w.alpha, w.energy};
     for (int t = 0; t < TOTALS; t++) AddToBins(flow->binning.offset[t], volume * amounts[t], reduction->bins[t]);

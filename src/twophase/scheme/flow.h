@@ -61,9 +61,6 @@ typedef struct {
   void (*weigh)(const TwophaseFlow *flow, Workload *load);
 } Scheme;
 
-extern const Scheme hybridScheme, rkdgScheme, centralScheme;
-extern const Key hybridKeys[], rkdgKeys[];
-
 /* The ghost values of an inflow side, for each of this rank's cells along it; NaN where it is a wall. */
 typedef struct {
   double *values;
@@ -84,13 +81,6 @@ struct TwophaseFlow {
   double rate; /* Reduction.rate over all ranks at the start of the step, or a decaying earlier peak */
   int64_t evaluations, steppedCells, troubledCells;
 };
-
-PetscErrorCode FlowCreate(Run *run, TwophaseFlow *flow);
-PetscErrorCode FlowDestroy(TwophaseFlow *flow);
-/* Collective; see LayoutRedistribute. */
-PetscErrorCode FlowRedistribute(TwophaseFlow *flow, double time, Split *split);
-/* Collective. */
-PetscErrorCode FlowSetInitial(TwophaseFlow *flow, double state[]);
 
 /* A cell's mean; `cell` counts from this rank's first. */
 Conserved FlowMean(const TwophaseFlow *flow, const double state[], const PetscInt cell[3]);

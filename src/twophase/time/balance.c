@@ -1,6 +1,7 @@
 #include "twophase/time/balance.h"
 
 #include "base/memory.h"
+#include "twophase/scheme/setup.h"
 
 enum { BINS_PER_PART = 64 };
 
@@ -30,12 +31,15 @@ static double Heaviest(const Workload *load, int d, PetscInt parts, const PetscI
 static void ChooseCuts(const Workload *load, int d, PetscInt parts, double share, PetscInt cuts[])
 {
   const PetscInt all = load->elements[d];
-  const double widest = ceil(share * (double)all / (double)parts), total = WorkBefore(load, d, (double)all);
+  const double widest = ceil(share * (double)all / (double)parts);
+  const double total = WorkBefore(load, d, (double)all);
   cuts[0] = 0;
   for (PetscInt k = 0; k < parts; k++) {
-    const double left = (double)(parts - k - 1), from = (double)cuts[k], done = WorkBefore(load, d, from);
-    PetscInt low = (PetscInt)fmax(from + 1, (double)all - left * widest),
-             high = (PetscInt)fmin(from + widest, (double)all - left);
+    const double left = (double)(parts - k - 1);
+    const double from = (double)cuts[k];
+    const double done = WorkBefore(load, d, from);
+    PetscInt low = (PetscInt)fmax(from + 1, (double)all - left * widest);
+    PetscInt high = (PetscInt)fmin(from + widest, (double)all - left);
     while (low < high) {
       const PetscInt middle = low + (high - low) / 2;
       if (WorkBefore(load, d, (double)middle + 0.5) < done + (total - done) / (left + 1)) low = middle + 1;
@@ -81,7 +85,8 @@ static PetscErrorCode Propose(const TwophaseFlow *flow, Split *split, double *ga
 
 static PetscErrorCode Fits(const Layout *layout, const Split *split, bool *fits)
 {
-  double size = LayoutSizeIn(layout, split), sum;
+  double size = LayoutSizeIn(layout, split);
+  double sum;
   PetscCallMPI(MPI_Allreduce(&size, &sum, 1, MPI_DOUBLE, MPI_SUM, layout->comm));
   const double more = FLOW_VECTORS * size - (FLOW_VECTORS - 1) * (double)layout->size;
   *fits = sum <= (double)PETSC_MAX_INT && !MemoryCheck(layout->comm, fmax(more, 0) * sizeof(double), "");
@@ -111,8 +116,10 @@ static PetscErrorCode MessagesCreate(const Layout *layout, const Split *other, i
 {
   PetscInt from[3], to[3];
   PetscCall(PetscMalloc3(ranks, &messages->counts, ranks, &messages->starts, layout->size, &messages->values));
-  for (int rank = 0, start = 0; rank < ranks; start += messages->counts[rank++])
-    messages->starts[rank] = start, messages->counts[rank] = Overlap(layout, other, rank, from, to);
+  for (int rank = 0, start = 0; rank < ranks; start += messages->counts[rank++]) {
+    messages->starts[rank] = start;
+    messages->counts[rank] = Overlap(layout, other, rank, from, to);
+  }
   return PETSC_SUCCESS;
 }
 

@@ -23,7 +23,8 @@ static PetscErrorCode Step(TS ts)
 {
   const ShuOsher *method = ts->data;
   const int stages = method->stages;
-  Vec start = ts->vec_sol, in = start;
+  Vec start = ts->vec_sol;
+  Vec in = start;
   for (int k = 0; k < stages; k++) {
     const double time = ts->ptime + methods[stages - 1].time[k] * ts->time_step;
     Vec out = method->work[(stages - 1 - k) % 2];
@@ -33,7 +34,8 @@ static PetscErrorCode Step(TS ts)
     PetscCall(PetscLogEventEnd(TS_FunctionEval, ts, 0, 0, 0));
     in = out;
   }
-  ts->vec_sol = in, method->work[0] = start; /* the references change hands with the vectors */
+  ts->vec_sol = in;
+  method->work[0] = start; /* the references change hands with the vectors */
   ts->ptime += ts->time_step;
   return PETSC_SUCCESS;
 }
@@ -56,7 +58,10 @@ static PetscErrorCode Create(TS ts)
 {
   ShuOsher *method;
   PetscCall(PetscNew(&method));
-  ts->data = method, ts->ops->step = Step, ts->ops->view = View, ts->ops->destroy = Destroy;
+  ts->data = method;
+  ts->ops->step = Step;
+  ts->ops->view = View;
+  ts->ops->destroy = Destroy;
   return PETSC_SUCCESS;
 }
 

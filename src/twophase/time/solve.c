@@ -1,33 +1,19 @@
 #include "twophase/time/solve.h"
 
+#include "base/event.h"
+#include "twophase/case/keys.h"
+#include "twophase/hybrid/hybrid.h"
+#include "twophase/paper/schemes.h"
 #include "twophase/results/frame.h"
+#include "twophase/scheme/setup.h"
 #include "twophase/time/balance.h"
+#include "twophase/time/checkpoint.h"
 
-enum { MAX_FRAMES = 100000, FIRST_ORDER_AFTER = 3 };
+enum { FIRST_ORDER_AFTER = 3 };
 
 /* A trace of liquid in a thin gas makes the sound speed leap about from step to step, and a step sized in a lull is
  * unstable in its later stages. So the rate that sizes the steps falls by no more than this factor a step. */
 static const double rateDecay = 0.95;
-
-const Key timeLoopKeys[] = {
-    {"cfl", KEY_REAL, "", NULL,
-     "Courant number of one Euler stage, summed over the axes; 0.42 for the default method. An "
-     "unstable one is halved until it is stable",
-     .range = "(0, 1000]"},
-    {"ts.dt", KEY_REAL, "s", NULL, "A fixed step in place of cfl; it too is halved while it is unstable",
-     .range = "(0, inf)"},
-    {"ts.max_steps", KEY_INT, "", NULL, "Save and stop when the run has taken this many steps in all",
-     .range = "[0, inf)"},
-    {"ts.max_reject", KEY_INT, "", "10", "Times that a step may be halved and taken again before the run fails",
-     .range = "[0, 50]"},
-    {"output.interval", KEY_REAL, "s", NULL,
-     "Time between VTU frames; 2D and 3D runs always write the first and the last", .range = "(0, inf)"},
-    {"output.times", KEY_REAL, "s", NULL, "Times of further frames; steps land on them exactly", .range = "[0, inf)",
-     .least = 1, .most = MAX_FRAMES},
-    {"balance.every", KEY_INT, "", "32",
-     "Steps between checks whether moving the cuts between the ranks would even out their work; 0 is never",
-     .range = "[0, inf)"},
-    {NULL}};
 
 static PetscErrorCode ReadSettings(TimeLoop *loop)
 {
@@ -39,8 +25,10 @@ static PetscErrorCode ReadSettings(TimeLoop *loop)
   InputCheck(isnan(loop->fixedStep) || !CaseHas(settings, "cfl"), "%s: give either cfl or ts.dt",
              CaseWhere(settings, "cfl"));
   loop->maxSteps = CaseHas(settings, "ts.max_steps") ? CaseInt(settings, "ts.max_steps") : PETSC_MAX_INT;
-  loop->maxRetries = CaseInt(settings, "ts.max_reject"), loop->balanceEvery = CaseInt(settings, "balance.every");
-  loop->interval = CaseReal(settings, "output.interval"), loop->times = CaseItems(settings, "output.times");
+  loop->maxRetries = CaseInt(settings, "ts.max_reject");
+  loop->balanceEvery = CaseInt(settings, "balance.every");
+  loop->interval = CaseReal(settings, "output.interval");
+  loop->times = CaseItems(settings, "output.times");
   InputCheck(!(end / loop->interval > MAX_FRAMES), "%s: makes %.3g frames, more than the limit of %d",
              CaseWhere(settings, "output.interval"), end / loop->interval, MAX_FRAMES);
   loop->writesFrames = loop->flow.layout.dimension > 1 || loop->times.count > 0 || !isnan(loop->interval);
@@ -50,7 +38,8 @@ static PetscErrorCode ReadSettings(TimeLoop *loop)
 /* The next time for a frame, or the end. Times that differ by round-off alone are one. */
 static double NextStop(const TimeLoop *loop)
 {
-  const double end = loop->flow.problem.endTime, after = loop->time * (1 + 1e-12);
+  const double end = loop->flow.problem.endTime;
+  const double after = loop->clock.time * (1 + 1e-12);
   double stop = isnan(loop->interval) ? end : loop->interval * (floor(after / loop->interval) + 1);
   for (int k = 0; k < loop->times.count; k++)
     if (loop->times.reals[k] > after) stop = fmin(stop, loop->times.reals[k]);
@@ -61,10 +50,10 @@ PetscErrorCode TimeLoopWriteFrame(TimeLoop *loop)
 {
   const Folder *folder = &loop->flow.run->folder;
   double *state;
-  if (!loop->writesFrames || (folder->frameCount > 0 && folder->frames[folder->frameCount - 1] == loop->time))
+  if (!loop->writesFrames || (folder->frameCount > 0 && folder->frames[folder->frameCount - 1] == loop->clock.time))
     return PETSC_SUCCESS;
   PetscCall(StepperState(&loop->stepper, &state));
-  return FrameWrite(&loop->flow, &loop->history.fields, loop->time, state);
+  return FrameWrite(&loop->flow, &loop->history.fields, loop->clock.time, state);
 }
 
 static PetscErrorCode Save(TimeLoop *loop)
@@ -77,7 +66,7 @@ static PetscErrorCode Save(TimeLoop *loop)
 static PetscErrorCode Fail(TimeLoop *loop, const char *cause)
 {
   PetscCall(Save(loop));
-  SolveCheck(false, "%s; checkpoint.h5 holds the last good state, at t = %.9g", cause, loop->time);
+  SolveCheck(false, "%s; checkpoint.h5 holds the last good state, at t = %.9g", cause, loop->clock.time);
 }
 
 static PetscErrorCode DescribeOwnFault(const TimeLoop *loop, bool first)
@@ -86,8 +75,10 @@ static PetscErrorCode DescribeOwnFault(const TimeLoop *loop, bool first)
   const Breakdown *breakdown = &loop->stepper.breakdown;
   const Primitive *q = &breakdown->state;
   const Fluids *fluids = &flow->problem.fluids;
-  char cell[96] = "", place[96] = "", velocity[96] = "";
-  SolveCheck(!flow->inflowFault[0], "%s, in the step from t = %.9g", flow->inflowFault, loop->time);
+  char cell[96] = "";
+  char place[96] = "";
+  char velocity[96] = "";
+  SolveCheck(!flow->inflowFault[0], "%s, in the step from t = %.9g", flow->inflowFault, loop->clock.time);
   for (int d = 0; d < flow->layout.dimension && first; d++) {
     const char *comma = d ? ", " : "";
     snprintf(cell + strlen(cell), 32, "%s%" PetscInt_FMT, comma, breakdown->cell[d]);
@@ -98,8 +89,8 @@ static PetscErrorCode DescribeOwnFault(const TimeLoop *loop, bool first)
              "breakdown in cell (%s) at (%s), in step %" PetscInt_FMT
              " from time %.9g, with %d retries down to a step of %.3g: density %.6g, velocity (%s), pressure %.6g, "
              "fraction_%s %.6g",
-             cell, place, loop->steps + 1, loop->time, loop->failures, loop->step, q->m[0] + q->m[1], velocity, q->p,
-             fluids->names[0], fluids->phase[0] ? 1 - q->alpha : q->alpha);
+             cell, place, loop->clock.steps + 1, loop->clock.time, loop->failures, loop->step, q->m[0] + q->m[1],
+             velocity, q->p, fluids->names[0], fluids->phase[0] ? 1 - q->alpha : q->alpha);
   return PETSC_SUCCESS;
 }
 
@@ -108,7 +99,8 @@ static PetscErrorCode FailWithBreakdown(TimeLoop *loop)
   const TwophaseFlow *flow = &loop->flow;
   const Breakdown *breakdown = &loop->stepper.breakdown;
   char cause[1024];
-  double own = breakdown->found ? (double)breakdown->stage : INFINITY, earliest;
+  double own = breakdown->found ? (double)breakdown->stage : INFINITY;
+  double earliest;
   for (int d = 2; d >= 0; d--) own = own * (double)flow->layout.cells[d] + (double)breakdown->cell[d];
   PetscCallMPI(MPI_Allreduce(&own, &earliest, 1, MPI_DOUBLE, MPI_MIN, flow->run->comm));
   int inflow = flow->inflowFault[0] != 0;
@@ -118,7 +110,7 @@ static PetscErrorCode FailWithBreakdown(TimeLoop *loop)
   if (code) snprintf(cause, sizeof cause, "%s", ErrorMessage(code));
   else
     snprintf(cause, sizeof cause,
-             "breakdown in the step from time %.9g: a cell is at the edge of the admissible states", loop->time);
+             "breakdown in the step from time %.9g: a cell is at the edge of the admissible states", loop->clock.time);
   return Fail(loop, cause);
 }
 
@@ -126,20 +118,22 @@ static PetscErrorCode FailWithBreakdown(TimeLoop *loop)
 static PetscErrorCode ChooseStep(TimeLoop *loop)
 {
   Run *run = loop->flow.run;
-  const double unit = loop->stepper.sspCoefficient / loop->flow.rate, left = NextStop(loop) - loop->time;
+  const double unit = loop->stepper.sspCoefficient / loop->flow.rate;
+  const double left = NextStop(loop) - loop->clock.time;
   double step = isnan(loop->fixedStep) ? loop->courant * unit : loop->fixedStep;
-  if (isnan(loop->fixedStep) && loop->steps < loop->flow.limits.startupSteps) step /= 5;
+  if (isnan(loop->fixedStep) && loop->clock.steps < loop->flow.limits.startupSteps) step /= 5;
   if (fmin(step, left) > loop->stepper.courantLimit * unit * (1 + 1e-12)) {
     RunWarn(run,
             "%s: the step is past the limit of stability, a Courant number of %.3g, and is halved to stay below it",
             CaseWhere(run->settings, isnan(loop->fixedStep) ? "cfl" : "ts.dt"), loop->stepper.courantLimit);
-    for (loop->retries += !loop->failures; step > loop->stepper.courantLimit * unit;) step /= 2;
+    for (loop->clock.retries += !loop->failures; step > loop->stepper.courantLimit * unit;) step /= 2;
   }
   const bool lands = step >= left * (1 - 1e-9) && !loop->failures;
-  loop->step = lands ? left : ldexp(fmin(step, left), -loop->failures), loop->goal = lands ? NextStop(loop) : NAN;
+  loop->step = lands ? left : ldexp(fmin(step, left), -loop->failures);
+  loop->goal = lands ? NextStop(loop) : NAN;
   if (lands || loop->step > 1e-13 * loop->flow.problem.endTime || loop->failures) return PETSC_SUCCESS;
   char cause[256];
-  snprintf(cause, sizeof cause, "at time %.9g the step is %.3g, which can never reach ts.max_time", loop->time,
+  snprintf(cause, sizeof cause, "at time %.9g the step is %.3g, which can never reach ts.max_time", loop->clock.time,
            loop->step);
   return Fail(loop, cause);
 }
@@ -156,18 +150,22 @@ static PetscErrorCode BeforeStep(TS ts)
 static PetscErrorCode Accept(TimeLoop *loop, double time, const double state[])
 {
   Run *run = loop->flow.run;
-  loop->time = time, loop->steps++, loop->failures = 0,
+  loop->clock.time = time;
+  loop->clock.steps++;
+  loop->failures = 0;
   loop->flow.rate = fmax(loop->history.all->rate, rateDecay * loop->flow.rate);
-  PetscCall(HistoryRecord(&loop->history, time, state));
+  TimedCall(EVENT_HISTORY, HistoryRecord(&loop->history, time, state));
   if (!isnan(loop->goal)) PetscCall(TimeLoopWriteFrame(loop));
-  ProgressUpdate(&run->progress, time / loop->flow.problem.endTime, "step %" PetscInt_FMT ", t = %.6g", loop->steps,
-                 time);
-  run->stopped = time < loop->flow.problem.endTime && (loop->history.all->stop != 0 || loop->steps >= loop->maxSteps);
-  const bool due = run->checkpointEvery && loop->steps % run->checkpointEvery == 0;
+  ProgressUpdate(&run->progress, time / loop->flow.problem.endTime, "step %" PetscInt_FMT ", t = %.6g",
+                 loop->clock.steps, time);
+  run->stopped =
+      time < loop->flow.problem.endTime && (loop->history.all->stop != 0 || loop->clock.steps >= loop->maxSteps);
+  const bool due = run->checkpointEvery && loop->clock.steps % run->checkpointEvery == 0;
   if (run->stopped || time >= loop->flow.problem.endTime) return PETSC_SUCCESS;
   if (due) PetscCall(Save(loop));
   bool moved = false;
-  if (loop->balanceEvery && loop->steps % loop->balanceEvery == 0) PetscCall(Balance(&loop->stepper, time, &moved));
+  if (loop->balanceEvery && loop->clock.steps % loop->balanceEvery == 0)
+    TimedCall(EVENT_DISTRIBUTE, Balance(&loop->stepper, time, &moved));
   loop->rebalances += moved;
   return PETSC_SUCCESS;
 }
@@ -175,13 +173,14 @@ static PetscErrorCode Accept(TimeLoop *loop, double time, const double state[])
 static PetscErrorCode TellSolver(const TimeLoop *loop)
 {
   TS ts = loop->stepper.ts;
-  const bool ended = loop->time >= loop->flow.problem.endTime, stopped = loop->flow.run->stopped;
-  PetscCall(TSSetTime(ts, loop->time));
-  PetscCall(TSSetStepNumber(ts, loop->steps));
-  return TSSetConvergedReason(ts, ended                           ? TS_CONVERGED_TIME
-                                  : !stopped                      ? TS_CONVERGED_ITERATING
-                                  : loop->steps >= loop->maxSteps ? TS_CONVERGED_ITS
-                                                                  : TS_CONVERGED_USER);
+  const bool ended = loop->clock.time >= loop->flow.problem.endTime;
+  const bool stopped = loop->flow.run->stopped;
+  PetscCall(TSSetTime(ts, loop->clock.time));
+  PetscCall(TSSetStepNumber(ts, loop->clock.steps));
+  return TSSetConvergedReason(ts, ended                                 ? TS_CONVERGED_TIME
+                                  : !stopped                            ? TS_CONVERGED_ITERATING
+                                  : loop->clock.steps >= loop->maxSteps ? TS_CONVERGED_ITS
+                                                                        : TS_CONVERGED_USER);
 }
 
 static PetscErrorCode AfterStep(TS ts)
@@ -189,17 +188,18 @@ static PetscErrorCode AfterStep(TS ts)
   TimeLoop *loop;
   double *state;
   PetscCall(TSGetApplicationContext(ts, &loop));
-  const double time = isnan(loop->goal) ? loop->time + loop->step : loop->goal;
+  const double time = isnan(loop->goal) ? loop->clock.time + loop->step : loop->goal;
   PetscCall(StepperEnd(&loop->stepper));
   PetscCall(StepperState(&loop->stepper, &state));
   InflowsUpdate(&loop->flow, time);
   loop->flow.reduction.stop = RunStopWanted(loop->flow.run);
-  PetscCall(HistoryReduce(&loop->history, state));
+  TimedCall(EVENT_HISTORY, HistoryReduce(&loop->history, state));
   if (loop->history.all->bad == 0) PetscCall(Accept(loop, time, state));
   else {
     PetscCall(StepperUndo(&loop->stepper));
-    if (loop->failures >= loop->maxRetries || time == loop->time) return FailWithBreakdown(loop);
-    loop->failures++, loop->retries++;
+    if (loop->failures >= loop->maxRetries || time == loop->clock.time) return FailWithBreakdown(loop);
+    loop->failures++;
+    loop->clock.retries++;
   }
   return TellSolver(loop);
 }
@@ -209,9 +209,10 @@ static PetscErrorCode CreateState(TimeLoop *loop)
   Run *run = loop->flow.run;
   double *state;
   PetscCall(StepperCreateState(&loop->stepper, &state));
-  PetscCall(run->restart ? TimeLoopLoad(loop, run->restart, state) : FlowSetInitial(&loop->flow, state));
+  if (run->restart) PetscCall(TwophaseLoad(&loop->stepper, &loop->history, &loop->clock, run->restart));
+  else TimedCall(EVENT_INITIAL, FlowSetInitial(&loop->flow, state));
   PetscCall(StepperStart(&loop->stepper));
-  PetscCall(HistoryReduceState(&loop->history, loop->time, state));
+  PetscCall(HistoryReduceState(&loop->history, loop->clock.time, state));
   PetscCall(ErrorAgree(run->comm, DescribeOwnFault(loop, false)));
   InputCheck(
       loop->history.all->bad == 0 && isfinite(loop->history.all->rate),
@@ -223,7 +224,8 @@ static PetscErrorCode CreateState(TimeLoop *loop)
 
 PetscErrorCode TimeLoopCreate(Run *run, TimeLoop *loop)
 {
-  PetscCall(FlowCreate(run, &loop->flow));
+  static const Scheme *const schemes[] = {&hybridScheme, &rkdgScheme, &centralScheme};
+  PetscCall(FlowCreate(run, schemes, &loop->flow));
   PetscCall(StepperCreate(&loop->flow, &loop->stepper));
   PetscCall(HistoryCreate(&loop->flow, &loop->history));
   PetscCall(ReadSettings(loop));
@@ -251,8 +253,8 @@ PetscErrorCode TimeLoopDestroy(TimeLoop *loop)
 PetscErrorCode TimeLoopSolve(TimeLoop *loop)
 {
   Run *run = loop->flow.run;
-  if (loop->steps == 0) PetscCall(TimeLoopWriteFrame(loop));
-  if (loop->time >= loop->flow.problem.endTime) return PETSC_SUCCESS;
-  run->stopped = loop->steps >= loop->maxSteps;
+  if (loop->clock.steps == 0) PetscCall(TimeLoopWriteFrame(loop));
+  if (loop->clock.time >= loop->flow.problem.endTime) return PETSC_SUCCESS;
+  run->stopped = loop->clock.steps >= loop->maxSteps;
   return run->stopped ? PETSC_SUCCESS : TSSolve(loop->stepper.ts, NULL);
 }

@@ -1,10 +1,7 @@
 /* The time loop: the size of each step, retries, and when to write, save and stop. */
 #pragma once
 
-#include "twophase/results/history.h"
-#include "twophase/time/stepper.h"
-
-extern const Key timeLoopKeys[];
+#include "twophase/time/checkpoint.h"
 
 typedef struct {
   TwophaseFlow flow;
@@ -17,9 +14,8 @@ typedef struct {
   CaseList times;  /* of further frames */
   bool writesFrames;
 
-  double time;
-  PetscInt steps;
-  int64_t retries, rebalances;
+  Clock clock;
+  int64_t rebalances;
   /* The step under way. */
   double step, goal; /* goal: the time that it must land on, or NaN */
   int failures;
@@ -30,7 +26,3 @@ PetscErrorCode TimeLoopDestroy(TimeLoop *loop);
 PetscErrorCode TimeLoopSolve(TimeLoop *loop);
 /* Writes the present state as a frame, unless it is the last one already. */
 PetscErrorCode TimeLoopWriteFrame(TimeLoop *loop);
-
-/* checkpoint.c */
-PetscErrorCode TimeLoopSave(TimeLoop *loop, Checkpoint *checkpoint);
-PetscErrorCode TimeLoopLoad(TimeLoop *loop, Restart *restart, double state[]);

@@ -1,5 +1,6 @@
 #include "twophase/time/stepper.h"
 
+#include "base/event.h"
 #include "twophase/time/shuosher.h"
 
 static PetscErrorCode ArrayOf(Vec vector, double **array)
@@ -35,10 +36,11 @@ static PetscErrorCode TakeStage(void *context, double time, double step, double 
   PetscCall(ArrayOf(start, &startArray));
   PetscCall(ArrayOf(out, &stage.out));
   stage.start = startArray;
-  PetscCall(FlowFillGhosts(flow, time, stage.in));
-  PetscCall(flow->scheme->stage(flow, &stage));
+  TimedCall(EVENT_HALO, FlowFillGhosts(flow, time, stage.in));
+  TimedCall(EVENT_STAGE, flow->scheme->stage(flow, &stage));
   NoteBreakdown(stepper, stage.out);
-  flow->evaluations++, stepper->stage++;
+  flow->evaluations++;
+  stepper->stage++;
   return PETSC_SUCCESS;
 }
 
@@ -47,7 +49,8 @@ static PetscErrorCode TakeStage(void *context, double time, double step, double 
 static PetscErrorCode RightHandSide(TS ts, PetscReal time, Vec state, Vec rate, void *context)
 {
   Stepper *stepper = context;
-  Vec in = stepper->work[1], out = stepper->work[2];
+  Vec in = stepper->work[1];
+  Vec out = stepper->work[2];
   PetscReal step;
   PetscCall(TSGetTimeStep(ts, &step));
   PetscCall(VecCopy(state, in));
@@ -73,7 +76,8 @@ static PetscErrorCode ChoosePetscSsp(Stepper *stepper)
   PetscInt stages;
   PetscCall(TSSSPGetType(stepper->ts, &type));
   PetscCall(AskedStages(&stages));
-  const bool second = strcmp(type, TSSSPRKS2) == 0, third = strcmp(type, TSSSPRKS3) == 0;
+  const bool second = strcmp(type, TSSSPRKS2) == 0;
+  const bool third = strcmp(type, TSSSPRKS3) == 0;
   if (!stages) stages = second ? 2 : third ? 4 : 10;
   const double root = sqrt((double)stages);
   InputCheck(stages >= 2 && (!third || root == floor(root)),
@@ -102,14 +106,13 @@ static PetscErrorCode ChooseShuOsher(Stepper *stepper)
              "-ts_ssp_nstages: is %d; rks2 has 2 stages here, and rks3 has 3 or 4", (int)asked);
   if (asked) stages = (int)asked;
   stepper->sspCoefficient = ShuOsherSspCoefficient(stages);
-  stepper->courantLimit = stages == 4   ? 0.45
-                          : stages == 3 ? 0.5
-                                        : 0.4,
+  stepper->courantLimit = stages == 4 ? 0.45 : stages == 3 ? 0.5 : 0.4;
   stepper->courant = stages == 4 ? 0.42 : stepper->courantLimit - 0.05;
   if (limits->courantLimit > 0) {
     /* Four stages bear 1.45 times the step of three, not twice; and RK2 is weakly unstable with degree 2. */
     const double share = stages == 4 ? 0.7 : stages < limits->stages ? 0.65 : 1;
-    stepper->courantLimit = share * limits->courantLimit, stepper->courant = share * limits->courant;
+    stepper->courantLimit = share * limits->courantLimit;
+    stepper->courant = share * limits->courant;
   }
   return ShuOsherSet(stepper->ts, stages, TakeStage, stepper, stepper->work);
 }
@@ -183,8 +186,11 @@ PetscErrorCode StepperDestroy(Stepper *stepper)
 PetscErrorCode StepperBegin(Stepper *stepper, bool firstOrder)
 {
   Vec state;
-  stepper->firstOrder = firstOrder, stepper->stage = 0, stepper->breakdown.found = false;
-  stepper->flow->reduction = ReductionEmpty(), stepper->flow->inflowFault[0] = 0;
+  stepper->firstOrder = firstOrder;
+  stepper->stage = 0;
+  stepper->breakdown.found = false;
+  stepper->flow->reduction = ReductionEmpty();
+  stepper->flow->inflowFault[0] = 0;
   PetscCall(TSGetSolution(stepper->ts, &state));
   return stepper->petscSsp ? VecCopy(state, stepper->work[0]) : PETSC_SUCCESS;
 }
