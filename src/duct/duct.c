@@ -1,21 +1,35 @@
-#include "duct/duct.h"
-
+/* runnel-duct: the hooks through which src/run drives it. */
+#include "base/event.h"
 #include "base/memory.h"
-#include "duct/layout.h"
+#include "duct/case/keys.h"
+#include "duct/nodes/placement.h"
+#include "duct/results/checkpoint.h"
+#include "duct/results/figures.h"
+#include "duct/results/results.h"
+
+static const double bytesShared = 1000;    /* for a node, over all ranks */
+static const double bytesOnEachRank = 600; /* and on every one */
+static const double noticeableWork = 3e5;  /* updates of a node, after which sweeps show their progress */
+static const double coarseMassError = 0.01;
+enum { TRACED_IN_FULL = 200 }; /* iterations */
 
 static PetscErrorCode Destroy(void **state)
 {
   Duct *duct = *state;
   if (!duct) return PETSC_SUCCESS;
-  PetscCall(StagesDestroy(&duct->stages) || GridDestroy(&duct->grid) || DuctSettingsDestroy(&duct->settings));
-  PetscCall(SeriesDestroy(&duct->history) || SeriesDestroy(&duct->trajectories));
-  PetscCall(PetscFree(duct->probes) || PetscFree(duct->saved));
+  PetscCall(DuctSolverDestroy(&duct->solver));
+  PetscCall(DuctGridDestroy(&duct->grid));
+  PetscCall(DuctSettingsDestroy(&duct->settings));
+  PetscCall(SeriesDestroy(&duct->history));
+  PetscCall(SeriesDestroy(&duct->trajectories));
+  PetscCall(PetscFree(duct->probes));
+  PetscCall(PetscFree(duct->saved));
   return PetscFree(*state);
 }
 
 static PetscErrorCode ReadProbes(Duct *duct)
 {
-  const Contour *contour = &duct->settings.contour;
+  const DuctContour *contour = &duct->settings.contour;
   PetscCall(ProbesRead(duct->run->settings, 1, &duct->probeCount, &duct->probes));
   for (const Probe *probe = duct->probes; probe < duct->probes + duct->probeCount; probe++)
     PetscCall(ProbeCheckWithin(duct->run->settings, probe, 0, contour->from, contour->to, "the duct"));
@@ -25,10 +39,11 @@ static PetscErrorCode ReadProbes(Duct *duct)
 /* Everything that can refuse a case. */
 static PetscErrorCode Plan(Run *run, Duct **created)
 {
-  const double bytesShared = 1000, bytesOnEachRank = 600; /* per node */
+
   PetscCall(PetscNew(created));
   Duct *duct = *created;
-  duct->run = run, duct->grid.comm = run->comm;
+  duct->run = run;
+  duct->grid.comm = run->comm;
   PetscCall(DuctSettingsRead(run->comm, run->settings, &duct->settings));
   PetscCall(ReadProbes(duct));
   const char *key = duct->settings.positions ? "positions" : "nodes";
@@ -37,7 +52,8 @@ static PetscErrorCode Plan(Run *run, Duct **created)
              run->ranks);
   PetscCall(MemoryCheck(run->comm, (double)nodes * (bytesOnEachRank + bytesShared / run->ranks),
                         CaseWhere(run->settings, key)));
-  return LayoutFirstGrid(&duct->settings, CaseWhere(run->settings, key), &duct->grid);
+  TimedCall(EVENT_INITIAL, DuctPlaceNodes(&duct->settings, CaseWhere(run->settings, key), &duct->grid));
+  return PETSC_SUCCESS;
 }
 
 static PetscErrorCode Check(Run *run)
@@ -48,24 +64,24 @@ static PetscErrorCode Check(Run *run)
   return code;
 }
 
-/* Every iteration up to 200, and then ever fewer. */
+/* Every iteration at first, and then ever fewer. */
 static bool IsTraced(PetscInt iteration)
 {
   PetscInt stride = 1;
-  while (iteration > 200 * stride) stride *= 4;
+  while (iteration > TRACED_IN_FULL * stride) stride *= 4;
   return iteration % stride == 0;
 }
 
 /* The movement falls about geometrically, from some part of an element's length to the tolerance. */
 static PetscErrorCode ShowProgress(Duct *duct)
 {
-  const Stages *stages = &duct->stages;
+  const DuctSolver *solver = &duct->solver;
   const double first = (duct->settings.contour.to - duct->settings.contour.from) / (double)duct->grid.size;
   PetscReal tolerance;
-  PetscCall(SNESGetTolerances(stages->moves.snes, NULL, NULL, &tolerance, NULL, NULL));
-  const double share = log(first / stages->movement) / log(first / tolerance);
+  PetscCall(SNESGetTolerances(solver->moves.snes, NULL, NULL, &tolerance, NULL, NULL));
+  const double share = log(first / solver->movement) / log(first / tolerance);
   ProgressUpdate(&duct->run->progress, fmin(fmax(share, 0), 0.99), "sweep %d moved the nodes by %.2g",
-                 (int)stages->iterations, stages->movement);
+                 (int)solver->iterations, solver->movement);
   return PETSC_SUCCESS;
 }
 
@@ -73,13 +89,13 @@ static PetscErrorCode Observe(void *context, double residual, bool mayStop, bool
 {
   Duct *duct = context;
   Run *run = duct->run;
-  const Stages *stages = &duct->stages;
-  const PetscInt iteration = stages->iterations;
+  const DuctSolver *solver = &duct->solver;
+  const PetscInt iteration = solver->iterations;
   PetscCall(SeriesAppend(&duct->history,
-                         (double[]){(double)iteration, residual, stages->movement, (double)duct->grid.count}));
-  if (IsTraced(iteration)) PetscCall(DuctTrace(duct));
+                         (double[]){(double)iteration, residual, solver->movement, (double)duct->grid.count}));
+  if (IsTraced(iteration)) TimedCall(EVENT_HISTORY, DuctTrace(duct));
   if (!mayStop) return PETSC_SUCCESS;
-  const bool lasts = stages->method == METHOD_SWEEP && (double)iteration * (double)duct->grid.count > 3e5;
+  const bool lasts = solver->method == METHOD_SWEEP && (double)iteration * (double)duct->grid.count > noticeableWork;
   if (lasts && !CaseHas(run->settings, "scan")) PetscCall(ShowProgress(duct));
   if (run->checkpointEvery && iteration > 0 && iteration % run->checkpointEvery == 0) PetscCall(RunCheckpoint(run));
   return RunShouldStop(run, stop);
@@ -93,9 +109,10 @@ static PetscErrorCode SetUp(Run *run, void **state)
   PetscCall(Destroy(state));
   PetscCall(Plan(run, (Duct **)state));
   Duct *duct = *state;
-  PetscCall(GridSetUp(&duct->grid));
-  PetscCall(StagesCreate(&duct->grid, &duct->settings, run->settings, &duct->stages));
-  duct->stages.observe = Observe, duct->stages.context = duct;
+  PetscCall(DuctGridSetUp(&duct->grid));
+  PetscCall(DuctSolverCreate(&duct->grid, &duct->settings, run->settings, &duct->solver));
+  duct->solver.observe = Observe;
+  duct->solver.context = duct;
   PetscCall(SeriesCreate(run->comm, "history.csv", HISTORY_COLUMNS, history, &duct->history));
   PetscCall(SeriesCreate(run->comm, "trajectories.csv", TRAJECTORY_COLUMNS, trajectories, &duct->trajectories));
   return run->restart ? DuctLoad(duct) : PETSC_SUCCESS;
@@ -104,8 +121,8 @@ static PetscErrorCode SetUp(Run *run, void **state)
 /* The texts hold no number that a scan would vary, so that each is printed once. */
 static void Warn(const Duct *duct)
 {
-  const Flow *flow = &duct->settings.flow;
-  if (!isnan(FlowSeparation(flow)))
+  const DuctFlow *flow = &duct->settings.flow;
+  if (!isnan(DuctFlowSeparation(flow)))
     RunWarn(duct->run,
             "the supersonic flow expands to under %g of the back pressure, so a real jet would separate from "
             "the wall (see separation_position); separation is not modelled",
@@ -115,10 +132,10 @@ static void Warn(const Duct *duct)
             "the duct narrows again to a second throat at x = %.6g, so the flow may depend on its history; "
             "this is the one reached by lowering the back pressure",
             flow->secondThroat);
-  if (duct->stages.interpolates)
+  if (duct->solver.interpolates)
     RunWarn(duct->run, "too few nodes for the stationary principle in part of the duct; there the profile joins exact "
                        "values by straight lines");
-  if (duct->massError > 0.01 && !duct->run->stopped)
+  if (duct->massError > coarseMassError && !duct->run->stopped)
     RunWarn(duct->run, "the mass flow in the profile is over 1%% off at some node (see error_mass), so use more nodes; "
                        "the summary's mass flow, thrust and shock do not depend on them");
 }
@@ -126,11 +143,11 @@ static void Warn(const Duct *duct)
 static PetscErrorCode Solve(Run *run, void *state)
 {
   Duct *duct = state;
-  PetscCall(StagesSolveFixed(&duct->stages));
+  PetscCall(DuctSolveSpeeds(&duct->solver));
   if (duct->saved) PetscCall(DuctResume(duct));
-  PetscCall(StagesMove(&duct->stages));
-  run->stopped = duct->stages.stopped;
-  PetscCall(DuctSummarise(duct));
+  PetscCall(DuctMoveNodes(&duct->solver));
+  run->stopped = duct->solver.stopped;
+  TimedCall(EVENT_SUMMARY, DuctSummarise(duct));
   Warn(duct);
   return PETSC_SUCCESS;
 }

@@ -1,0 +1,144 @@
+#include "duct/case/settings.h"
+
+static PetscErrorCode ReadTable(MPI_Comm comm, const Case *input, DuctContour *contour, int *kind)
+{
+  static const TableQuantity kinds[] = {{"area|a", 2}, {"radius|r", 1}, {"diameter|d|dia", 1}, {NULL}};
+  const int column = CaseChoice(input, "duct.column");
+  char words[32];
+  snprintf(words, sizeof words, "%s|y", kinds[PetscMax(column, 0)].words);
+  const TableQuantity chosen[] = {{words, kinds[PetscMax(column, 0)].power}, {NULL}};
+  Table *table = &contour->table;
+  PetscCall(TableRead(comm, CaseText(input, "duct.table"), column < 0 ? kinds : chosen, table));
+  table->linear = CaseChoice(input, "duct.interpolation") == 1;
+  *kind = column < 0 ? table->quantity : column;
+  const double first = table->x[0];
+  const double last = table->x[table->rows - 1];
+  const double slack = 1e-12 * (last - first);
+  InputCheck(!(contour->from < first - slack) && !(contour->to > last + slack),
+             "%s: from and to must lie within the table, which runs from %.10g to %.10g%s", CaseWhere(input, "duct"),
+             first, last, table->inMetres ? " m" : "");
+  contour->from = fmax(contour->from, first);
+  contour->to = fmin(contour->to, last);
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode ReadContour(MPI_Comm comm, const Case *input, DuctContour *contour)
+{
+  static const char *const keys[] = {"duct.area", "duct.radius", "duct.diameter", "duct.table"};
+  int kind = 0;
+  int given = 0;
+  for (int k = 0; k < 4; k++)
+    if (CaseHas(input, keys[k])) {
+      kind = k;
+      given++;
+    }
+  InputCheck(given == 1, "%s: needs exactly one of area, radius, diameter and table", CaseWhere(input, "duct"));
+  const char *key = keys[kind];
+  contour->from = CaseReal(input, "duct.from");
+  contour->to = CaseReal(input, "duct.to");
+  if (kind == 3) PetscCall(ReadTable(comm, input, contour, &kind));
+  else contour->formula = CaseFormula(input, key);
+  InputCheck(!FormulaUses(contour->formula, "yz"), "%s: can depend on x only", CaseWhere(input, key));
+  if (isnan(contour->from)) contour->from = 0;
+  InputCheck(!isnan(contour->to), "%s: is missing; a formula needs the x of the exit", CaseWhere(input, "duct.to"));
+  InputCheck(contour->to - contour->from > 1e-6 * fabs(contour->to) + 1e-30,
+             "%s: the exit, at %.10g, must lie clearly beyond the inlet, at %.10g", CaseWhere(input, "duct.to"),
+             contour->to, contour->from);
+  contour->power = kind == 0 ? 1 : 2;
+  contour->factor = kind == 0 ? 1 : kind == 1 ? M_PI : M_PI / 4;
+  return DuctContourFindLandmarks(contour, CaseWhere(input, key));
+}
+
+static PetscErrorCode Require(const Case *input, const char *const keys[3])
+{
+  for (int k = 0; k < 3; k++)
+    InputCheck(CaseHas(input, keys[k]), "%s: is missing; give %s, %s and %s", CaseWhere(input, keys[k]), keys[0],
+               keys[1], keys[2]);
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode ReadInlet(const Case *input, DuctFlow *flow)
+{
+  const double gamma = flow->gamma;
+  InputCheck(!CaseHas(input, "reservoir") && !CaseHas(input, "back_pressure"),
+             "%s: give either inlet, or reservoir and back_pressure, but not both", CaseWhere(input, "inlet"));
+  PetscCall(Require(input, (const char *const[]){"inlet.enthalpy", "inlet.entropy_function", "inlet.mass_flux"}));
+  const double rt = (gamma - 1) / gamma * CaseReal(input, "inlet.enthalpy"); /* pressure / density at rest */
+  flow->totalTemperature = rt / flow->gasConstant;
+  flow->totalPressure = rt * pow(rt / CaseReal(input, "inlet.entropy_function"), 1 / (gamma - 1));
+  InputCheck(flow->totalPressure > 1e-100 && flow->totalPressure < 1e100,
+             "%s: this enthalpy and entropy function give a total pressure of %g", CaseWhere(input, "inlet"),
+             flow->totalPressure);
+  const double massFlux = CaseChoice(input, "inlet.mass_flux") == 0 ? NAN : CaseReal(input, "inlet.mass_flux");
+  const Branch branch = CaseChoice(input, "branch");
+  return DuctFlowFromMassFlux(flow, massFlux, branch, CaseWhere(input, "inlet.mass_flux"));
+}
+
+static PetscErrorCode ReadReservoir(const Case *input, DuctFlow *flow)
+{
+  PetscCall(Require(input, (const char *const[]){"reservoir.pressure", "reservoir.temperature", "back_pressure"}));
+  InputCheck(!CaseHas(input, "branch"), "%s: goes with inlet only; here the back pressure decides",
+             CaseWhere(input, "branch"));
+  flow->totalPressure = CaseReal(input, "reservoir.pressure");
+  flow->totalTemperature = CaseReal(input, "reservoir.temperature");
+  const double backPressure = CaseReal(input, "back_pressure");
+  return DuctFlowFromBackPressure(flow, backPressure, CaseWhere(input, "back_pressure"));
+}
+
+static PetscErrorCode ReadPositions(const Case *input, DuctSettings *settings)
+{
+  const CaseList list = CaseItems(input, "positions");
+  const double *x = list.reals;
+  const double from = settings->contour.from;
+  const double to = settings->contour.to;
+  InputCheck(!CaseHas(input, "nodes") || CaseInt(input, "nodes") == list.count, "%s: differs from the %d positions",
+             CaseWhere(input, "nodes"), list.count);
+  InputCheck(fabs(x[0] - from) + fabs(x[list.count - 1] - to) <= 1e-9 * (to - from),
+             "%s: must run from the inlet, at %.10g, to the exit, at %.10g", CaseWhere(input, "positions"), from, to);
+  for (int i = 1; i < list.count; i++)
+    InputCheck(x[i] > x[i - 1], "%s: must rise, but %.10g follows %.10g", CaseWhere(input, "positions"), x[i],
+               x[i - 1]);
+  settings->nodes = list.count;
+  settings->positions = x;
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode ReadMethod(const Case *input, DuctSettings *settings)
+{
+  const DuctFlow *flow = &settings->flow;
+  settings->method = CaseChoice(input, "method");
+  settings->throatSpeed = NAN;
+  if (settings->method != METHOD_NEWTON) settings->constrainsThroat = CaseChoice(input, "throat.node") == 1;
+  if (!settings->constrainsThroat)
+    settings->throatSpeed = CaseReal(input, "throat.speed") / DuctFlowCriticalSpeed(flow);
+  const double exact = DuctFlowSpeed(flow, DuctFlowStream(flow, flow->contour->throatTo), flow->contour->throatTo);
+  InputCheck(!(fabs(settings->throatSpeed - exact) > 0.01 * exact), "%s: must be within 1%% of the exact speed, %.8g",
+             CaseWhere(input, "throat.speed"), exact * DuctFlowCriticalSpeed(flow));
+  if (CaseHas(input, "positions")) return ReadPositions(input, settings);
+  settings->nodes = CaseInt(input, "nodes");
+  settings->equidistributes =
+      CaseHas(input, "start") ? CaseChoice(input, "start") == 1 : settings->method == METHOD_NEWTON;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode DuctSettingsRead(MPI_Comm comm, const Case *input, DuctSettings *settings)
+{
+  PetscCall(ReadContour(comm, input, &settings->contour));
+  settings->flow = (DuctFlow){&settings->contour, CaseReal(input, "gas.gamma"), CaseReal(input, "gas.constant")};
+  PetscCall(CaseHas(input, "inlet") ? ReadInlet(input, &settings->flow) : ReadReservoir(input, &settings->flow));
+  return ReadMethod(input, settings);
+}
+
+PetscErrorCode DuctSettingsDestroy(DuctSettings *settings)
+{
+  return DuctContourDestroy(&settings->contour);
+}
+
+SweepSettings DuctSweepSettingsRead(const Case *input)
+{
+  /* In the other orders, nodes beside a corner overshoot in the first sweep, and would be lost for no reason. */
+  const Ordering ordering = CaseChoice(input, "sweep.ordering");
+  const char *deletes = "sweep.delete_nodes";
+  return (SweepSettings){ordering, CaseInt(input, "sweep.local_iterations"),
+                         CaseHas(input, deletes) ? CaseBool(input, deletes) : ordering == ORDER_GRADIENT};
+}

@@ -1,0 +1,32 @@
+/* The duct's cross-section along its axis, and the landmarks that decide the flow. Every rank holds a copy. */
+#pragma once
+
+#include "case/formula.h"
+#include "case/table.h"
+
+typedef struct {
+  double x, area;
+} Station;
+
+typedef struct {
+  /* The shape: a formula or, if that is NULL, a table; the area is factor * shape^power. */
+  Formula *formula;
+  Table table;
+  double factor, from, to;
+  int power;
+
+  /* Found by DuctContourFindLandmarks. */
+  size_t stationCount, cornerCount;
+  Station *stations; /* between two of them the area is monotone */
+  double *corners;   /* in rising order: where the wall has a kink or, in a smooth table, its curvature jumps */
+  double throatArea; /* the least */
+  double throatFrom, throatTo; /* the first place that has it; they differ if the throat is flat */
+} DuctContour;
+
+/* Local. Refuses an area that is not positive or that jumps; `where` starts the message. */
+PetscErrorCode DuctContourFindLandmarks(DuctContour *contour, const char *where);
+PetscErrorCode DuctContourDestroy(DuctContour *contour);
+
+double DuctContourArea(const DuctContour *contour, double x);
+/* The first place past the throat where the duct is as wide as this, or NaN. */
+double DuctContourReach(const DuctContour *contour, double area);

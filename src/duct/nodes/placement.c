@@ -1,0 +1,215 @@
+#include "duct/nodes/placement.h"
+
+#include "duct/model/physics.h"
+#include "duct/nodes/monitor.h"
+#include <float.h>
+
+static const double nearlyChoked = 0.9999;  /* of the choked flow: from here on even a fixed grid needs a throat node */
+static const double backgroundShare = 0.02; /* of the nodes, spread evenly for the sake of straight stretches */
+static const double sonicWithin = 1e-5;     /* the flux of such a speed is 1 to ten digits */
+static const double clearOfNoise = 1e5;     /* a bend this far above its rounding error can place a node */
+static const double touchesCut = 1e-3;      /* of an element: a corner this near a cut does no harm */
+enum { NODES_PER_KINK = 3, NODES_BESIDE_KINKS = 6 }; /* what it takes for the kinks to get nodes of their own */
+
+static bool CutsThroat(const DuctSettings *settings)
+{
+  const DuctFlow *flow = &settings->flow;
+  return settings->method != METHOD_FIXED || flow->sonicArea > nearlyChoked * flow->contour->throatArea;
+}
+
+/* Kinks get nodes of their own only if there are nodes to spare. */
+static PetscErrorCode CutPieces(const DuctSettings *settings, DuctGrid *grid)
+{
+  const DuctFlow *flow = &settings->flow;
+  const DuctContour *contour = flow->contour;
+  const bool throat = CutsThroat(settings);
+  const double cuts[] = {throat ? contour->throatFrom : NAN, throat ? contour->throatTo : NAN, flow->shock,
+                         contour->to};
+  const double near = SAME_PLACE * (contour->to - contour->from);
+  const bool kinks = contour->formula || contour->table.linear;
+  const bool spare = kinks && settings->method != METHOD_FIXED && !settings->positions &&
+                     NODES_PER_KINK * contour->cornerCount + NODES_BESIDE_KINKS <= (size_t)settings->nodes;
+  const size_t corners = spare ? contour->cornerCount : 0;
+  double from = contour->from;
+  PetscCall(PetscMalloc1(corners + 4, &grid->pieces));
+  for (size_t cut = 0, corner = 0; cut < 4;) {
+    const bool atCorner = corner < corners && contour->corners[corner] < cuts[cut] - near;
+    const double to = atCorner ? contour->corners[corner++] : cuts[cut++];
+    if (!(to > from + (atCorner ? near : 0))) continue;
+    grid->pieces[grid->pieceCount++] = (Piece){from, to, DuctFlowStream(flow, from)};
+    from = to;
+  }
+  return PETSC_SUCCESS;
+}
+
+static PetscInt FirstNode(const DuctGrid *grid, const Piece *piece)
+{
+  return piece == grid->pieces ? 0 : piece[-1].last + (piece->from == grid->flow->shock);
+}
+
+static void PlaceGiven(const DuctSettings *settings, DuctGrid *grid)
+{
+  const double near = SAME_PLACE * (settings->contour.to - settings->contour.from);
+  const double *x = settings->positions;
+  PetscInt next = 0;
+  for (Piece *piece = grid->pieces; piece < grid->pieces + grid->pieceCount; piece++) {
+    piece->first = FirstNode(grid, piece);
+    PetscInt i = piece->first;
+    grid->all[i].x = piece->from;
+    for (; next < settings->nodes && x[next] < piece->to - near; next++)
+      if (x[next] > piece->from + near) grid->all[++i].x = x[next];
+    piece->last = i + 1;
+    grid->all[piece->last].x = piece->to;
+  }
+}
+
+/* Gives each piece its share of the monitor in elements, and at least one. */
+static void PlaceByMonitors(const Monitor monitors[], PetscInt elements, DuctGrid *grid)
+{
+  const DuctContour *contour = grid->flow->contour;
+  double integral = 0;
+  for (int k = 0; k < grid->pieceCount; k++) integral += DuctMonitorIntegral(monitors + k);
+  const double background = (integral > 0 ? backgroundShare * integral : 1) / (contour->to - contour->from);
+  integral += background * (contour->to - contour->from);
+  for (int k = 0; k < grid->pieceCount; k++) {
+    Piece *piece = grid->pieces + k;
+    const double own = DuctMonitorIntegral(monitors + k) + background * (piece->to - piece->from);
+    const PetscInt later = grid->pieceCount - 1 - k;
+    const PetscInt fair = (PetscInt)lround((double)elements * own / integral);
+    const PetscInt count = later ? PetscMin(PetscMax(fair, 1), elements - later) : elements;
+    piece->first = FirstNode(grid, piece);
+    piece->last = piece->first + count;
+    DuctMonitorPlace(monitors + k, background, count, grid->all + piece->first);
+    elements -= count;
+    integral = fmax(integral - own, DBL_MIN);
+  }
+}
+
+static PetscErrorCode Place(const DuctSettings *settings, const char *where, DuctGrid *grid)
+{
+  const DuctFlow *flow = grid->flow;
+  const PetscInt elements = settings->nodes - 1 - !isnan(flow->shock);
+  const bool adapts = settings->equidistributes && flow->regime != REGIME_NO_FLOW;
+  Monitor *monitors;
+  InputCheck(elements >= grid->pieceCount, "%s: the ends, the throat and any shock of this flow need at least %d nodes",
+             where, (int)(settings->nodes - elements) + grid->pieceCount);
+  PetscCall(PetscCalloc1(grid->pieceCount, &monitors));
+  for (int k = 0; k < grid->pieceCount; k++)
+    PetscCall(
+        DuctMonitorCreate(adapts ? flow : NULL, grid->pieces + k, 2 * elements / (grid->pieceCount + 1), monitors + k));
+  PlaceByMonitors(monitors, elements, grid);
+  for (int k = 0; k < grid->pieceCount; k++) PetscCall(DuctMonitorDestroy(monitors + k));
+  return PetscFree(monitors);
+}
+
+/* The equations say nothing about a speed that is sonic to rounding, nor about a gas at rest. */
+static bool IsDegenerate(double speed)
+{
+  return speed == 0 || fabs(speed - 1) < sonicWithin;
+}
+
+static int ThroatRole(const DuctSettings *settings, Node *node)
+{
+  if (settings->constrainsThroat) return ROLE_CONSTRAINED;
+  if (!isnan(settings->throatSpeed)) node->speed = settings->throatSpeed;
+  return ROLE_PINNED;
+}
+
+/* Cuts are pinned to their exact states, which makes the pieces independent. So are the ends, where a reservoir and a
+ * back pressure prescribe them; Wixcey's ends are free. */
+static void AssignRoles(const DuctSettings *settings, DuctGrid *grid)
+{
+  const DuctFlow *flow = grid->flow;
+  for (PetscInt i = 0; i < grid->count; i++) {
+    const Piece *piece = DuctGridPiece(grid, i);
+    Node *node = grid->all + i;
+    node->speed = DuctFlowSpeed(flow, piece->stream, node->x);
+    const bool cut = i == piece->first || i == piece->last;
+    const bool end = i == 0 || i == grid->count - 1;
+    const bool throat = node->x == flow->contour->throatFrom && node->x == flow->contour->throatTo && node->speed > 0;
+    int role = IsDegenerate(node->speed) || cut ? ROLE_PINNED : ROLE_FREE;
+    if (end && isnan(flow->backPressure) && !IsDegenerate(node->speed)) role = ROLE_HELD;
+    if (throat && cut && !end) role = ThroatRole(settings, node);
+    grid->roles[i] = (char)role;
+  }
+}
+
+/* The change of slope at a node, times the shorter element; 0 where rounding would spoil it, or one side is level. */
+static double Bend(double gamma, const Node *node)
+{
+  const double left = node[0].x - node[-1].x;
+  const double right = node[1].x - node[0].x;
+  const double gradient = (node[1].speed - node[0].speed) / right;
+  const double bend = (gradient - (node[0].speed - node[-1].speed) / left) * fmin(left, right);
+  double slope;
+  const double flux = IsentropicFlux(gamma, node->speed, &slope);
+  const double noise = DBL_EPSILON * (fabs(flux / slope) + node->speed + fabs(gradient * node->x));
+  const bool level = node[0].speed == node[-1].speed || node[0].speed == node[1].speed;
+  return !level && fabs(bend) > clearOfNoise * noise ? bend : 0;
+}
+
+static void Hold(DuctGrid *grid, PetscInt node)
+{
+  if (grid->roles[node] == ROLE_FREE) grid->roles[node] = ROLE_HELD;
+}
+
+/* Newton's matrix is singular where the speed is straight, so nodes there and beside an inflection stay in place. So
+ * does one node in every few hundred, which bounds the condition number however many there are. */
+static void HoldUndecidedNodes(DuctGrid *grid)
+{
+  enum { LONGEST_RUN = 256 };
+  for (const Piece *piece = grid->pieces; piece < grid->pieces + grid->pieceCount; piece++) {
+    double before = 0;
+    for (PetscInt i = piece->first + 1; i < piece->last; i++) {
+      const double bend = Bend(grid->flow->gamma, grid->all + i);
+      const bool turns = bend * before < 0;
+      if (turns) Hold(grid, i - 1);
+      if (turns || bend == 0 || (i - piece->first) % LONGEST_RUN == 0) Hold(grid, i);
+      before = bend;
+    }
+  }
+}
+
+/* Nor can it follow an element across a corner. */
+static void HoldAroundCorners(DuctGrid *grid)
+{
+  const DuctContour *contour = grid->flow->contour;
+  PetscInt i = 0;
+  if (!contour->cornerCount) return;
+  for (const double *corner = contour->corners; corner < contour->corners + contour->cornerCount; corner++) {
+    while (i + 2 < grid->count && grid->all[i + 1].x < *corner) i++;
+    const Piece *piece = DuctGridPiece(grid, i);
+    const double near = touchesCut * (grid->all[i + 1].x - grid->all[i].x);
+    if (*corner > piece->from + near && *corner < piece->to - near) {
+      Hold(grid, i);
+      Hold(grid, i + 1);
+    }
+  }
+}
+
+PetscErrorCode DuctPlaceNodes(const DuctSettings *settings, const char *where, DuctGrid *grid)
+{
+  grid->flow = &settings->flow;
+  PetscCall(CutPieces(settings, grid));
+  PetscCall(PetscCalloc1(settings->nodes + grid->pieceCount + 1, &grid->all));
+  if (settings->positions) PlaceGiven(settings, grid);
+  else PetscCall(Place(settings, where, grid));
+  grid->size = grid->count = grid->pieces[grid->pieceCount - 1].last + 1;
+  PetscCall(PetscMalloc1(grid->size, &grid->roles));
+  AssignRoles(settings, grid);
+  if (settings->method == METHOD_NEWTON) {
+    HoldUndecidedNodes(grid);
+    HoldAroundCorners(grid);
+  }
+  return PETSC_SUCCESS;
+}
+
+void DuctPlaceUniformly(DuctGrid *grid)
+{
+  for (const Piece *piece = grid->pieces; piece < grid->pieces + grid->pieceCount; piece++)
+    for (PetscInt i = piece->first + 1; i < piece->last; i++) {
+      const double share = (double)(i - piece->first) / (double)(piece->last - piece->first);
+      const double x = piece->from + share * (piece->to - piece->from);
+      grid->all[i] = (Node){DuctFlowSpeed(grid->flow, piece->stream, x), x};
+    }
+}
