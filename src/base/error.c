@@ -4,7 +4,11 @@
 #include <unistd.h>
 
 enum { MESSAGE_SIZE = 1024 };
-static const double patience = 3; /* seconds */
+
+/* How long a rank with an error waits for the others: seconds, and more for each doubling of its rank, so that of
+ * several stranded ranks only the lowest gets to speak. */
+static const double patience = 3, stagger = 0.5;
+enum { POLL_MICROSECONDS = 200 };
 
 void ErrorRaise(PetscErrorCode code, const char *file, int line, const char *format, ...)
 {
@@ -21,14 +25,14 @@ void ErrorRaise(PetscErrorCode code, const char *file, int line, const char *for
 const char *ErrorMessage(PetscErrorCode code)
 {
   const char *generic = NULL;
-  char *specific = NULL;
+  SpecificMessage specific = NULL;
   (void)PetscErrorMessage(code, &generic, &specific);
   if (code == PETSC_ERR_MEM || (generic == NULL && code > PETSC_ERR_MAX_VALUE)) return "out of memory";
   if (specific && specific[0] && specific[0] != ' ') return specific;
   return generic ? generic : "unknown error";
 }
 
-static PetscErrorCode Spread(MPI_Comm comm, int from, PetscErrorCode code)
+static PetscErrorCode Broadcast(MPI_Comm comm, int from, PetscErrorCode code)
 {
   struct {
     int code;
@@ -48,7 +52,7 @@ PetscErrorCode ErrorAgree(MPI_Comm comm, PetscErrorCode code)
   PetscCallMPI(MPI_Comm_rank(comm, &first));
   if (!code) first = INT_MAX;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, comm));
-  return first == INT_MAX ? code : Spread(comm, first, code);
+  return first == INT_MAX ? code : Broadcast(comm, first, code);
 }
 
 PetscErrorCode ErrorSettle(MPI_Comm comm, PetscErrorCode code, bool *alone)
@@ -57,12 +61,11 @@ PetscErrorCode ErrorSettle(MPI_Comm comm, PetscErrorCode code, bool *alone)
   int rank, arrived = 0;
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
   PetscCallMPI(MPI_Ibarrier(comm, &request));
-  /* Higher ranks wait longer, so that of several stranded ranks only the lowest gets to speak. */
-  const double deadline = MPI_Wtime() + patience + 0.5 * log2(1 + rank);
+  const double deadline = MPI_Wtime() + patience + stagger * log2(1 + rank);
   if (!code) PetscCallMPI(MPI_Wait(&request, MPI_STATUS_IGNORE));
   while (code && !arrived && MPI_Wtime() < deadline) {
     PetscCallMPI(MPI_Test(&request, &arrived, MPI_STATUS_IGNORE));
-    if (!arrived) usleep(200);
+    if (!arrived) usleep(POLL_MICROSECONDS);
   }
   *alone = code && !arrived;
   return *alone ? code : ErrorAgree(comm, code);

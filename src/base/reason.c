@@ -1,8 +1,11 @@
 #include "base/reason.h"
 
+/* PETSc's name for this reason depends on its version. */
+enum { DIVERGED_NOT_FINITE = -4 };
+
 bool ReasonIsNotFinite(SNESConvergedReason reason)
 {
-  return (int)reason == -4; /* PETSc's name for this reason depends on its version */
+  return (int)reason == DIVERGED_NOT_FINITE;
 }
 
 const char *ReasonInWords(SNESConvergedReason reason)

@@ -20,14 +20,17 @@ bool ProcessIsFirst(void)
 
 static int RemoveEntry(const char *path, const struct stat *status, int kind, struct FTW *place)
 {
-  (void)status, (void)kind, (void)place;
+  (void)status;
+  (void)kind;
+  (void)place;
   (void)remove(path);
   return 0;
 }
 
 static void RemoveScratch(void)
 {
-  (void)nftw(scratch, RemoveEntry, 8, FTW_DEPTH | FTW_PHYS);
+  enum { OPEN_FOLDERS = 8 };
+  (void)nftw(scratch, RemoveEntry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS);
 }
 
 /* A lone Open MPI process needs no daemon and no survey of the machine and its network cards, which take most of its

@@ -2,8 +2,11 @@
 
 #include "base/memory.h"
 #include <errno.h>
+#include <float.h>
 #include <iconv.h>
 #include <stdarg.h>
+
+enum { READ_BYTES = 1 << 16, DOS_END_OF_FILE = 0x1A };
 
 PetscErrorCode TextFormat(char **text, const char *format, ...)
 {
@@ -20,9 +23,9 @@ PetscErrorCode TextFormat(char **text, const char *format, ...)
 
 const char *TextNumber(double value, char buffer[NUMBER_SIZE])
 {
-  for (int digits = 15; digits <= 17; digits++) {
+  for (int digits = DBL_DIG; digits <= DBL_DECIMAL_DIG; digits++) {
     snprintf(buffer, NUMBER_SIZE, "%.*g", digits, isnan(value) ? NAN : value);
-    if (digits == 17 || strtod(buffer, NULL) == value) break;
+    if (isnan(value) || strtod(buffer, NULL) == value) break;
   }
   return buffer;
 }
@@ -62,7 +65,7 @@ static PetscErrorCode ReadStream(FILE *file, const char *path, size_t limit, cha
   const bool tooLong = fseek(file, 0, SEEK_END) == 0 && ftell(file) != LONG_MAX && ftell(file) > (long)limit;
   rewind(file);
   do {
-    PetscCall(MemoryGrow(bytes, &capacity, *size + 65536, 1));
+    PetscCall(MemoryGrow(bytes, &capacity, *size + READ_BYTES, 1));
     *size += fread(*bytes + *size, 1, capacity - *size - 1, file);
     InputCheck(!ferror(file), "%s: cannot be read: %s", path, strerror(errno));
     InputCheck(!tooLong && *size <= limit, "%s: larger than the limit of %zu MiB for such a file", path, limit >> 20);
@@ -73,7 +76,8 @@ static PetscErrorCode ReadStream(FILE *file, const char *path, size_t limit, cha
 
 PetscErrorCode FileRead(const char *path, size_t limit, char **bytes, size_t *size)
 {
-  *bytes = NULL, *size = 0;
+  *bytes = NULL;
+  *size = 0;
   FILE *file = fopen(path, "rb");
   InputCheck(file, "%s: cannot be opened: %s", path, strerror(errno));
   const PetscErrorCode code = ReadStream(file, path, limit, bytes, size);
@@ -94,19 +98,24 @@ static const char *WideEncoding(const unsigned char *c, size_t size)
 
 static PetscErrorCode Convert(const char *path, const char *encoding, bool singleByte, char **bytes, size_t *size)
 {
-  size_t left = *size, room = 3 * *size;
+  size_t left = *size, room = 3 * *size; /* no byte becomes more than three */
   char *in = *bytes, *converted, *out;
   PetscCall(PetscMalloc1(room + 1, &converted));
   out = converted;
   iconv_t converter = iconv_open("UTF-8", encoding);
   if (converter != (iconv_t)-1) {
-    while (iconv(converter, &in, &left, &out, &room) == (size_t)-1 && singleByte) /* a gap in the code page */
-      in++, left--, *out++ = '?', room--;
+    while (iconv(converter, &in, &left, &out, &room) == (size_t)-1 && singleByte) {
+      *out++ = '?'; /* for a gap in the code page */
+      room--;
+      in++;
+      left--;
+    }
     iconv_close(converter);
   }
   *out = 0;
   PetscCall(PetscFree(*bytes));
-  *bytes = converted, *size = (size_t)(out - converted);
+  *bytes = converted;
+  *size = (size_t)(out - converted);
   InputCheck(left == 0, "%s: not a text file, or damaged %s text; save it as UTF-8", path, encoding);
   return PETSC_SUCCESS;
 }
@@ -118,14 +127,15 @@ PetscErrorCode TextDecode(const char *path, char **bytes, size_t *size)
   size_t kept = 0, line = 1, i = 0;
   char *text = *bytes;
   while (*size - i >= 3 && memcmp(text + i, "\xEF\xBB\xBF", 3) == 0) i += 3;
-  if (*size > i && text[*size - 1] == 0x1A) --*size; /* the DOS end-of-file mark */
+  if (*size > i && text[*size - 1] == DOS_END_OF_FILE) --*size;
   for (; i < *size; i++) {
     InputCheck(text[i], "%s:%zu: not a text file: it holds a zero byte", path, line);
     if (text[i] == '\r' && (text[i + 1] == '\n' || (text[i + 1] == '\r' && text[i + 2] == '\n'))) continue;
     text[kept] = text[i] == '\r' ? '\n' : text[i];
     line += text[kept++] == '\n';
   }
-  text[ *size = kept] = 0;
+  text[kept] = 0;
+  *size = kept;
   if (!TextIsUtf8(text, kept)) PetscCall(Convert(path, "WINDOWS-1252", true, bytes, size));
   return PETSC_SUCCESS;
 }
@@ -134,7 +144,8 @@ PetscErrorCode TextRead(MPI_Comm comm, const char *path, size_t limit, char **te
 {
   int rank;
   PetscErrorCode code = PETSC_SUCCESS;
-  *text = NULL, *size = 0;
+  *text = NULL;
+  *size = 0;
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
   if (rank == 0) code = FileRead(path, limit, text, size);
   if (rank == 0 && !code) code = TextDecode(path, text, size);

@@ -6,7 +6,8 @@
 static PetscErrorCode CheckNumber(Entry *entry, int i, FormulaScope scope)
 {
   const Key *key = entry->key;
-  scope.where = entry->where, scope.range = key->range;
+  scope.where = entry->where;
+  scope.range = key->range;
   scope.variables = key->type == KEY_TIME_FORMULA ? "xyzt" : key->type == KEY_FORMULA ? "xyz" : "";
   const PetscErrorCode code = FormulaCompile(entry->items[i], &scope, &entry->formulas[i]);
   if (code && key->words) {
@@ -108,7 +109,8 @@ PetscErrorCode CaseCheck(Case *settings)
                CASE_MAX_CONSTANTS);
     PetscCall(CheckConstantName(entry));
     PetscCall(CheckEntry(settings, entry, scope));
-    names[scope.constants] = entry->names[0], values[scope.constants++] = entry->reals[0];
+    names[scope.constants] = entry->names[0];
+    values[scope.constants++] = entry->reals[0];
     entry->used = true;
   }
   for (int e = 0; e < settings->count; e++) {

@@ -2,21 +2,22 @@
 #pragma once
 
 #include "case/case.h"
+#include <jansson.h>
 
 enum { CASE_MAX_ENTRIES = 5000, CASE_MAX_PATH = 512, CASE_MAX_NAME = 128, CASE_MAX_CONSTANTS = 500 };
 
 typedef enum { ENTRY_KEY, ENTRY_DEFAULT, ENTRY_GROUP /* an empty mapping */, ENTRY_PETSC } EntryKind;
 
+/* One setting. */
 typedef struct {
   EntryKind kind;
   const Key *key; /* NULL for PETSc's options; for a group, some key under it */
   char *names[KEY_MAX_NAMES];
-  uint32_t nameHashes[KEY_MAX_NAMES], hash; /* the second is of the option */
-  char *option;                             /* levels joined by underscores */
-  char *label;                              /* levels joined by dots */
-  char *origin;                             /* "nozzle.yaml:12" */
-  char *where;                              /* origin and label */
-  char *value;                              /* the items joined by commas */
+  char *option; /* levels joined by underscores */
+  char *label;  /* levels joined by dots */
+  char *origin; /* "nozzle.yaml:12" */
+  char *where;  /* origin and label */
+  char *value;  /* the items joined by commas */
   bool fromFile, used, exported;
   int count;
   char **items;
@@ -30,11 +31,13 @@ struct Case {
   int keyCount;
   const char *const *prefixes;
   char *file;
-  Entry **entries;
+  Entry **entries; /* the defaults, then the others in the order given */
   int count;
   size_t capacity;
+  json_t *index; /* see index.h */
 };
 
+/* A value on its way into the case. */
 typedef struct {
   const char *origin, *path;
   bool fromFile;
@@ -42,6 +45,13 @@ typedef struct {
   const char *text; /* a list's items are joined by KEY_LEVEL */
 } Assignment;
 
+/* `level` is the key's name, the upper level of it that a group stands for, or the name of an option of PETSc. */
+PetscErrorCode EntryCreate(EntryKind kind, const Key *key, const char *level, const char *const names[], Entry **entry);
+/* Formulas keep their addresses. */
+PetscErrorCode EntrySetValue(Entry *entry, const Assignment *given);
+PetscErrorCode EntryDestroy(Entry **entry);
+
+/* Copies a path with `separator` between its levels. */
+void PathSpell(const char *path, char separator, char text[CASE_MAX_PATH]);
+
 PetscErrorCode CaseAssign(Case *settings, const Assignment *given);
-/* Whether the entry lies at or under a declared name, with these names for its stars. */
-bool EntryIsUnder(const Entry *entry, const char *key, const char *const names[], int nameCount);

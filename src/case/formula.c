@@ -10,7 +10,8 @@ struct Formula {
   muParserHandle_t parser; /* NULL for a constant */
   double constant, variables[4];
   char used[5];
-  const char *where, *range;
+  const char *where;
+  KeyRange range;
 };
 
 static void Release(Formula *formula)
@@ -99,7 +100,7 @@ PetscErrorCode FormulaCompile(const char *text, const FormulaScope *scope, Formu
   double value;
   if (!*formula) PetscCall(PetscNew(formula));
   Release(*formula);
-  **formula = (Formula){.where = scope->where, .range = scope->range};
+  **formula = (Formula){.where = scope->where, .range = KeyRangeRead(scope->range)};
   if (!TextToNumber(text, &(*formula)->constant)) PetscCall(Parse(*formula, text, scope));
   if (!FormulaIsConstant(*formula)) return PETSC_SUCCESS;
   Release(*formula);
@@ -123,9 +124,10 @@ double FormulaEvaluate(Formula *formula, const double position[3], double time)
 
 PetscErrorCode FormulaValue(Formula *formula, const double position[3], double time, double *value)
 {
-  char place[160] = "", wanted[96] = "finite";
   *value = FormulaEvaluate(formula, position, time);
   if (!formula || (isfinite(*value) && KeyRangeHolds(formula->range, *value))) return PETSC_SUCCESS;
+
+  char place[160] = "", wanted[96] = "finite";
   for (int k = 0; k < 4; k++)
     if (strchr(formula->used, variableNames[k]))
       snprintf(place + strlen(place), 40, "%s %c = %g", place[0] ? "," : " at", variableNames[k],

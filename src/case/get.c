@@ -1,35 +1,22 @@
 /* Reading a checked case. */
-#include "case/entry.h"
+#include "base/options.h"
+#include "case/index.h"
+#include "case/resolve.h"
 #include <stdarg.h>
 
-typedef struct {
-  const char *key, *names[KEY_MAX_NAMES];
-  int count;
-} Query;
-
-/* Declares `query` from the variable arguments of the calling function, all but the last `without` names. */
-#define READ_QUERY(without)                                                                           \
-  Query query = {.key = key, .count = KeyCountNames(key) - (without)};                                \
-  va_list arguments;                                                                                  \
-  va_start(arguments, key);                                                                           \
-  for (int star = 0; star < query.count; star++) query.names[star] = va_arg(arguments, const char *); \
+/* Declares `names` from the variable arguments of the calling function: one for each star of `key` but the last
+ * `without`. */
+#define READ_NAMES(without)                                                                                        \
+  const char *names[KEY_MAX_NAMES] = {NULL};                                                                       \
+  va_list arguments;                                                                                               \
+  va_start(arguments, key);                                                                                        \
+  for (int star = 0; star < KeyCountNames(key) - (without); star++) names[star] = va_arg(arguments, const char *); \
   va_end(arguments)
 
 static bool NameIsUnder(const char *name, const char *key)
 {
   const size_t length = strlen(key);
   return strncmp(name, key, length) == 0 && (!name[length] || name[length] == '.');
-}
-
-bool EntryIsUnder(const Entry *entry, const char *key, const char *const names[], int nameCount)
-{
-  char spelt[CASE_MAX_PATH];
-  if ((entry->kind != ENTRY_KEY && entry->kind != ENTRY_GROUP) || !NameIsUnder(entry->key->name, key)) return false;
-  for (int star = 0; star < nameCount; star++)
-    if (!entry->names[star] || strcasecmp(entry->names[star], names[star]) != 0) return false;
-  if (entry->kind == ENTRY_KEY) return true;
-  KeySpell(key, (const char *const *)entry->names, '_', spelt, sizeof spelt);
-  return strlen(spelt) <= strlen(entry->option);
 }
 
 /* Asking for an undeclared key is a fault in Runnel, not in the input. */
@@ -41,136 +28,129 @@ static void CheckDeclared(const Case *settings, const char *key)
   abort();
 }
 
-static const Entry *FindUnder(const Case *settings, const Query *query)
+static const Entry *FindFirst(const Case *settings, const char *level, const char *const names[])
 {
-  for (int e = 0; e < settings->count; e++)
-    if (EntryIsUnder(settings->entries[e], query->key, query->names, query->count)) return settings->entries[e];
-  CheckDeclared(settings, query->key);
-  return NULL;
+  const Entry *entry = IndexFirst(settings, level, names);
+  if (!entry) CheckDeclared(settings, level);
+  return entry;
 }
 
-static const Entry *FindValue(const Case *settings, const Query *query)
+/* Marks the entry as used. */
+static const Entry *FindValue(const Case *settings, const char *key, const char *const names[])
 {
-  Entry *found = NULL;
-  for (int e = 0; e < settings->count; e++) { /* defaults come first */
-    Entry *entry = settings->entries[e];
-    if (!entry->key || strcmp(entry->key->name, query->key) != 0) continue;
-    if (entry->kind == ENTRY_DEFAULT ||
-        (entry->kind == ENTRY_KEY && EntryIsUnder(entry, query->key, query->names, query->count)))
-      found = entry;
-  }
-  if (found) found->used = true;
-  else CheckDeclared(settings, query->key);
-  return found;
+  Entry *entry = IndexValue(settings, key, names);
+  if (entry) entry->used = true;
+  else CheckDeclared(settings, key);
+  return entry;
 }
 
 bool CaseHas(const Case *settings, const char *key, ...)
 {
-  READ_QUERY(0);
-  return FindUnder(settings, &query);
+  READ_NAMES(0);
+  return FindFirst(settings, key, names);
+}
+
+/* Where a level was given; a missing one takes the line of its parent. */
+static const char *Origin(const Case *settings, const char *key, const char *const names[])
+{
+  char level[CASE_MAX_PATH];
+  snprintf(level, sizeof level, "%s", key);
+  for (char *end = level + strlen(level); end; end = strrchr(level, '.')) {
+    *end = 0;
+    const Entry *entry = FindFirst(settings, level, names);
+    if (entry) return entry->origin;
+  }
+  return settings->file ? settings->file : "settings";
 }
 
 const char *CaseWhere(const Case *settings, const char *key, ...)
 {
-  static char texts[4][2 * CASE_MAX_PATH];
-  static int turn;
-  char label[CASE_MAX_PATH], upper[CASE_MAX_PATH];
-  READ_QUERY(0);
-  const Entry *entry = FindUnder(settings, &query);
-  if (entry && entry->kind == ENTRY_KEY && strcmp(entry->key->name, key) == 0) return entry->where;
-  KeySpell(key, query.names, '.', label, sizeof label);
-  snprintf(upper, sizeof upper, "%s", key);
-  for (char *dot; !entry && (dot = strrchr(upper, '.'));) { /* a missing key takes the line of its parent */
-    *dot = 0;
-    query.key = upper, query.count = KeyCountNames(upper);
-    entry = FindUnder(settings, &query);
-  }
-  char *text = texts[turn++ % 4];
-  snprintf(text, sizeof texts[0], "%s: %s",
-           entry            ? entry->origin
-           : settings->file ? settings->file
-                            : "settings",
-           label);
+  enum { KEPT = 4 }; /* one message may name several keys */
+  static char texts[KEPT][2 * CASE_MAX_PATH];
+  static unsigned turn;
+  char label[CASE_MAX_PATH];
+  READ_NAMES(0);
+  const Entry *entry = IndexValue(settings, key, names);
+  if (entry && entry->kind == ENTRY_KEY) return entry->where;
+
+  char *text = texts[turn++ % KEPT];
+  KeySpell(key, names, '.', label, sizeof label);
+  snprintf(text, sizeof texts[0], "%s: %s", Origin(settings, key, names), label);
   return text;
 }
 
 double CaseReal(const Case *settings, const char *key, ...)
 {
-  READ_QUERY(0);
-  const Entry *entry = FindValue(settings, &query);
+  READ_NAMES(0);
+  const Entry *entry = FindValue(settings, key, names);
   return entry ? entry->reals[0] : NAN;
 }
 
 PetscInt CaseInt(const Case *settings, const char *key, ...)
 {
-  READ_QUERY(0);
-  const Entry *entry = FindValue(settings, &query);
+  READ_NAMES(0);
+  const Entry *entry = FindValue(settings, key, names);
   return entry && isfinite(entry->reals[0]) ? (PetscInt)entry->reals[0] : 0;
 }
 
 bool CaseBool(const Case *settings, const char *key, ...)
 {
-  READ_QUERY(0);
-  const Entry *entry = FindValue(settings, &query);
+  READ_NAMES(0);
+  const Entry *entry = FindValue(settings, key, names);
   return entry && entry->reals[0] == 1;
 }
 
 int CaseChoice(const Case *settings, const char *key, ...)
 {
-  READ_QUERY(0);
-  const Entry *entry = FindValue(settings, &query);
+  READ_NAMES(0);
+  const Entry *entry = FindValue(settings, key, names);
   return entry ? KeyWordIndex(entry->key->words, entry->value) : -1;
 }
 
 const char *CaseText(const Case *settings, const char *key, ...)
 {
-  READ_QUERY(0);
-  const Entry *entry = FindValue(settings, &query);
+  READ_NAMES(0);
+  const Entry *entry = FindValue(settings, key, names);
   if (!entry) return NULL;
   return entry->path && KeyWordIndex(entry->key->words, entry->value) < 0 ? entry->path : entry->value;
 }
 
 Formula *CaseFormula(const Case *settings, const char *key, ...)
 {
-  READ_QUERY(0);
-  const Entry *entry = FindValue(settings, &query);
+  READ_NAMES(0);
+  const Entry *entry = FindValue(settings, key, names);
   return entry ? entry->formulas[0] : NULL;
 }
 
 CaseList CaseItems(const Case *settings, const char *key, ...)
 {
-  READ_QUERY(0);
-  const Entry *entry = FindValue(settings, &query);
+  READ_NAMES(0);
+  const Entry *entry = FindValue(settings, key, names);
   return entry ? (CaseList){entry->count, entry->reals, entry->formulas, (const char *const *)entry->items}
                : (CaseList){0};
 }
 
-static int ListNames(const Case *settings, const Query *query, int most, const char *names[CASE_MAX_ENTRIES])
-{
-  int count = 0;
-  CheckDeclared(settings, query->key);
-  for (int e = 0; e < settings->count && count < most; e++) {
-    const char *name = settings->entries[e]->names[query->count];
-    if (!name || !EntryIsUnder(settings->entries[e], query->key, query->names, query->count)) continue;
-    int seen = count - 1;
-    while (seen >= 0 && strcmp(names[seen], name) != 0) seen--;
-    if (seen < 0) names[count++] = name;
-  }
-  return count;
-}
-
 const char *CaseName(const Case *settings, int index, const char *key, ...)
 {
-  const char *names[CASE_MAX_ENTRIES];
-  READ_QUERY(1);
-  return index >= 0 && ListNames(settings, &query, index + 1, names) > index ? names[index] : NULL;
+  READ_NAMES(1);
+  CheckDeclared(settings, key);
+  return json_string_value(json_array_get(IndexNames(settings, key, names), (size_t)index));
 }
 
 int CaseCountNames(const Case *settings, const char *key, ...)
 {
-  const char *names[CASE_MAX_ENTRIES];
-  READ_QUERY(1);
-  return ListNames(settings, &query, INT_MAX, names);
+  READ_NAMES(1);
+  CheckDeclared(settings, key);
+  return (int)json_array_size(IndexNames(settings, key, names));
+}
+
+double CaseOptionReal(const Case *settings, const char *option)
+{
+  char path[CASE_MAX_PATH], spelt[CASE_MAX_PATH];
+  ResolveOption(settings, option, path);
+  PathSpell(path, '_', spelt);
+  const Entry *entry = IndexOption(settings, ENTRY_KEY, spelt);
+  return entry && entry->count == 1 ? entry->reals[0] : NAN;
 }
 
 bool CaseSettingAt(const Case *settings, int index, CaseSetting *setting)
@@ -189,8 +169,7 @@ bool CaseSettingAt(const Case *settings, int index, CaseSetting *setting)
   if (entry->kind == ENTRY_PETSC) {
     PetscBool used = PETSC_TRUE;
     (void)PetscOptionsUsed(NULL, entry->option, &used);
-    setting->used = used || KeyWordIndex("log_view|options_left|options_view|malloc_dump|memory_view|objects_dump",
-                                         entry->option) >= 0;
+    setting->used = used || OptionIsReadAtEnd(entry->option);
   }
   return true;
 }

@@ -11,7 +11,11 @@ static bool SameLetter(char wanted, char given)
 static void MatchFrom(const char *pattern, const char *path, bool group, KeyMatch match,
                       void (*found)(const KeyMatch *, void *), void *context)
 {
-  while (*pattern && *pattern != '*' && SameLetter(*pattern, *path)) pattern++, path++;
+  while (*pattern && *pattern != '*' && SameLetter(*pattern, *path)) {
+    pattern++;
+    path++;
+  }
+  match.end = pattern;
   if (!*path && *pattern == (group ? '.' : 0)) found(&match, context);
   if (*pattern != '*') return;
   const int star = match.count++;
@@ -31,7 +35,7 @@ void KeyMatchAll(const char *pattern, const char *path, bool group, void (*found
 /* Edit distance in which swapped neighbours are one slip and a star takes any one word for free. */
 int KeyDistance(const char *pattern, const char *path)
 {
-  enum { LONGEST = 160 };
+  enum { LONGEST = 160 }; /* letters of the path that count; no key is nearly so long */
   int rows[3][LONGEST + 1], *older = rows[0], *old = rows[1], *row = rows[2];
   const int length = (int)strnlen(path, LONGEST);
   for (int j = 0; j <= length; j++) old[j] = j;
@@ -46,7 +50,9 @@ int KeyDistance(const char *pattern, const char *path)
       row[j] = PetscMin(cost, PetscMin(old[j], row[j - 1]) + 1);
     }
     int *spare = older;
-    older = old, old = row, row = spare;
+    older = old;
+    old = row;
+    row = spare;
   }
   return old[length];
 }
@@ -70,35 +76,29 @@ void KeySpell(const char *pattern, const char *const names[], char separator, ch
   text[PetscMin(used, size - 1)] = 0;
 }
 
-typedef struct {
-  double low, high;
-  bool openLow, openHigh;
-} Range;
-
-static Range RangeRead(const char *text)
+KeyRange KeyRangeRead(const char *text)
 {
   char *end;
-  Range range = {.low = strtod(text + 1, &end), .openLow = text[0] == '('};
+  if (!text) return (KeyRange){-INFINITY, INFINITY};
+  KeyRange range = {.low = strtod(text + 1, &end), .openLow = text[0] == '('};
   range.high = strtod(end + 1, &end);
   range.openHigh = *end == ')';
   return range;
 }
 
-bool KeyRangeHolds(const char *range, double value)
+bool KeyRangeHolds(KeyRange range, double value)
 {
-  if (!range) return true;
-  const Range r = RangeRead(range);
-  return (r.openLow ? value > r.low : value >= r.low) && (r.openHigh ? value < r.high : value <= r.high);
+  return (range.openLow ? value > range.low : value >= range.low) &&
+         (range.openHigh ? value < range.high : value <= range.high);
 }
 
-void KeyRangeSpell(const char *range, char *text, size_t size)
+void KeyRangeSpell(KeyRange range, char *text, size_t size)
 {
-  const Range r = RangeRead(range);
-  const char *above = r.openLow ? "above" : "at least", *below = r.openHigh ? "below" : "at most";
-  if (isinf(r.high)) snprintf(text, size, "%s %.10g", above, r.low);
-  else if (isinf(r.low)) snprintf(text, size, "%s %.10g", below, r.high);
-  else if (!r.openLow && !r.openHigh) snprintf(text, size, "from %.10g to %.10g", r.low, r.high);
-  else snprintf(text, size, "%s %.10g and %s %.10g", above, r.low, below, r.high);
+  const char *above = range.openLow ? "above" : "at least", *below = range.openHigh ? "below" : "at most";
+  if (isinf(range.high)) snprintf(text, size, "%s %.10g", above, range.low);
+  else if (isinf(range.low)) snprintf(text, size, "%s %.10g", below, range.high);
+  else if (!range.openLow && !range.openHigh) snprintf(text, size, "from %.10g to %.10g", range.low, range.high);
+  else snprintf(text, size, "%s %.10g and %s %.10g", above, range.low, below, range.high);
 }
 
 int KeyWordIndex(const char *words, const char *word)
@@ -114,7 +114,7 @@ int KeyWordIndex(const char *words, const char *word)
 void KeyWordsSpell(const char *words, char *text, size_t size)
 {
   size_t used = 0;
-  for (; *words && used + 5 < size; words++) {
+  for (; *words && used + sizeof " or " < size; words++) {
     if (*words != '|') text[used++] = *words;
     else used += (size_t)snprintf(text + used, size - used, "%s", strchr(words + 1, '|') ? ", " : " or ");
   }

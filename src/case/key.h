@@ -37,6 +37,7 @@ typedef struct {
   int count; /* of names */
   const char *start[KEY_MAX_NAMES];
   size_t length[KEY_MAX_NAMES];
+  const char *end; /* of the part of the pattern that was spelt */
 } KeyMatch;
 
 /* Calls found() for each way in which the path spells the pattern, or with `group` one of its upper levels. */
@@ -48,9 +49,16 @@ int KeyCountNames(const char *pattern);
 /* Writes the pattern with `separator` between levels and names (NULL: "NAME") for the stars. */
 void KeySpell(const char *pattern, const char *const names[], char separator, char *text, size_t size);
 
-bool KeyRangeHolds(const char *range, double value);
+typedef struct {
+  double low, high;
+  bool openLow, openHigh;
+} KeyRange;
+
+/* From "(0, inf)" or "[0, 1]"; NULL allows every number. */
+KeyRange KeyRangeRead(const char *text);
+bool KeyRangeHolds(KeyRange range, double value);
 /* "above 1", "from 0 to 1" */
-void KeyRangeSpell(const char *range, char *text, size_t size);
+void KeyRangeSpell(KeyRange range, char *text, size_t size);
 /* The place of a word in "a|b|c", ignoring case, or -1. */
 int KeyWordIndex(const char *words, const char *word);
 /* "a, b or c" */

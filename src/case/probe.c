@@ -52,7 +52,7 @@ void ProbePoint(const Probe *probe, PetscInt index, double position[3])
 PetscErrorCode ProbeCheckWithin(const Case *settings, const Probe *probe, int d, double lower, double upper,
                                 const char *domain)
 {
-  const double slack = 1e-12 * (upper - lower);
+  const double slack = 1e-12 * (upper - lower); /* round-off in a point meant to lie on the boundary */
   for (int end = 0; end < 2; end++) {
     double position[3];
     ProbePoint(probe, end ? probe->points - 1 : 0, position);

@@ -2,6 +2,7 @@
 #include "base/memory.h"
 #include "base/text.h"
 #include "case/entry.h"
+#include <ctype.h>
 #include <yaml.h>
 
 enum { MAX_BYTES = 4 << 20, MAX_DEPTH = 32, MAX_ANCHORS = 1000, MAX_NODES = 250000, MAX_EXPANDED_BYTES = 16 << 20 };
@@ -14,8 +15,6 @@ typedef struct {
   char path[CASE_MAX_PATH];
   char *list;
   size_t listCapacity;
-  const yaml_node_t **keys; /* a stack of the keys of the open mappings */
-  size_t keyCount, keyCapacity;
 } Walk;
 
 static PetscErrorCode RefuseSyntax(const yaml_parser_t *parser, const char *file, const char *text)
@@ -104,7 +103,15 @@ static PetscErrorCode JoinList(Walk *walk, const yaml_node_t *key, const yaml_no
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode WalkPairs(Walk *walk, const yaml_node_t *mapping, size_t firstKey, bool merged, int depth);
+static PetscErrorCode WalkPairs(Walk *walk, const yaml_node_t *mapping, json_t *seen, bool merged, int depth);
+
+static PetscErrorCode WalkMapping(Walk *walk, const yaml_node_t *mapping, int depth)
+{
+  json_t *seen = json_object(); /* the line of each key so far */
+  const PetscErrorCode code = WalkPairs(walk, mapping, seen, false, depth);
+  json_decref(seen);
+  return code;
+}
 
 static PetscErrorCode WalkValue(Walk *walk, const yaml_node_t *key, const yaml_node_t *value, int depth)
 {
@@ -113,66 +120,71 @@ static PetscErrorCode WalkValue(Walk *walk, const yaml_node_t *key, const yaml_n
   Assignment assignment = {origin, walk->path, true, VALUE_GROUP, NULL};
   if (value->type == YAML_SEQUENCE_NODE) {
     PetscCall(JoinList(walk, key, value));
-    assignment.shape = VALUE_LIST, assignment.text = walk->list;
+    assignment.shape = VALUE_LIST;
+    assignment.text = walk->list;
   } else if (value->type == YAML_SCALAR_NODE) {
     const bool null = value->data.scalar.style == YAML_PLAIN_SCALAR_STYLE &&
                       (!Scalar(value)[0] || KeyWordIndex("~|null", Scalar(value)) >= 0);
-    assignment.shape = null ? VALUE_NONE : VALUE_SCALAR, assignment.text = null ? NULL : Scalar(value);
+    assignment.shape = null ? VALUE_NONE : VALUE_SCALAR;
+    assignment.text = null ? NULL : Scalar(value);
   } else if (value->data.mapping.pairs.top > value->data.mapping.pairs.start) {
-    const size_t firstKey = walk->keyCount;
-    PetscCall(WalkPairs(walk, value, firstKey, false, depth + 1));
-    walk->keyCount = firstKey;
-    return PETSC_SUCCESS;
+    return WalkMapping(walk, value, depth + 1);
   }
   return CaseAssign(walk->settings, &assignment);
 }
 
 /* `<<: *anchor` brings in the keys that the mapping does not give itself. */
-static PetscErrorCode WalkMerge(Walk *walk, const yaml_node_t *value, size_t firstKey, int depth)
+static PetscErrorCode WalkMerge(Walk *walk, const yaml_node_t *value, json_t *seen, int depth)
 {
-  if (value->type == YAML_MAPPING_NODE) return WalkPairs(walk, value, firstKey, true, depth + 1);
+  if (value->type == YAML_MAPPING_NODE) return WalkPairs(walk, value, seen, true, depth + 1);
   InputCheck(value->type == YAML_SEQUENCE_NODE && depth < MAX_DEPTH, "%s:%zu: << takes a mapping or a list of mappings",
              walk->file, Line(value));
   for (const yaml_node_item_t *id = value->data.sequence.items.start; id < value->data.sequence.items.top; id++) {
     const yaml_node_t *item;
     PetscCall(Visit(walk, *id, &item));
-    PetscCall(WalkMerge(walk, item, firstKey, depth + 1));
+    PetscCall(WalkMerge(walk, item, seen, depth + 1));
   }
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode WalkPairs(Walk *walk, const yaml_node_t *mapping, size_t firstKey, bool merged, int depth)
+static PetscErrorCode WalkPair(Walk *walk, const yaml_node_t *key, const yaml_node_t *value, json_t *seen, bool merged,
+                               int depth)
 {
   const size_t length = strlen(walk->path);
+  char folded[CASE_MAX_PATH];
+  InputCheck(length + key->data.scalar.length + 2 < CASE_MAX_PATH, "%s:%zu: a key is longer than the limit of %d bytes",
+             walk->file, Line(key), CASE_MAX_PATH);
+  for (size_t i = 0; i <= key->data.scalar.length; i++) folded[i] = (char)tolower((unsigned char)Scalar(key)[i]);
+  const json_t *earlier = json_object_get(seen, folded);
+  if (earlier && merged) return PETSC_SUCCESS;
+  InputCheck(!earlier, "%s:%zu: %s: given twice; it is also at line %d (keys ignore letter case)", walk->file,
+             Line(key), Scalar(key), (int)json_integer_value(earlier));
+  json_object_set_new_nocheck(seen, folded, json_integer((json_int_t)Line(key)));
+
+  snprintf(walk->path + length, CASE_MAX_PATH - length, "%s%s", length ? (char[]){KEY_LEVEL, 0} : "", Scalar(key));
+  PetscCall(WalkValue(walk, key, value, depth));
+  walk->path[length] = 0;
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode WalkPairs(Walk *walk, const yaml_node_t *mapping, json_t *seen, bool merged, int depth)
+{
   const yaml_node_t *merge = NULL;
   InputCheck(depth <= MAX_DEPTH, "%s:%zu: aliases nest deeper than the limit of %d levels, or refer to themselves",
              walk->file, Line(mapping), MAX_DEPTH);
   for (const yaml_node_pair_t *pair = mapping->data.mapping.pairs.start; pair < mapping->data.mapping.pairs.top;
        pair++) {
-    const yaml_node_t *key, *value, *earlier = NULL;
+    const yaml_node_t *key, *value;
     PetscCall(Visit(walk, pair->key, &key));
     PetscCall(Visit(walk, pair->value, &value));
     InputCheck(key->type == YAML_SCALAR_NODE && Scalar(key)[0],
                "%s:%zu: a key must be a word; put a formula with ? and : in quotes", walk->file, Line(key));
-    if (strcmp(Scalar(key), "<<") == 0) {
-      InputCheck(!merge, "%s:%zu: <<: given twice; merge a list instead", walk->file, Line(key));
-      merge = value;
-      continue;
-    }
-    for (size_t k = firstKey; k < walk->keyCount && !earlier; k++)
-      if (strcasecmp(Scalar(walk->keys[k]), Scalar(key)) == 0) earlier = walk->keys[k];
-    if (earlier && merged) continue;
-    InputCheck(!earlier, "%s:%zu: %s: given twice; it is also at line %zu (keys ignore letter case)", walk->file,
-               Line(key), Scalar(key), Line(earlier));
-    PetscCall(MemoryGrow(&walk->keys, &walk->keyCapacity, walk->keyCount + 1, sizeof key));
-    walk->keys[walk->keyCount++] = key;
-    InputCheck(length + key->data.scalar.length + 2 < CASE_MAX_PATH,
-               "%s:%zu: a key is longer than the limit of %d bytes", walk->file, Line(key), CASE_MAX_PATH);
-    snprintf(walk->path + length, CASE_MAX_PATH - length, "%s%s", length ? (char[]){KEY_LEVEL, 0} : "", Scalar(key));
-    PetscCall(WalkValue(walk, key, value, depth));
-    walk->path[length] = 0;
+    const bool merges = strcmp(Scalar(key), "<<") == 0;
+    InputCheck(!(merges && merge), "%s:%zu: <<: given twice; merge a list instead", walk->file, Line(key));
+    if (merges) merge = value;
+    else PetscCall(WalkPair(walk, key, value, seen, merged, depth));
   }
-  return merge ? WalkMerge(walk, merge, firstKey, depth) : PETSC_SUCCESS;
+  return merge ? WalkMerge(walk, merge, seen, depth) : PETSC_SUCCESS;
 }
 
 static PetscErrorCode WalkRoot(Walk *walk)
@@ -181,7 +193,7 @@ static PetscErrorCode WalkRoot(Walk *walk)
   InputCheck(root, "%s: the case file is empty", walk->file);
   InputCheck(root->type == YAML_MAPPING_NODE, "%s:%zu: a case file is a YAML mapping, with lines such as `key: value`",
              walk->file, Line(root));
-  return WalkPairs(walk, root, 0, false, 0);
+  return WalkMapping(walk, root, 0);
 }
 
 static PetscErrorCode Load(yaml_parser_t *parser, Case *settings, const char *text)
@@ -190,7 +202,7 @@ static PetscErrorCode Load(yaml_parser_t *parser, Case *settings, const char *te
   if (!yaml_parser_load(parser, &walk.document)) return RefuseSyntax(parser, settings->file, text);
   const PetscErrorCode code = WalkRoot(&walk);
   yaml_document_delete(&walk.document);
-  PetscCall(PetscFree(walk.list) || PetscFree(walk.keys));
+  PetscCall(PetscFree(walk.list));
   return code;
 }
 
@@ -212,8 +224,13 @@ PetscErrorCode CaseReadText(Case *settings, const char *path, const char *text)
 /* Text pasted from a web page or a word processor has no-break spaces, which look like any other. */
 static void PlainSpaces(char *text)
 {
-  for (const char *c = text; (*text = *c); c++, text++)
-    if (c[0] == '\xC2' && c[1] == '\xA0') *text = ' ', c++;
+  static const char noBreak[] = "\u00A0";
+  for (const char *c = text; *c; text++) {
+    const bool found = strncmp(c, noBreak, strlen(noBreak)) == 0;
+    *text = found ? ' ' : *c;
+    c += found ? strlen(noBreak) : 1;
+  }
+  *text = 0;
 }
 
 PetscErrorCode CaseReadFile(Case *settings, MPI_Comm comm, const char *path)

@@ -12,9 +12,14 @@ static void PrintKind(const Key *key)
   else if (key->most) printf("%d ", key->most);
   printf("%s%s%s", key->type == KEY_TEXT && key->most ? "value" : kinds[key->type],
          key->most && key->type != KEY_CHOICE ? "s" : "", key->type == KEY_TIME_FORMULA ? " in space and time" : "");
-  if (key->range) KeyRangeSpell(key->range, text, sizeof text), printf(", %s", text);
-  if (key->words)
-    KeyWordsSpell(key->words, text, sizeof text), printf("%s%s", key->type == KEY_CHOICE ? "" : "; or ", text);
+  if (key->range) {
+    KeyRangeSpell(KeyRangeRead(key->range), text, sizeof text);
+    printf(", %s", text);
+  }
+  if (key->words) {
+    KeyWordsSpell(key->words, text, sizeof text);
+    printf("%s%s", key->type == KEY_CHOICE ? "" : "; or ", text);
+  }
 }
 
 typedef enum { HELP_TEXT, HELP_MARKDOWN, HELP_MAN } Format;
@@ -105,7 +110,10 @@ void HelpPrint(const RunnelSolver *solver, const char *word)
   PrintHead(solver->name, solver->title, format);
   for (const Key **table = tables; *table; table++)
     for (const Key *key = *table; key->name; key++) PrintKey(key, format);
-  if (format != HELP_TEXT) PrintResults(solver, false, format), PrintResults(solver, true, format);
+  if (format != HELP_TEXT) {
+    PrintResults(solver, false, format);
+    PrintResults(solver, true, format);
+  }
   if (format == HELP_MAN)
     printf(".SH EXIT STATUS\n%s.SH SEE ALSO\nUnder the installation's prefix, the manual is in share/doc/runnel and "
            "cases to start from are in share/runnel/petsc\\-options/%s.\n",

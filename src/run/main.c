@@ -1,4 +1,5 @@
 /* The command line and the exit status. */
+#include "base/options.h"
 #include "base/start.h"
 #include "run/private.h"
 #include <ctype.h>
@@ -56,24 +57,10 @@ static PetscErrorCode ReadArguments(Run *run, int argc, char **argv, const char 
 /* Keeps the options that PETSc acts on while it starts; the others reach it through the case. */
 static int StartUpArguments(int argc, char **argv, char **kept)
 {
-  static const char *const early[] = {"-log_",
-                                      "-options_",
-                                      "-malloc",
-                                      "-info",
-                                      "-fp_trap",
-                                      "-on_error_",
-                                      "-start_in_debugger",
-                                      "-no_signal_handler",
-                                      "-memory_view",
-                                      "-skip_petscrc",
-                                      "-objects_dump"};
   int count = 0;
   kept[count++] = argv[0];
   for (int i = 1; i < argc; i++) {
-    bool keep = strcmp(argv[i], "-help") == 0;
-    for (size_t k = 0; k < sizeof early / sizeof *early; k++)
-      keep = keep || strncmp(argv[i], early[k], strlen(early[k])) == 0;
-    if (!keep) continue;
+    if (strcmp(argv[i], "-help") != 0 && !(argv[i][0] == '-' && OptionIsReadAtStart(argv[i] + 1))) continue;
     kept[count++] = argv[i];
     if (i + 1 < argc && !LooksLikeOption(argv[i + 1]) && (!LooksLikeCase(argv[i + 1]) || strstr(argv[i], "file")))
       kept[count++] = argv[++i];
@@ -112,9 +99,13 @@ static int Execute(const RunnelSolver *solver, int argc, char **argv, bool helpO
   const char *caseFile = NULL;
   int status = EXIT_BAD_INPUT;
   PetscErrorCode code = RunnelCreate(PETSC_COMM_WORLD, solver, &run);
-  if (!code) run->strict = true, code = ReadArguments(run, argc, argv, &caseFile);
+  if (!code) run->strict = true;
+  if (!code) code = ReadArguments(run, argc, argv, &caseFile);
   if (!code) code = RunnelSetFromOptions(run, caseFile);
-  if (!code && !helpOnly) status = EXIT_FAILED, code = RunnelSolve(run);
+  if (!code && !helpOnly) {
+    status = EXIT_FAILED;
+    code = RunnelSolve(run);
+  }
   if (!code && !helpOnly && run->rank == 0) PrintOutcome(run);
   status = code ? Fail(solver, run, code, code == PETSC_ERR_MEM ? EXIT_FAILED : status) : EXIT_SUCCESS;
   (void)RunnelDestroy(&run);
@@ -134,7 +125,8 @@ int RunnelMain(const RunnelSolver *solver, int argc, char **argv)
     }
     const bool asks = IsFlag(argv[i], LooksLikeOption(argv[i - 1]) ? "help" : "help|h"); /* -h may be a formula */
     if (asks && !help && speaks) HelpPrint(solver, i + 1 < argc ? argv[i + 1] : "");
-    help = help || asks, haveCase = haveCase || LooksLikeCase(argv[i]);
+    help = help || asks;
+    haveCase = haveCase || LooksLikeCase(argv[i]);
   }
   if (help && !haveCase) return EXIT_SUCCESS;
   char **kept = calloc(argc + 1, sizeof *kept);

@@ -1,0 +1,13 @@
+/* What Runnel knows of PETSc's options. Names come without their dash, and letter case does not count. */
+#pragma once
+
+#include "base/error.h"
+
+/* Whether the name fits one of the shell patterns in "ts_adapt_*|ts_init_time". */
+bool OptionMatches(const char *patterns, const char *name);
+
+/* Whether it belongs to PETSc, by its prefix. */
+bool OptionIsPetsc(const char *name);
+/* Whether PETSc acts on it while it starts, or while it shuts down. */
+bool OptionIsReadAtStart(const char *name);
+bool OptionIsReadAtEnd(const char *name);
