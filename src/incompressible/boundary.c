@@ -1,5 +1,5 @@
 /* The case's boundaries, and their place on the mesh. */
-#include "incompressible/problem.h"
+#include "incompressible/settings.h"
 
 void BoundaryPoint(const HpMesh *mesh, int edge, double s, double x[3], double tangent[2])
 {
@@ -9,21 +9,26 @@ void BoundaryPoint(const HpMesh *mesh, int edge, double s, double x[3], double t
   HpSidePoint(side, direction * s, reference);
   const HpPlace place = HpMeshPlace(mesh, mesh->edges[edge].cell[0], reference);
   const double length = hypot(place.jacobian[0][side % 2], place.jacobian[1][side % 2]);
-  for (int d = 0; d < 2; d++) x[d] = place.x[d], tangent[d] = direction * place.jacobian[d][side % 2] / length;
+  for (int d = 0; d < 2; d++) {
+    x[d] = place.x[d];
+    tangent[d] = direction * place.jacobian[d][side % 2] / length;
+  }
   x[2] = 0;
 }
 
 double BoundaryTurn(const HpMesh *mesh, int before, int after)
 {
   double x[3], in[2], out[2];
-  BoundaryPoint(mesh, before, 1, x, in), BoundaryPoint(mesh, after, -1, x, out);
+  BoundaryPoint(mesh, before, 1, x, in);
+  BoundaryPoint(mesh, after, -1, x, out);
   return atan2(in[0] * out[1] - in[1] * out[0], in[0] * out[0] + in[1] * out[1]);
 }
 
 /* "from (0, 1) to (0, 2)" */
 static const char *SpellEdge(const HpMesh *mesh, int edge, char text[128])
 {
-  const double *a = mesh->vertices[mesh->edges[edge].vertex[0]], *b = mesh->vertices[mesh->edges[edge].vertex[1]];
+  const double *a = mesh->vertices[mesh->edges[edge].vertex[0]];
+  const double *b = mesh->vertices[mesh->edges[edge].vertex[1]];
   snprintf(text, 128, "from (%g, %g) to (%g, %g)", a[0], a[1], b[0], b[1]);
   return text;
 }
@@ -46,7 +51,8 @@ static PetscErrorCode FindPart(const HpMesh *mesh, int parts, const char *name, 
 static PetscErrorCode CutPart(Problem *problem, int parts, Boundary *boundary)
 {
   const Case *settings = problem->settings;
-  const char *name = boundary->name, *within = CaseText(settings, "boundaries.*.part", name);
+  const char *name = boundary->name;
+  const char *within = CaseText(settings, "boundaries.*.part", name);
   Formula *where = CaseFormula(settings, "boundaries.*.where", name);
   HpMesh *mesh = problem->mesh;
   char text[128];
@@ -81,7 +87,8 @@ static PetscErrorCode ReadFlow(const Problem *problem, int type, Boundary *bound
 {
   static const FlowCondition types[] = {FLOW_WALL, FLOW_OPEN, FLOW_SLIP, FLOW_SLIP, FLOW_VELOCITY};
   const Case *settings = problem->settings;
-  const char *name = boundary->name, *where = CaseWhere(settings, "boundaries.*", name);
+  const char *name = boundary->name;
+  const char *where = CaseWhere(settings, "boundaries.*", name);
   const CaseList velocity = CaseItems(settings, "boundaries.*.velocity", name);
   const int components = PhysicsVelocities(&problem->physics);
   boundary->flow = type < 0 ? FLOW_NONE : types[type];
@@ -100,7 +107,8 @@ static PetscErrorCode ReadFlow(const Problem *problem, int type, Boundary *bound
 
 static PetscErrorCode ReadHeat(const Case *settings, Boundary *boundary)
 {
-  const char *name = boundary->name, *where = CaseWhere(settings, "boundaries.*", name);
+  const char *name = boundary->name;
+  const char *where = CaseWhere(settings, "boundaries.*", name);
   boundary->temperature = CaseFormula(settings, "boundaries.*.temperature", name);
   boundary->heatFlux = CaseFormula(settings, "boundaries.*.heat_flux", name);
   boundary->coefficient = CaseFormula(settings, "boundaries.*.heat_transfer.coefficient", name);
@@ -129,7 +137,8 @@ static PetscErrorCode ReadBoundary(Problem *problem, int parts, const char *name
 
 PetscErrorCode BoundariesRead(Problem *problem)
 {
-  const int given = CaseCountNames(problem->settings, "boundaries.*"), parts = problem->mesh->partCount;
+  const int given = CaseCountNames(problem->settings, "boundaries.*");
+  const int parts = problem->mesh->partCount;
   PetscCall(PetscCalloc1(given + parts, &problem->boundaries));
   for (int b = 0; b < given; b++)
     PetscCall(ReadBoundary(problem, parts, CaseName(problem->settings, b, "boundaries.*"),
@@ -160,14 +169,18 @@ static PetscErrorCode ListEdges(const HpMesh *mesh, const bool taken[], int leav
     int *slot = &leaving[BoundaryVertex(mesh, *edge, 0)];
     if (taken[*edge] && !boundary->cut) continue;
     if (*slot) boundary->edges[boundary->count++] = *edge; /* the boundary touches itself here */
-    else *slot = *edge + 1, entered[BoundaryVertex(mesh, *edge, 1)] = true;
+    else {
+      *slot = *edge + 1;
+      entered[BoundaryVertex(mesh, *edge, 1)] = true;
+    }
   }
   for (int n = 0; n < 2 * part->count; n++) {
     int vertex = BoundaryVertex(mesh, part->edges[n % part->count], 0);
     if (n < part->count && entered[vertex]) continue;
     while (leaving[vertex]) {
       const int edge = boundary->edges[boundary->count++] = leaving[vertex] - 1;
-      leaving[vertex] = 0, vertex = BoundaryVertex(mesh, edge, 1);
+      leaving[vertex] = 0;
+      vertex = BoundaryVertex(mesh, edge, 1);
     }
   }
   for (int k = 0; k < part->count; k++) entered[BoundaryVertex(mesh, part->edges[k], 1)] = false;
@@ -212,12 +225,14 @@ static PetscErrorCode CheckEdge(Problem *problem, int edge)
   char text[128];
   Orient(problem, edge, condition);
   if (condition->axis) {
-    const Boundary *flow = condition->flow, *heat = condition->heat;
+    const Boundary *flow = condition->flow;
+    const Boundary *heat = condition->heat;
     const bool fixes = (flow && flow->flow != FLOW_SLIP) || (heat && heat->heat == HEAT_TEMPERATURE);
     InputCheck(!fixes, "%s: its edge %s lies on the axis, which takes `type: symmetry` or nothing",
                CaseWhere(problem->settings, "boundaries.*", (flow && flow->flow != FLOW_SLIP ? flow : heat)->name),
                SpellEdge(mesh, edge, text));
-    condition->flow = &axis, condition->heat = NULL;
+    condition->flow = &axis;
+    condition->heat = NULL;
   }
   if (!PhysicsFlows(&problem->physics)) return PETSC_SUCCESS;
   InputCheck(condition->flow || part >= 0,

@@ -3,12 +3,12 @@
 #include "hp/mesh/gmsh.h"
 #include "hp/mesh/refine.h"
 #include "hp/solve/system.h"
-#include "incompressible/problem.h"
+#include "incompressible/settings.h"
 
 PetscErrorCode DomainCheckSize(const Problem *problem, double cells, double degree, const char *key)
 {
-  const double unknowns = cells * degree * degree * problem->layout.fieldCount,
-               onEachRank = 70 * unknowns + 600 * cells;
+  const double unknowns = cells * degree * degree * problem->layout.fieldCount;
+  const double onEachRank = 70 * unknowns + 600 * cells;
   int ranks;
   InputCheck(cells <= HP_MAX_CELLS, "%s: the mesh would have %.0f cells; the limit is %d",
              CaseWhere(problem->settings, key), cells, HP_MAX_CELLS);
@@ -42,15 +42,18 @@ PetscErrorCode DomainRead(Problem *problem)
 {
   const Case *settings = problem->settings;
   const char *path = CaseText(settings, "mesh.file");
-  double top = 0, bottom = 0;
+  double top = 0;
+  double bottom = 0;
   InputCheck(!path || !(CaseHas(settings, "mesh.x") || CaseHas(settings, "mesh.y")),
              "%s: give either a file or grid lines", CaseWhere(settings, "mesh"));
   InputCheck(!path || !problem->layout.lineal, "%s: burgers takes the grid lines mesh.x",
              CaseWhere(settings, "mesh.file"));
   PetscCall(path ? HpMeshReadGmsh(problem->comm, path, &problem->mesh) : ReadGrid(problem));
   HpMeshScale(problem->mesh, CaseReal(settings, "mesh.scale"));
-  for (int v = 0; v < problem->mesh->vertexCount && problem->physics.radial; v++)
-    top = fmax(top, problem->mesh->vertices[v][1]), bottom = fmin(bottom, problem->mesh->vertices[v][1]);
+  for (int v = 0; v < problem->mesh->vertexCount && problem->physics.radial; v++) {
+    top = fmax(top, problem->mesh->vertices[v][1]);
+    bottom = fmin(bottom, problem->mesh->vertices[v][1]);
+  }
   InputCheck(bottom >= -1e-12 * top, "%s: y is the radius, but the mesh reaches y = %g",
              CaseWhere(settings, "geometry"), bottom);
   return PETSC_SUCCESS;
@@ -91,7 +94,8 @@ static double ShortestEdge(const HpMesh *mesh, int vertex)
 {
   double shortest = INFINITY;
   for (const HpEdge *edge = mesh->edges; edge < mesh->edges + mesh->edgeCount; edge++) {
-    const double *a = mesh->vertices[edge->vertex[0]], *b = mesh->vertices[edge->vertex[1]];
+    const double *a = mesh->vertices[edge->vertex[0]];
+    const double *b = mesh->vertices[edge->vertex[1]];
     if (edge->vertex[0] == vertex || edge->vertex[1] == vertex)
       shortest = fmin(shortest, hypot(a[0] - b[0], a[1] - b[1]));
   }
@@ -101,7 +105,8 @@ static double ShortestEdge(const HpMesh *mesh, int vertex)
 static PetscErrorCode GradeVertex(Problem *problem, const char *name, int vertex)
 {
   const Case *settings = problem->settings;
-  const double ratio = CaseReal(settings, "mesh.corners.*.ratio", name), *x = problem->mesh->vertices[vertex];
+  const double ratio = CaseReal(settings, "mesh.corners.*.ratio", name);
+  const double *x = problem->mesh->vertices[vertex];
   const PetscInt layers = CaseInt(settings, "mesh.corners.*.layers", name);
   InputCheck(ShortestEdge(problem->mesh, vertex) * pow(ratio, layers) > 1e-11 * hypot(x[0], x[1]),
              "%s: the smallest cells would be lost in the rounding of their coordinates; use fewer layers",
@@ -117,7 +122,10 @@ static PetscErrorCode GradeAt(Problem *problem, const char *name, const double a
   int nearest = 0;
   for (int v = 0; v < mesh->vertexCount; v++) {
     const double distance = hypot(mesh->vertices[v][0] - at[0], mesh->vertices[v][1] - at[1]);
-    if (distance < least) least = distance, nearest = v;
+    if (distance < least) {
+      least = distance;
+      nearest = v;
+    }
   }
   InputCheck(least <= 0.05 * ShortestEdge(mesh, nearest), "%s: no vertex lies there; the nearest is at (%g, %g)",
              CaseWhere(problem->settings, "mesh.corners.*.at", name), mesh->vertices[nearest][0],

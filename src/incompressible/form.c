@@ -1,6 +1,6 @@
 /* The physics as callbacks of the elements. */
 #include "hp/algebra/dense.h"
-#include "incompressible/level.h"
+#include "incompressible/discrete.h"
 
 static double At(Formula *formula, const HpPatch *patch, int q)
 {
@@ -12,11 +12,12 @@ static bool Slips(const Problem *problem, const EdgeCondition *condition)
   return PhysicsFlows(&problem->physics) && condition->flow->flow == FLOW_SLIP && condition->normal < 0;
 }
 
-static void SideData(const Level *level, const HpPatch *patch, int q, Point *point)
+static void SideData(const Discrete *discrete, const HpPatch *patch, int q, Point *point)
 {
-  const Problem *problem = level->problem;
+  const Problem *problem = discrete->problem;
   const EdgeCondition *condition = &problem->conditions[patch->edge];
-  point->normal[0] = patch->normal[0][q], point->normal[1] = patch->normal[1][q];
+  point->normal[0] = patch->normal[0][q];
+  point->normal[1] = patch->normal[1][q];
   point->open = PhysicsFlows(&problem->physics) && condition->flow->flow == FLOW_OPEN;
   if (point->open) {
     point->damped = condition->flow->backflow == BACKFLOW_DAMPED;
@@ -24,85 +25,89 @@ static void SideData(const Level *level, const HpPatch *patch, int q, Point *poi
   }
   if ((point->slip = Slips(problem, condition))) {
     /* A polynomial's mean square on a side is at most (degree + 1)^2 times that over the cell. */
-    const int across = 1 - patch->side % 2, modes = level->space->degrees[patch->cell] + 1;
+    const int across = 1 - patch->side % 2;
+    const int modes = discrete->space->degrees[patch->cell] + 1;
     const double depth =
         2 * fabs(patch->jacobian[0][across][q] * point->normal[0] + patch->jacobian[1][across][q] * point->normal[1]);
-    point->penalty = 10 * modes * modes / depth, point->speed = problem->scales.speed;
+    point->penalty = 10 * modes * modes / depth;
+    point->speed = problem->scales.speed;
   }
   if (!condition->heat) return;
   point->heatFlux = At(condition->heat->heatFlux, patch, q);
-  point->coefficient = At(condition->heat->coefficient, patch, q),
+  point->coefficient = At(condition->heat->coefficient, patch, q);
   point->ambient = At(condition->heat->ambient, patch, q);
 }
 
-void LevelPoint(const Level *level, const HpPatch *patch, int q, Point *point)
+void DiscretePoint(const Discrete *discrete, const HpPatch *patch, int q, Point *point)
 {
-  const Problem *problem = level->problem;
+  const Problem *problem = discrete->problem;
   *point = (Point){.y = patch->x[1][q]};
   for (int f = 0; f < problem->layout.fieldCount; f++)
     for (int s = 0; s < patch->slots; s++) point->u[f][s] = patch->u[f][s][q];
   if (patch->side >= 0) {
-    SideData(level, patch, q, point);
+    SideData(discrete, patch, q, point);
     return;
   }
-  for (int d = 0; d < 2; d++)
-    point->force[d] = At(problem->force[d], patch, q), point->carrier[d] = At(problem->carrier[d], patch, q);
+  for (int d = 0; d < 2; d++) {
+    point->force[d] = At(problem->force[d], patch, q);
+    point->carrier[d] = At(problem->carrier[d], patch, q);
+  }
   point->source = At(problem->source, patch, q);
 }
 
 typedef void Terms(const Physics *physics, const Point *point, Slots flux);
 
 /* The derivatives by slot t of field g: the imaginary part of the terms after an imaginary step. */
-static void AddTangents(const Level *level, HpPatch *patch, int q, Terms *terms, Point *point, int g, int t)
+static void AddTangents(const Discrete *discrete, HpPatch *patch, int q, Terms *terms, Point *point, int g, int t)
 {
   const double step = 1e-100;
   Slots flux = {{0}};
   point->u[g][t] += step * I;
-  terms(&level->physics, point, flux);
+  terms(&discrete->physics, point, flux);
   point->u[g][t] = creal(point->u[g][t]);
-  for (int f = 0; f < level->space->layout.fieldCount; f++)
+  for (int f = 0; f < discrete->space->layout.fieldCount; f++)
     for (int s = 0; s < patch->slots; s++)
       if (cimag(flux[f][s]) != 0) HpTangent(patch, f, s, g, t)[q] += cimag(flux[f][s]) / step;
 }
 
-static void AddPointwise(const Level *level, HpPatch *patch, Terms *terms)
+static void AddPointwise(const Discrete *discrete, HpPatch *patch, Terms *terms)
 {
   for (int q = 0; q < patch->count; q++) {
     Point point;
     Slots flux = {{0}};
-    LevelPoint(level, patch, q, &point);
-    terms(&level->physics, &point, flux);
-    for (int f = 0; f < level->space->layout.fieldCount; f++)
+    DiscretePoint(discrete, patch, q, &point);
+    terms(&discrete->physics, &point, flux);
+    for (int f = 0; f < discrete->space->layout.fieldCount; f++)
       for (int s = 0; s < patch->slots; s++) {
         patch->flux[f][s][q] += creal(flux[f][s]);
-        if (patch->linearise && s != HP_DZ) AddTangents(level, patch, q, terms, &point, f, s);
+        if (patch->linearise && s != HP_DZ) AddTangents(discrete, patch, q, terms, &point, f, s);
       }
   }
 }
 
-static void AddFlow(const Level *level, HpPatch *patch)
+static void AddFlow(const Discrete *discrete, HpPatch *patch)
 {
-  const Physics *physics = &level->physics;
+  const Physics *physics = &discrete->physics;
   const int heat = PhysicsHeatField(physics);
   MomentumAddTerms(&physics->momentum, patch);
   for (int d = 0; d < 2; d++) {
     double *flux = patch->flux[d][HP_VALUE];
-    for (int q = 0; q < patch->count && level->problem->force[d]; q++)
-      flux[q] -= At(level->problem->force[d], patch, q);
+    for (int q = 0; q < patch->count && discrete->problem->force[d]; q++)
+      flux[q] -= At(discrete->problem->force[d], patch, q);
     for (int q = 0; q < patch->count && physics->buoyancy[d] != 0; q++) {
       flux[q] -= physics->buoyancy[d] * (patch->u[heat][HP_VALUE][q] - physics->referenceTemperature);
       if (patch->linearise) HpTangent(patch, d, HP_VALUE, heat, HP_VALUE)[q] -= physics->buoyancy[d];
     }
   }
-  for (int q = 0; q < patch->count && level->dilation != 0 && !physics->momentum.pressureless; q++)
-    patch->flux[FIELD_P][HP_VALUE][q] += level->dilation;
+  for (int q = 0; q < patch->count && discrete->dilation != 0 && !physics->momentum.pressureless; q++)
+    patch->flux[FIELD_P][HP_VALUE][q] += discrete->dilation;
 }
 
 /* (s, capacity u . grad T - source) + (grad s, conductivity grad T) */
-static void AddHeat(const Level *level, HpPatch *patch, int field)
+static void AddHeat(const Discrete *discrete, HpPatch *patch, int field)
 {
-  const Physics *physics = &level->physics;
-  const Problem *problem = level->problem;
+  const Physics *physics = &discrete->physics;
+  const Problem *problem = discrete->problem;
   double *flux = patch->flux[field][HP_VALUE];
   if (PhysicsFlows(physics)) MomentumAddConvection(patch, field, physics->capacity, physics->momentum.picard);
   for (int q = 0; q < patch->count && problem->source; q++) flux[q] -= At(problem->source, patch, q);
@@ -120,10 +125,10 @@ static void AddHeat(const Level *level, HpPatch *patch, int field)
 
 static void Cell(void *context, HpPatch *patch)
 {
-  const Level *level = context;
-  if (PhysicsFlows(&level->physics)) AddFlow(level, patch);
-  if (PhysicsHeatField(&level->physics) >= 0) AddHeat(level, patch, PhysicsHeatField(&level->physics));
-  if (PhysicsHasCellTerms(&level->physics)) AddPointwise(level, patch, PhysicsCell);
+  const Discrete *discrete = context;
+  if (PhysicsFlows(&discrete->physics)) AddFlow(discrete, patch);
+  if (PhysicsHeatField(&discrete->physics) >= 0) AddHeat(discrete, patch, PhysicsHeatField(&discrete->physics));
+  if (PhysicsHasCellTerms(&discrete->physics)) AddPointwise(discrete, patch, PhysicsCell);
 }
 
 static void Side(void *context, HpPatch *patch)
@@ -133,34 +138,37 @@ static void Side(void *context, HpPatch *patch)
 
 static bool HasSide(void *context, int edge)
 {
-  const Problem *problem = ((const Level *)context)->problem;
+  const Problem *problem = ((const Discrete *)context)->problem;
   const EdgeCondition *condition = &problem->conditions[edge];
   return (condition->heat && condition->heat->heat == HEAT_FLUX) || Slips(problem, condition) ||
          (PhysicsFlows(&problem->physics) && condition->flow->flow == FLOW_OPEN);
 }
 
 /* Enough for convection on a parallelogram; upwinding squares it, and a given velocity may be of any degree. */
-int LevelPoints(const Level *level, int degree)
+int DiscretePoints(const Discrete *discrete, int degree)
 {
-  const Physics *physics = &level->physics;
+  const Physics *physics = &discrete->physics;
   const int points = physics->upwind > 0 ? PetscMin(2 * degree + 1, HP_MAX_POINTS) : (3 * degree + 2) / 2;
   return physics->model == MODEL_HEAT ? PetscMax(points, degree + 3) : points;
 }
 
 static int Points(void *context, int degree)
 {
-  return LevelPoints(context, degree);
+  return DiscretePoints(context, degree);
 }
 
-HpForm LevelForm(Level *level)
+HpForm DiscreteForm(Discrete *discrete)
 {
-  const Physics *physics = &level->physics;
-  const Scales *scales = &level->problem->scales;
+  const Physics *physics = &discrete->physics;
+  const Scales *scales = &discrete->problem->scales;
   const double area = physics->radial ? scales->length * scales->length : scales->length;
   const int heat = PhysicsHeatField(physics);
-  HpForm form = {Cell, Side, HasSide, Points, physics->upwind > 0 || physics->momentum.pressureless, .context = level};
-  for (int d = 0; d < PhysicsVelocities(physics); d++)
-    form.unit[d] = scales->speed, form.load[d] = scales->stress * area;
+  HpForm form = {
+      Cell, Side, HasSide, Points, physics->upwind > 0 || physics->momentum.pressureless, .context = discrete};
+  for (int d = 0; d < PhysicsVelocities(physics); d++) {
+    form.unit[d] = scales->speed;
+    form.load[d] = scales->stress * area;
+  }
   if (PhysicsFlows(physics)) {
     form.unit[FIELD_P] = scales->stress;
     form.load[FIELD_P] = (physics->momentum.pressureless ? scales->stress / scales->length : scales->speed) * area;

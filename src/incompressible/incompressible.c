@@ -5,23 +5,28 @@
 
 static PetscErrorCode Destroy(void **state)
 {
-  Flow *flow = *state;
-  if (!flow) return PETSC_SUCCESS;
-  PetscCall(HpStreamDestroy(&flow->stream) || LevelDestroy(&flow->level) || FlowAdopt(flow, NULL, NULL));
-  PetscCall(PetscFree(flow->probes) || PetscFree(flow->degrees) || PetscFree(flow->cuts));
-  PetscCall(SeriesDestroy(&flow->history) || ProblemDestroy(&flow->problem));
+  Incompressible *solver = *state;
+  if (!solver) return PETSC_SUCCESS;
+  PetscCall(HpStreamDestroy(&solver->stream));
+  PetscCall(DiscreteDestroy(&solver->discrete));
+  PetscCall(IncompressibleAdopt(solver, NULL, NULL));
+  PetscCall(PetscFree(solver->probes));
+  PetscCall(PetscFree(solver->degrees));
+  PetscCall(PetscFree(solver->cuts));
+  PetscCall(SeriesDestroy(&solver->history));
+  PetscCall(ProblemDestroy(&solver->problem));
   return PetscFree(*state);
 }
 
 /* Cells that touch without sharing their nodes leave a crack, which would pass for an insulated wall. So there must be
  * no cell just beyond an edge that has no name. */
-static PetscErrorCode CheckCracks(const Problem *problem, const Level *level)
+static PetscErrorCode CheckCracks(const Problem *problem, const Discrete *discrete)
 {
   const HpMesh *mesh = problem->mesh;
   HpSampler sampler;
   HpPlace beyond = {{0}};
   bool cracked = false;
-  PetscCall(HpSamplerCreate(level->space, level->data, &sampler));
+  PetscCall(HpSamplerCreate(discrete->space, discrete->data, &sampler));
   for (const HpEdge *edge = mesh->edges; edge < mesh->edges + mesh->edgeCount && !cracked; edge++) {
     double reference[2];
     if (edge->cell[1] >= 0 || edge->part >= 0) continue;
@@ -38,79 +43,83 @@ static PetscErrorCode CheckCracks(const Problem *problem, const Level *level)
 }
 
 /* The data are fitted once here, so that a formula that fails at a vertex is bad input and not a failed solve. */
-static PetscErrorCode CheckData(const Flow *flow)
+static PetscErrorCode CheckData(const Incompressible *solver)
 {
-  Level level;
-  PetscErrorCode code = LevelFit(&flow->problem, flow->degrees, 1, &level);
-  if (!code) code = CheckCracks(&flow->problem, &level);
-  if (!code) code = HpCheckProbes(flow->run->settings, level.space, NULL, flow->probeCount, flow->probes);
-  PetscCall(LevelDestroy(&level));
+  Discrete discrete;
+  PetscErrorCode code = DiscreteFit(&solver->problem, solver->degrees, 1, &discrete);
+  if (!code) code = CheckCracks(&solver->problem, &discrete);
+  if (!code) code = HpCheckProbes(solver->run->settings, discrete.space, NULL, solver->probeCount, solver->probes);
+  PetscCall(DiscreteDestroy(&discrete));
   return code;
 }
 
 /* Everything that can refuse a case. */
-static PetscErrorCode Plan(Run *run, Flow **created)
+static PetscErrorCode Plan(Run *run, Incompressible **created)
 {
   PetscCall(PetscNew(created));
-  Flow *flow = *created;
-  flow->run = run, flow->adaptive = CaseHas(run->settings, "adapt");
-  flow->continuation = CaseBool(run->settings, "continuation"), flow->tolerance = CaseReal(run->settings, "tolerance");
-  if (flow->adaptive) {
-    flow->adapt.tolerance = CaseReal(run->settings, "adapt.tolerance");
-    flow->adapt.maxUnknowns = CaseReal(run->settings, "adapt.max_unknowns");
-    flow->adapt.maxDegree = (int)CaseInt(run->settings, "adapt.max_degree");
+  Incompressible *solver = *created;
+  solver->run = run;
+  solver->adaptive = CaseHas(run->settings, "adapt");
+  solver->continuation = CaseBool(run->settings, "continuation");
+  solver->tolerance = CaseReal(run->settings, "tolerance");
+  if (solver->adaptive) {
+    solver->adapt.tolerance = CaseReal(run->settings, "adapt.tolerance");
+    solver->adapt.maxUnknowns = CaseReal(run->settings, "adapt.max_unknowns");
+    solver->adapt.maxDegree = (int)CaseInt(run->settings, "adapt.max_degree");
   }
-  flow->climb = (Climb){.indicator = NAN, .change = NAN};
-  PetscCall(ProblemRead(run->comm, run->settings, &flow->problem));
-  PetscCall(DomainDegrees(&flow->problem, &flow->degrees));
-  const int dimension = flow->problem.layout.lineal && !CaseHas(run->settings, "mesh.y") ? 1 : 2;
-  PetscCall(ProbesRead(run->settings, dimension, &flow->probeCount, &flow->probes));
-  return CheckData(flow);
+  solver->progression = (Progression){.indicator = NAN, .change = NAN};
+  PetscCall(ProblemRead(run->comm, run->settings, &solver->problem));
+  PetscCall(DomainDegrees(&solver->problem, &solver->degrees));
+  const int dimension = solver->problem.layout.lineal && !CaseHas(run->settings, "mesh.y") ? 1 : 2;
+  PetscCall(ProbesRead(run->settings, dimension, &solver->probeCount, &solver->probes));
+  return CheckData(solver);
 }
 
 static PetscErrorCode Check(Run *run)
 {
-  Flow *flow = NULL;
-  const PetscErrorCode code = Plan(run, &flow);
-  PetscCall(Destroy((void **)&flow));
+  Incompressible *solver = NULL;
+  const PetscErrorCode code = Plan(run, &solver);
+  PetscCall(Destroy((void **)&solver));
   return code;
 }
 
-static PetscErrorCode Begin(Run *run, Flow *earlier, Flow **created)
+static PetscErrorCode Begin(Run *run, Incompressible *earlier, Incompressible **created)
 {
   static const char *const history[HISTORY_COLUMNS] = {"iteration", "residual", "degree", "viscosity_factor",
                                                        "unknowns"};
-  if (earlier) PetscCall(LevelDestroy(&earlier->level));
+  if (earlier) PetscCall(DiscreteDestroy(&earlier->discrete));
   PetscCall(Plan(run, created));
-  Flow *flow = *created;
-  FlowFingerprint(flow);
-  PetscCall(SeriesCreate(run->comm, "history.csv", HISTORY_COLUMNS, history, &flow->history));
-  return earlier ? FlowInherit(flow, earlier) : run->restart ? FlowLoad(flow) : FlowRest(flow);
+  Incompressible *solver = *created;
+  IncompressibleFingerprint(solver);
+  PetscCall(SeriesCreate(run->comm, "history.csv", HISTORY_COLUMNS, history, &solver->history));
+  return earlier        ? IncompressibleInherit(solver, earlier)
+         : run->restart ? IncompressibleLoad(solver)
+                        : IncompressibleRest(solver);
 }
 
 static PetscErrorCode SetUp(Run *run, void **state)
 {
   void *earlier = *state;
   *state = NULL;
-  const PetscErrorCode code = Begin(run, earlier, (Flow **)state);
+  const PetscErrorCode code = Begin(run, earlier, (Incompressible **)state);
   PetscCall(Destroy(&earlier));
   return code;
 }
 
 static PetscErrorCode Solve(Run *run, void *state)
 {
-  Flow *flow = state;
-  Climb *climb = &flow->climb;
-  while (climb->phase != PHASE_FINISHED) {
-    if (climb->phase != PHASE_SOLVED) PetscCall(FlowClimb(flow));
-    if (climb->phase == PHASE_SOLVED && flow->adaptive) PetscCall(FlowAdapt(flow));
-    else if (climb->phase == PHASE_SOLVED) climb->phase = PHASE_FINISHED;
-    if (climb->phase == PHASE_FINISHED || run->stopped) break;
-    if (run->checkpointEvery && climb->stages % run->checkpointEvery == 0) PetscCall(RunCheckpoint(run));
+  Incompressible *solver = state;
+  Progression *progression = &solver->progression;
+  while (progression->phase != PHASE_FINISHED) {
+    if (progression->phase != PHASE_SOLVED) PetscCall(IncompressibleAdvance(solver));
+    if (progression->phase == PHASE_SOLVED && solver->adaptive) PetscCall(IncompressibleAdapt(solver));
+    else if (progression->phase == PHASE_SOLVED) progression->phase = PHASE_FINISHED;
+    if (progression->phase == PHASE_FINISHED || run->stopped) break;
+    if (run->checkpointEvery && progression->stages % run->checkpointEvery == 0) PetscCall(RunCheckpoint(run));
     PetscCall(RunShouldStop(run, &run->stopped));
     if (run->stopped) break;
   }
-  return FlowSummarise(flow);
+  return IncompressibleSummarise(solver);
 }
 
 const RunnelSolver RunnelIncompressible = {
@@ -123,8 +132,8 @@ const RunnelSolver RunnelIncompressible = {
     .check = Check,
     .setUp = SetUp,
     .solve = Solve,
-    .save = FlowSave,
-    .write = FlowWrite,
-    .report = FlowDraw,
+    .save = IncompressibleSave,
+    .write = IncompressibleWrite,
+    .report = IncompressibleDraw,
     .destroy = Destroy,
 };

@@ -4,34 +4,34 @@
 #include "case/probe.h"
 #include "hp/post/stream.h"
 #include "hp/solve/continuation.h"
-#include "incompressible/level.h"
+#include "incompressible/discrete.h"
 #include "output/series.h"
 #include "run/run.h"
 
 typedef enum {
-  PHASE_REST,     /* there is no solution yet */
-  PHASE_WARM,     /* the solution is that of another problem or mesh */
-  PHASE_EASING,   /* it is of an easier problem */
-  PHASE_RAISING,  /* it is of the right problem, at lower degrees */
-  PHASE_SOLVED,   /* it is right for the present mesh and degrees */
-  PHASE_FINISHED, /* and those are good enough */
+  PHASE_REST,       /* there is no solution yet */
+  PHASE_WARM,       /* the solution is that of another problem or mesh */
+  PHASE_CONTINUING, /* it is of an easier problem */
+  PHASE_RAISING,    /* it is of the right problem, at lower degrees */
+  PHASE_SOLVED,     /* it is right for the present mesh and degrees */
+  PHASE_FINISHED,   /* and those are good enough */
 } Phase;
 
 /* How far the run has come. A checkpoint holds all of it, so a resumed run goes on in the same way. */
 typedef struct {
   Phase phase;
-  int base;            /* the degree at which the climb from rest begins */
-  int cap, rise;       /* the solution's greatest degree, and the next step up */
-  int failures;        /* in a row */
-  bool borrowed;       /* the climb began from another solution, and may still fall back on rest */
-  double boost;        /* the factor on viscosity and conductivity where the climb begins */
-  double ease, stride; /* the solution's place between that start (1) and the real problem (0); the next step down */
-  double reynolds;     /* of the solution */
+  int startDegree;        /* the degree at which a solve from rest begins */
+  int degree, degreeStep; /* the solution's greatest degree, and the next step up */
+  int failures;           /* in a row */
+  bool warmStarted;       /* it began from another solution, and may still fall back on rest */
+  double startFactor;     /* the factor on viscosity and conductivity where continuation begins */
+  double remaining, step; /* the solution's place between that start (1) and the real problem (0); the next step down */
+  double reynolds;        /* of the solution */
   int stages, iterations, factorisations, linearIterations;
   int rounds;                 /* of adaptivity */
   double estimate, indicator; /* of the last round: the error, and the indicators' own sum */
   double change;              /* of the solution in this round, in the norm of the estimate; NaN if unknown */
-} Climb;
+} Progression;
 
 enum { HISTORY_ITERATION, HISTORY_RESIDUAL, HISTORY_DEGREE, HISTORY_FACTOR, HISTORY_UNKNOWNS, HISTORY_COLUMNS };
 
@@ -45,9 +45,9 @@ typedef struct {
   int *degrees;   /* wanted */
   HpSpace *space; /* of the last solution that converged, or of the state of rest */
   double *values;
-  Climb climb;
-  Level level; /* that was last tried */
-  int levelCap;
+  Progression progression;
+  Discrete discrete; /* that was last tried */
+  int discreteDegree;
   bool advanced; /* by a stage, since the run began */
   Series history;
 
@@ -61,40 +61,39 @@ typedef struct {
   size_t cutCount, cutCapacity;
 
   HpStream stream; /* while writing */
-} Flow;
+} Incompressible;
 
 /* solve.c */
-PetscErrorCode FlowRest(Flow *flow);
+PetscErrorCode IncompressibleRest(Incompressible *solver);
 /* Takes the place of the solution; `space` and `values` become the flow's. */
-PetscErrorCode FlowAdopt(Flow *flow, HpSpace *space, double values[]);
-/* Makes flow->level that of the wanted degrees, up to `cap`. */
-PetscErrorCode FlowPrepare(Flow *flow, int cap);
+PetscErrorCode IncompressibleAdopt(Incompressible *solver, HpSpace *space, double values[]);
+/* Makes solver->discrete that of the wanted degrees, up to `cap`. */
+PetscErrorCode IncompressiblePrepare(Incompressible *solver, int cap);
 /* One solve on the way to PHASE_SOLVED, or none if the run is to stop. */
-PetscErrorCode FlowClimb(Flow *flow);
+PetscErrorCode IncompressibleAdvance(Incompressible *solver);
 
 /* adapt.c */
 /* From PHASE_SOLVED: to PHASE_FINISHED if the estimate meets the tolerance, or else to a richer space. */
-PetscErrorCode FlowAdapt(Flow *flow);
+PetscErrorCode IncompressibleAdapt(Incompressible *solver);
 /* The relative error that the indicators alone show. */
-PetscErrorCode FlowEstimate(const Flow *flow, double *estimate);
+PetscErrorCode IncompressibleEstimate(const Incompressible *solver, double *estimate);
 /* After a solve that failed: raises every degree, or splits every cell, and starts from rest. */
-PetscErrorCode FlowEnrichAll(Flow *flow);
+PetscErrorCode IncompressibleEnrichAll(Incompressible *solver);
 /* The size of the difference between the solution and `values` in its space, in the norm of the estimate. */
-PetscErrorCode FlowDistance(const Flow *flow, const double values[], double *distance);
-/* Repeats flow->cuts on the case's mesh. */
-PetscErrorCode FlowRecut(Flow *flow, const char *where);
+PetscErrorCode IncompressibleDistance(const Incompressible *solver, const double values[], double *distance);
+/* Repeats solver->cuts on the case's mesh. */
+PetscErrorCode IncompressibleRecut(Incompressible *solver, const char *where);
 
 /* checkpoint.c */
-void FlowFingerprint(Flow *flow);
-PetscErrorCode FlowSave(Run *run, void *state, Checkpoint *checkpoint);
-PetscErrorCode FlowLoad(Flow *flow);
+void IncompressibleFingerprint(Incompressible *solver);
+PetscErrorCode IncompressibleSave(Run *run, void *state, Checkpoint *checkpoint);
+PetscErrorCode IncompressibleLoad(Incompressible *solver);
 /* Starts from the previous value of a scan, if that has the same mesh and fields. */
-PetscErrorCode FlowInherit(Flow *flow, Flow *earlier);
+PetscErrorCode IncompressibleInherit(Incompressible *solver, Incompressible *earlier);
 
-/* results.c, loads.c, shear.c, output.c */
-extern const Result incompressibleResults[];
-PetscErrorCode FlowSummarise(Flow *flow);
-PetscErrorCode FlowSummariseBoundaries(Flow *flow);
-PetscErrorCode FlowSummariseShear(Flow *flow, HpPatch *patch, const Boundary *boundary);
-PetscErrorCode FlowWrite(Run *run, void *state);
-PetscErrorCode FlowDraw(Run *run, void *state, Report *report);
+/* results.c, loads.c, shear.c, figures.c */
+PetscErrorCode IncompressibleSummarise(Incompressible *solver);
+PetscErrorCode IncompressibleSummariseBoundaries(Incompressible *solver);
+PetscErrorCode IncompressibleSummariseShear(Incompressible *solver, HpPatch *patch, const Boundary *boundary);
+PetscErrorCode IncompressibleWrite(Run *run, void *state);
+PetscErrorCode IncompressibleDraw(Run *run, void *state, Report *report);

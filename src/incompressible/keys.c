@@ -1,4 +1,4 @@
-#include "incompressible/problem.h"
+#include "incompressible/settings.h"
 
 const Key incompressibleKeys[] = {
     {"model", KEY_CHOICE, "", "flow",
@@ -72,9 +72,41 @@ const Key incompressibleKeys[] = {
     {"adapt.max_unknowns", KEY_INT, "", "500000", "The run fails if the tolerance takes more", .range = "[1, 2e9]"},
     {"linearisation", KEY_CHOICE, "", "newton", "Picard's method holds the carrying velocity and the viscosity fixed",
      .words = "newton|picard"},
-    {"continuation", KEY_BOOL, "", "true", "Climb in degree and in Reynolds or Rayleigh number"},
+    {"continuation", KEY_BOOL, "", "true",
+     "Approach the solution by steps in degree and in Reynolds or Rayleigh number"},
     {"tolerance", KEY_REAL, "", "1e-9",
      "Error left by the iteration, relative to each field's typical size; -snes_rtol, -snes_atol or -snes_stol "
      "replace it",
      .range = "[1e-14, 0.1]"},
+    {NULL}};
+
+const Result incompressibleResults[] = {
+    {"unknowns", "", "Coefficients of all fields, those on the boundary included"},
+    {"cells", "", "Quadrilaterals, after splitting, refining and adapting"},
+    {"degree", "", "The highest degree of any cell"},
+    {"iterations", "", "Nonlinear steps, those of the continuation included"},
+    {"factorisations", "", "Jacobians built"},
+    {"linear_iterations", "", "Iterations of the linear solver, over all steps"},
+    {"error_estimate", "",
+     "Relative root-mean-square error in velocity and temperature; without adapt, from the highest modes alone"},
+    {"error_l2.velocity", "m^2/s", "L2 norm of the difference from exact.velocity"},
+    {"error_l2.pressure", "Pa m", "The same for the pressure; in a closed domain, without its mean"},
+    {"error_l2.temperature", "K m", "The same for the temperature"},
+    {"boundaries.*.force", "N/m", "Force of the fluid on the boundary; if axisymmetric in N, on the whole ring"},
+    {"boundaries.*.flow_rate", "m^2/s", "Volume flow outwards; if axisymmetric in m^3/s"},
+    {"boundaries.*.heat_flow", "W/m", "Heat conducted into the fluid; if axisymmetric in W"},
+    {"boundaries.*.convected_heat", "W/m", "Heat carried outwards, the integral of density x heat_capacity x T u.n"},
+    {"boundaries.*.area", "m", "Length of the boundary; if axisymmetric its area, in m^2"},
+    {"boundaries.*.mean_pressure", "Pa", "Mean over that area"},
+    {"boundaries.*.mean_temperature", "K", "Mean over that area"},
+    {"boundaries.*.shear_zeros", "m", "Points where the shear on a wall changes sign, by rising x and then y"},
+    {"probes.*.velocity_x", "m/s", "At a probe given by `at`"},
+    {"probes.*.velocity_y", "m/s", "At a probe given by `at`"},
+    {"probes.*.pressure", "Pa", "At a probe given by `at`"},
+    {"probes.*.temperature", "K", "At a probe given by `at`"},
+    {"solution.pvd", NULL, "Lists the VTU file, which has the fields on Lagrange cells of the solution's own degree"},
+    {"boundary_*.csv", NULL, "Along each boundary: x, y, the fields, shear_stress and heat_flux"},
+    {"profile.csv", NULL, "For burgers: x, y and velocity_x"},
+    {"history.csv", NULL,
+     "For each nonlinear step: the scaled residual, the degree, the factor on the viscosity, the unknowns"},
     {NULL}};

@@ -13,19 +13,23 @@ typedef struct {
   EdgeSums *edges;
   double *residual; /* less the parts that the gradients account for */
   double *areas;    /* for each vertex and field: of the edges that share what is left */
-} Ledger;
+} Reactions;
 
-static void AddPoint(const Flow *flow, const HpPatch *patch, int q, Ledger *ledger)
+static void AddPoint(const Incompressible *solver, const HpPatch *patch, int q, Reactions *reactions)
 {
-  const Problem *problem = &flow->problem;
+  const Problem *problem = &solver->problem;
   const Physics *physics = &problem->physics;
-  const int heat = PhysicsHeatField(physics), *corners = hpSideCorners[patch->side];
-  const double weight = patch->weight[q], s = patch->line[patch->side % 2]->position[q];
-  double natural[FLOW_MAX_FIELDS] = {0}, rest[FLOW_MAX_FIELDS] = {0}, outward = 0;
-  EdgeSums *sums = &ledger->edges[patch->edge];
+  const int heat = PhysicsHeatField(physics);
+  const int *corners = hpSideCorners[patch->side];
+  const double weight = patch->weight[q];
+  const double s = patch->line[patch->side % 2]->position[q];
+  double natural[FLOW_MAX_FIELDS] = {0};
+  double rest[FLOW_MAX_FIELDS] = {0};
+  double outward = 0;
+  EdgeSums *sums = &reactions->edges[patch->edge];
   Slots flux = {{0}};
   Point point;
-  LevelPoint(&flow->level, patch, q, &point);
+  DiscretePoint(&solver->discrete, patch, q, &point);
   PhysicsLoads(physics, &point, natural, rest);
   PhysicsSide(physics, &point, flux);
   for (int f = 0; f < problem->layout.fieldCount; f++) {
@@ -33,8 +37,8 @@ static void AddPoint(const Flow *flow, const HpPatch *patch, int q, Ledger *ledg
     sums->load[f] += weight * (rest[f] + (fixed ? natural[f] : -creal(flux[f][HP_VALUE])));
     for (int end = 0; end < 2 && fixed; end++) {
       const int vertex = problem->mesh->cells[patch->cell].vertex[corners[end]];
-      ledger->residual[HpSpaceVertex(flow->space, vertex, f)] -= weight * natural[f] * (end ? 1 + s : 1 - s) / 2;
-      ledger->areas[f + FLOW_MAX_FIELDS * (size_t)vertex] += weight;
+      reactions->residual[HpSpaceVertex(solver->space, vertex, f)] -= weight * natural[f] * (end ? 1 + s : 1 - s) / 2;
+      reactions->areas[f + FLOW_MAX_FIELDS * (size_t)vertex] += weight;
     }
   }
   for (int d = 0; d < 2; d++) {
@@ -44,53 +48,62 @@ static void AddPoint(const Flow *flow, const HpPatch *patch, int q, Ledger *ledg
     sums->normal[d] += weight * point.normal[d];
   }
   const double temperature = heat < 0 ? 0 : patch->u[heat][HP_VALUE][q];
-  sums->area += weight, sums->flowRate += weight * outward, sums->inflow += weight * fmax(-outward, 0);
-  sums->convected += weight * physics->capacity * temperature * outward, sums->temperature += weight * temperature;
+  sums->area += weight;
+  sums->flowRate += weight * outward;
+  sums->inflow += weight * fmax(-outward, 0);
+  sums->convected += weight * physics->capacity * temperature * outward;
+  sums->temperature += weight * temperature;
   sums->pressure += weight * creal(point.u[FIELD_P][HP_VALUE]);
 }
 
-static void FillLedger(const Flow *flow, HpPatch *patch, Ledger *ledger)
+static void FindReactions(const Incompressible *solver, HpPatch *patch, Reactions *reactions)
 {
-  const Problem *problem = &flow->problem;
+  const Problem *problem = &solver->problem;
   const HpMesh *mesh = problem->mesh;
   for (int e = 0; e < mesh->edgeCount; e++) {
     const HpEdge *edge = &mesh->edges[e];
     if (edge->cell[1] >= 0 || problem->conditions[e].axis) continue;
-    HpPatchLoad(patch, edge->cell[0], flow->values);
-    HpPatchOnSide(patch, edge->side[0], HpLineGauss(LevelPoints(&flow->level, flow->space->degrees[edge->cell[0]])));
-    for (int q = 0; q < patch->count; q++) AddPoint(flow, patch, q, ledger);
+    HpPatchLoad(patch, edge->cell[0], solver->values);
+    HpPatchOnSide(patch, edge->side[0],
+                  HpLineGauss(DiscretePoints(&solver->discrete, solver->space->degrees[edge->cell[0]])));
+    for (int q = 0; q < patch->count; q++) AddPoint(solver, patch, q, reactions);
   }
   for (int e = 0; e < mesh->edgeCount; e++)
-    for (int n = 0; n < 2 * problem->layout.fieldCount && ledger->edges[e].area > 0; n++) {
-      const int vertex = mesh->edges[e].vertex[n % 2], f = n / 2;
+    for (int n = 0; n < 2 * problem->layout.fieldCount && reactions->edges[e].area > 0; n++) {
+      const int vertex = mesh->edges[e].vertex[n % 2];
+      const int f = n / 2;
       if (!BoundaryFixes(problem, e, f)) continue;
-      const double share = ledger->edges[e].area / ledger->areas[f + FLOW_MAX_FIELDS * (size_t)vertex];
-      ledger->edges[e].load[f] += share * ledger->residual[HpSpaceVertex(flow->space, vertex, f)];
+      const double share = reactions->edges[e].area / reactions->areas[f + FLOW_MAX_FIELDS * (size_t)vertex];
+      reactions->edges[e].load[f] += share * reactions->residual[HpSpaceVertex(solver->space, vertex, f)];
     }
 }
 
-static EdgeSums Total(const Boundary *boundary, const Ledger *ledger, double factor)
+static EdgeSums Total(const Boundary *boundary, const Reactions *reactions, double factor)
 {
   EdgeSums total = {{0}};
   for (int k = 0; k < boundary->count; k++) {
-    const EdgeSums *sums = &ledger->edges[boundary->edges[k]];
+    const EdgeSums *sums = &reactions->edges[boundary->edges[k]];
     for (int f = 0; f < FLOW_MAX_FIELDS; f++) total.load[f] += factor * sums->load[f];
     for (int d = 0; d < 2; d++) total.normal[d] += factor * sums->normal[d];
-    total.area += factor * sums->area, total.flowRate += factor * sums->flowRate, total.inflow += factor * sums->inflow;
+    total.area += factor * sums->area;
+    total.flowRate += factor * sums->flowRate;
+    total.inflow += factor * sums->inflow;
     total.convected += factor * sums->convected;
-    total.pressure += factor * sums->pressure, total.temperature += factor * sums->temperature;
+    total.pressure += factor * sums->pressure;
+    total.temperature += factor * sums->temperature;
   }
   return total;
 }
 
-static PetscErrorCode SummariseBoundary(Flow *flow, HpPatch *patch, const Boundary *boundary, const Ledger *ledger)
+static PetscErrorCode SummariseBoundary(Incompressible *solver, HpPatch *patch, const Boundary *boundary,
+                                        const Reactions *reactions)
 {
-  const Problem *problem = &flow->problem;
-  const EdgeSums total = Total(boundary, ledger, ProblemTurn(problem));
+  const Problem *problem = &solver->problem;
+  const EdgeSums total = Total(boundary, reactions, ProblemTurn(problem));
   const int heat = PhysicsHeatField(&problem->physics);
   const double datum = problem->scales.datum;
   const char *name = boundary->name;
-  Summary *summary = &flow->run->summary;
+  Summary *summary = &solver->run->summary;
   PetscCall(SummaryReal(summary, total.area, "boundaries.*.area", name));
   PetscCall(SummaryReal(summary, total.flowRate, "boundaries.*.flow_rate", name));
   if (heat >= 0) {
@@ -105,24 +118,24 @@ static PetscErrorCode SummariseBoundary(Flow *flow, HpPatch *patch, const Bounda
   PetscCall(SummaryReal(summary, datum + total.pressure / total.area, "boundaries.*.mean_pressure", name));
   if (boundary->backflow == BACKFLOW_DAMPED && total.flowRate > 1e-6 * problem->scales.speed * total.area &&
       total.inflow > 1e-3 * total.flowRate)
-    RunWarn(flow->run,
+    RunWarn(solver->run,
             "fluid flows back in through the outflow '%s', so the answer near it depends on where the domain ends",
             name);
-  return FlowSummariseShear(flow, patch, boundary);
+  return IncompressibleSummariseShear(solver, patch, boundary);
 }
 
-PetscErrorCode FlowSummariseBoundaries(Flow *flow)
+PetscErrorCode IncompressibleSummariseBoundaries(Incompressible *solver)
 {
-  const Problem *problem = &flow->problem;
-  Ledger ledger;
+  const Problem *problem = &solver->problem;
+  Reactions reactions;
   HpPatch *patch;
-  PetscCall(PetscCalloc3(problem->mesh->edgeCount, &ledger.edges, flow->space->size, &ledger.residual,
-                         FLOW_MAX_FIELDS * (size_t)problem->mesh->vertexCount, &ledger.areas));
-  PetscCall(HpPatchCreate(flow->space, false, &patch));
-  PetscCall(HpSystemResidual(flow->level.system, flow->values, ledger.residual));
-  FillLedger(flow, patch, &ledger);
+  PetscCall(PetscCalloc3(problem->mesh->edgeCount, &reactions.edges, solver->space->size, &reactions.residual,
+                         FLOW_MAX_FIELDS * (size_t)problem->mesh->vertexCount, &reactions.areas));
+  PetscCall(HpPatchCreate(solver->space, false, &patch));
+  PetscCall(HpSystemResidual(solver->discrete.system, solver->values, reactions.residual));
+  FindReactions(solver, patch, &reactions);
   for (int b = 0; b < problem->boundaryCount; b++)
-    if (problem->boundaries[b].count) PetscCall(SummariseBoundary(flow, patch, &problem->boundaries[b], &ledger));
+    if (problem->boundaries[b].count) PetscCall(SummariseBoundary(solver, patch, &problem->boundaries[b], &reactions));
   PetscCall(HpPatchDestroy(&patch));
-  return PetscFree3(ledger.edges, ledger.residual, ledger.areas);
+  return PetscFree3(reactions.edges, reactions.residual, reactions.areas);
 }

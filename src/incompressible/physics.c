@@ -27,10 +27,14 @@ static void AddUpwind(const Physics *physics, const Point *point, int field, con
 /* (13) */
 static void AddBurgers(const Physics *physics, const Point *point, Slots flux)
 {
-  const double density = physics->momentum.density, viscosity = physics->momentum.viscosity.scale;
-  const Number *u = point->u[0], carrier[2] = {Held(physics, u[HP_VALUE]), 0};
+  const double density = physics->momentum.density;
+  const double viscosity = physics->momentum.viscosity.scale;
+  const Number *u = point->u[0];
+  const Number carrier[2] = {Held(physics, u[HP_VALUE]), 0};
   const Number inertia = density * carrier[0] * u[HP_DX] - point->force[0];
-  flux[0][HP_VALUE] += inertia, flux[0][HP_DX] += viscosity * u[HP_DX], flux[0][HP_DY] += viscosity * u[HP_DY];
+  flux[0][HP_VALUE] += inertia;
+  flux[0][HP_DX] += viscosity * u[HP_DX];
+  flux[0][HP_DY] += viscosity * u[HP_DY];
   if (physics->upwind == 0) return;
   const Number residual = physics->upwind / (2 * density) * (inertia - viscosity * u[HP_LAPLACIAN]);
   AddUpwind(physics, point, 0, carrier, density, viscosity, residual, flux);
@@ -54,15 +58,20 @@ static void AddHeatUpwind(const Physics *physics, const Point *point, Slots flux
 /* The pressure terms of (30) and (31), and the terms in the time step of (29). */
 static void AddLeastSquares(const Physics *physics, const Point *point, Slots flux)
 {
-  const double density = physics->momentum.density, viscosity = physics->momentum.viscosity.scale;
+  const double density = physics->momentum.density;
+  const double viscosity = physics->momentum.viscosity.scale;
   const Number carrier[2] = {Held(physics, point->u[FIELD_U][HP_VALUE]), Held(physics, point->u[FIELD_V][HP_VALUE])};
   const int heat = PhysicsHeatField(physics);
   const Number warmth = heat < 0 ? 0 : point->u[heat][HP_VALUE] - physics->referenceTemperature;
   for (int j = 0; j < 2; j++) {
-    const Number *u = point->u[j], slope = point->u[FIELD_P][HP_DX + j];
+    const Number *u = point->u[j];
+    const Number slope = point->u[FIELD_P][HP_DX + j];
     const Number residual = density * (carrier[0] * u[HP_DX] + carrier[1] * u[HP_DY]) + slope -
                             viscosity * Laplacian(physics, point, j) - point->force[j] - physics->buoyancy[j] * warmth;
-    if (physics->momentum.pressureless) flux[j][HP_VALUE] += slope, flux[FIELD_P][HP_DX + j] += residual;
+    if (physics->momentum.pressureless) {
+      flux[j][HP_VALUE] += slope;
+      flux[FIELD_P][HP_DX + j] += residual;
+    }
     if (physics->upwind == 0) continue;
     const Number weighted = physics->upwind / (2 * density) * residual;
     AddUpwind(physics, point, j, carrier, density, viscosity, weighted, flux);
@@ -89,7 +98,9 @@ static Number Hoop(const Physics *physics, const Point *point)
 
 static Number LocalViscosity(const Physics *physics, const Point *point)
 {
-  const Number ux = point->u[FIELD_U][HP_DX], vy = point->u[FIELD_V][HP_DY], hoop = Hoop(physics, point);
+  const Number ux = point->u[FIELD_U][HP_DX];
+  const Number vy = point->u[FIELD_V][HP_DY];
+  const Number hoop = Hoop(physics, point);
   const Number shear = point->u[FIELD_U][HP_DY] + point->u[FIELD_V][HP_DX];
   const Number rateSquared = 2 * (ux * ux + vy * vy + hoop * hoop) + shear * shear;
   const Viscosity viscosity = ViscosityAt(&physics->momentum.viscosity, creal(rateSquared));
@@ -158,7 +169,10 @@ void PhysicsLoads(const Physics *physics, const Point *point, double natural[], 
 {
   const Momentum *momentum = &physics->momentum;
   const int heat = PhysicsHeatField(physics);
-  if (heat >= 0) natural[heat] = physics->conductivity * creal(Along(point, heat)), rest[heat] = 0;
+  if (heat >= 0) {
+    natural[heat] = physics->conductivity * creal(Along(point, heat));
+    rest[heat] = 0;
+  }
   for (int i = 0; i < 2 && PhysicsFlows(physics); i++) {
     const double viscosity = creal(LocalViscosity(physics, point));
     natural[i] = viscosity * creal(Along(point, i) + (momentum->laplace ? 0 : Across(point, i)));
@@ -169,6 +183,7 @@ void PhysicsLoads(const Physics *physics, const Point *point, double natural[], 
 
 double PhysicsShear(const Physics *physics, const Point *point)
 {
-  const Number x = Along(point, 0) + Across(point, 0), y = Along(point, 1) + Across(point, 1);
+  const Number x = Along(point, 0) + Across(point, 0);
+  const Number y = Along(point, 1) + Across(point, 1);
   return creal(LocalViscosity(physics, point) * (point->normal[1] * x - point->normal[0] * y));
 }

@@ -11,7 +11,9 @@ static double Exact(const double x[2])
 
 static PetscErrorCode ExactFields(void *context, int cell, const double reference[2], const double x[2], double u[])
 {
-  (void)context, (void)cell, (void)reference;
+  (void)context;
+  (void)cell;
+  (void)reference;
   u[0] = u[1] = Exact(x);
   return PETSC_SUCCESS;
 }
@@ -19,7 +21,8 @@ static PetscErrorCode ExactFields(void *context, int cell, const double referenc
 /* The one extra, a, stretches the mesh: y = eta (1 + a x). */
 static int OneExtra(void *context, int cell, int extras[])
 {
-  (void)context, (void)cell;
+  (void)context;
+  (void)cell;
   extras[0] = 0;
   return 1;
 }
@@ -27,7 +30,9 @@ static int OneExtra(void *context, int cell, int extras[])
 static void Stretch(void *context, int cell, const double extras[], const double reference[2], HpPlace *place)
 {
   const double f = 1 + extras[0] * place->x[0];
-  (void)context, (void)cell, (void)reference;
+  (void)context;
+  (void)cell;
+  (void)reference;
   for (int a = 0; a < 2; a++)
     place->jacobian[1][a] = f * place->jacobian[1][a] + place->x[1] * extras[0] * place->jacobian[0][a];
   place->x[1] *= f;
@@ -37,8 +42,12 @@ static void AddStretch(HpPatch *patch)
 {
   static double motion[3][HP_PATCH_POINTS];
   for (int q = 0; q < patch->count; q++) {
-    const double x = patch->x[0][q], y = patch->x[1][q], f = 1 + patch->extras[0] * x;
-    motion[HP_VALUE][q] = x * y / f, motion[HP_DX][q] = y / (f * f), motion[HP_DY][q] = x / f;
+    const double x = patch->x[0][q];
+    const double y = patch->x[1][q];
+    const double f = 1 + patch->extras[0] * x;
+    motion[HP_VALUE][q] = x * y / f;
+    motion[HP_DX][q] = y / (f * f);
+    motion[HP_DY][q] = x / f;
   }
   HpPatchAddMotion(patch, 0, (const double *[2][3]){{NULL}, {motion[0], motion[1], motion[2]}});
 }
@@ -48,7 +57,10 @@ static void Diffuse(void *context, HpPatch *patch)
   const bool moving = patch->space->layout.extras.count;
   (void)context;
   for (int q = 0; q < patch->count; q++) {
-    const double x = patch->x[0][q], y = patch->x[1][q], u = patch->u[0][HP_VALUE][q], e = Exact((double[]){x, y});
+    const double x = patch->x[0][q];
+    const double y = patch->x[1][q];
+    const double u = patch->u[0][HP_VALUE][q];
+    const double e = Exact((double[]){x, y});
     const double source = e * (3 + 2 * e * e - 2 * (pow(cos(x) * cos(y), 2) + pow(sin(x) * sin(y), 2)));
     patch->flux[0][HP_VALUE][q] = patch->u[1][HP_VALUE][q] - (moving ? 1 : source);
     patch->flux[1][HP_VALUE][q] = patch->u[1][HP_VALUE][q] - u;
@@ -56,8 +68,10 @@ static void Diffuse(void *context, HpPatch *patch)
     if (!patch->linearise) continue;
     HpTangent(patch, 0, HP_VALUE, 1, HP_VALUE)[q] = HpTangent(patch, 1, HP_VALUE, 1, HP_VALUE)[q] = 1;
     HpTangent(patch, 1, HP_VALUE, 0, HP_VALUE)[q] = -1;
-    for (int s = HP_DX; s <= HP_DY; s++)
-      HpTangent(patch, 0, s, 0, s)[q] = 1 + u * u, HpTangent(patch, 0, s, 0, HP_VALUE)[q] = 2 * u * patch->u[0][s][q];
+    for (int s = HP_DX; s <= HP_DY; s++) {
+      HpTangent(patch, 0, s, 0, s)[q] = 1 + u * u;
+      HpTangent(patch, 0, s, 0, HP_VALUE)[q] = 2 * u * patch->u[0][s][q];
+    }
   }
   if (moving && patch->linearise) AddStretch(patch);
 }
@@ -92,13 +106,17 @@ static HpMesh *CurvedMesh(void)
     double nodes[16][2];
     int vertices[4];
     for (int n = 0; n < 16; n++) {
-      int i = n % 4, j = n / 4;
+      int i = n % 4;
+      int j = n / 4;
       for (int turn = 0; turn < c % 4; turn++) {
         const int kept = i;
-        i = 3 - j, j = kept;
+        i = 3 - j;
+        j = kept;
       }
-      i += 3 * (c % 3), j += 3 * (c / 3);
-      nodes[n][0] = i / 9.0 + 0.1 * sin(j / 4.0), nodes[n][1] = j / 9.0 + 0.1 * cos(i / 3.0);
+      i += 3 * (c % 3);
+      j += 3 * (c / 3);
+      nodes[n][0] = i / 9.0 + 0.1 * sin(j / 4.0);
+      nodes[n][1] = j / 9.0 + 0.1 * cos(i / 3.0);
       const int corner = n == 0 ? 0 : n == 3 ? 1 : n == 15 ? 2 : n == 12 ? 3 : -1;
       if (corner >= 0) vertices[corner] = 7 * (i / 3 + 4 * (j / 3)) % 16;
     }
@@ -157,7 +175,8 @@ START_TEST(JacobianOfAMovingMeshMatchesDifferences)
   HpLayout layout = twoFields;
   double values[1000], difference;
   const bool fixed[1000] = {false};
-  layout.radial = _i, layout.extras = (HpExtras){1, OneExtra, Stretch};
+  layout.radial = _i;
+  layout.extras = (HpExtras){1, OneExtra, Stretch};
   OK(HpMeshCreateGrid(4, (double[]){0, 0.2, 0.5, 1}, 3, (double[]){0, 0.6, 1}, &mesh));
   OK(HpSpaceCreate(mesh, &layout, 4, NULL, &space));
   values[space->firstExtra] = 0.3;

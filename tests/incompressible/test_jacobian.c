@@ -1,7 +1,7 @@
 /* The Jacobian of every form and boundary condition against differences, and the small dense products. */
 #include "base/isa.h"
 #include "hp/algebra/product.h"
-#include "incompressible/level.h"
+#include "incompressible/discrete.h"
 #include "support/harness.h"
 
 #define RING "mesh: {file: %s/tests/data/meshes/quads-3-msh41.msh}\ndegree: 3 + (x > y)\n"
@@ -27,7 +27,9 @@ enum { CASES = sizeof cases / sizeof cases[0] };
 
 static PetscErrorCode Wavy(void *context, int cell, const double reference[2], const double x[2], double fields[])
 {
-  (void)context, (void)cell, (void)reference;
+  (void)context;
+  (void)cell;
+  (void)reference;
   for (int f = 0; f < HP_MAX_FIELDS; f++) fields[f] = sin(1 + f + 2 * x[0]) * cos(f * x[0] + 1.3 * x[1]);
   return PETSC_SUCCESS;
 }
@@ -39,7 +41,7 @@ START_TEST(JacobianMatchesDifferences)
   char text[2000];
   Case *settings;
   Problem problem;
-  Level level;
+  Discrete discrete;
   int *degrees;
   double difference;
   snprintf(text, sizeof text, cases[_i % CASES], getenv("RUNNEL_ROOT") ? getenv("RUNNEL_ROOT") : ".");
@@ -49,11 +51,11 @@ START_TEST(JacobianMatchesDifferences)
   OK(CaseCheck(settings));
   OK(ProblemRead(PETSC_COMM_WORLD, settings, &problem));
   OK(DomainDegrees(&problem, &degrees));
-  OK(LevelCreate(&problem, degrees, HP_MAX_DEGREE, &level));
-  OK(HpSpaceInterpolate(level.space, Wavy, NULL, values));
-  OK(HpSystemCheckJacobian(level.system, values, &difference));
+  OK(DiscreteCreate(&problem, degrees, HP_MAX_DEGREE, &discrete));
+  OK(HpSpaceInterpolate(discrete.space, Wavy, NULL, values));
+  OK(HpSystemCheckJacobian(discrete.system, values, &difference));
   ck_assert_double_lt(difference, 1e-7);
-  OK(LevelDestroy(&level) || PetscFree(degrees) || ProblemDestroy(&problem) || CaseDestroy(&settings));
+  OK(DiscreteDestroy(&discrete) || PetscFree(degrees) || ProblemDestroy(&problem) || CaseDestroy(&settings));
 }
 END_TEST
 
@@ -64,7 +66,11 @@ static void CheckKernels(const ProductKernels *kernels, int m, int n)
 {
   enum { STRIDE = 43, DEPTH = 5 };
   double a[STRIDE * 16], b[STRIDE * 16], c[STRIDE * 16], y[16];
-  for (int i = 0; i < STRIDE * 16; i++) a[i] = i % 7 - 3, b[i] = i % 5 - 1, c[i] = i;
+  for (int i = 0; i < STRIDE * 16; i++) {
+    a[i] = i % 7 - 3;
+    b[i] = i % 5 - 1;
+    c[i] = i;
+  }
   kernels->multiply(&(Product){m, n, DEPTH, a, b, c, STRIDE, 1, STRIDE, STRIDE, -1, 1});
   kernels->multiplyRow(m, n, b, a, STRIDE, y);
   for (int j = 0; j < n; j++) {

@@ -3,8 +3,13 @@
 /* L_i and its first two derivatives, by the three-term recurrence. */
 static void Legendre(int modes, double s, double value[], double slope[], double bend[])
 {
-  value[0] = 1, slope[0] = bend[0] = 0;
-  if (modes > 1) value[1] = s, slope[1] = 1, bend[1] = 0;
+  value[0] = 1;
+  slope[0] = bend[0] = 0;
+  if (modes > 1) {
+    value[1] = s;
+    slope[1] = 1;
+    bend[1] = 0;
+  }
   for (int i = 2; i < modes; i++) {
     value[i] = ((2 * i - 1) * s * value[i - 1] - (i - 1) * value[i - 2]) / i;
     slope[i] = slope[i - 2] + (2 * i - 1) * value[i - 1];
@@ -20,15 +25,19 @@ void HpBasis(HpFamily family, int modes, double s, double values[3][HP_MAX_MODES
     const double scale = 1 / sqrt(4.0 * i - 2);
     for (int d = 0; d < 3; d++) values[d][i] = scale * (values[d][i] - values[d][i - 2]);
   }
-  values[0][0] = (1 - s) / 2, values[1][0] = -0.5;
-  values[0][1] = (1 + s) / 2, values[1][1] = 0.5, values[2][1] = 0;
+  values[0][0] = (1 - s) / 2;
+  values[1][0] = -0.5;
+  values[0][1] = (1 + s) / 2;
+  values[1][1] = 0.5;
+  values[2][1] = 0;
 }
 
 void HpLineInit(HpLine *line, int count, const double positions[], int modes)
 {
   line->count = count;
   for (int q = 0; q < count; q++) {
-    line->position[q] = positions[q], line->weight[q] = 1;
+    line->position[q] = positions[q];
+    line->weight[q] = 1;
     for (int family = 0; family < 2; family++) {
       double values[3][HP_MAX_MODES];
       HpBasis((HpFamily)family, modes, positions[q], values);
@@ -52,7 +61,8 @@ const HpLine *HpLineGauss(int count)
       Legendre(count + 1, s, value, slope, bend);
       s -= value[count] / slope[count];
     }
-    positions[q] = s, weights[q] = 2 / ((1 - s * s) * slope[count] * slope[count]);
+    positions[q] = s;
+    weights[q] = 2 / ((1 - s * s) * slope[count] * slope[count]);
   }
   HpLineInit(line, count, positions, HP_MAX_MODES);
   memcpy(line->weight, weights, count * sizeof(double));
@@ -80,8 +90,10 @@ const HpLine *HpLineEnd(bool upper)
 void HpFit(const HpLine *gauss, const double ends[2], const double data[], int modes, double coefficients[])
 {
   const int count = gauss->count;
-  const double *value = gauss->table[HP_CONTINUOUS][0], *bend = gauss->table[HP_CONTINUOUS][2];
-  coefficients[0] = ends[0], coefficients[1] = ends[1];
+  const double *value = gauss->table[HP_CONTINUOUS][0];
+  const double *bend = gauss->table[HP_CONTINUOUS][2];
+  coefficients[0] = ends[0];
+  coefficients[1] = ends[1];
   for (int i = 2; i < modes; i++) {
     coefficients[i] = 0;
     for (int q = 0; q < count; q++) {

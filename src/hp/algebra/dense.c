@@ -16,7 +16,9 @@ static void Multiply(const Product *p, char turnB)
 {
   const PetscBLASInt strides[3] = {(PetscBLASInt)p->strideA, (PetscBLASInt)(turnB == 'T' ? p->stepB : p->strideB),
                                    (PetscBLASInt)p->strideC};
-  const PetscBLASInt m = p->m, n = p->n, k = p->k;
+  const PetscBLASInt m = p->m;
+  const PetscBLASInt n = p->n;
+  const PetscBLASInt k = p->k;
   if ((double)k * (m + n) <= (Kernels() == &productKernels_plain ? 100 : 1e5)) Kernels()->multiply(p);
   else BLASgemm_("N", &turnB, &m, &n, &k, &p->scale, p->a, &strides[0], p->b, &strides[1], &p->keep, p->c, &strides[2]);
 }
@@ -42,9 +44,10 @@ static void Divide(int m, int n, bool upper, const double *t, int stride, double
     Kernels()->divide(m, n, upper, t, stride, x, m);
     return;
   }
-  const int starts[2] = {upper ? 0 : half, upper ? half : 0},
-            sizes[2] = {upper ? half : n - half, upper ? n - half : half};
-  double *first = x + (size_t)m * starts[0], *second = x + (size_t)m * starts[1];
+  const int starts[2] = {upper ? 0 : half, upper ? half : 0};
+  const int sizes[2] = {upper ? half : n - half, upper ? n - half : half};
+  double *first = x + (size_t)m * starts[0];
+  double *second = x + (size_t)m * starts[1];
   Divide(m, sizes[0], upper, t + (size_t)(stride + 1) * starts[0], stride, first);
   DenseSubtract(m, sizes[1], sizes[0], first, m, t + starts[0] + (size_t)stride * starts[1], stride, second, m);
   Divide(m, sizes[1], upper, t + (size_t)(stride + 1) * starts[1], stride, second);
@@ -69,7 +72,8 @@ void DenseDivideRow(int n, const double *lu, double *x)
     const int to = PetscMin(from + BLOCK, n);
     Kernels()->multiplyRow(from, to - from, x, lu + (size_t)n * from, n, known);
     for (int j = from; j < to; j++) {
-      const double *column = lu + (size_t)n * j, inverse = 1 / column[j];
+      const double *column = lu + (size_t)n * j;
+      const double inverse = 1 / column[j];
       double sum = x[j] - known[j - from];
       for (int i = from; i < j; i++) sum -= x[i] * column[i];
       x[j] = sum * inverse;

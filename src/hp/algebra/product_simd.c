@@ -40,9 +40,14 @@ enum { COLUMNS = 6 };
 INLINE void Tile(const Product *p, int row, int column, int height, int width, Mask last)
 {
   const Mask all = FIRST_LANES(LANES);
-  const double *a = p->a + row, *b = p->b + column * p->strideB;
-  const ptrdiff_t strideA = p->strideA, stepB = p->stepB, strideB = p->strideB, strideC = p->strideC;
-  const double scale = p->scale, keep = p->keep;
+  const double *a = p->a + row;
+  const double *b = p->b + column * p->strideB;
+  const ptrdiff_t strideA = p->strideA;
+  const ptrdiff_t stepB = p->stepB;
+  const ptrdiff_t strideB = p->strideB;
+  const ptrdiff_t strideC = p->strideC;
+  const double scale = p->scale;
+  const double keep = p->keep;
   double *c = p->c + row + column * strideC;
   Vector sums[HEIGHT * COLUMNS], left[HEIGHT];
 #pragma GCC unroll 24
@@ -67,15 +72,22 @@ INLINE void Strip(const Product *p, int row, int height, Mask last)
 {
   int column = 0;
   for (; column + COLUMNS <= p->n; column += COLUMNS) Tile(p, row, column, height, COLUMNS, last);
-  if (column + 4 <= p->n) Tile(p, row, column, height, 4, last), column += 4;
-  if (column + 2 <= p->n) Tile(p, row, column, height, 2, last), column += 2;
+  if (column + 4 <= p->n) {
+    Tile(p, row, column, height, 4, last);
+    column += 4;
+  }
+  if (column + 2 <= p->n) {
+    Tile(p, row, column, height, 2, last);
+    column += 2;
+  }
   if (column < p->n) Tile(p, row, column, height, 1, last);
 }
 
 static void Multiply(const Product *p)
 {
   for (int row = 0; row < p->m; row += HEIGHT * LANES) {
-    const int rows = p->m - row < HEIGHT * LANES ? p->m - row : HEIGHT * LANES, height = (rows + LANES - 1) / LANES;
+    const int rows = p->m - row < HEIGHT * LANES ? p->m - row : HEIGHT * LANES;
+    const int height = (rows + LANES - 1) / LANES;
     const Mask last = FIRST_LANES(rows - (height - 1) * LANES);
     if (height == HEIGHT) Strip(p, row, HEIGHT, last);
     else if (height == 1) Strip(p, row, 1, last);
@@ -87,7 +99,9 @@ static void Multiply(const Product *p)
 static void Divide(int m, int n, int upper, const double *t, ptrdiff_t strideT, double *x, ptrdiff_t strideX)
 {
   for (int step = 0; step < n; step++) {
-    const int j = upper ? step : n - 1 - step, from = upper ? 0 : j + 1, to = upper ? j : n;
+    const int j = upper ? step : n - 1 - step;
+    const int from = upper ? 0 : j + 1;
+    const int to = upper ? j : n;
     const double scale = upper ? 1 / t[j + j * strideT] : 1;
     for (int row = 0; row < m; row += LANES) {
       const Mask mask = FIRST_LANES(m - row < LANES ? m - row : LANES);

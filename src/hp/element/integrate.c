@@ -37,7 +37,10 @@ static void Integrate(HpPatch *patch, int field, double *const terms[], double i
 {
   const HpPatchWork *work = patch->work;
   const HpFamily family = patch->space->layout.fields[field].family;
-  const int nx = patch->line[0]->count, ny = patch->line[1]->count, m = work->modes[field].modes, count = patch->count;
+  const int nx = patch->line[0]->count;
+  const int ny = patch->line[1]->count;
+  const int m = work->modes[field].modes;
+  const int count = patch->count;
   double half[3][HP_MAX_POINTS * HP_MAX_MODES], *sum = work->reference[0];
   for (int a = 0; a < work->derivatives; a++) {
     memset(sum, 0, count * sizeof(double));
@@ -66,7 +69,8 @@ static void AddResidual(HpPatch *patch, double residual[])
 
 static void AddEntry(const HpCellMatrix *matrix, PetscInt row, PetscInt column, double value)
 {
-  const int i = matrix->place[row], j = matrix->place[column];
+  const int i = matrix->place[row];
+  const int j = matrix->place[column];
   matrix->entries[j + (size_t)matrix->stride * i] += matrix->rowScale[i] * matrix->columnScale[j] * value;
 }
 
@@ -104,7 +108,8 @@ void HpPatchAddRow(HpPatch *patch, int extra)
 /* A motion m changes the derivative of any function by x_t, trial or test, by -(dm_d/dx_t) times that by x_d. */
 static void AddShear(HpPatch *patch, int d, int t, const double shear[])
 {
-  const int fields = patch->space->layout.fieldCount, count = patch->count;
+  const int fields = patch->space->layout.fieldCount;
+  const int count = patch->count;
   double *moved = patch->work->reference[0];
   for (int g = 0; g < fields; g++) {
     for (int q = 0; q < count; q++) {
@@ -142,12 +147,16 @@ static PetscErrorCode GetPairs(HpPatch *patch, int f, int g, int direction, int 
   const int *kind = patch->work->kind;
   HpPairs *pairs = &patch->work->pairs[kind[g] + patch->work->kinds * kind[f]][direction][testOrder][trialOrder];
   const HpLine *line = patch->line[direction];
-  const int m = patch->work->modes[f].modes, n = patch->work->modes[g].modes, count = line->count;
+  const int m = patch->work->modes[f].modes;
+  const int n = patch->work->modes[g].modes;
+  const int count = line->count;
   if (pairs->line != line || pairs->testModes != m || pairs->trialModes != n) {
     const double *test = line->table[patch->space->layout.fields[f].family][testOrder];
     const double *trial = line->table[patch->space->layout.fields[g].family][trialOrder];
     PetscCall(MemoryGrow(&pairs->values, &pairs->capacity, (size_t)m * n * count, sizeof(double)));
-    pairs->line = line, pairs->testModes = m, pairs->trialModes = n;
+    pairs->line = line;
+    pairs->testModes = m;
+    pairs->trialModes = n;
     for (int q = 0; q < count; q++)
       for (int i = 0; i < m; i++)
         for (int k = 0; k < n; k++) pairs->values[k + n * (i + m * q)] = test[q + count * i] * trial[q + count * k];
@@ -162,8 +171,10 @@ static bool PullBack(const HpPatch *patch, int f, int g, int a, int b, double fa
   bool any = false;
   for (int s = 0; s < patch->slots; s++)
     for (int t = 0; t < patch->slots && patch->work->chain[s][a]; t++) {
-      const double *tangent = Coupling(patch, f, g)->tangent[s][t], *left = patch->work->chain[s][a];
-      const double *right = patch->work->chain[t][b], *weight = patch->weight;
+      const double *tangent = Coupling(patch, f, g)->tangent[s][t];
+      const double *left = patch->work->chain[s][a];
+      const double *right = patch->work->chain[t][b];
+      const double *weight = patch->weight;
       if (!tangent || !right) continue;
       if (!any) memset(factor, 0, patch->count * sizeof(double));
       any = true;
@@ -186,9 +197,12 @@ static void PlaceModes(const HpCellMatrix *matrix, const HpModes *modes, const d
 static void ScatterBlock(const HpPatchWork *work, int f, int g)
 {
   const HpCellMatrix *matrix = work->matrix;
-  const int m = work->modes[f].modes, n = work->modes[g].modes;
-  int rows[HP_CELL_MODES] = {0}, columns[HP_CELL_MODES] = {0};
-  double rowFactors[HP_CELL_MODES] = {0}, columnFactors[HP_CELL_MODES] = {0};
+  const int m = work->modes[f].modes;
+  const int n = work->modes[g].modes;
+  int rows[HP_CELL_MODES] = {0};
+  int columns[HP_CELL_MODES] = {0};
+  double rowFactors[HP_CELL_MODES] = {0};
+  double columnFactors[HP_CELL_MODES] = {0};
   PlaceModes(matrix, &work->modes[f], matrix->rowScale, rows, rowFactors);
   PlaceModes(matrix, &work->modes[g], matrix->columnScale, columns, columnFactors);
   for (int j = 0; j < m; j++)
@@ -207,7 +221,8 @@ static void ScatterBlock(const HpPatchWork *work, int f, int g)
 static PetscErrorCode SumOverXi(HpPatch *patch, int f, int g, int testOrder, int trialOrder, bool *any)
 {
   const HpPatchWork *work = patch->work;
-  const int size = work->modes[f].modes * work->modes[g].modes, nx = patch->line[0]->count;
+  const int size = work->modes[f].modes * work->modes[g].modes;
+  const int nx = patch->line[0]->count;
   const double *pairs;
   *any = false;
   for (int a = 0; a < work->derivatives; a++)
@@ -223,7 +238,8 @@ static PetscErrorCode SumOverXi(HpPatch *patch, int f, int g, int testOrder, int
 static PetscErrorCode AddBlock(HpPatch *patch, int f, int g)
 {
   const HpPatchWork *work = patch->work;
-  const int size = work->modes[f].modes * work->modes[g].modes, orders = work->derivatives > 3 ? 3 : 2;
+  const int size = work->modes[f].modes * work->modes[g].modes;
+  const int orders = work->derivatives > 3 ? 3 : 2;
   const double *pairs;
   bool started = false, any;
   for (int testOrder = 0; testOrder < orders; testOrder++)
@@ -248,7 +264,7 @@ static PetscErrorCode AddTerms(HpPatch *patch, void (*terms)(void *, HpPatch *),
     }
   if (patch->linearise) PetscCall(ClearTangents(patch));
   terms(context, patch);
-  AddResidual(patch, residual);
+  if (!patch->linearise) AddResidual(patch, residual);
   for (int f = 0; f < fields && patch->linearise; f++)
     for (int g = 0; g < fields; g++)
       if (Coupling(patch, f, g)->any) PetscCall(AddBlock(patch, f, g));
@@ -261,7 +277,8 @@ PetscErrorCode HpPatchAssemble(HpPatch *patch, const HpForm *form, double residu
   const int degree = patch->space->degrees[patch->cell];
   const int points = form->points ? form->points(form->context, degree) : (3 * degree + 2) / 2;
   const HpLine *gauss = HpLineGauss(PetscMin(points, HP_MAX_POINTS));
-  patch->linearise = matrix != NULL, patch->work->matrix = matrix;
+  patch->linearise = matrix != NULL;
+  patch->work->matrix = matrix;
   patch->extraResidual = residual + patch->space->firstExtra;
   HpPatchOnCell(patch, gauss, gauss);
   if (patch->inverted) return PETSC_SUCCESS;

@@ -46,7 +46,8 @@ PetscErrorCode HpPatchDestroy(HpPatch **patch)
 
 void HpPatchLoad(HpPatch *patch, int cell, const double values[])
 {
-  patch->cell = cell, patch->extras = values + patch->space->firstExtra;
+  patch->cell = cell;
+  patch->extras = values + patch->space->firstExtra;
   for (int f = 0; f < patch->space->layout.fieldCount; f++) {
     HpModes *modes = &patch->work->modes[f];
     HpSpaceModes(patch->space, cell, f, modes);
@@ -58,7 +59,9 @@ void HpPatchLoad(HpPatch *patch, int cell, const double values[])
 /* The reference derivatives of a polynomial at the points. */
 static void Expand(const HpPatch *patch, HpFamily family, int m, const double coefficients[], double *const out[])
 {
-  const int nx = patch->line[0]->count, ny = patch->line[1]->count, derivatives = patch->work->derivatives;
+  const int nx = patch->line[0]->count;
+  const int ny = patch->line[1]->count;
+  const int derivatives = patch->work->derivatives;
   double half[3][HP_MAX_POINTS * HP_MAX_MODES];
   for (int d = 0; d < (derivatives > 3 ? 3 : 2); d++)
     DenseMultiply('N', nx, m, m, patch->line[0]->table[family][d], nx, coefficients, m, 0, half[d]);
@@ -76,25 +79,34 @@ static void Move(HpPatch *patch)
     const double reference[2] = {patch->line[0]->position[q % nx], patch->line[1]->position[q / nx]};
     HpPlace place = {{patch->x[0][q], patch->x[1][q]}, {{j[0][0][q], j[0][1][q]}, {j[1][0][q], j[1][1][q]}}};
     extras->move(extras->context, patch->cell, patch->extras, reference, &place);
-    for (int d = 0; d < 2; d++)
-      patch->x[d][q] = place.x[d], j[d][0][q] = place.jacobian[d][0], j[d][1][q] = place.jacobian[d][1];
+    for (int d = 0; d < 2; d++) {
+      patch->x[d][q] = place.x[d];
+      j[d][0][q] = place.jacobian[d][0];
+      j[d][1][q] = place.jacobian[d][1];
+    }
   }
 }
 
 /* Laplacian = G_ab d_a d_b - (grad xi_a . G_bc d_b d_c x) d_a, where G_ab = grad xi_a . grad xi_b. */
 static void ChainLaplacian(HpPatch *patch, double *map[2][HP_DERIVATIVES])
 {
-  double *(*chain)[HP_DERIVATIVES] = patch->work->chain, **out = chain[HP_LAPLACIAN];
+  double *(*chain)[HP_DERIVATIVES] = patch->work->chain;
+  double **out = chain[HP_LAPLACIAN];
   const double across = !patch->space->layout.lineal;
   for (int a = 1; a < HP_DERIVATIVES; a++) out[a] = HpPatchTake(patch);
   for (int q = 0; q < patch->count; q++) {
-    const double xiX = chain[HP_DX][1][q], xiY = across * chain[HP_DY][1][q];
-    const double etaX = chain[HP_DX][2][q], etaY = across * chain[HP_DY][2][q];
+    const double xiX = chain[HP_DX][1][q];
+    const double xiY = across * chain[HP_DY][1][q];
+    const double etaX = chain[HP_DX][2][q];
+    const double etaY = across * chain[HP_DY][2][q];
     double bend[2];
-    out[3][q] = xiX * xiX + xiY * xiY, out[4][q] = 2 * (xiX * etaX + xiY * etaY), out[5][q] = etaX * etaX + etaY * etaY;
+    out[3][q] = xiX * xiX + xiY * xiY;
+    out[4][q] = 2 * (xiX * etaX + xiY * etaY);
+    out[5][q] = etaX * etaX + etaY * etaY;
     for (int d = 0; d < 2; d++)
       bend[d] = out[3][q] * map[d][3][q] + out[4][q] * map[d][4][q] + out[5][q] * map[d][5][q];
-    out[1][q] = -xiX * bend[0] - xiY * bend[1], out[2][q] = -etaX * bend[0] - etaY * bend[1];
+    out[1][q] = -xiX * bend[0] - xiY * bend[1];
+    out[2][q] = -etaX * bend[0] - etaY * bend[1];
   }
 }
 
@@ -112,26 +124,41 @@ static void DropZeros(HpPatch *patch)
 
 static void Measure(HpPatch *patch)
 {
-  double *(*chain)[HP_DERIVATIVES] = patch->work->chain, *(*j)[2] = patch->jacobian;
-  const int nx = patch->line[0]->count, ny = patch->line[1]->count;
+  double *(*chain)[HP_DERIVATIVES] = patch->work->chain;
+  double *(*j)[2] = patch->jacobian;
+  const int nx = patch->line[0]->count;
+  const int ny = patch->line[1]->count;
   memset(patch->work->chain, 0, sizeof patch->work->chain);
-  chain[HP_VALUE][0] = HpPatchTake(patch), patch->weight = HpPatchTake(patch);
-  for (int a = 1; a < 3; a++) chain[HP_DX][a] = HpPatchTake(patch), chain[HP_DY][a] = HpPatchTake(patch);
+  chain[HP_VALUE][0] = HpPatchTake(patch);
+  patch->weight = HpPatchTake(patch);
+  for (int a = 1; a < 3; a++) {
+    chain[HP_DX][a] = HpPatchTake(patch);
+    chain[HP_DY][a] = HpPatchTake(patch);
+  }
   int inverted = 0;
 #pragma omp simd reduction(| : inverted)
   for (int q = 0; q < patch->count; q++) {
-    const double determinant = j[0][0][q] * j[1][1][q] - j[0][1][q] * j[1][0][q], inverse = 1 / determinant;
+    const double determinant = j[0][0][q] * j[1][1][q] - j[0][1][q] * j[1][0][q];
+    const double inverse = 1 / determinant;
     inverted |= !(determinant > 0);
-    chain[HP_VALUE][0][q] = 1, patch->weight[q] = determinant;
-    chain[HP_DX][1][q] = j[1][1][q] * inverse, chain[HP_DY][1][q] = -j[0][1][q] * inverse;
-    chain[HP_DX][2][q] = -j[1][0][q] * inverse, chain[HP_DY][2][q] = j[0][0][q] * inverse;
+    chain[HP_VALUE][0][q] = 1;
+    patch->weight[q] = determinant;
+    chain[HP_DX][1][q] = j[1][1][q] * inverse;
+    chain[HP_DY][1][q] = -j[0][1][q] * inverse;
+    chain[HP_DX][2][q] = -j[1][0][q] * inverse;
+    chain[HP_DY][2][q] = j[0][0][q] * inverse;
   }
   patch->inverted = inverted;
-  patch->normal[0] = HpPatchTake(patch), patch->normal[1] = HpPatchTake(patch);
+  patch->normal[0] = HpPatchTake(patch);
+  patch->normal[1] = HpPatchTake(patch);
   for (int q = 0; q < patch->count && patch->side >= 0; q++) {
-    const double dx = j[0][patch->side % 2][q], dy = j[1][patch->side % 2][q], length = sqrt(dx * dx + dy * dy);
+    const double dx = j[0][patch->side % 2][q];
+    const double dy = j[1][patch->side % 2][q];
+    const double length = sqrt(dx * dx + dy * dy);
     const double turn = patch->side < 2 ? 1 / length : -1 / length;
-    patch->weight[q] = length, patch->normal[0][q] = turn * dy, patch->normal[1][q] = -turn * dx;
+    patch->weight[q] = length;
+    patch->normal[0][q] = turn * dy;
+    patch->normal[1][q] = -turn * dx;
   }
   for (int b = 0; b < ny; b++)
     for (int a = 0; a < nx; a++) patch->weight[a + nx * b] *= patch->line[0]->weight[a] * patch->line[1]->weight[b];
@@ -145,7 +172,9 @@ static void EvaluateGeometry(HpPatch *patch)
   for (int d = 0; d < 2; d++) {
     for (int a = 0; a < HP_DERIVATIVES; a++) map[d][a] = HpPatchTake(patch);
     Expand(patch, HP_CONTINUOUS, mesh->order + 1, HpMeshShape(mesh, patch->cell, d), map[d]);
-    patch->x[d] = map[d][0], patch->jacobian[d][0] = map[d][1], patch->jacobian[d][1] = map[d][2];
+    patch->x[d] = map[d][0];
+    patch->jacobian[d][0] = map[d][1];
+    patch->jacobian[d][1] = map[d][2];
   }
   if (patch->space->layout.extras.move) Move(patch);
   Measure(patch);
@@ -157,8 +186,11 @@ static void Evaluate(HpPatch *patch, int side, const HpLine *xi, const HpLine *e
 {
   HpPatchWork *work = patch->work;
   const int count = xi->count * eta->count;
-  patch->side = side, patch->edge = side < 0 ? -1 : patch->space->mesh->cells[patch->cell].edge[side];
-  patch->line[0] = xi, patch->line[1] = eta, patch->count = count;
+  patch->side = side;
+  patch->edge = side < 0 ? -1 : patch->space->mesh->cells[patch->cell].edge[side];
+  patch->line[0] = xi;
+  patch->line[1] = eta;
+  patch->count = count;
   work->free = work->pool;
   EvaluateGeometry(patch);
   for (int a = 0; a < HP_DERIVATIVES; a++) work->reference[a] = HpPatchTake(patch);

@@ -20,10 +20,12 @@ static int CountAt(const HpSpace *space, int point, const HpField *field)
 
 PetscErrorCode HpSpaceCreate(HpMesh *mesh, const HpLayout *layout, int degree, const int degrees[], HpSpace **created)
 {
-  const int points = HpEdgePoint(mesh, mesh->edgeCount), fields = layout->fieldCount;
+  const int points = HpEdgePoint(mesh, mesh->edgeCount);
+  const int fields = layout->fieldCount;
   PetscCall(PetscNew(created));
   HpSpace *space = *created;
-  space->mesh = mesh, space->layout = *layout;
+  space->mesh = mesh;
+  space->layout = *layout;
   PetscCall(PetscMalloc2(mesh->cellCount, &space->degrees, (size_t)points * fields + 1, &space->offsets));
   for (int c = 0; c < mesh->cellCount; c++) {
     const int p = space->degrees[c] = degrees ? degrees[c] : degree;
@@ -64,17 +66,22 @@ void HpSpaceModes(const HpSpace *space, int cell, int field, HpModes *modes)
   for (int j = 0; j < m; j++)
     for (int i = 0; i < m; i++) {
       const bool own = continuous ? i > 1 && j > 1 : i + j < m;
-      modes->index[i + m * j] = own ? next++ : -1, modes->sign[i + m * j] = own;
+      modes->index[i + m * j] = own ? next++ : -1;
+      modes->sign[i + m * j] = own;
     }
   if (!continuous) return;
-  const int corners[4] = {0, 1, 1 + m, m}, starts[4] = {0, 1, m, 0}, strides[4] = {1, m, 1, m};
+  const int corners[4] = {0, 1, 1 + m, m};
+  const int starts[4] = {0, 1, m, 0};
+  const int strides[4] = {1, m, 1, m};
   for (int k = 0; k < 4; k++) {
-    modes->index[corners[k]] = HpSpaceVertex(space, mesh->cells[cell].vertex[k], field), modes->sign[corners[k]] = 1;
+    modes->index[corners[k]] = HpSpaceVertex(space, mesh->cells[cell].vertex[k], field);
+    modes->sign[corners[k]] = 1;
     const int count = HpSpaceRange(space, HpEdgePoint(mesh, mesh->cells[cell].edge[k]), field, &next);
     const double odd = Reversed(mesh, cell, k) ? -1 : 1;
     for (int i = 2; i < 2 + count; i++) {
       const int n = starts[k] + strides[k] * i;
-      modes->index[n] = next++, modes->sign[n] = i % 2 ? odd : 1;
+      modes->index[n] = next++;
+      modes->sign[n] = i % 2 ? odd : 1;
     }
   }
 }
@@ -95,7 +102,8 @@ void HpSpaceTransfer(const HpSpace *from, const double fromValues[], const HpSpa
       HpSpaceModes(from, c, f, &source);
       HpSpaceModes(to, c, f, &target);
       for (int n = 0; n < target.modes * target.modes; n++) {
-        const int i = n % target.modes, j = n / target.modes;
+        const int i = n % target.modes;
+        const int j = n / target.modes;
         const PetscInt index = i < source.modes && j < source.modes ? source.index[i + source.modes * j] : -1;
         if (target.index[n] >= 0) toValues[target.index[n]] = index >= 0 ? fromValues[index] : 0;
       }
@@ -178,11 +186,17 @@ PetscErrorCode HpSpaceFixEdge(const HpSpace *space, int index, int field, HpFunc
       PetscCall(function(context, edge->cell[0], reference, place.x, fields));
       samples[k] = fields[field];
     }
-    if (k < 2) values[vertex] = samples[k], fixed[vertex] = true;
+    if (k < 2) {
+      values[vertex] = samples[k];
+      fixed[vertex] = true;
+    }
   }
   PetscInt first;
   const int count = HpSpaceRange(space, HpEdgePoint(space->mesh, index), field, &first);
   HpFit(gauss, samples, samples + 2, count + 2, fitted);
-  for (int i = 0; i < count; i++) values[first + i] = fitted[i + 2], fixed[first + i] = true;
+  for (int i = 0; i < count; i++) {
+    values[first + i] = fitted[i + 2];
+    fixed[first + i] = true;
+  }
   return PETSC_SUCCESS;
 }

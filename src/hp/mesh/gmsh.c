@@ -130,7 +130,8 @@ static PetscErrorCode ReadFormat(Reader *reader, bool binary)
   double header[3];
   int32_t one = 0;
   PetscCall(ReadReals(reader, 3, header));
-  reader->modern = header[0] == 4.1, reader->sizeBytes = header[2] == 4 ? 4 : 8;
+  reader->modern = header[0] == 4.1;
+  reader->sizeBytes = header[2] == 4 ? 4 : 8;
   InputCheck(reader->modern || (header[0] >= 2 && header[0] < 3),
              "%s: Gmsh format %g is not supported; save the mesh with -format msh41 or msh22", Where(reader),
              header[0]);
@@ -171,7 +172,8 @@ static PetscErrorCode ReadNames(Reader *reader)
 
 static int CompareEntities(const void *left, const void *right)
 {
-  const Entity *a = left, *b = right;
+  const Entity *a = left;
+  const Entity *b = right;
   return a->dimension != b->dimension ? (a->dimension < b->dimension ? -1 : 1) : (a->tag > b->tag) - (a->tag < b->tag);
 }
 
@@ -266,7 +268,8 @@ static PetscErrorCode FindKind(const Reader *reader, int64_t type, const ImportK
 static PetscErrorCode ReadLinks(Reader *reader, ImportElement element, int groupCount, const Entity groups[])
 {
   Import *import = &reader->import;
-  element.first = import->linkCount, import->linkCount += element.kind->nodes;
+  element.first = import->linkCount;
+  import->linkCount += element.kind->nodes;
   InputCheck(import->elementCount < 4 * (size_t)HP_MAX_CELLS, "%s: too many elements; the limit is %d cells",
              Where(reader), HP_MAX_CELLS);
   PetscCall(MemoryGrow(&import->links, &import->linkCapacity, import->linkCount, sizeof(int64_t)));
@@ -382,7 +385,8 @@ static PetscErrorCode Parse(Reader *reader, char **text, size_t size, HpMesh **m
 {
   const bool binary = IsBinary(*text);
   if (!binary) PetscCall(TextDecode(reader->path, text, &size));
-  reader->start = reader->at = *text, reader->end = *text + size;
+  reader->start = reader->at = *text;
+  reader->end = *text + size;
   PetscCall(ReadSections(reader, binary));
   const PetscErrorCode code = ImportBuild(&reader->import, mesh);
   ErrorCheck(code, !code, "%s: %s", reader->path, ErrorMessage(code));
@@ -398,8 +402,12 @@ PetscErrorCode HpMeshParseGmsh(const char *path, const char *bytes, size_t size,
   PetscCall(PetscCalloc1(size + 2, &text));
   PetscCall(PetscMemcpy(text, bytes, size));
   const PetscErrorCode code = Parse(&reader, &text, size, mesh);
-  PetscCall(PetscFree(text) || PetscFree(reader.entities) || PetscFree(import->nodes) || PetscFree(import->links));
-  PetscCall(PetscFree(import->elements) || PetscFree(import->names));
+  PetscCall(PetscFree(text));
+  PetscCall(PetscFree(reader.entities));
+  PetscCall(PetscFree(import->nodes));
+  PetscCall(PetscFree(import->links));
+  PetscCall(PetscFree(import->elements));
+  PetscCall(PetscFree(import->names));
   if (code) PetscCall(HpMeshDestroy(mesh));
   return code;
 }

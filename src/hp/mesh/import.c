@@ -19,7 +19,8 @@ typedef struct {
 
 static int CompareNodes(const void *left, const void *right)
 {
-  const int64_t a = ((const ImportNode *)left)->tag, b = ((const ImportNode *)right)->tag;
+  const int64_t a = ((const ImportNode *)left)->tag;
+  const int64_t b = ((const ImportNode *)right)->tag;
   return (a > b) - (a < b);
 }
 
@@ -52,7 +53,8 @@ static int CompareCorners(const struct Face *a, const struct Face *b)
 
 static int CompareFaces(const void *left, const void *right)
 {
-  const struct Face *a = left, *b = right;
+  const struct Face *a = left;
+  const struct Face *b = right;
   return CompareCorners(a, b) ? CompareCorners(a, b) : (a->element > b->element) - (a->element < b->element);
 }
 
@@ -87,7 +89,8 @@ static PetscErrorCode ListFaces(Builder *builder)
 
 static int ComparePairs(const void *left, const void *right)
 {
-  const int *a = left, *b = right;
+  const int *a = left;
+  const int *b = right;
   return a[0] != b[0] ? a[0] - b[0] : a[1] - b[1];
 }
 
@@ -112,7 +115,8 @@ static PetscErrorCode NumberVertices(Builder *builder)
     for (int k = 0; k < builder->faces[f].element->kind->corners; k++, count++) {
       const int a = CornerVertex(builder, builder->faces[f].element, k);
       const int b = CornerVertex(builder, builder->faces[f].element, k + 1);
-      builder->pairs[count][0] = PetscMin(a, b), builder->pairs[count][1] = PetscMax(a, b);
+      builder->pairs[count][0] = PetscMin(a, b);
+      builder->pairs[count][1] = PetscMax(a, b);
     }
   qsort(builder->pairs, count, sizeof builder->pairs[0], ComparePairs);
   for (size_t k = 0; k < count; k++)
@@ -140,12 +144,14 @@ static void PlaceNodes(const Import *import, const ImportElement *element, Latti
 {
   const int corners = element->kind->corners;
   const int unit[4][2] = {{0, 0}, {1, 0}, {corners == 4, 1}, {0, 1}};
-  int places[HP_MAX_NODES + 4][2] = {{0}}, count = 0;
+  int places[HP_MAX_NODES + 4][2] = {{0}};
+  int count = 0;
   for (int ring = 0, size = element->kind->order; size >= 0; ring++, size -= corners == 4 ? 2 : 3) {
     for (int k = 0; k < corners; k++, count++)
       for (int d = 0; d < 2; d++) places[count][d] = ring + size * unit[k][d];
     for (int n = 0; n < corners * (size - 1); n++, count++) {
-      const int *from = unit[n / (size - 1)], *to = unit[(n / (size - 1) + 1) % corners];
+      const int *from = unit[n / (size - 1)];
+      const int *to = unit[(n / (size - 1) + 1) % corners];
       for (int d = 0; d < 2; d++) places[count][d] = ring + size * from[d] + (n % (size - 1) + 1) * (to[d] - from[d]);
     }
   }
@@ -163,7 +169,8 @@ static void FillInside(Lattice *lattice)
   for (int i = 1; i < m; i++)
     for (int j = 1; j < m; j++)
       for (int d = 0; d < 2; d++) {
-        const double s = (double)i / m, t = (double)j / m;
+        const double s = (double)i / m;
+        const double t = (double)j / m;
         x[i][j][d] = (1 - s) * (x[0][j][d] - (1 - t) * x[0][0][d] - t * x[0][m][d]) +
                      s * (x[m][j][d] - (1 - t) * x[m][0][d] - t * x[m][m][d]) + (1 - t) * x[i][0][d] + t * x[i][m][d];
       }
@@ -181,7 +188,9 @@ static double Rising(int count, double s)
 static void Interpolate(const Lattice *lattice, const double at[2], double x[2])
 {
   const int m = lattice->order;
-  const double s = m * at[0], t = m * at[1], *origin = lattice->x[0][0];
+  const double s = m * at[0];
+  const double t = m * at[1];
+  const double *origin = lattice->x[0][0];
   x[0] = x[1] = 0;
   for (int i = 0; i <= m; i++)
     for (int j = 0; j <= (lattice->corners == 4 ? m : m - i); j++) {
@@ -190,17 +199,21 @@ static void Interpolate(const Lattice *lattice, const double at[2], double x[2])
       const double weight = Rising(i, s) * Rising(j, t) * far;
       for (int d = 0; d < 2; d++) x[d] += weight * (lattice->x[i][j][d] - origin[d]);
     }
-  x[0] += origin[0], x[1] += origin[1];
+  x[0] += origin[0];
+  x[1] += origin[1];
 }
 
 /* Adds the part of an element between four points of its unit shape, turned anticlockwise. */
 static PetscErrorCode AddCell(HpMesh *mesh, const Lattice *lattice, double at[4][2], const int vertices[4])
 {
-  const int m = mesh->order, strides[4] = {1, m + 1, -1, -m - 1};
-  double nodes[2][HP_MAX_NODES][2] = {{{0}}}, area = 0; /* as they come, and transposed */
+  const int m = mesh->order;
+  const int strides[4] = {1, m + 1, -1, -m - 1};
+  double nodes[2][HP_MAX_NODES][2] = {{{0}}};
+  double area = 0; /* as they come, and transposed */
   for (int j = 0; j <= m; j++)
     for (int i = 0; i <= m; i++) {
-      const double s = (double)i / m, t = (double)j / m;
+      const double s = (double)i / m;
+      const double t = (double)j / m;
       double point[2];
       for (int d = 0; d < 2; d++)
         point[d] = (1 - t) * ((1 - s) * at[0][d] + s * at[1][d]) + t * ((1 - s) * at[3][d] + s * at[2][d]);
@@ -208,7 +221,9 @@ static PetscErrorCode AddCell(HpMesh *mesh, const Lattice *lattice, double at[4]
       memcpy(nodes[1][j + (m + 1) * i], nodes[0][i + (m + 1) * j], sizeof point);
     }
   for (int k = 0, n = 0; k < 4 * m; n += strides[k++ / m]) {
-    const double *a = nodes[0][n], *b = nodes[0][n + strides[k / m]], *origin = nodes[0][0];
+    const double *a = nodes[0][n];
+    const double *b = nodes[0][n + strides[k / m]];
+    const double *origin = nodes[0][0];
     area += (a[0] - origin[0]) * (b[1] - origin[1]) - (a[1] - origin[1]) * (b[0] - origin[0]);
   }
   const int turned[4] = {vertices[0], vertices[3], vertices[2], vertices[1]};
@@ -218,7 +233,8 @@ static PetscErrorCode AddCell(HpMesh *mesh, const Lattice *lattice, double at[4]
 static PetscErrorCode AddFace(const Builder *builder, size_t face)
 {
   const ImportElement *element = builder->faces[face].element;
-  const int n = element->kind->corners, first = builder->mesh->cellCount;
+  const int n = element->kind->corners;
+  const int first = builder->mesh->cellCount;
   double unit[4][2] = {{0, 0}, {1, 0}, {n == 4, 1}, {0, 1}}, x[2];
   int v[4] = {0};
   Lattice lattice;
@@ -227,12 +243,15 @@ static PetscErrorCode AddFace(const Builder *builder, size_t face)
   for (int k = 0; k < n; k++) v[k] = CornerVertex(builder, element, k);
   if (!builder->split) PetscCall(AddCell(builder->mesh, &lattice, unit, v));
   for (int k = 0; k < n && builder->split; k++) {
-    const int next = (k + 1) % n, last = (k + n - 1) % n,
-              centre = builder->vertexCount + (int)(builder->pairCount + face);
+    const int next = (k + 1) % n;
+    const int last = (k + n - 1) % n;
+    const int centre = builder->vertexCount + (int)(builder->pairCount + face);
     double at[4][2];
     for (int d = 0; d < 2; d++) {
-      at[0][d] = unit[k][d], at[1][d] = (unit[k][d] + unit[next][d]) / 2;
-      at[2][d] = n == 4 ? 0.5 : 1.0 / 3, at[3][d] = (unit[k][d] + unit[last][d]) / 2;
+      at[0][d] = unit[k][d];
+      at[1][d] = (unit[k][d] + unit[next][d]) / 2;
+      at[2][d] = n == 4 ? 0.5 : 1.0 / 3;
+      at[3][d] = (unit[k][d] + unit[last][d]) / 2;
     }
     PetscCall(AddCell(builder->mesh, &lattice, at,
                       (int[]){v[k], Middle(builder, v[k], v[next]), centre, Middle(builder, v[k], v[last])}));
@@ -248,14 +267,16 @@ static PetscErrorCode AddFaces(Builder *builder)
 {
   const Import *import = builder->import;
   const double *origin = import->nodes[builder->faces[0].corners[0]].x;
-  double size = 0, height = 0;
+  double size = 0;
+  double height = 0;
   int order = 1;
   for (size_t f = 0; f < builder->faceCount; f++) {
     const ImportElement *element = builder->faces[f].element;
     order = PetscMax(order, element->kind->order);
     for (int n = 0; n < element->kind->nodes; n++) {
       const double *x = import->nodes[import->links[element->first + n]].x;
-      size = fmax(size, fabs(x[0] - origin[0]) + fabs(x[1] - origin[1])), height = fmax(height, fabs(x[2] - origin[2]));
+      size = fmax(size, fabs(x[0] - origin[0]) + fabs(x[1] - origin[1]));
+      height = fmax(height, fabs(x[2] - origin[2]));
     }
   }
   InputCheck(height <= 1e-6 * size, "the mesh must lie in the x-y plane, but its z varies by %g", height);
@@ -280,7 +301,8 @@ static PetscErrorCode CheckWhole(Builder *builder)
     if (edge->cell[1] >= 0) builder->roots[Root(builder->roots, edge->cell[1])] = root;
   }
   for (int c = 1; c < mesh->cellCount; c++) {
-    const HpPlace a = HpMeshPlace(mesh, 0, (double[]){0, 0}), b = HpMeshPlace(mesh, c, (double[]){0, 0});
+    const HpPlace a = HpMeshPlace(mesh, 0, (double[]){0, 0});
+    const HpPlace b = HpMeshPlace(mesh, c, (double[]){0, 0});
     InputCheck(Root(builder->roots, c) == Root(builder->roots, 0),
                "the mesh is in pieces: no cells join (%g, %g) to (%g, %g); surfaces that touch must share their curves",
                a.x[0], a.x[1], b.x[0], b.x[1]);
@@ -302,7 +324,8 @@ static const char *GroupName(const Import *import, const ImportElement *element,
 static PetscErrorCode MarkLine(const Builder *builder, const ImportElement *line)
 {
   HpMesh *mesh = builder->mesh;
-  const int a = CornerVertex(builder, line, 0), b = CornerVertex(builder, line, 1);
+  const int a = CornerVertex(builder, line, 0);
+  const int b = CornerVertex(builder, line, 1);
   const int middle = builder->split ? Middle(builder, a, b) : b;
   for (int half = 0; half < 1 + builder->split; half++) {
     const int edge = HpMeshFindEdge(mesh, half ? b : a, middle);
@@ -313,7 +336,8 @@ static PetscErrorCode MarkLine(const Builder *builder, const ImportElement *line
 
 static int CompareGroups(const void *left, const void *right)
 {
-  const ImportElement *a = left, *b = right;
+  const ImportElement *a = left;
+  const ImportElement *b = right;
   return a->group != b->group ? a->group - b->group : (a->first > b->first) - (a->first < b->first);
 }
 
@@ -354,7 +378,9 @@ PetscErrorCode ImportBuild(Import *import, HpMesh **mesh)
   Builder builder = {import};
   const PetscErrorCode code = Build(&builder);
   *mesh = builder.mesh;
-  PetscCall(PetscFree(builder.faces) || PetscFree(builder.vertexOf) || PetscFree(builder.pairs));
+  PetscCall(PetscFree(builder.faces));
+  PetscCall(PetscFree(builder.vertexOf));
+  PetscCall(PetscFree(builder.pairs));
   PetscCall(PetscFree(builder.roots));
   return code;
 }

@@ -32,7 +32,8 @@ PetscErrorCode HpMeshDestroy(HpMesh **destroyed)
 static void NodesToModes(int order, double values[], int stride)
 {
   const HpLine *gauss = HpLineGauss(order);
-  const double first = values[0], ends[2] = {first, values[order * stride]};
+  const double first = values[0];
+  const double ends[2] = {first, values[order * stride]};
   double data[HP_MAX_ORDER], modes[HP_MAX_ORDER + 1];
   for (int q = 0; q < order; q++) {
     const double t = (gauss->position[q] + 1) / 2 * order;
@@ -70,7 +71,8 @@ PetscErrorCode HpMeshAddCell(HpMesh *mesh, const int vertices[4], double nodes[]
 
 static int CompareEnds(const void *left, const void *right)
 {
-  const HpEdge *a = left, *b = right;
+  const HpEdge *a = left;
+  const HpEdge *b = right;
   return a->vertex[0] != b->vertex[0] ? a->vertex[0] - b->vertex[0] : a->vertex[1] - b->vertex[1];
 }
 
@@ -82,12 +84,14 @@ static int CompareSides(const void *left, const void *right)
 
 PetscErrorCode HpMeshConnect(HpMesh *mesh)
 {
-  const int m = mesh->order + 1, cornerModes[4] = {0, 1, 1 + m, m};
+  const int m = mesh->order + 1;
+  const int cornerModes[4] = {0, 1, 1 + m, m};
   PetscCall(PetscCalloc1(mesh->vertexCount, &mesh->vertices));
   PetscCall(PetscMalloc1(4 * (size_t)mesh->cellCount, &mesh->edges));
   for (int c = 0; c < mesh->cellCount; c++)
     for (int k = 0; k < 4; k++) {
-      const int a = mesh->cells[c].vertex[k], b = mesh->cells[c].vertex[(k + 1) % 4];
+      const int a = mesh->cells[c].vertex[k];
+      const int b = mesh->cells[c].vertex[(k + 1) % 4];
       mesh->edges[4 * c + k] = (HpEdge){{PetscMin(a, b), PetscMax(a, b)}, {c, -1}, {k, -1}, -1};
       for (int d = 0; d < 2; d++) mesh->vertices[a][d] = HpMeshShape(mesh, c, d)[cornerModes[k]];
     }
@@ -100,7 +104,8 @@ PetscErrorCode HpMeshConnect(HpMesh *mesh)
       const int start = mesh->cells[side.cell[0]].vertex[side.side[0]];
       InputCheck(edge->cell[1] < 0 && start != mesh->cells[edge->cell[0]].vertex[edge->side[0]],
                  "the mesh is tangled: cells overlap at (%g, %g)", mesh->vertices[start][0], mesh->vertices[start][1]);
-      edge->cell[1] = side.cell[0], edge->side[1] = side.side[0];
+      edge->cell[1] = side.cell[0];
+      edge->side[1] = side.side[0];
     } else mesh->edges[mesh->edgeCount++] = side;
     mesh->cells[side.cell[0]].edge[side.side[0]] = mesh->edgeCount - 1;
   }
@@ -190,10 +195,15 @@ HpPlace HpMeshPlace(const HpMesh *mesh, int cell, const double reference[2])
   for (int d = 0; d < 2; d++) {
     const double *shape = HpMeshShape(mesh, cell, d);
     for (int j = 0; j < m; j++) {
-      double value = 0, slope = 0;
-      for (int i = 0; i < m; i++) value += shape[i + m * j] * a[0][i], slope += shape[i + m * j] * a[1][i];
+      double value = 0;
+      double slope = 0;
+      for (int i = 0; i < m; i++) {
+        value += shape[i + m * j] * a[0][i];
+        slope += shape[i + m * j] * a[1][i];
+      }
       place.x[d] += value * b[0][j];
-      place.jacobian[d][0] += slope * b[0][j], place.jacobian[d][1] += value * b[1][j];
+      place.jacobian[d][0] += slope * b[0][j];
+      place.jacobian[d][1] += value * b[1][j];
     }
   }
   return place;
@@ -206,9 +216,11 @@ bool HpMeshTangled(const HpMesh *mesh, int cell, double x[2])
   const HpLine *line = HpLineUniform(m);
   for (int n = 0; n < m * m; n++) {
     const HpPlace at = HpMeshPlace(mesh, cell, (double[]){line->position[n % m], line->position[n / m]});
-    const double a = at.jacobian[0][0] * at.jacobian[1][1], b = at.jacobian[0][1] * at.jacobian[1][0];
+    const double a = at.jacobian[0][0] * at.jacobian[1][1];
+    const double b = at.jacobian[0][1] * at.jacobian[1][0];
     const bool corner = n % m % (m - 1) == 0 && n / m % (m - 1) == 0;
-    x[0] = at.x[0], x[1] = at.x[1];
+    x[0] = at.x[0];
+    x[1] = at.x[1];
     if (!(a - b > (corner ? -1e-9 : 1e-12) * (fabs(a) + fabs(b)))) return true;
   }
   return false;
@@ -218,5 +230,8 @@ void HpMeshScale(HpMesh *mesh, double factor)
 {
   for (size_t n = 0; n < 2 * (size_t)mesh->cellCount * (mesh->order + 1) * (mesh->order + 1); n++)
     mesh->shape[n] *= factor;
-  for (int v = 0; v < mesh->vertexCount; v++) mesh->vertices[v][0] *= factor, mesh->vertices[v][1] *= factor;
+  for (int v = 0; v < mesh->vertexCount; v++) {
+    mesh->vertices[v][0] *= factor;
+    mesh->vertices[v][1] *= factor;
+  }
 }

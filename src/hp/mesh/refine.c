@@ -1,7 +1,5 @@
 #include "hp/mesh/refine.h"
 
-#include "hp/element/patch.h"
-
 typedef struct {
   const HpMesh *old;
   HpMesh *mesh;
@@ -9,12 +7,13 @@ typedef struct {
   int vertexCount, *cuts; /* the new vertex on each old edge, or -1 */
 } Refiner;
 
-static void InParent(const HpChild *child, const double reference[2], double out[2])
+void HpChildInParent(const HpChild *child, const double reference[2], double out[2])
 {
   out[0] = out[1] = 0;
   for (int k = 0; k < 4; k++) {
     const double weight = (1 + hpCorners[k][0] * reference[0]) * (1 + hpCorners[k][1] * reference[1]) / 4;
-    out[0] += weight * child->corners[k][0], out[1] += weight * child->corners[k][1];
+    out[0] += weight * child->corners[k][0];
+    out[1] += weight * child->corners[k][1];
   }
 }
 
@@ -37,9 +36,10 @@ static PetscErrorCode AddChild(Refiner *refiner, int parent, const Corner corner
     memcpy(child->corners[k], corners[k].at, sizeof corners[k].at);
   }
   for (int n = 0; n < m * m; n++) {
-    InParent(child, (double[]){positions[n % m], positions[n / m]}, reference);
+    HpChildInParent(child, (double[]){positions[n % m], positions[n / m]}, reference);
     const HpPlace place = HpMeshPlace(refiner->old, parent, reference);
-    nodes[n][0] = place.x[0], nodes[n][1] = place.x[1];
+    nodes[n][0] = place.x[0];
+    nodes[n][1] = place.x[1];
   }
   return HpMeshAddCell(refiner->mesh, vertices, nodes);
 }
@@ -62,12 +62,17 @@ static PetscErrorCode SplitCell(Refiner *refiner, int c, const bool graded[], do
   const int inside = refiner->vertexCount++;
   for (int k = 0; k < 4; k++) {
     if (graded && k != tip) continue;
-    const int next = (k + 1) % 4, far = (k + 2) % 4, last = (k + 3) % 4;
+    const int next = (k + 1) % 4;
+    const int far = (k + 2) % 4;
+    const int last = (k + 3) % 4;
     const Corner ahead = Between(own[k], own[next], ratio, refiner->cuts[cell->edge[k]]);
     const Corner behind = Between(own[k], own[last], ratio, refiner->cuts[cell->edge[last]]);
     const Corner middle = Between(own[k], own[far], ratio, inside);
     Corner small[4];
-    small[k] = own[k], small[next] = ahead, small[far] = middle, small[last] = behind;
+    small[k] = own[k];
+    small[next] = ahead;
+    small[far] = middle;
+    small[last] = behind;
     PetscCall(AddChild(refiner, c, small));
     if (graded) PetscCall(AddChild(refiner, c, (Corner[]){ahead, own[next], own[far], middle}));
     if (graded) PetscCall(AddChild(refiner, c, (Corner[]){behind, middle, own[far], own[last]}));
@@ -82,7 +87,9 @@ static PetscErrorCode CopyNames(const Refiner *refiner)
   for (int p = 0; p < old->partCount; p++) {
     PetscCall(HpMeshAddPart(mesh, old->parts[p].name, old->parts[p].number));
     for (int k = 0; k < old->parts[p].count; k++) {
-      const int e = old->parts[p].edges[k], *ends = old->edges[e].vertex, cut = refiner->cuts[e];
+      const int e = old->parts[p].edges[k];
+      const int *ends = old->edges[e].vertex;
+      const int cut = refiner->cuts[e];
       PetscCall(HpMeshMarkEdge(mesh, p, HpMeshFindEdge(mesh, ends[0], cut < 0 ? ends[1] : cut)));
       if (cut >= 0) PetscCall(HpMeshMarkEdge(mesh, p, HpMeshFindEdge(mesh, cut, ends[1])));
     }
@@ -115,8 +122,12 @@ PetscErrorCode HpMeshRefine(const HpMesh *mesh, int count, const int vertices[],
   for (int k = 0; k < count; k++) graded[vertices[k]] = true;
   const PetscErrorCode code = Split(&refiner, count ? graded : NULL, count ? ratio : 0.5);
   PetscCall(PetscFree2(refiner.cuts, graded));
-  if (code) PetscCall(HpMeshDestroy(&refiner.mesh) || PetscFree(refiner.children));
-  *refined = refiner.mesh, *children = refiner.children;
+  if (code) {
+    PetscCall(HpMeshDestroy(&refiner.mesh));
+    PetscCall(PetscFree(refiner.children));
+  }
+  *refined = refiner.mesh;
+  *children = refiner.children;
   return code;
 }
 
@@ -128,42 +139,12 @@ PetscErrorCode HpMeshPickApart(const HpMesh *mesh, int count, int vertices[], in
   for (int k = 0; k < count; k++) {
     const int v = vertices[k];
     if (near[v]) continue;
-    vertices[k] = vertices[*picked], vertices[(*picked)++] = v;
+    vertices[k] = vertices[*picked];
+    vertices[(*picked)++] = v;
     for (int c = 0; c < mesh->cellCount; c++) {
       const int *own = mesh->cells[c].vertex;
       for (int n = 0; n < 4 && (own[0] == v || own[1] == v || own[2] == v || own[3] == v); n++) near[own[n]] = true;
     }
   }
   return PetscFree(near);
-}
-
-typedef struct {
-  HpPatch *patch;
-  const double *values;
-  const HpChild *children;
-  int loaded;
-} Heritage;
-
-static PetscErrorCode SampleParent(void *context, int cell, const double reference[2], const double x[2],
-                                   double fields[])
-{
-  Heritage *heritage = context;
-  const HpChild *child = &heritage->children[cell];
-  double there[2];
-  (void)x;
-  if (heritage->loaded != child->parent) HpPatchLoad(heritage->patch, child->parent, heritage->values);
-  heritage->loaded = child->parent;
-  InParent(child, reference, there);
-  HpPatchAtPoint(heritage->patch, there);
-  for (int f = 0; f < heritage->patch->space->layout.fieldCount; f++) fields[f] = heritage->patch->u[f][HP_VALUE][0];
-  return PETSC_SUCCESS;
-}
-
-PetscErrorCode HpSpaceInherit(const HpSpace *from, const double fromValues[], const HpChild children[],
-                              const HpSpace *to, double toValues[])
-{
-  Heritage heritage = {NULL, fromValues, children, -1};
-  PetscCall(HpPatchCreate(from, false, &heritage.patch));
-  PetscCall(HpSpaceInterpolate(to, SampleParent, &heritage, toValues));
-  return HpPatchDestroy(&heritage.patch);
 }

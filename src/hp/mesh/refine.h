@@ -1,7 +1,7 @@
 /* Finer meshes that cover the same curved domain, with the same parts, marks and old vertex numbers. Local. */
 #pragma once
 
-#include "hp/element/space.h"
+#include "hp/mesh/mesh.h"
 
 /* Where a new cell comes from: the reference positions of its corners in the old one. */
 typedef struct {
@@ -18,6 +18,5 @@ PetscErrorCode HpMeshRefine(const HpMesh *mesh, int count, const int vertices[],
 /* Moves to the front of the list as many vertices as HpMeshRefine can take at once, and counts them. */
 PetscErrorCode HpMeshPickApart(const HpMesh *mesh, int count, int vertices[], int *picked);
 
-/* Fits a solution on the finer mesh. */
-PetscErrorCode HpSpaceInherit(const HpSpace *from, const double fromValues[], const HpChild children[],
-                              const HpSpace *to, double toValues[]);
+/* The reference position in the old cell of a point of the new one. */
+void HpChildInParent(const HpChild *child, const double reference[2], double out[2]);

@@ -25,7 +25,8 @@ PetscErrorCode HpIntegrate(MPI_Comm comm, const HpSpace *space, const double val
 void HpAddShells(const HpPatch *patch, int field, double shells[HP_MAX_MODES])
 {
   const HpLine *gauss = patch->line[0];
-  const int n = gauss->count, m = patch->space->degrees[patch->cell] + 1;
+  const int n = gauss->count;
+  const int m = patch->space->degrees[patch->cell] + 1;
   double weighted[HP_MAX_POINTS * HP_MAX_MODES] = {0}, half[HP_MAX_POINTS * HP_MAX_MODES], moments[HP_CELL_MODES];
   for (int k = 0; k < n * m; k++)
     weighted[k] = gauss->weight[k / m] * gauss->table[HP_DISCONTINUOUS][0][k / m + n * (k % m)];

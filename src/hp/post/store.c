@@ -8,7 +8,8 @@ static int OutputOrder(const HpSpace *space, int cell)
 /* VTK lists the corners, the insides of the four sides (each in rising order), and then the interior. */
 static void ListLagrangePoints(int order, int64_t first, int64_t points[])
 {
-  const int m = order + 1, corners[4] = {0, order, m * m - 1, m * order};
+  const int m = order + 1;
+  const int corners[4] = {0, order, m * m - 1, m * order};
   int count = 0;
   for (int k = 0; k < 4; k++) points[count++] = first + corners[k];
   for (int k = 0; k < 4; k++)
@@ -36,7 +37,8 @@ PetscErrorCode HpWriteVtu(Folder *folder, double time, const HpSpace *space, con
                           const HpOutput *output)
 {
   const int64_t cells = space->mesh->cellCount;
-  const int from = (int)(cells * folder->rank / folder->ranks), to = (int)(cells * (folder->rank + 1) / folder->ranks);
+  const int from = (int)(cells * folder->rank / folder->ranks);
+  const int to = (int)(cells * (folder->rank + 1) / folder->ranks);
   VtuField fields[HP_MAX_OUTPUTS + 1];
   VtuPiece piece = {.cells = to - from, .fieldCount = output->count + 1, .fields = fields};
   HpPatch *patch;
@@ -103,8 +105,11 @@ static PetscErrorCode ReadRows(Restart *restart, const char *name, size_t rows, 
 
 static PetscErrorCode ExpectMesh(Restart *restart, const HpMesh *mesh)
 {
-  double *numbers, size = 0, there[2] = {0, 0};
-  int n = 0, v = 0;
+  double *numbers;
+  double size = 0;
+  double there[2] = {0, 0};
+  int n = 0;
+  int v = 0;
   PetscCall(ReadRows(restart, "mesh/cells", mesh->cellCount, 4, "cells", &numbers));
   while (n < 4 * mesh->cellCount && numbers[n] == mesh->cells[n >> 2].vertex[n & 3]) n++;
   PetscCall(PetscFree(numbers));
@@ -114,7 +119,8 @@ static PetscErrorCode ExpectMesh(Restart *restart, const HpMesh *mesh)
   for (int k = 0; k < mesh->vertexCount; k++)
     size = fmax(size, fabs(mesh->vertices[k][0]) + fabs(mesh->vertices[k][1]));
   for (; v < mesh->vertexCount; v++) {
-    there[0] = numbers[2 * v], there[1] = numbers[2 * v + 1];
+    there[0] = numbers[2 * v];
+    there[1] = numbers[2 * v + 1];
     if (!(fabs(there[0] - mesh->vertices[v][0]) + fabs(there[1] - mesh->vertices[v][1]) <= 1e-12 * size)) break;
   }
   PetscCall(PetscFree(numbers));

@@ -30,7 +30,8 @@ static int FirstVertex(const HpMesh *mesh)
 {
   int first = 0;
   for (int v = 1; v < mesh->vertexCount; v++) {
-    const double *a = mesh->vertices[v], *b = mesh->vertices[first];
+    const double *a = mesh->vertices[v];
+    const double *b = mesh->vertices[first];
     if (a[0] < b[0] || (a[0] == b[0] && a[1] < b[1])) first = v;
   }
   return first;

@@ -16,7 +16,8 @@ static PetscErrorCode Allocate(size_t count, double **block)
 {
   PetscCall(PetscMalloc1(count + 1, block));
 #ifdef MADV_HUGEPAGE
-  const size_t page = 4096, skipped = -(uintptr_t)*block % page;
+  const size_t page = 4096;
+  const size_t skipped = -(uintptr_t)*block % page;
   if (count * sizeof(double) > 1 << 21)
     (void)madvise((char *)*block + skipped, count * sizeof(double) - skipped, MADV_HUGEPAGE);
 #endif
@@ -28,38 +29,46 @@ static size_t Square(int n)
   return (size_t)n * n;
 }
 
-PetscErrorCode HpCondensedCreate(const HpShare *share, const char *prefix, HpCondensed *condensed)
+PetscErrorCode HpCondensedCreate(const HpNumbering *numbering, const char *prefix, HpCondensed *condensed)
 {
   const HpTree *tree = &condensed->tree;
-  size_t size = 0, inner = 0, held = 0, largest = 0;
+  size_t size = 0;
+  size_t inner = 0;
+  size_t held = 0;
+  size_t largest = 0;
   bool tuned;
-  *condensed = (HpCondensed){.share = share};
-  PetscCall(HpRemainderIsTuned(prefix, &tuned));
-  PetscCall(HpTreeCreate(share, !tuned, &condensed->tree));
+  *condensed = (HpCondensed){.numbering = numbering};
+  PetscCall(HpSchurIsTuned(prefix, &tuned));
+  PetscCall(HpTreeCreate(numbering, !tuned, &condensed->tree));
   for (const HpFront *front = tree->fronts; front < tree->fronts + tree->count; front++) {
     const int total = front->inner + front->outer;
-    size += Square(total) - Square(front->outer), inner += front->inner, largest = PetscMax(largest, (size_t)total);
+    size += Square(total) - Square(front->outer);
+    inner += front->inner;
+    largest = PetscMax(largest, (size_t)total);
     condensed->stackSize = PetscMax(condensed->stackSize, held + Square(total));
     for (int k = 0; k < 2 && front->children[0] >= 0; k++) held -= Square(tree->fronts[front->children[k]].outer);
     if (!front->last) held += Square(front->outer);
   }
   PetscCall(Allocate(size + condensed->stackSize, &condensed->store));
   PetscCall(PetscMalloc4(tree->count + 1, &condensed->factors, inner + largest + 1, &condensed->pivots,
-                         2 * ((size_t)share->touched + share->inner) + 1, &condensed->local, 2 * largest + 1,
+                         2 * ((size_t)numbering->touched + numbering->inner) + 1, &condensed->local, 2 * largest + 1,
                          &condensed->scratch));
-  condensed->stack = condensed->store + size, size = inner = 0;
+  condensed->stack = condensed->store + size;
+  size = inner = 0;
   for (int k = 0; k < tree->count; k++) {
-    const size_t i = tree->fronts[k].inner, o = tree->fronts[k].outer;
+    const size_t i = tree->fronts[k].inner;
+    const size_t o = tree->fronts[k].outer;
     double *start = condensed->store + size;
     condensed->factors[k] = (Factors){start, start + i * i, start + i * (i + o), condensed->pivots + inner};
-    size += i * (i + 2 * o), inner += i;
+    size += i * (i + 2 * o);
+    inner += i;
   }
-  return HpRemainderCreate(share, tree, prefix, &condensed->remainder);
+  return HpSchurCreate(numbering, tree, prefix, &condensed->schur);
 }
 
 PetscErrorCode HpCondensedDestroy(HpCondensed *condensed)
 {
-  PetscCall(HpRemainderDestroy(&condensed->remainder));
+  PetscCall(HpSchurDestroy(&condensed->schur));
   PetscCall(HpTreeDestroy(&condensed->tree));
   PetscCall(PetscFree(condensed->store));
   return PetscFree4(condensed->factors, condensed->pivots, condensed->local, condensed->scratch);
@@ -67,8 +76,10 @@ PetscErrorCode HpCondensedDestroy(HpCondensed *condensed)
 
 PetscErrorCode HpCondensedBegin(HpCondensed *condensed)
 {
-  condensed->singular = false, condensed->next = 0, condensed->top = condensed->stack;
-  return condensed->remainder.size ? MatZeroEntries(condensed->remainder.matrix) : PETSC_SUCCESS;
+  condensed->singular = false;
+  condensed->next = 0;
+  condensed->top = condensed->stack;
+  return condensed->schur.size ? MatZeroEntries(condensed->schur.matrix) : PETSC_SUCCESS;
 }
 
 static void CopyBlock(int rows, int columns, const double *from, int stride, double *to)
@@ -82,7 +93,8 @@ static void ListOrder(int count, PetscBLASInt pivots[], double order[])
   for (int n = 0; n < count; n++) order[n] = n;
   for (int n = 0; n < count; n++) {
     const double kept = order[pivots[n] - 1];
-    order[pivots[n] - 1] = order[n], pivots[n] = (PetscBLASInt)kept;
+    order[pivots[n] - 1] = order[n];
+    pivots[n] = (PetscBLASInt)kept;
   }
 }
 
@@ -91,7 +103,8 @@ static PetscErrorCode Eliminate(HpCondensed *condensed, const double entries[], 
 {
   const HpFront *front = &condensed->tree.fronts[condensed->next];
   const Factors *f = &condensed->factors[condensed->next++];
-  const PetscBLASInt inner = front->inner, outer = front->outer;
+  const PetscBLASInt inner = front->inner;
+  const PetscBLASInt outer = front->outer;
   const double *outerRows = entries + (size_t)stride * inner;
   PetscBLASInt info = 0;
   CopyBlock(inner, inner, entries, stride, f->lu);
@@ -106,7 +119,7 @@ static PetscErrorCode Eliminate(HpCondensed *condensed, const double entries[], 
     DenseDivide(outer, inner, f->lu, f->upper);
     DenseSubtract(outer, outer, inner, f->upper, outer, f->lower, inner, condensed->top, outer);
   }
-  if (front->last) return HpRemainderAdd(&condensed->remainder, front, condensed->top);
+  if (front->last) return HpSchurAdd(&condensed->schur, front, condensed->top);
   condensed->top += Square(outer);
   return PETSC_SUCCESS;
 }
@@ -139,12 +152,12 @@ PetscErrorCode HpCondensedAddCell(HpCondensed *condensed, const HpCellMatrix *ma
 PetscErrorCode HpCondensedEnd(HpCondensed *condensed)
 {
   int singular = condensed->singular;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &singular, 1, MPI_INT, MPI_MAX, condensed->share->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &singular, 1, MPI_INT, MPI_MAX, condensed->numbering->comm));
   condensed->singular = singular;
-  if (!condensed->remainder.size) return PETSC_SUCCESS;
-  PetscCall(MatAssemblyBegin(condensed->remainder.matrix, MAT_FINAL_ASSEMBLY));
-  PetscCall(MatAssemblyEnd(condensed->remainder.matrix, MAT_FINAL_ASSEMBLY));
-  return singular ? PETSC_SUCCESS : HpRemainderFactorise(&condensed->remainder);
+  if (!condensed->schur.size) return PETSC_SUCCESS;
+  PetscCall(MatAssemblyBegin(condensed->schur.matrix, MAT_FINAL_ASSEMBLY));
+  PetscCall(MatAssemblyEnd(condensed->schur.matrix, MAT_FINAL_ASSEMBLY));
+  return singular ? PETSC_SUCCESS : HpSchurFactorise(&condensed->schur);
 }
 
 /* With z = P^T A_ii^-1 y_i in place of y_i, takes A_oi P z from y_o. */
@@ -185,43 +198,44 @@ static void AddColumns(const HpFront *front, const Factors *f, const double x[],
 
 PetscErrorCode HpCondensedMultiply(HpCondensed *condensed, Vec x, Vec y)
 {
-  const HpShare *share = condensed->share;
+  const HpNumbering *numbering = condensed->numbering;
   const HpTree *tree = &condensed->tree;
-  double *local = condensed->local, *sum = local + share->touched + share->inner, *out;
+  double *local = condensed->local;
+  double *sum = local + numbering->touched + numbering->inner;
+  double *out;
   const double *in;
   PetscCall(VecGetArrayRead(x, &in));
-  PetscCall(HpShareSpread(share, in, local));
+  PetscCall(HpNumberingSpread(numbering, in, local));
   PetscCall(VecRestoreArrayRead(x, &in));
-  PetscCall(PetscArrayzero(sum, share->touched + share->inner));
+  PetscCall(PetscArrayzero(sum, numbering->touched + numbering->inner));
   for (int k = 0; k < tree->count; k++) {
     Couple(&tree->fronts[k], &condensed->factors[k], 1, local, condensed->scratch);
     AddColumns(&tree->fronts[k], &condensed->factors[k], local, sum, condensed->scratch);
   }
-  if (condensed->remainder.size) PetscCall(HpRemainderMultiply(&condensed->remainder, local, sum));
+  if (condensed->schur.size) PetscCall(HpSchurMultiply(&condensed->schur, local, sum));
   PetscCall(VecGetArrayWrite(y, &out));
-  PetscCall(HpShareCollect(share, sum, out));
+  PetscCall(HpNumberingCollect(numbering, sum, out));
   return VecRestoreArrayWrite(y, &out);
 }
 
 PetscErrorCode HpCondensedSolve(HpCondensed *condensed, Vec y, Vec x, bool *failed)
 {
-  const HpShare *share = condensed->share;
+  const HpNumbering *numbering = condensed->numbering;
   const HpTree *tree = &condensed->tree;
   double *local = condensed->local, *out;
   const double *in;
   if ((*failed = condensed->singular)) return PETSC_SUCCESS;
   PetscCall(VecGetArrayRead(y, &in));
-  for (PetscInt k = 0; k < share->touched + share->inner; k++)
-    local[k] = HpShareOwned(share, k) < 0 ? 0 : in[HpShareOwned(share, k)];
+  for (PetscInt k = 0; k < numbering->touched + numbering->inner; k++)
+    local[k] = HpNumberingOwned(numbering, k) < 0 ? 0 : in[HpNumberingOwned(numbering, k)];
   PetscCall(VecRestoreArrayRead(y, &in));
   for (int k = 0; k < tree->count; k++) Forward(&tree->fronts[k], &condensed->factors[k], local, condensed->scratch);
-  if (condensed->remainder.size)
-    PetscCall(HpRemainderSolve(&condensed->remainder, local, &condensed->linearSteps, failed));
+  if (condensed->schur.size) PetscCall(HpSchurSolve(&condensed->schur, local, &condensed->linearSteps, failed));
   else condensed->linearSteps++;
   for (int k = tree->count - 1; k >= 0; k--)
     Couple(&tree->fronts[k], &condensed->factors[k], -1, local, condensed->scratch);
   PetscCall(VecGetArrayWrite(x, &out));
-  for (PetscInt k = 0; k < share->touched + share->inner; k++)
-    if (HpShareOwned(share, k) >= 0) out[HpShareOwned(share, k)] = local[k];
+  for (PetscInt k = 0; k < numbering->touched + numbering->inner; k++)
+    if (HpNumberingOwned(numbering, k) >= 0) out[HpNumberingOwned(numbering, k)] = local[k];
   return VecRestoreArrayWrite(x, &out);
 }

@@ -1,13 +1,13 @@
-/* The Jacobian, held as the factors of its fronts and a remainder; private to src/hp. */
+/* The Jacobian, held as the factors of its fronts and a Schur complement; private to src/hp. */
 #pragma once
 
 #include "hp/algebra/dense.h"
-#include "hp/solve/remainder.h"
+#include "hp/solve/schur.h"
 
 typedef struct {
-  const HpShare *share;
+  const HpNumbering *numbering;
   HpTree tree;
-  HpRemainder remainder;
+  HpSchur schur;
   struct HpFactors *factors; /* for each front */
   double *store, *local, *scratch;
   PetscBLASInt *pivots;
@@ -18,7 +18,7 @@ typedef struct {
   int linearSteps;
 } HpCondensed;
 
-PetscErrorCode HpCondensedCreate(const HpShare *share, const char *prefix, HpCondensed *condensed);
+PetscErrorCode HpCondensedCreate(const HpNumbering *numbering, const char *prefix, HpCondensed *condensed);
 PetscErrorCode HpCondensedDestroy(HpCondensed *condensed);
 PetscErrorCode HpCondensedBegin(HpCondensed *condensed);
 /* Takes the matrix of the next cell of tree.order, with its inner unknowns first. */

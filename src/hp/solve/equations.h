@@ -5,7 +5,7 @@
 
 typedef struct {
   HpForm form;
-  HpShare share;
+  HpNumbering numbering;
   HpCondensed jacobian;
   HpPatch *patch;
   double unit[HP_MAX_FIELDS + 1], load[HP_MAX_FIELDS + 1]; /* the last are the extras' */

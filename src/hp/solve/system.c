@@ -1,5 +1,7 @@
 #include "hp/solve/system.h"
 
+#include "base/compat_solvers.h"
+#include "base/event.h"
 #include "base/reason.h"
 #include "hp/solve/equations.h"
 
@@ -30,7 +32,8 @@ static PetscErrorCode Residual(SNES snes, Vec x, Vec f, void *context)
   HpSystem *system = context;
   (void)snes;
   system->share = 0;
-  return HpEquationsResidual(&system->equations, x, f);
+  TimedCall(EVENT_RESIDUAL, HpEquationsResidual(&system->equations, x, f));
+  return PETSC_SUCCESS;
 }
 
 static PetscErrorCode Jacobian(SNES snes, Vec x, Mat operator, Mat shell, void *context)
@@ -38,8 +41,10 @@ static PetscErrorCode Jacobian(SNES snes, Vec x, Mat operator, Mat shell, void *
   HpSystem *system = context;
   (void)snes;
   if ((system->fresh = system->refresh)) {
-    PetscCall(HpEquationsLinearise(&system->equations, x));
-    system->factorised = true, system->secants = 0, system->outcome->factorisations++;
+    TimedCall(EVENT_JACOBIAN, HpEquationsLinearise(&system->equations, x));
+    system->factorised = true;
+    system->secants = 0;
+    system->outcome->factorisations++;
   }
   if (operator== shell) return PETSC_SUCCESS;
   PetscCall(MatAssemblyBegin(operator, MAT_FINAL_ASSEMBLY)); /* for -snes_mf_operator */
@@ -60,7 +65,7 @@ static PetscErrorCode Invert(PC pc, Vec y, Vec x)
   HpSystem *system;
   bool failed;
   PetscCall(PCShellGetContext(pc, &system));
-  PetscCall(HpCondensedSolve(&system->equations.jacobian, y, x, &failed));
+  TimedCall(EVENT_SUBSTITUTE, HpCondensedSolve(&system->equations.jacobian, y, x, &failed));
   PetscCall(PCSetFailedReason(pc, failed ? PC_SUBPC_ERROR : PC_NOERROR));
   return failed ? VecSet(x, INFINITY) : PETSC_SUCCESS;
 }
@@ -68,13 +73,14 @@ static PetscErrorCode Invert(PC pc, Vec y, Vec x)
 /* Sets system->leading to the step without the fields that only follow. */
 static PetscErrorCode Lead(HpSystem *system, Vec step)
 {
-  const HpShare *share = &system->equations.share;
+  const HpNumbering *numbering = &system->equations.numbering;
   double *array;
   PetscCall(VecCopy(step, system->leading));
   PetscCall(VecGetArray(system->leading, &array));
-  for (PetscInt k = 0; k < share->touched + share->inner; k++)
-    if (share->field[k] < HP_MAX_FIELDS && system->control->follows[share->field[k]] && HpShareOwned(share, k) >= 0)
-      array[HpShareOwned(share, k)] = 0;
+  for (PetscInt k = 0; k < numbering->touched + numbering->inner; k++)
+    if (numbering->field[k] < HP_MAX_FIELDS && system->control->follows[numbering->field[k]] &&
+        HpNumberingOwned(numbering, k) >= 0)
+      array[HpNumberingOwned(numbering, k)] = 0;
   return VecRestoreArray(system->leading, &array);
 }
 
@@ -112,9 +118,11 @@ static PetscErrorCode Improve(HpSystem *system, Vec step)
 static PetscErrorCode Limit(SNESLineSearch search, Vec x, Vec step, PetscBool *changed, void *context)
 {
   HpSystem *system = context;
-  const PetscInt size = system->equations.share.space->size;
+  const PetscInt size = system->equations.numbering.space->size;
   (void)search;
-  *changed = system->control->secant ? PETSC_TRUE : PETSC_FALSE, system->limited = false, system->share = 1;
+  *changed = system->control->secant ? PETSC_TRUE : PETSC_FALSE;
+  system->limited = false;
+  system->share = 1;
   if (system->control->secant) PetscCall(Improve(system, step));
   if (!system->control->limit) return PETSC_SUCCESS;
   if (!system->whole[0]) PetscCall(PetscCalloc2(size, &system->whole[0], size, &system->whole[1]));
@@ -123,7 +131,9 @@ static PetscErrorCode Limit(SNESLineSearch search, Vec x, Vec step, PetscBool *c
   PetscCall(HpEquationsGet(&system->equations, step, system->whole[1]));
   const double share = system->control->limit(system->control->context, system->whole[0], system->whole[1]);
   if (!(share < 1)) return PETSC_SUCCESS;
-  *changed = PETSC_TRUE, system->limited = true, system->share = share;
+  *changed = PETSC_TRUE;
+  system->limited = true;
+  system->share = share;
   return VecScale(step, share);
 }
 
@@ -136,7 +146,8 @@ static PetscErrorCode JudgeStep(HpSystem *system, SNESConvergedReason *reason)
   PetscCall(StepLength(system, &step));
   PetscCall(SNESGetLineSearch(system->snes, &search));
   PetscCall(SNESLineSearchGetLambda(search, &share));
-  const bool whole = share >= 1 && !system->limited, known = system->lastStep > 0;
+  const bool whole = share >= 1 && !system->limited;
+  const bool known = system->lastStep > 0;
   const double ratio = known ? step / system->lastStep : 0.5;
   const double next = control->secant ? fmax(ratio, 0.2) : ratio; /* secant steps shrink unevenly */
   const double left = ratio < 0.5 ? step * next / (1 - next) : ratio < 1 ? step / (1 - ratio) / 2 : step;
@@ -175,7 +186,7 @@ static PetscErrorCode ChooseSearch(SNESLineSearch search, bool undamped)
 {
   PetscCall(SNESLineSearchSetType(search, undamped ? SEARCH_WHOLE_STEPS : SNESLINESEARCHBT));
   PetscCall(SNESLineSearchSetOrder(search, SNES_LINESEARCH_ORDER_QUADRATIC));
-  PetscCall(SNESLineSearchSetTolerances(search, 1e-3, PETSC_CURRENT, PETSC_CURRENT, PETSC_CURRENT, PETSC_CURRENT, 8));
+  PetscCall(LineSearchSetLimits(search, 1e-3, 8));
   return PETSC_SUCCESS;
 }
 
@@ -210,7 +221,7 @@ PetscErrorCode HpSystemCreate(MPI_Comm comm, const HpSpace *space, const HpForm 
   PetscCall(PetscNew(created));
   HpSystem *system = *created;
   PetscCall(HpEquationsCreate(comm, space, form, fixed, prefix, &system->equations));
-  const PetscInt size = system->equations.share.owned + system->equations.share.inner;
+  const PetscInt size = system->equations.numbering.owned + system->equations.numbering.inner;
   PetscCall(MatCreateShell(comm, size, size, PETSC_DETERMINE, PETSC_DETERMINE, system, &system->jacobian));
   PetscCall(MatShellSetOperation(system->jacobian, MATOP_MULT, (void (*)(void))Multiply));
   PetscCall(MatCreateVecs(system->jacobian, &system->x, &system->f));
@@ -240,11 +251,13 @@ SNES HpSystemSnes(const HpSystem *system)
 
 double HpSystemBytes(const HpLayout *layout, double cells, int degree)
 {
-  double inner = 0, outer = 0;
+  double inner = 0;
+  double outer = 0;
   for (int f = 0; f < layout->fieldCount; f++) {
     const double p = PetscMax(degree - layout->fields[f].lower, 1);
     const bool continuous = layout->fields[f].family == HP_CONTINUOUS;
-    inner += continuous ? (p - 1) * (p - 1) : (p + 1) * (p + 2) / 2, outer += continuous ? 4 * p : 1;
+    inner += continuous ? (p - 1) * (p - 1) : (p + 1) * (p + 2) / 2;
+    outer += continuous ? 4 * p : 1;
   }
   /* The cells' factors, those of each level of the dissection, and the vectors. */
   const double levels = fmax(log2(cells) - 3, 2);
@@ -274,18 +287,23 @@ PetscErrorCode HpSystemSolve(HpSystem *system, const HpControl *control, double 
 {
   SNESConvergedReason reason;
   *outcome = (HpOutcome){.residualNorm = INFINITY};
-  system->control = control, system->outcome = outcome, system->equations.jacobian.linearSteps = 0;
+  system->control = control;
+  system->outcome = outcome;
+  system->equations.jacobian.linearSteps = 0;
   system->refresh = !control->warm || !system->factorised;
   if (!system->configured) PetscCall(Configure(system));
   if (!system->userSearch && system->undamped != control->undamped) {
     SNESLineSearch search;
     PetscCall(SNESGetLineSearch(system->snes, &search));
-    PetscCall(ChooseSearch(search, system->undamped = control->undamped) || SNESLineSearchSetFromOptions(search));
+    PetscCall(ChooseSearch(search, system->undamped = control->undamped));
+    PetscCall(SNESLineSearchSetFromOptions(search));
   }
   PetscCall(HpEquationsPut(&system->equations, values, system->x));
   for (;;) {
     double step;
-    system->lastStep = 0, system->secants = 0, system->fresh = true;
+    system->lastStep = 0;
+    system->secants = 0;
+    system->fresh = true;
     PetscCall(SNESSolve(system->snes, NULL, system->x));
     PetscCall(SNESGetConvergedReason(system->snes, &reason));
     if (reason != SNES_DIVERGED_LINE_SEARCH && reason != SNES_DIVERGED_LOCAL_MIN) break;
@@ -296,18 +314,19 @@ PetscErrorCode HpSystemSolve(HpSystem *system, const HpControl *control, double 
     if (reason > 0 || system->fresh) break;
     system->refresh = true;
   }
-  outcome->converged = reason > 0, outcome->reason = reason > 0 ? NULL : Explain(reason, outcome->residualNorm);
+  outcome->converged = reason > 0;
+  outcome->reason = reason > 0 ? NULL : Explain(reason, outcome->residualNorm);
   outcome->linearSteps = system->equations.jacobian.linearSteps;
   return HpEquationsGet(&system->equations, system->x, values);
 }
 
 PetscErrorCode HpSystemResidual(HpSystem *system, const double values[], double residual[])
 {
-  const HpShare *share = &system->equations.share;
+  const HpNumbering *numbering = &system->equations.numbering;
   PetscCall(HpEquationsPut(&system->equations, values, system->x));
   PetscCall(HpEquationsResidual(&system->equations, system->x, system->f));
-  PetscCallMPI(
-      MPI_Allreduce(system->equations.residual, residual, (int)share->space->size, MPI_DOUBLE, MPI_SUM, share->comm));
+  PetscCallMPI(MPI_Allreduce(system->equations.residual, residual, (int)numbering->space->size, MPI_DOUBLE, MPI_SUM,
+                             numbering->comm));
   return PETSC_SUCCESS;
 }
 
@@ -319,7 +338,10 @@ PetscErrorCode HpSystemCheckJacobian(HpSystem *system, const double values[], do
   double size, error[2];
   bool failed;
   PetscCall(VecDuplicateVecs(system->x, 4, &work));
-  Vec direction = work[0], moved = work[1], slope = work[2], product = work[3];
+  Vec direction = work[0];
+  Vec moved = work[1];
+  Vec slope = work[2];
+  Vec product = work[3];
   PetscCall(HpEquationsPut(equations, values, system->x));
   PetscCall(VecSetRandom(direction, NULL));
   PetscCall(VecWAXPY(moved, h, direction, system->x));

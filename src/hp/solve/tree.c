@@ -2,11 +2,11 @@
 
 typedef struct {
   double x[2];
-  int cell; /* in the share */
+  int cell; /* among the rank's */
 } Centre;
 
 typedef struct {
-  const HpShare *share;
+  const HpNumbering *numbering;
   HpTree *tree;
   Centre *centres;
   int *position; /* of each cell of the mesh in the order so far, or -1 if it is another rank's */
@@ -35,14 +35,15 @@ static int CompareY(const void *a, const void *b)
 
 static int MeshCell(const Planner *planner, int position)
 {
-  return planner->share->cells[planner->centres[position].cell].cell;
+  return planner->numbering->cells[planner->centres[position].cell].cell;
 }
 
 /* The position of the cell beyond a side, or -1. */
 static int Neighbour(const Planner *planner, int position, int side)
 {
-  const HpMesh *mesh = planner->share->space->mesh;
-  const int cell = MeshCell(planner, position), *pair = mesh->edges[mesh->cells[cell].edge[side]].cell;
+  const HpMesh *mesh = planner->numbering->space->mesh;
+  const int cell = MeshCell(planner, position);
+  const int *pair = mesh->edges[mesh->cells[cell].edge[side]].cell;
   return pair[1] < 0 ? -1 : planner->position[pair[pair[0] == cell]];
 }
 
@@ -59,8 +60,12 @@ static double FindCut(Planner *planner, int from, int to, int direction, int *sp
       const int other = Neighbour(planner, k, side);
       if (other >= from && other < to) cut += other > k ? 1 : -1;
     }
-    const double lesser = PetscMin(k + 1 - from, to - k - 1), cost = (cut + 0.1) / (lesser * (count - lesser));
-    if (4 * lesser + 3 >= count && cost < least) least = cost, *split = k + 1;
+    const double lesser = PetscMin(k + 1 - from, to - k - 1);
+    const double cost = (cut + 0.1) / (lesser * (count - lesser));
+    if (4 * lesser + 3 >= count && cost < least) {
+      least = cost;
+      *split = k + 1;
+    }
   }
   return least;
 }
@@ -69,7 +74,8 @@ static void Dissect(Planner *planner, int from, int to)
 {
   int splits[2] = {from + 1, from + 1};
   if (to - from < 2) return;
-  const double costX = FindCut(planner, from, to, 0, &splits[0]), costY = FindCut(planner, from, to, 1, &splits[1]);
+  const double costX = FindCut(planner, from, to, 0, &splits[0]);
+  const double costY = FindCut(planner, from, to, 1, &splits[1]);
   if (costX < costY) FindCut(planner, from, to, 0, &splits[1]);
   planner->splits[planner->splitCount++] = splits[1];
   Dissect(planner, from, splits[1]);
@@ -78,12 +84,12 @@ static void Dissect(Planner *planner, int from, int to)
 
 static PetscErrorCode AddCell(Planner *planner, int position)
 {
-  const HpShare *share = planner->share;
-  const HpShareCell *cell = &share->cells[planner->centres[position].cell];
+  const HpNumbering *numbering = planner->numbering;
+  const HpCellUnknowns *cell = &numbering->cells[planner->centres[position].cell];
   HpFront *front = &planner->tree->fronts[planner->tree->count++];
   *front = (HpFront){cell->inner, cell->outer, {-1, -1}, true};
   PetscCall(PetscMalloc2(cell->inner + cell->outer + 1, &front->unknowns, cell->outer + 1, &front->places));
-  for (int n = 0; n < cell->inner; n++) front->unknowns[n] = share->touched + cell->firstInner + n;
+  for (int n = 0; n < cell->inner; n++) front->unknowns[n] = numbering->touched + cell->firstInner + n;
   return PetscArraycpy(front->unknowns + cell->inner, cell->links, cell->outer);
 }
 
@@ -97,15 +103,17 @@ static int Root(int roots[], int position)
  * Where two patches join, those of the second can go. */
 static void ReleaseConstants(Planner *planner, int from, int split, int to)
 {
-  const HpShare *share = planner->share;
+  const HpNumbering *numbering = planner->numbering;
   for (int n = 4 * from; n < 4 * split; n++) {
     const int other = Neighbour(planner, n / 4, n % 4);
     if (other < split || other >= to || Root(planner->roots, other) == Root(planner->roots, n / 4)) continue;
-    const HpShareCell *cell = &share->cells[planner->centres[Root(planner->roots, other)].cell];
+    const HpCellUnknowns *cell = &numbering->cells[planner->centres[Root(planner->roots, other)].cell];
     planner->roots[Root(planner->roots, other)] = Root(planner->roots, n / 4);
     for (const PetscInt *k = cell->links; k < cell->links + cell->outer; k++)
-      if (share->index[*k] < HpSpaceVertex(share->space, 0, 0))
-        planner->spans[*k][0] = from, planner->spans[*k][1] = to - 1;
+      if (numbering->index[*k] < HpSpaceVertex(numbering->space, 0, 0)) {
+        planner->spans[*k][0] = from;
+        planner->spans[*k][1] = to - 1;
+      }
   }
 }
 
@@ -117,7 +125,9 @@ static bool Within(const Planner *planner, PetscInt unknown, int from, int to)
 /* Merges the outer unknowns of two fronts by their rows. The children's places are into that list. */
 static int Merge(const Planner *planner, HpFront *a, HpFront *b)
 {
-  const PetscInt *row = planner->share->row, *left = a->unknowns + a->inner, *right = b->unknowns + b->inner;
+  const PetscInt *row = planner->numbering->row;
+  const PetscInt *left = a->unknowns + a->inner;
+  const PetscInt *right = b->unknowns + b->inner;
   int count = 0;
   for (int i = 0, j = 0; i < a->outer || j < b->outer; count++) {
     const PetscInt next = j == b->outer || (i < a->outer && row[left[i]] < row[right[j]]) ? left[i] : right[j];
@@ -145,7 +155,8 @@ static PetscErrorCode AddRange(Planner *planner, int from, int to)
   PetscCall(PetscMalloc2(count + 1, &front->unknowns, count - front->inner + 1, &front->places));
   for (int n = 0, inner = 0; n < count; n++) {
     const int place = Within(planner, planner->merged[n], from, to) ? inner++ : front->inner + front->outer++;
-    front->unknowns[place] = planner->merged[n], planner->merged[n] = place;
+    front->unknowns[place] = planner->merged[n];
+    planner->merged[n] = place;
   }
   for (int k = 0; k < 2; k++) {
     HpFront *child = &tree->fronts[front->children[k]];
@@ -159,41 +170,48 @@ static PetscErrorCode AddRange(Planner *planner, int from, int to)
  * the last front, or on several ranks for the KSP. */
 static PetscErrorCode FindSpans(Planner *planner)
 {
-  const HpShare *share = planner->share;
-  const HpSpace *space = share->space;
+  const HpNumbering *numbering = planner->numbering;
+  const HpSpace *space = numbering->space;
   double *local, *global;
   int ranks;
-  PetscCallMPI(MPI_Comm_size(share->comm, &ranks));
-  PetscCall(PetscCalloc2(share->touched + share->inner + 1, &local, share->owned + share->inner + 1, &global));
-  for (PetscInt k = 0; k < share->touched; k++)
-    local[k] = 1, planner->spans[k][0] = share->cellCount, planner->spans[k][1] = 0;
-  if (ranks > 1) PetscCall(HpShareCollect(share, local, global) || HpShareSpread(share, global, local));
-  for (int position = 0; position < share->cellCount; position++) {
-    const HpShareCell *cell = &share->cells[planner->centres[position].cell];
+  PetscCallMPI(MPI_Comm_size(numbering->comm, &ranks));
+  PetscCall(PetscCalloc2(numbering->touched + numbering->inner + 1, &local, numbering->owned + numbering->inner + 1,
+                         &global));
+  for (PetscInt k = 0; k < numbering->touched; k++) {
+    local[k] = 1;
+    planner->spans[k][0] = numbering->cellCount;
+    planner->spans[k][1] = 0;
+  }
+  if (ranks > 1) {
+    PetscCall(HpNumberingCollect(numbering, local, global));
+    PetscCall(HpNumberingSpread(numbering, global, local));
+  }
+  for (int position = 0; position < numbering->cellCount; position++) {
+    const HpCellUnknowns *cell = &numbering->cells[planner->centres[position].cell];
     for (const PetscInt *k = cell->links; k < cell->links + cell->outer; k++) {
-      const bool waits =
-          local[*k] > 1 || share->index[*k] < HpSpaceVertex(space, 0, 0) || share->index[*k] >= space->firstExtra;
+      const bool waits = local[*k] > 1 || numbering->index[*k] < HpSpaceVertex(space, 0, 0) ||
+                         numbering->index[*k] >= space->firstExtra;
       planner->spans[*k][0] = waits ? 0 : PetscMin(planner->spans[*k][0], position);
-      planner->spans[*k][1] = waits ? share->cellCount - (ranks == 1) : position;
+      planner->spans[*k][1] = waits ? numbering->cellCount - (ranks == 1) : position;
     }
   }
   return PetscFree2(local, global);
 }
 
-PetscErrorCode HpTreeCreate(const HpShare *share, bool nested, HpTree *tree)
+PetscErrorCode HpTreeCreate(const HpNumbering *numbering, bool nested, HpTree *tree)
 {
-  const HpMesh *mesh = share->space->mesh;
-  const int cells = share->cellCount;
-  Planner planner = {share, tree};
+  const HpMesh *mesh = numbering->space->mesh;
+  const int cells = numbering->cellCount;
+  Planner planner = {numbering, tree};
   *tree = (HpTree){0};
   PetscCall(PetscMalloc2(2 * (size_t)cells + 1, &tree->fronts, cells + 1, &tree->order));
   PetscCall(PetscCalloc6(cells + 1, &planner.centres, mesh->cellCount, &planner.position, cells + 1, &planner.splits,
-                         cells + 1, &planner.roots, share->touched + 1, &planner.spans, share->touched + 1,
+                         cells + 1, &planner.roots, numbering->touched + 1, &planner.spans, numbering->touched + 1,
                          &planner.merged));
   for (int c = 0; c < mesh->cellCount; c++) planner.position[c] = -1;
   for (int k = 0; k < cells; k++) {
-    const int *vertex = mesh->cells[share->cells[k].cell].vertex;
-    planner.centres[k].cell = planner.roots[k] = planner.position[share->cells[k].cell] = k;
+    const int *vertex = mesh->cells[numbering->cells[k].cell].vertex;
+    planner.centres[k].cell = planner.roots[k] = planner.position[numbering->cells[k].cell] = k;
     for (int n = 0; n < 8; n++) planner.centres[k].x[n % 2] += mesh->vertices[vertex[n / 2]][n % 2];
   }
   if (nested) {

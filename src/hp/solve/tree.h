@@ -5,7 +5,7 @@
  * fronts of nested dissection. */
 #pragma once
 
-#include "hp/solve/share.h"
+#include "hp/solve/numbering.h"
 
 typedef struct {
   int inner, outer;
@@ -18,9 +18,9 @@ typedef struct {
 typedef struct {
   int count;
   HpFront *fronts; /* each directly after those that it is made from */
-  int *order;      /* the share's cells, as their fronts come */
+  int *order;      /* the rank's cells, as their fronts come */
 } HpTree;
 
 /* Collective. Unless `nested`, there are only the cells' fronts. */
-PetscErrorCode HpTreeCreate(const HpShare *share, bool nested, HpTree *tree);
+PetscErrorCode HpTreeCreate(const HpNumbering *numbering, bool nested, HpTree *tree);
 PetscErrorCode HpTreeDestroy(HpTree *tree);

@@ -1,4 +1,4 @@
-#include "incompressible/problem.h"
+#include "incompressible/settings.h"
 
 static PetscErrorCode ReadVector(const Problem *problem, const char *key, int count, Formula *components[])
 {
@@ -38,7 +38,8 @@ static PetscErrorCode ReadBuoyancy(Problem *problem)
   const Case *settings = problem->settings;
   Physics *physics = &problem->physics;
   if (!CaseHas(settings, "gravity")) return PETSC_SUCCESS;
-  const double *gravity = CaseItems(settings, "gravity").reals, expansion = CaseReal(settings, "fluid.expansion");
+  const double *gravity = CaseItems(settings, "gravity").reals;
+  const double expansion = CaseReal(settings, "fluid.expansion");
   if (gravity[0] == 0 && gravity[1] == 0) return PETSC_SUCCESS;
   InputCheck(!isnan(expansion), "%s: acts only through buoyancy, which needs fluid.expansion",
              CaseWhere(settings, "gravity"));
@@ -75,8 +76,10 @@ PetscErrorCode ProblemRead(MPI_Comm comm, const Case *settings, Problem *problem
 {
   Physics *physics = &problem->physics;
   *problem = (Problem){comm, settings};
-  physics->model = (Model)CaseChoice(settings, "model"), physics->radial = CaseChoice(settings, "geometry") == 1;
-  physics->upwind = CaseReal(settings, "upwind"), physics->momentum.density = CaseReal(settings, "fluid.density");
+  physics->model = (Model)CaseChoice(settings, "model");
+  physics->radial = CaseChoice(settings, "geometry") == 1;
+  physics->upwind = CaseReal(settings, "upwind");
+  physics->momentum.density = CaseReal(settings, "fluid.density");
   InputCheck(!physics->radial || physics->model != MODEL_BURGERS, "%s: Burgers' equation is in x alone",
              CaseWhere(settings, "geometry"));
   InputCheck(physics->upwind == 0 || physics->momentum.density > 0, "%s: needs a density above 0",
@@ -88,12 +91,13 @@ PetscErrorCode ProblemRead(MPI_Comm comm, const Case *settings, Problem *problem
   PetscCall(BoundariesRead(problem));
   PetscCall(DomainRefine(problem));
   PetscCall(BoundariesBind(problem));
-  return ProblemSurvey(problem);
+  return ProblemSetScales(problem);
 }
 
 PetscErrorCode ProblemDestroy(Problem *problem)
 {
   for (int b = 0; b < problem->boundaryCount; b++) PetscCall(PetscFree(problem->boundaries[b].edges));
-  PetscCall(PetscFree(problem->boundaries) || PetscFree(problem->conditions));
+  PetscCall(PetscFree(problem->boundaries));
+  PetscCall(PetscFree(problem->conditions));
   return HpMeshDestroy(&problem->mesh);
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "hp/solve/system.h"
-#include "incompressible/problem.h"
+#include "incompressible/settings.h"
 
 typedef struct {
   const Problem *problem;
@@ -12,19 +12,19 @@ typedef struct {
   double *data;    /* the values of the fixed coefficients */
   double dilation; /* in a closed domain, the fitted data's net outflow per volume, which div u must equal */
   HpSystem *system;
-} Level;
+} Discrete;
 
 /* Collective. Cell c gets the lesser of degrees[c] and `cap`. Destroy it after an error too. */
-PetscErrorCode LevelCreate(const Problem *problem, const int degrees[], int cap, Level *level);
+PetscErrorCode DiscreteCreate(const Problem *problem, const int degrees[], int cap, Discrete *discrete);
 /* The same without the system. Local. */
-PetscErrorCode LevelFit(const Problem *problem, const int degrees[], int cap, Level *level);
-PetscErrorCode LevelDestroy(Level *level);
+PetscErrorCode DiscreteFit(const Problem *problem, const int degrees[], int cap, Discrete *discrete);
+PetscErrorCode DiscreteDestroy(Discrete *discrete);
 /* Puts the boundary data into a solution. */
-void LevelImpose(const Level *level, double values[]);
+void DiscreteImpose(const Discrete *discrete, double values[]);
 
 /* form.c */
-HpForm LevelForm(Level *level);
+HpForm DiscreteForm(Discrete *discrete);
 /* Gauss points each way in a cell of this degree. */
-int LevelPoints(const Level *level, int degree);
+int DiscretePoints(const Discrete *discrete, int degree);
 /* The fields and the data at point q of a cell or a boundary side. */
-void LevelPoint(const Level *level, const HpPatch *patch, int q, Point *point);
+void DiscretePoint(const Discrete *discrete, const HpPatch *patch, int q, Point *point);

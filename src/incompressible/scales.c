@@ -1,5 +1,5 @@
 /* One look at all the data before solving: are they finite, can the problem have a solution, how large will it be? */
-#include "incompressible/problem.h"
+#include "incompressible/settings.h"
 
 typedef struct {
   double least, most;
@@ -11,11 +11,12 @@ typedef struct {
   double speed, force, source, heatFlux; /* the greatest of each */
   double inflow, outflow, sliding;       /* integrals of the given velocity: inwards, outwards, and of its size */
   bool anchored;                         /* something sets the level of the temperature */
-} Survey;
+} Extremes;
 
 static void Widen(Range *range, double value)
 {
-  range->least = fmin(range->least, value), range->most = fmax(range->most, value);
+  range->least = fmin(range->least, value);
+  range->most = fmax(range->most, value);
 }
 
 static double Width(Range range)
@@ -24,14 +25,14 @@ static double Width(Range range)
 }
 
 /* Evaluates a vector, and raises *most to its size. */
-static PetscErrorCode SurveyVector(Formula *const formulas[2], const double x[3], double vector[2], double *most)
+static PetscErrorCode InspectVector(Formula *const formulas[2], const double x[3], double vector[2], double *most)
 {
   for (int d = 0; d < 2; d++) PetscCall(FormulaValue(formulas[d], x, 0, &vector[d]));
   *most = fmax(*most, hypot(vector[0], vector[1]));
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode SurveyCell(const Problem *problem, int cell, Survey *survey)
+static PetscErrorCode InspectCell(const Problem *problem, int cell, Extremes *extremes)
 {
   const bool data = problem->force[0] || problem->source || problem->carrier[0];
   const HpLine *gauss = HpLineGauss(data ? 6 : problem->mesh->order + 1);
@@ -42,26 +43,30 @@ static PetscErrorCode SurveyCell(const Problem *problem, int cell, Survey *surve
       const double area = gauss->weight[i] * gauss->weight[j] *
                           (at.jacobian[0][0] * at.jacobian[1][1] - at.jacobian[0][1] * at.jacobian[1][0]);
       double vector[2];
-      survey->area += area, survey->volume += problem->physics.radial ? area * x[1] : area;
-      PetscCall(SurveyVector(problem->force, x, vector, &survey->force));
-      PetscCall(SurveyVector(problem->carrier, x, vector, &survey->speed));
-      PetscCall(SurveyVector((Formula *[]){problem->source, NULL}, x, vector, &survey->source));
+      extremes->area += area;
+      extremes->volume += problem->physics.radial ? area * x[1] : area;
+      PetscCall(InspectVector(problem->force, x, vector, &extremes->force));
+      PetscCall(InspectVector(problem->carrier, x, vector, &extremes->speed));
+      PetscCall(InspectVector((Formula *[]){problem->source, NULL}, x, vector, &extremes->source));
     }
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode SurveyHeat(const Boundary *heat, const double x[3], Survey *survey)
+static PetscErrorCode InspectHeat(const Boundary *heat, const double x[3], Extremes *extremes)
 {
   double temperature, coefficient, flux;
   PetscCall(FormulaValue(heat->temperature ? heat->temperature : heat->ambient, x, 0, &temperature));
   PetscCall(FormulaValue(heat->coefficient, x, 0, &coefficient));
   PetscCall(FormulaValue(heat->heatFlux, x, 0, &flux));
-  if (heat->temperature || coefficient > 0) Widen(&survey->temperature, temperature), survey->anchored = true;
-  survey->heatFlux = fmax(survey->heatFlux, fabs(flux));
+  if (heat->temperature || coefficient > 0) {
+    Widen(&extremes->temperature, temperature);
+    extremes->anchored = true;
+  }
+  extremes->heatFlux = fmax(extremes->heatFlux, fabs(flux));
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode SurveyEdge(const Problem *problem, int index, Survey *survey)
+static PetscErrorCode InspectEdge(const Problem *problem, int index, Extremes *extremes)
 {
   const HpLine *gauss = HpLineGauss(HP_MAX_POINTS);
   const HpEdge *edge = &problem->mesh->edges[index];
@@ -71,18 +76,22 @@ static PetscErrorCode SurveyEdge(const Problem *problem, int index, Survey *surv
     double reference[2], u[2], pressure;
     HpSidePoint(side, gauss->position[q], reference);
     const HpPlace at = HpMeshPlace(problem->mesh, edge->cell[0], reference);
-    const double x[3] = {at.x[0], at.x[1], 0}, dx = at.jacobian[0][side % 2], dy = at.jacobian[1][side % 2];
+    const double x[3] = {at.x[0], at.x[1], 0};
+    const double dx = at.jacobian[0][side % 2];
+    const double dy = at.jacobian[1][side % 2];
     const double weight = gauss->weight[q] * (problem->physics.radial ? 2 * PETSC_PI * x[1] : 1);
-    survey->perimeter += gauss->weight[q] * hypot(dx, dy);
-    Widen(&survey->x[0], x[0]), Widen(&survey->x[1], x[1]);
-    if (condition->heat) PetscCall(SurveyHeat(condition->heat, x, survey));
+    extremes->perimeter += gauss->weight[q] * hypot(dx, dy);
+    Widen(&extremes->x[0], x[0]);
+    Widen(&extremes->x[1], x[1]);
+    if (condition->heat) PetscCall(InspectHeat(condition->heat, x, extremes));
     if (!condition->flow) continue;
     PetscCall(FormulaValue(condition->flow->pressure, x, 0, &pressure));
-    if (condition->flow->flow == FLOW_OPEN) Widen(&survey->pressure, pressure);
-    PetscCall(SurveyVector(condition->flow->velocity, x, u, &survey->speed));
+    if (condition->flow->flow == FLOW_OPEN) Widen(&extremes->pressure, pressure);
+    PetscCall(InspectVector(condition->flow->velocity, x, u, &extremes->speed));
     const double outward = weight * (side < 2 ? 1 : -1) * (u[0] * dy - u[1] * dx);
-    survey->inflow += fmax(-outward, 0), survey->outflow += fmax(outward, 0);
-    survey->sliding += weight * hypot(dx, dy) * hypot(u[0], u[1]);
+    extremes->inflow += fmax(-outward, 0);
+    extremes->outflow += fmax(outward, 0);
+    extremes->sliding += weight * hypot(dx, dy) * hypot(u[0], u[1]);
   }
   return PETSC_SUCCESS;
 }
@@ -90,7 +99,8 @@ static PetscErrorCode SurveyEdge(const Problem *problem, int index, Survey *surv
 /* The shear rate at which the fluid bears a stress. */
 static double RateAt(ViscosityLaw law, double stress)
 {
-  double low = -200, high = 200; /* logarithms */
+  double low = -200;
+  double high = 200; /* logarithms */
   if (!(stress > 0)) return 0;
   if (isnan(law.cutoff)) law.cutoff = 0;
   for (int step = 0; step < 40; step++) {
@@ -107,33 +117,35 @@ static double DrivenSpeed(const Momentum *momentum, double drop, double distance
   return momentum->density > 0 ? fmin(viscous, sqrt(drop / momentum->density)) : viscous;
 }
 
-static void SetHeatScales(const Survey *survey, Physics *physics, Scales *scales)
+static void SetHeatScales(const Extremes *extremes, Physics *physics, Scales *scales)
 {
-  const double length = scales->length, conductance = physics->conductivity / length;
-  const double heating = (survey->heatFlux + survey->source * length / 4) /
-                         sqrt(conductance * (conductance + physics->capacity * survey->speed));
-  scales->temperature = (survey->temperature.least + survey->temperature.most) / 2;
+  const double length = scales->length;
+  const double conductance = physics->conductivity / length;
+  const double heating = (extremes->heatFlux + extremes->source * length / 4) /
+                         sqrt(conductance * (conductance + physics->capacity * extremes->speed));
+  scales->temperature = (extremes->temperature.least + extremes->temperature.most) / 2;
   if (isnan(physics->referenceTemperature)) physics->referenceTemperature = scales->temperature;
-  scales->warmth = fmax(Width(survey->temperature), heating);
-  if (isfinite(survey->pressure.least) && hypot(physics->buoyancy[0], physics->buoyancy[1]) > 0)
+  scales->warmth = fmax(Width(extremes->temperature), heating);
+  if (isfinite(extremes->pressure.least) && hypot(physics->buoyancy[0], physics->buoyancy[1]) > 0)
     scales->warmth = fmax(scales->warmth, fabs(scales->temperature - physics->referenceTemperature));
   if (!(scales->warmth > 0)) scales->warmth = scales->temperature != 0 ? 1e-3 * fabs(scales->temperature) : 1;
 }
 
-static void SetFlowScales(const Survey *survey, Physics *physics, Scales *scales)
+static void SetFlowScales(const Extremes *extremes, Physics *physics, Scales *scales)
 {
   Momentum *momentum = &physics->momentum;
-  const double length = scales->length, extent = fmax(Width(survey->x[0]), Width(survey->x[1]));
+  const double length = scales->length;
+  const double extent = fmax(Width(extremes->x[0]), Width(extremes->x[1]));
   const double lift = hypot(physics->buoyancy[0], physics->buoyancy[1]) * scales->warmth;
-  scales->speed = fmax(survey->speed, fmax(DrivenSpeed(momentum, Width(survey->pressure), extent, length),
-                                           DrivenSpeed(momentum, (survey->force + lift) * length, length, length)));
+  scales->speed = fmax(extremes->speed, fmax(DrivenSpeed(momentum, Width(extremes->pressure), extent, length),
+                                             DrivenSpeed(momentum, (extremes->force + lift) * length, length, length)));
   const bool still = !(scales->speed > 0);
   if (still) scales->speed = length;
   const double rate = scales->speed / length;
   if (isnan(momentum->viscosity.cutoff)) momentum->viscosity.cutoff = VISCOSITY_CUTOFF * rate;
   scales->viscosity = ViscosityAt(&momentum->viscosity, rate * rate).value;
   scales->stress = momentum->density * scales->speed * scales->speed + scales->viscosity * rate;
-  scales->datum = isfinite(survey->pressure.least) ? survey->pressure.least : 0;
+  scales->datum = isfinite(extremes->pressure.least) ? extremes->pressure.least : 0;
   scales->reynolds = still ? 0 : momentum->density * scales->speed * length / scales->viscosity;
   if (lift > 0) {
     const double peclet = physics->capacity * scales->speed * length / physics->conductivity;
@@ -145,30 +157,30 @@ static void SetFlowScales(const Survey *survey, Physics *physics, Scales *scales
 }
 
 /* With no inflow given and no buoyancy, the fluid must enter by an opening: the one with the highest pressure. */
-static void ChooseBackflow(Problem *problem, const Survey *survey)
+static void ChooseBackflow(Problem *problem, const Extremes *extremes)
 {
   const bool buoyant = problem->physics.buoyancy[0] != 0 || problem->physics.buoyancy[1] != 0;
-  const bool drawn = survey->inflow <= survey->outflow + 1e-6 * survey->sliding && !buoyant;
-  const double middle = (survey->pressure.least + survey->pressure.most) / 2;
+  const bool drawn = extremes->inflow <= extremes->outflow + 1e-6 * extremes->sliding && !buoyant;
+  const double middle = (extremes->pressure.least + extremes->pressure.most) / 2;
   int openings = 0;
   for (int b = 0; b < problem->boundaryCount; b++) openings += problem->boundaries[b].flow == FLOW_OPEN;
   for (Boundary *boundary = problem->boundaries; boundary < problem->boundaries + problem->boundaryCount; boundary++) {
     double x[3], tangent[2];
     if (boundary->flow != FLOW_OPEN || boundary->backflow != BACKFLOW_AUTO) continue;
     BoundaryPoint(problem->mesh, problem->mesh->parts[boundary->part].edges[0], 0, x, tangent);
-    const bool inlet = drawn && (openings > 1 || survey->outflow > 1e-6 * survey->sliding) &&
+    const bool inlet = drawn && (openings > 1 || extremes->outflow > 1e-6 * extremes->sliding) &&
                        FormulaEvaluate(boundary->pressure, x, 0) >= middle;
     boundary->backflow = inlet ? BACKFLOW_FREE : BACKFLOW_DAMPED;
   }
 }
 
-static PetscErrorCode CheckSolvable(const Problem *problem, const Survey *survey)
+static PetscErrorCode CheckSolvable(const Problem *problem, const Extremes *extremes)
 {
   const char *where = CaseWhere(problem->settings, "boundaries");
   bool held = false;
   for (int b = 0; b < problem->boundaryCount; b++)
     held |= problem->boundaries[b].flow == FLOW_WALL || problem->boundaries[b].flow == FLOW_VELOCITY;
-  InputCheck(survey->anchored || PhysicsHeatField(&problem->physics) < 0,
+  InputCheck(extremes->anchored || PhysicsHeatField(&problem->physics) < 0,
              "%s: nothing sets the level of the temperature; give some boundary a temperature or heat_transfer", where);
   InputCheck(problem->mesh->cellCount > 1 || !problem->closed || !PhysicsFlows(&problem->physics) ||
                  problem->physics.momentum.pressureless,
@@ -176,27 +188,28 @@ static PetscErrorCode CheckSolvable(const Problem *problem, const Survey *survey
              CaseWhere(problem->settings, "mesh"));
   InputCheck(held || problem->physics.model != MODEL_BURGERS, "%s: some boundary must give the velocity", where);
   InputCheck(!PhysicsFlows(&problem->physics) || !problem->closed ||
-                 fabs(survey->inflow - survey->outflow) <= 1e-4 * survey->inflow + 1e-9 * survey->sliding,
+                 fabs(extremes->inflow - extremes->outflow) <= 1e-4 * extremes->inflow + 1e-9 * extremes->sliding,
              "%s: the domain is closed, but its inflow of %.6g and outflow of %.6g do not balance; correct the "
              "velocities, or make one boundary `type: outflow`",
-             where, survey->inflow, survey->outflow);
+             where, extremes->inflow, extremes->outflow);
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode ProblemSurvey(Problem *problem)
+PetscErrorCode ProblemSetScales(Problem *problem)
 {
   const Range empty = {INFINITY, -INFINITY};
   const HpMesh *mesh = problem->mesh;
-  Survey survey = {.x = {empty, empty}, .temperature = empty, .pressure = empty};
+  Extremes extremes = {.x = {empty, empty}, .temperature = empty, .pressure = empty};
   Scales *scales = &problem->scales;
-  for (int c = 0; c < mesh->cellCount; c++) PetscCall(SurveyCell(problem, c, &survey));
+  for (int c = 0; c < mesh->cellCount; c++) PetscCall(InspectCell(problem, c, &extremes));
   for (int e = 0; e < mesh->edgeCount; e++)
-    if (mesh->edges[e].cell[1] < 0) PetscCall(SurveyEdge(problem, e, &survey));
-  PetscCall(CheckSolvable(problem, &survey));
-  scales->length = problem->layout.lineal ? Width(survey.x[0]) : 4 * survey.area / survey.perimeter;
-  scales->volume = survey.volume, scales->speed = survey.speed;
-  if (PhysicsHeatField(&problem->physics) >= 0) SetHeatScales(&survey, &problem->physics, scales);
-  if (PhysicsVelocities(&problem->physics)) SetFlowScales(&survey, &problem->physics, scales);
-  ChooseBackflow(problem, &survey);
+    if (mesh->edges[e].cell[1] < 0) PetscCall(InspectEdge(problem, e, &extremes));
+  PetscCall(CheckSolvable(problem, &extremes));
+  scales->length = problem->layout.lineal ? Width(extremes.x[0]) : 4 * extremes.area / extremes.perimeter;
+  scales->volume = extremes.volume;
+  scales->speed = extremes.speed;
+  if (PhysicsHeatField(&problem->physics) >= 0) SetHeatScales(&extremes, &problem->physics, scales);
+  if (PhysicsVelocities(&problem->physics)) SetFlowScales(&extremes, &problem->physics, scales);
+  ChooseBackflow(problem, &extremes);
   return PETSC_SUCCESS;
 }

@@ -2,8 +2,10 @@
 #pragma once
 
 #include "incompressible/physics.h"
+#include "output/summary.h"
 
 extern const Key incompressibleKeys[];
+extern const Result incompressibleResults[];
 
 /* In the order in which they win at a corner. */
 typedef enum { FLOW_NONE, FLOW_WALL, FLOW_SLIP, FLOW_VELOCITY, FLOW_OPEN } FlowCondition;
@@ -83,5 +85,5 @@ double BoundaryTurn(const HpMesh *mesh, int before, int after);
 /* Whether the data set this field on the edge. */
 bool BoundaryFixes(const Problem *problem, int edge, int field);
 
-/* survey.c: checks the data everywhere, and sets the scales and the defaults that depend on them. */
-PetscErrorCode ProblemSurvey(Problem *problem);
+/* scales.c: checks the data everywhere, and sets the scales and the defaults that depend on them. */
+PetscErrorCode ProblemSetScales(Problem *problem);
