@@ -68,6 +68,7 @@ static PetscErrorCode Plan(Run *run, Incompressible **created)
     solver->adapt.maxDegree = (int)CaseInt(run->settings, "adapt.max_degree");
   }
   solver->progression = (Progression){.indicator = NAN, .change = NAN};
+  PetscCall(HpOptionsCheck(NULL));
   PetscCall(ProblemRead(run->comm, run->settings, &solver->problem));
   PetscCall(DomainDegrees(&solver->problem, &solver->degrees));
   const int dimension = solver->problem.layout.lineal && !CaseHas(run->settings, "mesh.y") ? 1 : 2;

@@ -196,7 +196,9 @@ static PetscErrorCode Attempt(Incompressible *solver, int cap, double remaining,
 static PetscErrorCode GiveUp(Incompressible *solver, const HpOutcome *outcome)
 {
   const Progression *progression = &solver->progression;
-  if (solver->adaptive && progression->rounds < ENRICHMENTS) return IncompressibleEnrichAll(solver);
+  if (solver->adaptive && !outcome->solverAtFault && progression->rounds < ENRICHMENTS)
+    return IncompressibleEnrichAll(solver);
+  SolveCheck(!outcome->solverAtFault, "the solve did not converge: %s", outcome->reason);
   SolveCheck(progression->phase != PHASE_REST, "the solve did not converge from rest: %s", outcome->reason);
   SolveCheck(progression->phase != PHASE_WARM, "the solve did not converge from the earlier solution: %s",
              outcome->reason);

@@ -1,10 +1,13 @@
 """What the tests of runnel-incompressible share."""
+import subprocess
+
 import numpy as np
 import yaml
 
-from support.runs import CASES
+from support.runs import CASES, ROOT
 
 SOLVER = "incompressible"
+SMALL = ROOT / "tests/data/lid.yaml"
 BOTELLA_PEYRET = np.array([-0.3885698, 0.3769447, -0.5270771])
 
 
@@ -18,6 +21,16 @@ def shipped(name, **changes):
 
 def scan(key, values):
     return "-scan_key", key, "-scan_values", ",".join(map(str, values))
+
+
+def numbers(entry):
+    if isinstance(entry, (dict, list)):
+        return [x for item in (entry.values() if isinstance(entry, dict) else entry) for x in numbers(item)]
+    return [] if entry is None else [entry]
+
+
+def spot(result):
+    return numbers(result.summary["probes"])
 
 
 def peak(values):
@@ -37,6 +50,11 @@ def cavity_error(result):
 
 def zeros(result, boundary):
     return [x for x, _ in result.summary["boundaries"][boundary]["shear_zeros"]]
+
+
+def gmsh(geometry, path, *options):
+    subprocess.run([str(word) for word in ("gmsh", geometry, "-o", path, *options)], check=True, capture_output=True)
+    return path
 
 
 def grid_mesh(nx, ny, place):

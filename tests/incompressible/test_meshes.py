@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from incompressible.cases import SOLVER, grid_mesh
+from incompressible.cases import SOLVER, gmsh, grid_mesh
 from support.runs import ROOT
 
 MESHES = ROOT / "tests/data/meshes"
@@ -123,3 +123,9 @@ def test_a_big_endian_file(run, tmp_path):
     (tmp_path / "m.msh").write_bytes(b"$MeshFormat\n2.2 1 8\n\0\0\0\1\n$EndMeshFormat\n$Nodes\n4\n" + nodes
                                      + b"\n$EndNodes\n$Elements\n3\n" + elements + b"\n$EndElements\n")
     assert run(SOLVER, plate("m.msh")).summary["boundaries"]["2"]["heat_flow"] == approx(3)
+
+
+@pytest.mark.parametrize("options", ["-format msh22", "-format msh22 -bin", "-format msh41"])
+def test_nodes_saved_with_their_parameters(run, tmp_path, options):
+    path = gmsh(MESHES / "sector.geo", tmp_path / "m.msh", "-2", "-order", 4, "-save_parametric", *options.split())
+    assert heat(run, path) == approx(HEAT, rel=1e-6)

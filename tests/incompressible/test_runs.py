@@ -7,22 +7,11 @@ import pytest
 import vtk
 from pytest import approx
 
-from incompressible.cases import SOLVER, cavity_error, extrema, grid_mesh, scan, shipped
+from incompressible.cases import SMALL, SOLVER, cavity_error, extrema, grid_mesh, numbers, scan, shipped, spot
 from support.runs import CASES, ROOT
 
-SMALL = ROOT / "tests/data/lid.yaml"
 V1 = ROOT / "tests/data/v1/incompressible"
 WALL = {"type": "wall"}
-
-
-def numbers(entry):
-    if isinstance(entry, (dict, list)):
-        return [x for item in (entry.values() if isinstance(entry, dict) else entry) for x in numbers(item)]
-    return [] if entry is None else [entry]
-
-
-def spot(result):
-    return numbers(result.summary["probes"])
 
 
 @pytest.mark.parametrize("case, options", [
@@ -37,17 +26,6 @@ def test_the_answer_is_the_same_on_any_ranks(run, case, options):
         assert numbers(other.summary["boundaries"]) == approx(numbers(one.summary["boundaries"]), rel=1e-7, abs=1e-9)
         for name, values in meshio.read(other.frames[0][1]).point_data.items():
             assert np.abs(values - fields[name]).max() <= 1e-7 * np.abs(fields[name]).max(), name
-
-
-@pytest.mark.parametrize("options, ranks", [
-    ("-linearisation picard", 1), ("-snes_linesearch_type cp", 1), ("-snes_rtol 1e-11", 1), ("-pc_type lu", 1),
-    ("-pc_type lu", 2), ("-continuation false", 1),
-    ("-ksp_type fgmres -ksp_rtol 1e-8 -pc_type fieldsplit -pc_fieldsplit_type schur -fieldsplit_velocity_pc_type lu "
-     "-fieldsplit_pressure_pc_type none", 1)])
-def test_other_solvers_reach_the_same_answer(run, options, ranks):
-    result = run(SOLVER, SMALL, "-fluid_viscosity", 0.01, *options.split(), ranks=ranks)
-    assert spot(result) == approx(spot(run(SOLVER, SMALL, "-fluid_viscosity", 0.01)), abs=1e-8)
-    assert not result.summary["warnings"]
 
 
 def test_the_iterative_preset(run):

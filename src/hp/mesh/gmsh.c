@@ -221,7 +221,16 @@ static PetscErrorCode ReadPosition(Reader *reader, size_t node)
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode ReadOldNodes(Reader *reader)
+/* After its position, a parametric node has its entity's dimension and tag, and its place on a curve or surface. */
+static PetscErrorCode SkipParameters(Reader *reader)
+{
+  int64_t entity[2];
+  double parameters[2];
+  PetscCall(ReadWholes(reader, AS_INT, 2, entity));
+  return ReadReals(reader, entity[0] == 1 || entity[0] == 2 ? (int)entity[0] : 0, parameters);
+}
+
+static PetscErrorCode ReadOldNodes(Reader *reader, bool parametric)
 {
   int64_t count;
   PetscCall(ReadWhole(reader, AS_TEXT, &count));
@@ -229,6 +238,7 @@ static PetscErrorCode ReadOldNodes(Reader *reader)
   for (int64_t k = 0; k < count; k++) {
     PetscCall(ReadNodeTag(reader, AS_INT));
     PetscCall(ReadPosition(reader, reader->import.nodeCount - 1));
+    if (parametric) PetscCall(SkipParameters(reader));
   }
   return PETSC_SUCCESS;
 }
@@ -345,7 +355,8 @@ static PetscErrorCode ReadSection(Reader *reader, bool binary)
   if (strcmp(name, "MeshFormat") == 0 && !reader->sizeBytes) PetscCall(ReadFormat(reader, binary));
   else if (strcmp(name, "PhysicalNames") == 0) PetscCall(ReadNames(reader));
   else if (strcmp(name, "Entities") == 0) PetscCall(ReadEntities(reader));
-  else if (strcmp(name, "Nodes") == 0) PetscCall(reader->modern ? ReadNodes(reader) : ReadOldNodes(reader));
+  else if (strcmp(name, "Nodes") == 0) PetscCall(reader->modern ? ReadNodes(reader) : ReadOldNodes(reader, false));
+  else if (strcmp(name, "ParametricNodes") == 0 && !reader->modern) PetscCall(ReadOldNodes(reader, true));
   else if (strcmp(name, "Elements") == 0) PetscCall(reader->modern ? ReadElements(reader) : ReadOldElements(reader));
   else {
     const char *found = memmem(reader->at, reader->end - reader->at, ending, length);

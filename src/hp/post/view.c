@@ -38,9 +38,9 @@ static PetscErrorCode WriteProbe(Folder *folder, HpSampler *sampler, const HpOut
   double *table, position[3], out[HP_MAX_OUTPUTS] = {0};
   for (int f = 0, next = 0; f < output->count; next += output->fields[f++].components)
     if (output->fields[f].components == 1) {
-names[columns] = output->fields[f].name;
-places[columns++] = next;
-}
+      names[columns] = output->fields[f].name;
+      places[columns++] = next;
+    }
   PetscCall(PetscMalloc1((size_t)probe->points * columns, &table));
   for (PetscInt i = 0; i < probe->points && folder->rank == 0; i++) {
     ProbePoint(probe, i, position);
@@ -69,16 +69,16 @@ void HpBounds(const HpSpace *space, const double values[], double lower[2], doub
   const HpMesh *mesh = space->mesh;
   const HpLine *line = HpLineUniform(mesh->order > 1 || space->layout.extras.move ? 17 : 2);
   lower[0] = lower[1] = INFINITY;
-upper[0] = upper[1] = -INFINITY;
+  upper[0] = upper[1] = -INFINITY;
   for (const HpEdge *edge = mesh->edges; edge < mesh->edges + mesh->edgeCount; edge++)
     for (int q = 0; q < line->count && edge->cell[1] < 0; q++) {
       double reference[2];
       HpSidePoint(edge->side[0], line->position[q], reference);
       const HpPlace place = HpSpacePlace(space, values, edge->cell[0], reference);
       for (int d = 0; d < 2; d++) {
-lower[d] = fmin(lower[d], place.x[d]);
-upper[d] = fmax(upper[d], place.x[d]);
-}
+        lower[d] = fmin(lower[d], place.x[d]);
+        upper[d] = fmax(upper[d], place.x[d]);
+      }
     }
 }
 
@@ -86,16 +86,16 @@ upper[d] = fmax(upper[d], place.x[d]);
 static const HpLine *Lattice(HpPatch *patch, const Map *map)
 {
   const double pieces = 300;
-const double width = fmax(map->upper[0] - map->lower[0], map->upper[1] - map->lower[1]);
+  const double width = fmax(map->upper[0] - map->lower[0], map->upper[1] - map->lower[1]);
   double extent = 0;
   HpPatchOnCell(patch, HpLineUniform(3), HpLineUniform(3));
   for (int d = 0; d < 2; d++) {
     double least = INFINITY;
-double most = -INFINITY;
+    double most = -INFINITY;
     for (int q = 0; q < patch->count; q++) {
-least = fmin(least, patch->x[d][q]);
-most = fmax(most, patch->x[d][q]);
-}
+      least = fmin(least, patch->x[d][q]);
+      most = fmax(most, patch->x[d][q]);
+    }
     if (most + 0.2 * (most - least) < map->lower[d] || least - 0.2 * (most - least) > map->upper[d]) return NULL;
     extent = fmax(extent, most - least);
   }
@@ -105,14 +105,14 @@ most = fmax(most, patch->x[d][q]);
 static void PaintCell(Report *report, const HpPatch *patch, const HpOutput *output, const HpPicture *picture)
 {
   const int m = patch->line[0]->count;
-const int offsets[4] = {0, 1, m + 1, m};
+  const int offsets[4] = {0, 1, m + 1, m};
   double colours[HP_PATCH_POINTS] = {0};
-double contours[HP_PATCH_POINTS] = {0};
-double out[HP_MAX_OUTPUTS] = {0};
+  double contours[HP_PATCH_POINTS] = {0};
+  double out[HP_MAX_OUTPUTS] = {0};
   for (int q = 0; q < patch->count; q++) {
     output->sample(output->context, patch, q, out);
     colours[q] = out[picture->colour];
-contours[q] = out[picture->contour];
+    contours[q] = out[picture->contour];
   }
   for (int q = 0; q + m < patch->count; q++) {
     const bool rim[4] = {q < m, q % m == m - 2, q / m == m - 2, q % m == 0};
@@ -121,9 +121,9 @@ contours[q] = out[picture->contour];
     for (int k = 0; k < 4; k++) {
       const int n = q + offsets[k];
       corners[k][0] = patch->x[0][n];
-corners[k][1] = patch->x[1][n];
-values[k] = colours[n];
-second[k] = contours[n];
+      corners[k][1] = patch->x[1][n];
+      values[k] = colours[n];
+      second[k] = contours[n];
     }
     ReportQuad(report, corners, values, picture->map.contours ? second : NULL);
     for (int k = 0; k < 4 && picture->mesh; k++)

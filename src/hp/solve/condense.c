@@ -2,6 +2,8 @@
  * A_io. The matrices are row-major, so LAPACK sees the transposes: A_ii^T = P L U, and so P^T A_ii^-1 = L^-T U^-T. */
 #include "hp/solve/condense.h"
 
+#include "base/event.h"
+#include "hp/solve/options.h"
 #include <sys/mman.h>
 
 typedef struct HpFactors {
@@ -38,7 +40,7 @@ PetscErrorCode HpCondensedCreate(const HpNumbering *numbering, const char *prefi
   size_t largest = 0;
   bool tuned;
   *condensed = (HpCondensed){.numbering = numbering};
-  PetscCall(HpSchurIsTuned(prefix, &tuned));
+  PetscCall(HpOptionsStartWith(prefix, "ksp_|pc_|mat_", &tuned));
   PetscCall(HpTreeCreate(numbering, !tuned, &condensed->tree));
   for (const HpFront *front = tree->fronts; front < tree->fronts + tree->count; front++) {
     const int total = front->inner + front->outer;
@@ -63,7 +65,7 @@ PetscErrorCode HpCondensedCreate(const HpNumbering *numbering, const char *prefi
     size += i * (i + 2 * o);
     inner += i;
   }
-  return HpSchurCreate(numbering, tree, prefix, &condensed->schur);
+  return HpSchurCreate(numbering, tree, prefix, tuned, &condensed->schur);
 }
 
 PetscErrorCode HpCondensedDestroy(HpCondensed *condensed)
@@ -224,14 +226,18 @@ PetscErrorCode HpCondensedSolve(HpCondensed *condensed, Vec y, Vec x, bool *fail
   const HpTree *tree = &condensed->tree;
   double *local = condensed->local, *out;
   const double *in;
-  if ((*failed = condensed->singular)) return PETSC_SUCCESS;
+  *failed = condensed->singular;
+  snprintf(condensed->failure, sizeof condensed->failure, "%s", *failed ? "the matrix is singular" : "");
+  if (*failed) return PETSC_SUCCESS;
   PetscCall(VecGetArrayRead(y, &in));
   for (PetscInt k = 0; k < numbering->touched + numbering->inner; k++)
     local[k] = HpNumberingOwned(numbering, k) < 0 ? 0 : in[HpNumberingOwned(numbering, k)];
   PetscCall(VecRestoreArrayRead(y, &in));
   for (int k = 0; k < tree->count; k++) Forward(&tree->fronts[k], &condensed->factors[k], local, condensed->scratch);
-  if (condensed->schur.size) PetscCall(HpSchurSolve(&condensed->schur, local, &condensed->linearSteps, failed));
+  if (condensed->schur.size)
+    TimedCall(EVENT_SKELETON, HpSchurSolve(&condensed->schur, local, &condensed->linearSteps, condensed->failure));
   else condensed->linearSteps++;
+  *failed = condensed->failure[0];
   for (int k = tree->count - 1; k >= 0; k--)
     Couple(&tree->fronts[k], &condensed->factors[k], -1, local, condensed->scratch);
   PetscCall(VecGetArrayWrite(x, &out));

@@ -16,6 +16,7 @@ typedef struct {
   int next;      /* front */
   bool singular; /* the inner block of some front */
   int linearSteps;
+  char failure[HP_FAILURE_SIZE]; /* why the last solve failed, or empty */
 } HpCondensed;
 
 PetscErrorCode HpCondensedCreate(const HpNumbering *numbering, const char *prefix, HpCondensed *condensed);

@@ -84,6 +84,7 @@ PetscErrorCode HpEquationsResidual(HpEquations *equations, Vec x, Vec f)
     inverted = equations->patch->inverted;
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &inverted, 1, MPI_INT, MPI_MAX, numbering->comm));
+  equations->inverted = inverted;
   if (inverted) return VecSet(f, INFINITY);
   for (PetscInt k = 0; k < numbering->touched + numbering->inner; k++)
     equations->local[k] = equations->residual[numbering->index[k]] / equations->load[numbering->field[k]];

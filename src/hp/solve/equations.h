@@ -13,6 +13,7 @@ typedef struct {
   double *local, *entries, *rowScale, *columnScale;
   int *place;
   bool *fixed;
+  bool inverted; /* some cell was, at the last residual */
 } HpEquations;
 
 PetscErrorCode HpEquationsCreate(MPI_Comm comm, const HpSpace *space, const HpForm *form, const bool fixed[],

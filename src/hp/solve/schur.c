@@ -1,18 +1,5 @@
 #include "hp/solve/schur.h"
 
-PetscErrorCode HpSchurIsTuned(const char *prefix, bool *tuned)
-{
-  static const char *const classes[] = {"ksp_", "pc_", "mat_"};
-  char *all, start[256];
-  *tuned = false;
-  PetscCall(PetscOptionsGetAll(NULL, &all));
-  for (int k = 0; k < 3; k++) {
-    snprintf(start, sizeof start, " -%s%s", prefix ? prefix : "", classes[k]);
-    *tuned |= strcasestr(all, start) || strcasestr(all, start + 1) == all;
-  }
-  return PetscFree(all);
-}
-
 /* The rows keep their order and their owners. */
 static PetscErrorCode Number(HpSchur *schur, const HpTree *tree, PetscLayout *layout)
 {
@@ -143,6 +130,7 @@ static PetscErrorCode CreateSolver(HpSchur *schur, const char *prefix)
 {
   PC pc;
   PetscBool split, multigrid;
+  char type[64] = PCLU;
   PetscCall(KSPCreate(schur->numbering->comm, &schur->ksp));
   PetscCall(KSPSetOptionsPrefix(schur->ksp, prefix));
   PetscCall(KSPSetOperators(schur->ksp, schur->matrix, schur->matrix));
@@ -150,6 +138,12 @@ static PetscErrorCode CreateSolver(HpSchur *schur, const char *prefix)
   PetscCall(KSPGetPC(schur->ksp, &pc));
   PetscCall(PCSetType(pc, PCLU));
   PetscCall(PCFactorSetMatSolverType(pc, MATSOLVERMUMPS));
+  PetscCall(PetscOptionsGetString(NULL, prefix, "-pc_type", type, sizeof type, NULL));
+  if (strcmp(type, PCLU) != 0) {
+    PetscCall(KSPSetType(schur->ksp, KSPFGMRES));
+    PetscCall(KSPGMRESSetRestart(schur->ksp, 100));
+    PetscCall(KSPSetTolerances(schur->ksp, PETSC_CURRENT, PETSC_CURRENT, PETSC_CURRENT, 300));
+  }
   PetscCall(KSPSetFromOptions(schur->ksp));
   PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCFIELDSPLIT, &split));
   PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCMG, &multigrid));
@@ -157,10 +151,11 @@ static PetscErrorCode CreateSolver(HpSchur *schur, const char *prefix)
   return split ? NameSplits(schur, pc) : PETSC_SUCCESS;
 }
 
-PetscErrorCode HpSchurCreate(const HpNumbering *numbering, const HpTree *tree, const char *prefix, HpSchur *schur)
+PetscErrorCode HpSchurCreate(const HpNumbering *numbering, const HpTree *tree, const char *prefix, bool tuned,
+                             HpSchur *schur)
 {
   PetscLayout layout;
-  *schur = (HpSchur){numbering};
+  *schur = (HpSchur){numbering, .tuned = tuned};
   PetscCall(Number(schur, tree, &layout));
   if (schur->size) PetscCall(CreateMatrix(schur, tree, layout));
   PetscCall(PetscLayoutDestroy(&layout));
@@ -172,6 +167,7 @@ PetscErrorCode HpSchurDestroy(HpSchur *schur)
   PetscCall(KSPDestroy(&schur->ksp));
   PetscCall(MatDestroy(&schur->matrix));
   PetscCall(VecDestroy(&schur->right));
+  PetscCall(VecDestroy(&schur->defect));
   PetscCall(VecDestroy(&schur->solution));
   PetscCall(PetscSFDestroy(&schur->scatter));
   return PetscFree4(schur->unknowns, schur->row, schur->rows, schur->values);
@@ -229,16 +225,47 @@ static PetscErrorCode Spread(HpSchur *schur, Vec vector)
   return VecRestoreArrayRead(vector, &array);
 }
 
-PetscErrorCode HpSchurSolve(HpSchur *schur, double local[], int *steps, bool *failed)
+/* A KSP's verdict rests on a preconditioned residual, or under preonly on none, so the true one decides. */
+static PetscErrorCode Verify(HpSchur *schur, char failure[HP_FAILURE_SIZE])
 {
+  const double mostLeft = 0.5; /* with more, the length of a Newton step says little about the error */
   KSPConvergedReason reason;
+  KSPType method;
+  PCType preconditioner;
+  PC pc;
+  double right, left = 0;
+  PetscCall(KSPGetConvergedReason(schur->ksp, &reason));
+  if (!schur->tuned) {
+    if (reason < 0) snprintf(failure, HP_FAILURE_SIZE, "the matrix is singular, or its factors do not fit in memory");
+    return PETSC_SUCCESS;
+  }
+
+  PetscCall(VecNorm(schur->right, NORM_2, &right));
+  if (!schur->defect) PetscCall(VecDuplicate(schur->right, &schur->defect));
+  PetscCall(MatResidual(schur->matrix, schur->right, schur->solution, schur->defect));
+  PetscCall(VecNorm(schur->defect, NORM_2, &left));
+  if (reason > 0 && left <= mostLeft * right) return PETSC_SUCCESS;
+
+  PetscCall(KSPGetType(schur->ksp, &method));
+  PetscCall(KSPGetPC(schur->ksp, &pc));
+  PetscCall(PCGetType(pc, &preconditioner));
+  const int length = snprintf(failure, HP_FAILURE_SIZE, "-ksp_type %.32s with -pc_type %.32s ", method, preconditioner);
+  if (reason == KSP_DIVERGED_PC_FAILED || !isfinite(left))
+    snprintf(failure + length, HP_FAILURE_SIZE - length, "broke down, as at a zero pivot; try -pc_type lu");
+  else
+    snprintf(failure + length, HP_FAILURE_SIZE - length, "left %.2g of the residual (%s); try -pc_type lu",
+             left / right, KSPConvergedReasons[reason]);
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode HpSchurSolve(HpSchur *schur, double local[], int *steps, char failure[HP_FAILURE_SIZE])
+{
   PetscInt taken;
   PetscCall(Gather(schur, local, MPIU_SUM, schur->right));
   PetscCall(KSPSolve(schur->ksp, schur->right, schur->solution));
-  PetscCall(KSPGetConvergedReason(schur->ksp, &reason));
   PetscCall(KSPGetIterationNumber(schur->ksp, &taken));
-  *failed = reason < 0;
   *steps += (int)taken;
+  PetscCall(Verify(schur, failure));
   PetscCall(Spread(schur, schur->solution));
   for (PetscInt n = 0; n < schur->count; n++) local[schur->unknowns[n]] = schur->values[n];
   return PETSC_SUCCESS;

@@ -8,6 +8,7 @@
 #pragma once
 
 #include "hp/element/patch.h"
+#include "hp/solve/options.h"
 #include <petscsnes.h>
 
 typedef struct HpSystem HpSystem;
@@ -24,7 +25,7 @@ double HpSystemBytes(const HpLayout *layout, double cells, int degree);
 
 typedef struct {
   /* Converged once the error left, judged from the last steps, is below this in every coefficient (in form.unit).
-   * If the user gives -snes_rtol, -snes_atol or -snes_stol, those decide instead. */
+   * If the user gives -snes_rtol, -snes_atol or -snes_stol, those decide instead, but may not leave more than 1e-3. */
   double tolerance;
   int maxSteps; /* with a new Jacobian; 0 for no limit but -snes_max_it, which also overrides it */
   /* Keeps the factors for as long as each step is shorter than the one before by this ratio; 0 never keeps them. */
@@ -49,13 +50,15 @@ typedef struct {
 
 typedef struct {
   bool converged, stopped;
-  const char *reason; /* in words, if it did not converge */
+  const char *reason; /* in words, if it did not converge; good until the next failure */
+  bool solverAtFault; /* it failed under an iterative linear solver or the user's choice of method, so blame no mesh */
   int steps, factorisations, linearSteps;
   double residualNorm;
 } HpOutcome;
 
 /* `values` brings the start and the fixed values, and returns the last iterate, on every rank. Failing to converge is
- * no error. A state with an inverted cell has an infinite residual, so it is never accepted. */
+ * no error, and whatever the options, it has converged only if the true residual shows so. A state with an inverted
+ * cell has an infinite residual, so it is never accepted. */
 PetscErrorCode HpSystemSolve(HpSystem *system, const HpControl *control, double values[], HpOutcome *outcome);
 
 /* The residual of every coefficient, unscaled and on every rank. At fixed ones it is the reaction. */
