@@ -1,6 +1,8 @@
 #include "output/summary.h"
 
 #include "base/text.h"
+#include <ctype.h>
+#include <fnmatch.h>
 #include <stdarg.h>
 
 enum { PATH_SIZE = 1024 };
@@ -106,6 +108,62 @@ void SummaryUnit(Summary *summary, const char *name, const char *unit)
 {
   if (!summary->units) summary->units = json_object();
   json_object_set_new(summary->units, name, json_string(unit));
+}
+
+void SummaryRole(Summary *summary, ResultRole role, const char *name, ...)
+{
+  char path[PATH_SIZE];
+  size_t used = 0;
+  va_list names;
+  va_start(names, name);
+  for (const char *c = name; *c && used < sizeof path; c++)
+    used += *c == '*' ? snprintf(path + used, sizeof path - used, "%s", va_arg(names, const char *))
+                      : snprintf(path + used, sizeof path - used, "%c", *c);
+  va_end(names);
+  if (!summary->roles) summary->roles = json_object();
+  json_object_set_new(summary->roles, path, json_integer(role));
+}
+
+void SummaryClear(Summary *summary)
+{
+  json_object_clear(summary->root);
+  json_object_clear(summary->units);
+  json_object_clear(summary->roles);
+}
+
+void SummaryDestroy(Summary *summary)
+{
+  json_decref(summary->root);
+  json_decref(summary->units);
+  json_decref(summary->roles);
+  *summary = (Summary){0};
+}
+
+static const Result *MatchResult(const Summary *summary, const char *path)
+{
+  for (const Result *const *table = summary->tables; *table; table++)
+    for (const Result *result = *table; result->name; result++)
+      if (result->unit && fnmatch(result->name, path, 0) == 0) return result;
+  return NULL;
+}
+
+bool SummaryDescribe(const Summary *summary, const char *path, Result *result, size_t *length)
+{
+  char name[PATH_SIZE];
+  const Result *declared;
+  snprintf(name, sizeof name, "%s", path);
+  while (!(declared = MatchResult(summary, name))) {
+    char *dot = strrchr(name, '.');
+    if (!dot || !isdigit((unsigned char)dot[1])) return false;
+    *dot = 0;
+  }
+
+  const json_t *unit = json_object_get(summary->units, declared->name), *role = json_object_get(summary->roles, name);
+  *result = *declared;
+  *length = strlen(name);
+  if (unit) result->unit = json_string_value(unit);
+  if (role) result->role = (ResultRole)json_integer_value(role);
+  return true;
 }
 
 typedef struct {

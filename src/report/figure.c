@@ -1,115 +1,155 @@
-/* Axes, ticks and text in SVG. */
 #include "report/figure.h"
 
 #include "output/markup.h"
+#include "output/summary.h"
+#include <ctype.h>
 
-void AxisSeparate(double *low, double *high)
+static const double fontSize = 12.5, titleSize = 14.5;
+enum { TITLE_LINE = 26, NOTE_LINE = 16, TIME_WIDTH = 100, TICK_LENGTH = 4 };
+
+void FigureOpen(const Figure *figure, const char *caption)
 {
-  const double size = fmax(fabs(*low), fabs(*high));
-  if (*high - *low > 1e-9 * size && size > 1e-290) return;
-  const double margin = size > 1e-290 ? 0.01 * size : 1;
-  *low -= margin;
-  *high += margin;
+  fprintf(figure->stream, "<figure%s><figcaption>", figure->wide ? " class=\"wide\"" : "");
+  MarkupPutLabel(figure->stream, caption);
+  fputs("</figcaption>\n", figure->stream);
 }
 
-/* "2.5e8", "0.25" or "1000", with enough digits to tell ticks `step` apart. */
-static void SpellTick(double value, double step, bool scientific, char text[TICK_SIZE])
+/* Within JSON these characters occur only in strings, where an escape keeps them from ending the element. */
+static int PutEscaped(const char *text, size_t size, void *stream)
 {
-  const double power = floor(log10(fabs(value)) + 1e-9);
-  const int digits = (int)fmin(fmax(power - floor(log10(step) + 1e-9) + 1, 1), 14);
-  if (value == 0) snprintf(text, TICK_SIZE, "0");
-  else if (scientific) snprintf(text, TICK_SIZE, "%.*ge%d", digits, value / pow(10, power), (int)power);
-  else snprintf(text, TICK_SIZE, "%.*g", digits + 5, value);
-}
-
-static bool Scientific(double size)
-{
-  return size >= 1e5 || size < 2e-3;
-}
-
-static void EvenTicks(Axis *axis, double low, double high, int wanted)
-{
-  const double rough = (high - low) / wanted, power = pow(10, floor(log10(rough))), ratio = rough / power;
-  const double step = power * (ratio < 1.5 ? 1 : ratio < 3.2 ? 2 : ratio < 7 ? 5 : 10), first = ceil(low / step - 1e-6);
-  for (int k = 0; (first + k) * step <= high + 1e-6 * step && k < MAX_TICKS; k++) {
-    const double value = (first + k) * step;
-    axis->at[axis->ticks] = axis->log ? log10(value) : value;
-    SpellTick(value, step, Scientific(fmax(fabs(low), fabs(high))), axis->labels[axis->ticks++]);
+  for (size_t i = 0; i < size; i++) {
+    if (text[i] == '<' || text[i] == '>' || text[i] == '&') fprintf(stream, "\\u%04x", text[i]);
+    else putc_unlocked(text[i], stream);
   }
+  return 0;
 }
 
-static void DecadeTicks(Axis *axis, int wanted)
+PetscErrorCode FigureClose(const Figure *figure, json_t *data, json_t *present)
 {
-  static const double within[] = {1, 2, 5};
-  const int skip = (int)ceil((axis->high - axis->low) / (wanted + 2)), each = axis->high - axis->low < 2.2 ? 3 : 1;
-  const bool scientific = axis->low < -4 || axis->high >= 5;
-  for (int decade = skip * (int)floor(axis->low / skip); decade <= axis->high; decade += skip)
-    for (int k = 0; k < each && axis->ticks < MAX_TICKS; k++) {
-      const double at = decade + log10(within[k]), value = within[k] * pow(10, decade);
-      if (at < axis->low || at > axis->high) continue;
-      axis->at[axis->ticks] = at;
-      SpellTick(value, value, scientific && decade != 0, axis->labels[axis->ticks++]);
-    }
+  const Moment *moment = &figure->moment;
+  if (moment->timed) {
+    const Multiple unit = MultipleFor("s", moment->time);
+    json_object_set_new(present, "time", json_real(moment->time));
+    json_object_set_new(data, "time", json_pack("{ss sf}", "unit", unit.name, "factor", unit.factor));
+  }
+  json_array_append_new(moment->frames, present);
+  json_object_set(data, "frames", moment->frames);
+  fputs("<script type=\"application/json\">", figure->stream);
+  const int status = json_dump_callback(data, PutEscaped, figure->stream, JSON_COMPACT);
+  fputs("</script></figure>\n", figure->stream);
+  json_decref(data);
+  return status == 0 ? PETSC_SUCCESS : PETSC_ERR_MEM;
 }
 
-double AxisChooseTicks(Axis *axis, int wanted)
+json_t *FigureDescribeScale(const Scale *scale)
 {
-  double width = 0;
-  axis->ticks = 0;
-  if (!axis->log) EvenTicks(axis, axis->low, axis->high, wanted);
-  else if (axis->high - axis->low < 0.8) EvenTicks(axis, pow(10, axis->low), pow(10, axis->high), wanted);
-  else DecadeTicks(axis, wanted);
-  for (int k = 0; k < axis->ticks; k++) width = fmax(width, FigureTextWidth(axis->labels[k]));
-  return width;
+  const Label *label = &scale->label;
+  return json_pack("{so so sf sf sf sb}", "name", JsonText(label->name), "unit", JsonText(label->unit.name), "factor",
+                   label->unit.factor, "low", scale->low, "high", scale->high, "log", scale->log);
 }
 
-double FigureTextWidth(const char *text)
+static void PutText(const Figure *figure, double x, double y, const char *attributes, double size, const char *text)
 {
-  double width = 0;
-  for (; *text; text++) width += (*text & 0xC0) == 0x80 ? 0 : strchr(" .,:il", *text) ? 4.2 : 7.6;
-  return width;
+  fprintf(figure->stream, "<text x=\"%.1f\" y=\"%.1f\" %s", x, y, attributes);
+  if (size != fontSize) fprintf(figure->stream, " font-size=\"%.1f\"", size);
+  fputc('>', figure->stream);
+  MarkupPutLabel(figure->stream, text);
+  fputs("</text>", figure->stream);
 }
 
-void FigureText(FILE *stream, double x, double y, const char *anchor, const char *text)
+void FigureText(const Figure *figure, double x, double y, const char *attributes, double room, const char *text)
 {
-  fprintf(stream, "<text x=\"%.1f\" y=\"%.1f\" text-anchor=\"%s\">", x, y, anchor);
-  MarkupPutLabel(stream, text);
-  fputs("</text>", stream);
+  const double width = TextWidth(text);
+  PutText(figure, x, y, attributes, width > room ? fontSize * room / width : fontSize, text);
 }
 
-void FigureOpen(FILE *stream, const char *title, const char *note, bool wide, double width, double height)
+double FigureHeadingHeight(const char *note)
 {
-  fprintf(stream, "<figure%s><figcaption>", wide ? " class=\"wide\"" : "");
-  MarkupPutLabel(stream, title);
-  fprintf(stream,
-          "<small>%s</small></figcaption>\n<svg xmlns=\"http://www.w3.org/2000/svg\" role=\"img\" width=\"%.0f\" "
-          "height=\"%.0f\" viewBox=\"0 0 %.0f %.0f\" font-family=\"Helvetica,Arial,sans-serif\" font-size=\"12.5\" "
-          "fill=\"#39424e\">\n",
-          note, width, height, width, height);
+  return TITLE_LINE + (note[0] ? NOTE_LINE : 0);
 }
 
-void FigureAxes(FILE *stream, const Axis *x, const Axis *y, const char *xLabel, const char *yLabel, bool grid)
+static void PutTitle(const Figure *figure, const char *title)
 {
-  fprintf(stream, "<path stroke=\"%s\" d=\"", grid ? "#e4e8ed" : "#8b95a1");
+  const double boldness = 1.08, room = FigureWidth(figure) - 8 - (figure->moment.timed ? TIME_WIDTH : 0);
+  char text[LABEL_BYTES];
+  snprintf(text, sizeof text, "%s", title);
+  text[0] = (char)toupper((unsigned char)text[0]);
+  for (char *c = text; (c = strchr(c, '_'));) *c = ' ';
+  const double size = fmin(titleSize, fontSize * room / fmax(boldness * TextWidth(text), 1));
+  PutText(figure, 4, 17, "class=\"title\" font-weight=\"bold\" fill=\"#1c232b\"", size, text);
+}
+
+static void PutTime(const Figure *figure)
+{
+  const Multiple unit = MultipleFor("s", figure->moment.time);
+  char text[LABEL_BYTES];
+  snprintf(text, sizeof text, "t = %.4g %s", figure->moment.time * unit.factor, unit.name);
+  FigureText(figure, FigureWidth(figure) - 4, 17, "class=\"time\" text-anchor=\"end\"", TIME_WIDTH, text);
+}
+
+void FigureOpenPicture(const Figure *figure, const char *title, const char *note, double height)
+{
+  const double width = FigureWidth(figure);
+  /* The attribute hides the narrow picture from whatever ignores the style sheet. */
+  fprintf(figure->stream,
+          "<svg xmlns=\"http://www.w3.org/2000/svg\" role=\"img\" width=\"%.0f\" height=\"%.0f\" "
+          "viewBox=\"0 0 %.0f %.0f\" font-family=\"Helvetica,Arial,sans-serif\" font-size=\"%g\" fill=\"#39424e\"%s>\n",
+          width, height, width, height, fontSize, figure->narrow ? " class=\"narrow\" display=\"none\"" : "");
+  PutTitle(figure, title);
+  if (figure->moment.timed) PutTime(figure);
+  if (note[0]) FigureText(figure, 4, 17 + NOTE_LINE, "class=\"note\" fill=\"#66717e\"", width - 8, note);
+}
+
+void FigureClosePicture(const Figure *figure)
+{
+  fputs("</svg>\n", figure->stream);
+}
+
+double FigureLeftMargin(Scale *y)
+{
+  enum { PIXELS_PER_TICK = 42, MOST_WANTED = 7, LABEL_ROOM = 28 };
+  int wanted = (int)fmin(fmax((y->start - y->end) / PIXELS_PER_TICK, 2), MOST_WANTED);
+  double width = ScaleChooseTicks(y, wanted);
+  while (y->ticks < 2 && wanted < MOST_WANTED) width = ScaleChooseTicks(y, ++wanted);
+  return ceil(width + LABEL_ROOM);
+}
+
+void FigureArea(const Figure *figure, const Scale *x, const Scale *y, bool framed)
+{
+  fprintf(figure->stream,
+          "<rect class=\"area\" x=\"%g\" y=\"%g\" width=\"%g\" height=\"%g\" fill=\"none\" stroke=\"%s\"/>\n", x->start,
+          y->end, x->end - x->start, y->start - y->end, framed ? "#8b95a1" : "none");
+}
+
+/* Each tick is a group that the script can copy and move. */
+static void PutTicks(const Figure *figure, const Scale *x, const Scale *y, bool grid)
+{
+  const char *colour = grid ? "#e4e8ed" : "#8b95a1";
+  fputs("<g class=\"x\" text-anchor=\"middle\">", figure->stream);
   for (int k = 0; k < x->ticks; k++)
-    fprintf(stream, "M%.1f %.1fV%.1f", AxisPlace(x, x->at[k]), y->start + 4, grid ? y->end : y->start);
+    fprintf(figure->stream,
+            "<g transform=\"translate(%.1f 0)\"><path stroke=\"%s\" d=\"M0 %gV%g\"/><text y=\"%g\">%s</text></g>",
+            ScalePlace(x, x->at[k]), colour, y->start + TICK_LENGTH, grid ? y->end : y->start, y->start + 18,
+            x->texts[k]);
+  fputs("</g>\n<g class=\"y\" text-anchor=\"end\">", figure->stream);
   for (int k = 0; k < y->ticks; k++)
-    fprintf(stream, "M%.1f %.1fH%.1f", x->start - 4, AxisPlace(y, y->at[k]), grid ? x->end : x->start);
-  fprintf(stream, "\"/><path fill=\"none\" stroke=\"#8b95a1\" d=\"M%.1f %.1fH%.1fV%.1fH%.1fZ\"/>\n", x->start - 0.5,
-          y->start + 0.5, x->end + 0.5, y->end - 0.5, x->start - 0.5);
-  double widest = 0;
-  for (int k = 0; k < x->ticks; k++) FigureText(stream, AxisPlace(x, x->at[k]), y->start + 18, "middle", x->labels[k]);
-  for (int k = 0; k < y->ticks; k++) {
-    FigureText(stream, x->start - 7, AxisPlace(y, y->at[k]) + 4, "end", y->labels[k]);
-    widest = fmax(widest, FigureTextWidth(y->labels[k]));
-  }
-  FigureText(stream, (x->start + x->end) / 2, y->start + 37, "middle", xLabel);
-  fputs("<g transform=\"rotate(-90)\">", stream);
-  FigureText(stream, -(y->start + y->end) / 2, x->start - widest - 16, "middle", yLabel);
-  fputs("</g>\n", stream);
+    fprintf(figure->stream,
+            "<g transform=\"translate(0 %.1f)\"><path stroke=\"%s\" d=\"M%g 0H%g\"/>"
+            "<text x=\"%g\" y=\"4\">%s</text></g>",
+            ScalePlace(y, y->at[k]), colour, x->start - TICK_LENGTH, grid ? x->end : x->start, x->start - 7,
+            y->texts[k]);
+  fputs("</g>\n", figure->stream);
 }
 
-void FigureClose(FILE *stream)
+void FigureAxes(const Figure *figure, const Scale *x, const Scale *y, bool plot)
 {
-  fputs("</svg></figure>\n", stream);
+  Scale measured = *y;
+  const double margin = plot ? x->start : FigureLeftMargin(&measured); /* a plot's ticks change with the frames */
+  const double labelAt = x->start - margin + 13, middle = (y->start + y->end) / 2;
+  PutTicks(figure, x, y, plot);
+  FigureArea(figure, x, y, true);
+  FigureText(figure, (x->start + x->end) / 2, y->start + 37, "text-anchor=\"middle\"",
+             FigureWidth(figure) - LEFT_MARGIN, x->label.text);
+  FigureText(figure, -middle, labelAt, "text-anchor=\"middle\" transform=\"rotate(-90)\"",
+             y->start - y->end + BOTTOM_MARGIN, y->label.text);
 }

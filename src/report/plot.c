@@ -1,248 +1,166 @@
-/* Curves: thinned on the ranks that hold them, drawn on rank 0. */
-#include "base/memory.h"
-#include "report/figure.h"
+/* Drawing a figure of curves. */
+#include "report/plot.h"
 
-enum { BUCKETS = 600, BUCKET_POINTS = 4, FIGURE_POINTS = 60000, LEGEND_ENTRIES = 16 };
+#include "output/summary.h"
+#include "report/pack.h"
 
-typedef struct {
-  double x, y; /* logarithms on a log axis; y is NaN at a gap */
-} Point;
+enum { LEGEND_ENTRIES = 16, LEGEND_LINE = 18, MOST_MARKS_ON_A_LINE = 300 };
+enum { AREA_HEIGHT = 250, NARROW_AREA_HEIGHT = 200 };
+enum { SUBPIXELS = 10 }; /* paths are written in whole tenths of a pixel, which are short and quick to print */
 
-typedef struct {
-  char label[LABEL_SIZE];
-  CurveStyle style;
-  const char *colour;
-  size_t first, count;
-} Curve;
-
-struct PlotFigure {
-  char title[LABEL_SIZE], x[LABEL_SIZE], y[LABEL_SIZE];
-  bool logX, logY, wide;
-  Curve *curves;
-  Point *points;
-  size_t curveCount, curveCapacity, pointCount, pointCapacity, coloursUsed;
-  bool crowded; /* curves were left out */
-};
-
-PetscErrorCode PlotOpen(Report *report, const Plot *plot)
-{
-  PetscCall(PetscNew(&report->plot));
-  PlotFigure *figure = report->plot;
-  *figure = (PlotFigure){.logX = plot->logX, .logY = plot->logY, .wide = plot->wide};
-  snprintf(figure->title, LABEL_SIZE, "%s", plot->title);
-  snprintf(figure->x, LABEL_SIZE, "%s", plot->x ? plot->x : "");
-  snprintf(figure->y, LABEL_SIZE, "%s", plot->y ? plot->y : "");
-  return PETSC_SUCCESS;
-}
-
-PetscErrorCode PlotDestroy(PlotFigure **figure)
-{
-  if (*figure) {
-    PetscCall(PetscFree((*figure)->curves));
-    PetscCall(PetscFree((*figure)->points));
-  }
-  return PetscFree(*figure);
-}
-
-typedef struct {
-  const PlotFigure *figure;
-  const double *x, *y;
-  size_t stride;
-  int64_t before; /* points on lower ranks */
-} Source;
-
-static Point PointAt(const Source *source, size_t i)
-{
-  Point p = {source->x ? source->x[i * source->stride] : (double)source->before + (double)i,
-             source->y[i * source->stride]};
-  if (source->figure->logX) p.x = log10(p.x);
-  if (source->figure->logY) p.y = log10(p.y);
-  return fabs(p.x) < 1e300 && fabs(p.y) < 1e300 ? p : (Point){NAN, NAN};
-}
-
-/* Keeps the ends and the extremes of points [first, end), in their order; across a gap, only the ends. */
-static int ThinBucket(const Source *source, size_t first, size_t end, Point kept[BUCKET_POINTS])
-{
-  size_t lowest = first, highest = first;
-  double low = INFINITY, high = -INFINITY;
-  int count = 0;
-  for (size_t i = first; i < end; i++) {
-    const double y = PointAt(source, i).y;
-    if (y < low) {
-      low = y;
-      lowest = i;
-    }
-    if (y > high) {
-      high = y;
-      highest = i;
-    }
-    if (!isnan(y)) continue;
-    lowest = highest = i;
-    break;
-  }
-  const size_t picks[BUCKET_POINTS] = {first, PetscMin(lowest, highest), PetscMax(lowest, highest), end - 1};
-  for (int k = 0; k < BUCKET_POINTS; k++)
-    if (k == 0 || picks[k] != picks[k - 1]) kept[count++] = PointAt(source, picks[k]);
-  return count;
-}
-
-static PetscErrorCode Gather(Report *report, const Point kept[], int count, size_t *total)
-{
-  PlotFigure *figure = report->plot;
-  int *sizes, *starts, size = 2 * count;
-  PetscCall(PetscCalloc2(report->ranks, &sizes, report->ranks + 1, &starts));
-  PetscCallMPI(MPI_Gather(&size, 1, MPI_INT, sizes, 1, MPI_INT, 0, report->comm));
-  for (int r = 0; r < report->ranks; r++) starts[r + 1] = starts[r] + sizes[r];
-  *total = starts[report->ranks] / 2;
-  PetscCall(MemoryGrow(&figure->points, &figure->pointCapacity, figure->pointCount + *total + 1, sizeof(Point)));
-  PetscCallMPI(MPI_Gatherv(kept, size, MPI_DOUBLE, figure->points + figure->pointCount, sizes, starts, MPI_DOUBLE, 0,
-                           report->comm));
-  return PetscFree2(sizes, starts);
-}
-
-static PetscErrorCode AddCurve(PlotFigure *figure, const char *label, CurveStyle style, size_t count)
-{
-  static const char *const colours[] = {"#1668b8", "#d9541e", "#1a9469", "#9a4fb5",
-                                        "#c79500", "#3aaed8", "#c23b6d", "#6b7280"};
-  figure->crowded = figure->crowded || (figure->pointCount > FIGURE_POINTS && count > 0);
-  if (figure->crowded || count == 0) return PETSC_SUCCESS;
-  const Curve *previous = figure->curveCount ? &figure->curves[figure->curveCount - 1] : NULL;
-  Curve curve = {.style = style, .colour = "#1c232b", .first = figure->pointCount, .count = count};
-  if (style == CURVE_THIN && !label && previous && previous->style == CURVE_THIN) curve.colour = previous->colour;
-  else if (style != CURVE_REFERENCE) curve.colour = colours[figure->coloursUsed++ % (sizeof colours / sizeof *colours)];
-  snprintf(curve.label, LABEL_SIZE, "%s", label ? label : "");
-  PetscCall(MemoryGrow(&figure->curves, &figure->curveCapacity, figure->curveCount + 1, sizeof curve));
-  figure->curves[figure->curveCount++] = curve;
-  figure->pointCount += count;
-  return PETSC_SUCCESS;
-}
-
-PetscErrorCode ReportCurve(Report *report, const char *label, CurveStyle style, size_t count, const double x[],
-                           const double y[], size_t stride)
-{
-  Source source = {report->plot, x, y, stride, 0};
-  Point kept[BUCKETS * BUCKET_POINTS];
-  int64_t own = (int64_t)count, total;
-  size_t gathered = 0;
-  int used = 0;
-  ErrorCheck(PETSC_ERR_ORDER, report->plot, "ReportCurve needs ReportPlot first");
-  PetscCallMPI(MPI_Scan(&own, &source.before, 1, MPI_INT64_T, MPI_SUM, report->comm));
-  PetscCallMPI(MPI_Allreduce(&own, &total, 1, MPI_INT64_T, MPI_SUM, report->comm));
-  source.before -= own;
-  const size_t bucket = total <= BUCKETS * BUCKET_POINTS ? 1 : (size_t)(total + BUCKETS - 1) / BUCKETS;
-  for (size_t i = 0; i < count; i += bucket) used += ThinBucket(&source, i, PetscMin(i + bucket, count), kept + used);
-  PetscCall(Gather(report, kept, used, &gathered));
-  return AddCurve(report->plot, label, style, gathered);
-}
-
-PetscErrorCode ReportSeries(Report *report, const char *label, CurveStyle style, const Series *series, int xColumn,
-                            int yColumn)
-{
-  return ReportCurve(report, label, style, series->rows, series->values + xColumn, series->values + yColumn,
-                     series->columns);
-}
+/* Steps over a curve's range in which its numbers are kept for the pointer. */
+static const double presentLevels = 1e6, frameLevels = 1e5;
 
 /* Returns false if there is nothing to show. */
-static bool FitAxes(const PlotFigure *figure, Axis *x, Axis *y)
+static bool FitScales(const PlotFigure *plot, Scale *x, Scale *y)
 {
-  if (!figure->pointCount) return false;
-  *x = (Axis){INFINITY, -INFINITY, figure->logX};
-  *y = (Axis){INFINITY, -INFINITY, figure->logY};
-  for (const Point *p = figure->points; p < figure->points + figure->pointCount; p++) {
-    x->low = fmin(x->low, p->x);
-    x->high = fmax(x->high, p->x);
-    y->low = fmin(y->low, p->y);
-    y->high = fmax(y->high, p->y);
+  *x = (Scale){INFINITY, -INFINITY, plot->plot.logX};
+  *y = (Scale){INFINITY, -INFINITY, plot->plot.logY};
+  for (size_t i = 0; i < plot->pointCount; i++) {
+    x->low = fmin(x->low, plot->points[i].x);
+    x->high = fmax(x->high, plot->points[i].x);
+    y->low = fmin(y->low, plot->points[i].y);
+    y->high = fmax(y->high, plot->points[i].y);
   }
   if (x->low > x->high) return false;
-  AxisSeparate(&x->low, &x->high);
-  AxisSeparate(&y->low, &y->high);
-  const double xMargin = 0.02 * (x->high - x->low), yMargin = 0.05 * (y->high - y->low);
-  x->low -= xMargin;
-  x->high += xMargin;
-  y->low -= yMargin;
-  y->high += yMargin;
+
+  Scale *const scales[] = {x, y};
+  const double margins[] = {0.02, 0.05};
+  for (int d = 0; d < 2; d++) {
+    ScaleSetLabel(scales[d], d == 0 ? plot->x : plot->y);
+    ScaleSeparate(&scales[d]->low, &scales[d]->high);
+    const double margin = margins[d] * (scales[d]->high - scales[d]->low);
+    scales[d]->low -= margin;
+    scales[d]->high += margin;
+  }
   return true;
 }
 
-/* Paths are written in whole tenths of a pixel, which are short and quick to print. A marker is a round dot. */
-static void DrawPath(FILE *stream, const Curve *curve, const Point points[], const Axis *x, const Axis *y, bool dots)
+static PetscErrorCode PackFrame(const PlotFigure *plot, const Scale *y, double levels, json_t **frame)
 {
-  const int width = dots                              ? (curve->count > 300  ? 28
-                                                         : curve->count > 60 ? 42
-                                                                             : 62)
-                    : curve->style == CURVE_THIN      ? 8
-                    : curve->style == CURVE_REFERENCE ? 12
-                                                      : 18;
-  long lastX = -1, lastY = -1;
-  fprintf(stream, "<path stroke=\"%s\" stroke-width=\"%d\"%s d=\"", curve->colour, width,
+  json_t *curves = json_array();
+  *frame = json_pack("{sf sf so}", "low", y->low, "high", y->high, "curves", curves);
+  for (size_t k = 0; k < plot->curveCount; k++) {
+    const PlotCurve *curve = &plot->curves[k];
+    const CurvePoint *points = plot->points + curve->first;
+    json_t *xs, *ys;
+    PetscCall(PackList(curve->count, &points->x, 2, levels, &xs));
+    PetscCall(PackList(curve->count, &points->y, 2, levels, &ys));
+    json_array_append_new(curves, json_pack("{so so so}", "label", JsonText(curve->label), "x", xs, "y", ys));
+  }
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode PlotRecord(const PlotFigure *plot, json_t **frame)
+{
+  Scale x, y;
+  if (plot->plot.logY || !FitScales(plot, &x, &y)) return PETSC_SUCCESS; /* the script draws even ticks only */
+  return PackFrame(plot, &y, frameLevels, frame);
+}
+
+/* In subpixels. A marker is a round dot, and smaller where there are many. */
+static int StrokeWidth(const PlotCurve *curve, bool dots)
+{
+  if (dots) return curve->count > MOST_MARKS_ON_A_LINE ? 28 : curve->count > 60 ? 42 : 62;
+  return curve->style == CURVE_THIN ? 8 : curve->style == CURVE_REFERENCE ? 12 : 18;
+}
+
+static void PutPath(FILE *stream, const PlotCurve *curve, const CurvePoint points[], const Scale *x, const Scale *y,
+                    bool dots)
+{
+  long last[2] = {0, 0};
+  bool joined = false;
+  fprintf(stream, "<path class=\"%s\" stroke-width=\"%d\"%s d=\"", dots ? "dots" : "line", StrokeWidth(curve, dots),
           curve->style == CURVE_REFERENCE ? " stroke-dasharray=\"50 40\"" : "");
-  for (const Point *p = points; p < points + curve->count; p++) {
-    if (isnan(p->y)) {
-      lastX = -1;
+  for (const CurvePoint *point = points; point < points + curve->count; point++) {
+    if (isnan(point->y)) {
+      joined = false;
       continue;
     }
-    const long atX = lround(10 * AxisPlace(x, p->x)), atY = lround(10 * AxisPlace(y, p->y));
-    if (atX == lastX && atY == lastY) continue;
-    if (dots || lastX < 0) fprintf(stream, "M%ld %ldh0", atX, atY);
-    else fprintf(stream, "l%ld %ld", atX - lastX, atY - lastY);
-    lastX = atX;
-    lastY = atY;
+    const long at[2] = {lround(SUBPIXELS * ScalePlace(x, point->x)), lround(SUBPIXELS * ScalePlace(y, point->y))};
+    if (joined && at[0] == last[0] && at[1] == last[1]) continue;
+    if (dots || !joined) fprintf(stream, "M%ld %ldh0", at[0], at[1]);
+    else fprintf(stream, "l%ld %ld", at[0] - last[0], at[1] - last[1]);
+    memcpy(last, at, sizeof last);
+    joined = true;
   }
-  fputs("\"/>\n", stream);
+  fputs("\"/>", stream);
 }
 
-static void DrawCurve(FILE *stream, const Curve *curve, const Point points[], const Axis *x, const Axis *y)
+/* `index` is the curve's place in the data, or -1 for a sample in the legend. */
+static void PutCurve(FILE *stream, const PlotCurve *curve, long index, const CurvePoint points[], const Scale *x,
+                     const Scale *y)
 {
-  fputs("<g transform=\"scale(.1)\" fill=\"none\" stroke-linecap=\"round\" stroke-linejoin=\"round\">", stream);
-  if (curve->style != CURVE_MARKERS) DrawPath(stream, curve, points, x, y, false);
-  if (curve->style == CURVE_MARKERS || (curve->style == CURVE_MARKED_LINE && curve->count <= 300) || curve->count == 1)
-    DrawPath(stream, curve, points, x, y, true);
-  fputs("</g>", stream);
+  const bool marked = curve->style == CURVE_MARKED_LINE && curve->count <= MOST_MARKS_ON_A_LINE;
+  fprintf(stream, "<g transform=\"scale(%g)\" fill=\"none\" stroke=\"%s\"", 1.0 / SUBPIXELS, curve->colour);
+  if (index >= 0) fprintf(stream, " data-curve=\"%ld\"", index);
+  fputs(" stroke-linecap=\"round\" stroke-linejoin=\"round\">", stream);
+  if (curve->style != CURVE_MARKERS) PutPath(stream, curve, points, x, y, false);
+  if (curve->style == CURVE_MARKERS || marked || curve->count == 1) PutPath(stream, curve, points, x, y, true);
+  fputs("</g>\n", stream);
 }
 
-/* Lays the legend out in rows above the axes, and draws it if there is a stream. Returns its height. */
-static double Legend(const PlotFigure *figure, double left, double right, FILE *stream)
+/* Lays the legend out in rows from `top` down, and draws it if asked to. Returns where it ends. */
+static double Legend(const PlotFigure *plot, const Figure *figure, double top, bool draws)
 {
-  const Axis pixels = {.low = 0, .high = 1, .start = 0, .end = 1};
-  double x = left, y = 12;
+  enum { SAMPLE_WIDTH = 29, GAP = 14 };
+  const Scale pixels = {.low = 0, .high = 1, .start = 0, .end = 1};
+  const double left = figure->narrow ? 4 : LEFT_MARGIN, right = FigureWidth(figure);
+  double x = left, y = top + LEGEND_LINE / 2.0;
   int entries = 0;
-  for (const Curve *curve = figure->curves; curve < figure->curves + figure->curveCount; curve++) {
-    if (!curve->label[0] || ++entries > LEGEND_ENTRIES) continue;
-    const double width = 42 + FigureTextWidth(curve->label);
+  for (size_t k = 0; k < plot->curveCount; k++) {
+    PlotCurve sample = plot->curves[k];
+    if (!sample.label[0] || ++entries > LEGEND_ENTRIES) continue;
+    const double width = SAMPLE_WIDTH + TextWidth(sample.label);
     if (x + width > right && x > left) {
       x = left;
-      y += 18;
+      y += LEGEND_LINE;
     }
-    Curve sample = *curve;
-    sample.count = curve->style == CURVE_MARKERS ? 1 : 2;
-    if (stream) {
-      DrawCurve(stream, &sample, (Point[]){{x + (sample.count == 1 ? 14 : 2), y}, {x + 22, y}}, &pixels, &pixels);
-      FigureText(stream, x + 29, y + 4, "start", curve->label);
+    sample.count = sample.style == CURVE_MARKERS ? 1 : 2;
+    if (draws) {
+      const CurvePoint ends[] = {{x + (sample.count == 1 ? 14 : 2), y}, {x + 22, y}};
+      PutCurve(figure->stream, &sample, -1, ends, &pixels, &pixels);
+      FigureText(figure, x + SAMPLE_WIDTH, y + 4, "", right - x - SAMPLE_WIDTH, sample.label);
     }
-    x += width;
+    x += width + GAP;
   }
-  return entries ? y + 12 : 10;
+  return entries ? y + 13 : top + 4;
 }
 
-PetscErrorCode PlotDraw(const PlotFigure *figure, FILE *stream)
+static void PutPicture(const PlotFigure *plot, const Figure *figure, Scale *x, Scale *y)
 {
-  const double width = figure->wide ? 1040 : 500, height = 320;
-  Axis x, y;
-  if (!stream || !FitAxes(figure, &x, &y)) return PETSC_SUCCESS;
-  x.start = fmax(AxisChooseTicks(&y, 5) + 32, 62);
-  x.end = width - 18;
-  const double labelWidth = AxisChooseTicks(&x, figure->wide ? 10 : 6);
-  if (x.ticks * (labelWidth + 12) > x.end - x.start) AxisChooseTicks(&x, 3);
-  y.end = Legend(figure, x.start, x.end, NULL);
-  y.start = fmax(height - 44, y.end + 200);
-  FigureOpen(stream, figure->title, figure->crowded ? "the first curves only" : "", figure->wide, width, y.start + 44);
-  FigureAxes(stream, &x, &y, figure->x, figure->y, true);
+  const char *note = plot->crowded ? "the first curves only" : "";
+  const double top = FigureHeadingHeight(note);
+  y->end = Legend(plot, figure, top, false);
+  y->start = y->end + (figure->narrow ? NARROW_AREA_HEIGHT : AREA_HEIGHT);
+  x->start = fmax(FigureLeftMargin(y), LEFT_MARGIN);
+  x->end = FigureWidth(figure) - RIGHT_MARGIN;
+  ScaleFitTicks(x);
+
+  FigureOpenPicture(figure, plot->title, note, y->start + BOTTOM_MARGIN);
+  FigureAxes(figure, x, y, true);
   for (int reference = 0; reference < 2; reference++) /* thin dashes must lie on top to be seen */
-    for (const Curve *curve = figure->curves; curve < figure->curves + figure->curveCount; curve++)
+    for (size_t k = 0; k < plot->curveCount; k++) {
+      const PlotCurve *curve = &plot->curves[k];
       if ((curve->style == CURVE_REFERENCE) == reference)
-        DrawCurve(stream, curve, figure->points + curve->first, &x, &y);
-  Legend(figure, x.start, x.end, stream);
-  FigureClose(stream);
-  return PETSC_SUCCESS;
+        PutCurve(figure->stream, curve, (long)k, plot->points + curve->first, x, y);
+    }
+  Legend(plot, figure, top, true);
+  FigureClosePicture(figure);
+}
+
+PetscErrorCode PlotDraw(const PlotFigure *plot, Figure *figure)
+{
+  Scale x, y;
+  json_t *present;
+  if (!FitScales(plot, &x, &y)) return PETSC_SUCCESS;
+  figure->wide = plot->plot.wide;
+  FigureOpen(figure, plot->title);
+  for (int narrow = 0; narrow < 2; narrow++) {
+    figure->narrow = narrow;
+    PutPicture(plot, figure, &x, &y);
+  }
+  PetscCall(PackFrame(plot, &y, presentLevels, &present));
+  json_t *data = json_pack("{ss so so}", "kind", "plot", "x", FigureDescribeScale(&x), "y", FigureDescribeScale(&y));
+  return FigureClose(figure, data, present);
 }

@@ -2,48 +2,77 @@
 
 #include <float.h>
 
-PetscErrorCode RasterCreate(int width, int height, bool second, Raster *raster)
+static const double lineOpacity = 0.55;
+static const double slack = 1e-3; /* what is this near the edge of the raster is on it */
+
+static void Clear(float values[], size_t size)
 {
-  const size_t size = (size_t)width * height, layers = second ? 2 : 1;
-  *raster = (Raster){width, height};
+#pragma omp simd
+  for (size_t i = 0; i < size; i++) values[i] = -INFINITY;
+}
+
+PetscErrorCode RasterCreate(int width, int height, SecondLayer kind, Raster *raster)
+{
+  const size_t size = (size_t)width * height, layers = kind == SECOND_NONE ? 1 : 2;
+  *raster = (Raster){width, height, kind, .least = INFINITY, .most = -INFINITY};
   PetscCall(PetscMalloc1(layers * size, &raster->values));
   PetscCall(PetscCalloc1(size, &raster->ink));
-  for (size_t i = 0; i < layers * size; i++) raster->values[i] = -INFINITY;
-  raster->second = second ? raster->values + size : NULL;
+  PetscCall(PetscMalloc1(width + height, &raster->centres[0]));
+  Clear(raster->values, layers * size);
+  raster->second = kind == SECOND_NONE ? NULL : raster->values + size;
+  raster->centres[1] = raster->centres[0] + width;
+  for (int i = 0; i < width + height; i++) raster->centres[0][i] = -INFINITY;
   return PETSC_SUCCESS;
 }
 
 PetscErrorCode RasterDestroy(Raster *raster)
 {
   PetscCall(PetscFree(raster->values));
+  PetscCall(PetscFree(raster->centres[0]));
   return PetscFree(raster->ink);
+}
+
+void RasterClearSecond(Raster *raster)
+{
+  Clear(raster->second, (size_t)raster->width * raster->height);
 }
 
 /* The first pixel whose centre is at or past `position`, within 0 to `count`. */
 static inline int FirstPixel(double position, int count)
 {
-  if (!(position > 0.5)) return 0;
+  if (!isgreater(position, 0.5)) return 0;
   if (position > count) return count;
   const int below = (int)(position - 0.5);
   return below + (below < position - 0.5);
 }
 
-static inline float Shade(double value)
+static inline float AsPixel(double value)
 {
-  return fabs(value) < FLT_MAX ? (float)value : -INFINITY;
+  return isless(fabs(value), FLT_MAX) ? (float)value : -INFINITY;
+}
+
+static inline void WidenRange(Raster *raster, float value)
+{
+  if (value > raster->most) raster->most = value;
+  if (value < raster->least && value > -INFINITY) raster->least = value;
 }
 
 void RasterRectangle(Raster *raster, Vertex lower, Vertex upper)
 {
-  const int first = FirstPixel(lower.x, raster->width), end = FirstPixel(upper.x, raster->width);
-  if (first >= end) return;
-  raster->cell[0] = PetscMax(raster->cell[0], upper.x - lower.x);
-  raster->cell[1] = PetscMax(raster->cell[1], upper.y - lower.y);
-  for (int j = FirstPixel(lower.y, raster->height), top = FirstPixel(upper.y, raster->height); j < top; j++)
-    for (int at = j * raster->width + first; at < j * raster->width + end; at++) {
-      raster->values[at] = Shade(lower.value);
-      if (raster->second) raster->second[at] = Shade(lower.second);
+  const float value = AsPixel(lower.value), second = AsPixel(lower.second);
+  if (upper.x < slack || upper.y < slack || lower.x > raster->width - slack || lower.y > raster->height - slack) return;
+  WidenRange(raster, value);
+
+  const int left = FirstPixel(lower.x, raster->width), right = FirstPixel(upper.x, raster->width);
+  const int bottom = FirstPixel(lower.y, raster->height), top = FirstPixel(upper.y, raster->height);
+  for (int i = left; i < right; i++) raster->centres[0][i] = (lower.x + upper.x) / 2;
+  for (int j = bottom; j < top; j++) {
+    raster->centres[1][j] = (lower.y + upper.y) / 2;
+    for (int at = j * raster->width + left; at < j * raster->width + right; at++) {
+      raster->values[at] = value;
+      if (raster->second) raster->second[at] = second;
     }
+  }
 }
 
 /* With the ends in the order of their height, two triangles that share an edge get the same crossing: no gaps. */
@@ -55,57 +84,111 @@ static inline double Crossing(Vertex low, Vertex high, double y)
 static inline void SortPair(Vertex *low, Vertex *high)
 {
   const Vertex first = *low;
-  if (first.y > high->y) {
-    *low = *high;
-    *high = first;
+  if (first.y <= high->y) return;
+  *low = *high;
+  *high = first;
+}
+
+/* 16 shades compress better than 256. */
+static inline uint8_t AsInk(double opacity)
+{
+  return (uint8_t)(255 * PetscMin(opacity, 1)) & 0xF0;
+}
+
+/* A linear function along a row of pixels. */
+typedef struct {
+  double atZero, slope;
+} Ramp;
+
+static void PaintRow(Raster *raster, int row, int first, int end, Ramp value, Ramp second, uint8_t shadow)
+{
+  float *values = raster->values + row * raster->width;
+  if (raster->kind != SECOND_NEARNESS) {
+    for (int i = first; i < end; i++) values[i] = AsPixel(value.atZero + value.slope * i);
+    for (int i = first; i < end && raster->second; i++)
+      raster->second[row * raster->width + i] = AsPixel(second.atZero + second.slope * i);
+    return;
+  }
+  for (int i = first; i < end; i++) {
+    const float nearness = AsPixel(second.atZero + second.slope * i);
+    const int at = row * raster->width + i;
+    if (nearness <= raster->second[at]) continue;
+    values[i] = AsPixel(value.atZero + value.slope * i);
+    raster->second[at] = nearness;
+    raster->ink[at] = shadow;
+    raster->inked = true;
   }
 }
 
-void RasterTriangle(Raster *raster, Vertex a, Vertex b, Vertex c)
+static void PaintTriangle(Raster *raster, Vertex a, Vertex b, Vertex c, uint8_t shadow)
 {
   SortPair(&a, &b);
   SortPair(&b, &c);
   SortPair(&a, &b);
-  const Vertex u = {b.x - a.x, b.y - a.y, b.value - a.value, b.second - a.second},
-               v = {c.x - a.x, c.y - a.y, c.value - a.value, c.second - a.second};
+  const Vertex u = {b.x - a.x, b.y - a.y, b.value - a.value, b.second - a.second};
+  const Vertex v = {c.x - a.x, c.y - a.y, c.value - a.value, c.second - a.second};
   const double area = u.x * v.y - u.y * v.x;
   const int bottom = FirstPixel(a.y, raster->height), top = FirstPixel(c.y, raster->height);
   if (bottom >= top || !isnormal(area)) return;
-  const double valueX = (u.value * v.y - v.value * u.y) / area, valueY = (v.value * u.x - u.value * v.x) / area,
-               secondX = (u.second * v.y - v.second * u.y) / area, secondY = (v.second * u.x - u.second * v.x) / area;
+
+  const double valueX = (u.value * v.y - v.value * u.y) / area, valueY = (v.value * u.x - u.value * v.x) / area;
+  const double secondX = (u.second * v.y - v.second * u.y) / area, secondY = (v.second * u.x - u.second * v.x) / area;
   for (int j = bottom; j < top; j++) {
     const double y = j + 0.5, one = Crossing(a, c, y), other = y < b.y ? Crossing(a, b, y) : Crossing(b, c, y);
-    const int first = FirstPixel(PetscMin(one, other), raster->width),
-              end = FirstPixel(PetscMax(one, other), raster->width);
-    const double value = a.value + valueY * (y - a.y), second = a.second + secondY * (y - a.y), shift = 0.5 - a.x;
-    for (int i = first; i < end; i++) raster->values[j * raster->width + i] = Shade(value + valueX * (i + shift));
-    for (int i = first; i < end && raster->second; i++)
-      raster->second[j * raster->width + i] = Shade(second + secondX * (i + shift));
+    const Ramp value = {a.value + valueY * (y - a.y) + valueX * (0.5 - a.x), valueX};
+    const Ramp second = {a.second + secondY * (y - a.y) + secondX * (0.5 - a.x), secondX};
+    PaintRow(raster, j, FirstPixel(PetscMin(one, other), raster->width),
+             FirstPixel(PetscMax(one, other), raster->width), value, second, shadow);
   }
+}
+
+void RasterPolygon(Raster *raster, int count, const Vertex corners[], double shadow)
+{
+  for (const Vertex *corner = corners; corner < corners + count; corner++)
+    if (corner->x > -slack && corner->y > -slack && corner->x < raster->width + slack &&
+        corner->y < raster->height + slack)
+      WidenRange(raster, AsPixel(corner->value));
+  for (int k = 1; k + 1 < count; k++) PaintTriangle(raster, corners[0], corners[k], corners[k + 1], AsInk(shadow));
 }
 
 static inline void Ink(Raster *raster, int i, int j, double opacity)
 {
-  if (i < 0 || i >= raster->width || j < 0 || j >= raster->height || !(opacity > 0)) return;
+  if (i < 0 || i >= raster->width || j < 0 || j >= raster->height) return;
   uint8_t *ink = &raster->ink[j * raster->width + i];
-  const uint8_t level = (uint8_t)(255 * PetscMin(opacity, 1)) & 0xF0; /* 16 shades compress better than 256 */
-  if (level > *ink) *ink = level;
+  *ink = PetscMax(*ink, AsInk(opacity));
+  raster->inked = true;
 }
 
 /* Steps along the longer direction, and shares each step between the two nearest pixels. */
-void RasterLine(Raster *raster, Vertex from, Vertex to, double opacity)
+void RasterLine(Raster *raster, Vertex from, Vertex to)
 {
   const bool steep = fabs(to.y - from.y) > fabs(to.x - from.x);
-  const Vertex a = {steep ? from.y : from.x, steep ? from.x : from.y}, b = {steep ? to.y : to.x, steep ? to.x : to.y};
+  const Vertex a = steep ? (Vertex){from.y, from.x} : from, b = steep ? (Vertex){to.y, to.x} : to;
   const int along = steep ? raster->height : raster->width, across = steep ? raster->width : raster->height;
-  for (int k = FirstPixel(fmin(a.x, b.x), along), end = FirstPixel(fmax(a.x, b.x), along); k < end; k++) {
+  const int end = FirstPixel(fmax(a.x, b.x), along);
+  for (int k = FirstPixel(fmin(a.x, b.x), along); k < end; k++) {
     const double at = a.y + (k + 0.5 - a.x) * (b.y - a.y) / (b.x - a.x) - 0.5;
     if (!(at > -1 && at < across)) continue;
-    for (int near = (int)(at + 1) - 1, side = 0; side < 2; side++)
-      Ink(raster, steep ? near + side : k, steep ? k : near + side, opacity * (1 - fabs(at - near - side)));
+    const int below = (int)(at + 1) - 1;
+    for (int near = below; near <= below + 1; near++)
+      Ink(raster, steep ? near : k, steep ? k : near, lineOpacity * (1 - fabs(at - near)));
   }
 }
 
+void RasterExtremes(const float values[], int size, float *least, float *most)
+{
+  float low = *least, high = *most;
+#pragma omp simd reduction(min : low) reduction(max : high)
+  for (int i = 0; i < size; i++) {
+    const float painted = values[i] == -INFINITY ? INFINITY : values[i];
+    low = painted < low ? painted : low;
+    high = values[i] > high ? values[i] : high;
+  }
+  *least = low;
+  *most = high;
+}
+
+/* What is not painted is less than anything that is. */
 static PetscErrorCode Overlay(void *data, int count, MPI_Datatype type, MPI_Comm comm)
 {
   int rank;
@@ -114,65 +197,38 @@ static PetscErrorCode Overlay(void *data, int count, MPI_Datatype type, MPI_Comm
   return PETSC_SUCCESS;
 }
 
+PetscErrorCode RasterMergeSecond(Raster *raster, MPI_Comm comm)
+{
+  PetscCall(Overlay(raster->second, raster->width * raster->height, MPI_FLOAT, comm));
+  return Overlay(raster->centres[0], raster->width + raster->height, MPI_DOUBLE, comm);
+}
+
+/* Blanks the pixels in front of which another rank has painted something. */
+static PetscErrorCode RemoveHidden(Raster *raster, MPI_Comm comm)
+{
+  const int size = raster->width * raster->height;
+  float *nearest;
+  PetscCall(PetscMalloc1(size, &nearest));
+  PetscCallMPI(MPI_Allreduce(raster->second, nearest, size, MPI_FLOAT, MPI_MAX, comm));
+  for (int i = 0; i < size; i++) {
+    if (raster->second[i] == nearest[i]) continue;
+    raster->values[i] = -INFINITY;
+    raster->ink[i] = 0;
+  }
+  return PetscFree(nearest);
+}
+
 PetscErrorCode RasterMerge(Raster *raster, MPI_Comm comm)
 {
   const int size = raster->width * raster->height;
-  PetscCall(Overlay(raster->values, raster->second ? 2 * size : size, MPI_FLOAT, comm));
-  PetscCall(Overlay(raster->ink, size, MPI_UINT8_T, comm));
-  return Overlay(raster->cell, 2, MPI_DOUBLE, comm);
-}
-
-/* The sum of the pixels up to a position, which may lie inside one. */
-static inline double SumUpTo(const double sums[], int count, double position)
-{
-  const int whole = PetscMin((int)position, count - 1);
-  return sums[whole] + (position - whole) * (sums[whole + 1] - sums[whole]);
-}
-
-/* A running mean over one cell's width turns cells of one value each into a ramp from centre to centre. */
-static void SmoothLine(float line[], int count, int stride, double cell, double sums[])
-{
-  const double reach = fmax(cell, 2) / 2;
-  sums[0] = 0;
-  for (int i = 0; i < count; i++) sums[i + 1] = sums[i] + line[i * stride];
-  for (int i = 0; i < count && isfinite(sums[count]); i++) {
-    const double from = PetscMax(i + 0.5 - reach, 0), to = PetscMin(i + 0.5 + reach, count);
-    line[i * stride] = (float)((SumUpTo(sums, count, to) - SumUpTo(sums, count, from)) / (to - from));
-  }
-}
-
-static PetscErrorCode Smooth(Raster *raster)
-{
-  const int width = raster->width, height = raster->height;
-  double *sums;
-  PetscCall(PetscMalloc1(width + height + 1, &sums));
-  for (int j = 0; j < height; j++) SmoothLine(raster->second + j * width, width, 1, raster->cell[0], sums);
-  for (int i = 0; i < width; i++) SmoothLine(raster->second + i, height, width, raster->cell[1], sums);
-  return PetscFree(sums);
-}
-
-/* Centred, or one-sided beside an edge or a hole. */
-static inline float Slope(const float *at, int stride, bool hasBefore, bool hasAfter)
-{
-  const bool before = hasBefore && at[-stride] > -INFINITY, after = hasAfter && at[stride] > -INFINITY;
-  return (at[after ? stride : 0] - at[before ? -stride : 0]) * (before && after ? 0.5F : 1);
-}
-
-/* A pixel is inked by its distance from the nearest contour, estimated as |second - level| / |gradient|. */
-PetscErrorCode RasterContours(Raster *raster, int count, const float levels[], float lineWidth)
-{
-  const float reach = (lineWidth + 1) / 2;
-  if (raster->cell[0] > 0) PetscCall(Smooth(raster));
-  for (int j = 0, k = 0; j < raster->height; j++)
-    for (int i = 0; i < raster->width; i++) {
-      const float *at = &raster->second[j * raster->width + i];
-      if (*at == -INFINITY) continue;
-      while (k + 1 < count && 2 * *at > levels[k] + levels[k + 1]) k++;
-      while (k > 0 && 2 * *at < levels[k - 1] + levels[k]) k--;
-      const double x = Slope(at, 1, i > 0, i + 1 < raster->width),
-                   y = Slope(at, raster->width, j > 0, j + 1 < raster->height);
-      const double steepness = x * x + y * y, miss = *at - levels[k];
-      if (miss * miss < reach * reach * steepness) Ink(raster, i, j, reach - fabs(miss) / sqrt(steepness));
-    }
+  float facts[] = {-raster->least, raster->most, raster->inked};
+  if (raster->kind == SECOND_NEARNESS) PetscCall(RemoveHidden(raster, comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, facts, 3, MPI_FLOAT, MPI_MAX, comm));
+  raster->least = -facts[0];
+  raster->most = facts[1];
+  raster->inked = facts[2] > 0;
+  PetscCall(Overlay(raster->values, size, MPI_FLOAT, comm));
+  if (raster->inked) PetscCall(Overlay(raster->ink, size, MPI_UINT8_T, comm));
+  RasterExtremes(raster->values, size, &raster->least, &raster->most); /* where the window cuts a shape */
   return PETSC_SUCCESS;
 }

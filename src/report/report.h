@@ -7,6 +7,9 @@
  *
  *     PetscCall(ReportMap(report, &(Map){"Speed [m/s]", {0, 0}, {1, 1}, .contours = CONTOURS_STREAMLINES}));
  *     for (each of my cells) ReportQuad(report, corners, speeds, streamFunction);
+ *
+ * Numbers are in SI, and a label names its unit in brackets, with ^2 and ^3 for powers. The figure then chooses mm, kPa
+ * and the like for itself. Texts are copied. playback.h lets the figures of a run in time be played through.
  */
 #pragma once
 
@@ -14,11 +17,13 @@
 
 typedef struct Report Report;
 
-/* Texts are copied. Units go in brackets, with ^2 and ^3 for powers. */
+/* ---- Curves ---- */
+
 typedef struct {
   const char *title, *x, *y;
   bool logX, logY;
-  bool wide; /* the whole width of the page */
+  bool wide;       /* the whole width of the page */
+  bool diagnostic; /* about the solver and not the flow, as a convergence history is; it is folded away */
 } Plot;
 
 typedef enum {
@@ -41,30 +46,60 @@ PetscErrorCode ReportCurve(Report *report, const char *label, CurveStyle style, 
 PetscErrorCode ReportSeries(Report *report, const char *label, CurveStyle style, const Series *series, int xColumn,
                             int yColumn);
 
+/* ---- Fields in a plane ---- */
+
 /* What is drawn from the second scalar that comes with each cell. */
 typedef enum { CONTOURS_NONE, CONTOURS_INTERFACE /* where it is 1/2 */, CONTOURS_STREAMLINES } Contours;
 
-/* A scalar field in colour, to scale. */
+/* A scalar field in colour, with its true range. It is to scale, unless it is long and thin. */
 typedef struct {
   const char *title;         /* with the unit */
   double lower[2], upper[2]; /* the window, the same on every rank; what lies outside is cut off */
   Contours contours;
   const char *x, *y; /* "x" and "y" if NULL */
   bool centred;      /* blue to red about zero, for a signed field */
-  bool clipped;      /* the colours leave out the most extreme 1% at each end, for a singular field */
+  bool clipped;      /* for a field that may be singular: if its extremes would wash out the rest, they get no shades */
   bool mirrored;     /* also shows the mirror image in y = lower[1] */
+  bool grey;         /* black at 0 and white at 1, for schlieren */
+  bool diagnostic;   /* as in a Plot */
+  int64_t cells[2];  /* along an axis on which equal rectangles fill the window, their number: a pixel each will do */
 } Map;
 
 PetscErrorCode ReportMap(Report *report, const Map *map);
-/* A cell of one colour. Contours of `second` are smoothed over the size of a cell. */
+/* A cell of a rectilinear grid, in one colour. Contours take `second` to be the value at its centre. A value that is
+ * NaN leaves the cell blank, as for a solid. */
 void ReportRectangle(Report *report, const double lower[2], const double upper[2], double value, double second);
 /* A straight-sided patch, its corners in order round it, shaded between their values. `second` may be NULL. */
 void ReportQuad(Report *report, double corners[4][2], const double values[4], const double second[4]);
 /* A piece of a mesh line. */
 void ReportLine(Report *report, const double from[2], const double to[2]);
+/* Draws the contours of what is painted so far, so that the cells can be painted again with another `second`. */
+PetscErrorCode ReportContours(Report *report);
 
-/* The rest is for src/run. */
+/* ---- Fields in space ---- */
+
+typedef struct {
+  const char *title;         /* with the unit; the plane or the side of the view is added to it */
+  double lower[3], upper[3]; /* in metres, the same on every rank */
+  bool centred, clipped;     /* as in a Map */
+} Scene;
+
+/* A map of the plane on which coordinate `axis` is `at`. The plane may be a face of the box. */
+PetscErrorCode ReportSlice(Report *report, const Scene *scene, int axis, double at);
+/* Paints what the slice cuts of a straight-edged brick. Corner i + 2 j + 4 k is at (i, j, k); corners may coincide. */
+void ReportBrick(Report *report, double corners[8][3], const double values[8]);
+
+/* A map on the walls, seen at a slant with y upwards. Only the wetted side of a wall is shown, so one looks through the
+ * near side of a duct at its far side and at the bodies in it. The view from `behind` shows the other half. */
+PetscErrorCode ReportSurface(Report *report, const Scene *scene, bool behind);
+/* A piece of a wall, its corners in order round it; two may coincide. The normal points out of the fluid. */
+void ReportFacet(Report *report, double corners[4][3], const double values[4], const double normal[3]);
+
+/* ---- For src/run ---- */
+
 PetscErrorCode ReportCreate(MPI_Comm comm, Report **report);
-/* Ends the last figure, and gives rank 0 the HTML of all so far. It belongs to the report. */
+/* Ends the last figure, and gives rank 0 the HTML of all so far but the diagnostic ones. It belongs to the report. */
 PetscErrorCode ReportFinish(Report *report, const char **html);
+/* Local. After ReportFinish, the HTML of the diagnostic figures. */
+const char *ReportDiagnostics(const Report *report);
 PetscErrorCode ReportDestroy(Report **report);

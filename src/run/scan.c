@@ -1,6 +1,7 @@
 /* `scan`: one solve for each value of a key. A row of scan.csv holds the value and the solver's summary entries. */
 #include "base/text.h"
 #include "output/csv.h"
+#include "run/outcome.h"
 #include "run/private.h"
 
 /* Saving after each value must not take over a scan of quick solves: this many times as long is spent between saves. */
@@ -82,18 +83,9 @@ static void PutCell(FILE *stream, const json_t *value)
   else fputs(TextNumber(json_is_number(value) ? json_number_value(value) : NAN, number), stream);
 }
 
-/* An object with the keys of all rows. */
-static json_t *Columns(const Run *run)
-{
-  json_t *columns = json_object();
-  for (size_t i = 0; i < json_array_size(run->scan); i++)
-    json_object_update_missing(columns, json_array_get(run->scan, i));
-  return columns;
-}
-
 static PetscErrorCode WriteRows(const Run *run)
 {
-  json_t *columns = Columns(run), *unused;
+  json_t *columns = ScanColumns(run), *unused;
   const char *column;
   char *text;
   size_t index, size;
@@ -164,62 +156,4 @@ PetscErrorCode ScanSolve(Run *run)
     PetscCall(RunShouldStop(run, &run->stopped));
   }
   return Write(run);
-}
-
-typedef struct {
-  const char *path, *unit;
-} UnitLookup;
-
-static void FindUnit(const char *path, json_t *value, const Result *result, void *context)
-{
-  UnitLookup *lookup = context;
-  (void)value;
-  if (strcmp(path, lookup->path) == 0) lookup->unit = result->unit;
-}
-
-/* Fills `values` (NaN for what is no number), and tells whether they vary. *decades is their span, if all are positive.
- */
-static bool ReadColumn(const Run *run, const char *column, double values[], double *decades)
-{
-  double low = INFINITY, high = -INFINITY;
-  for (size_t i = 0; i < json_array_size(run->scan); i++) {
-    const json_t *value = json_object_get(json_array_get(run->scan, i), column);
-    values[i] = json_is_number(value) ? json_number_value(value) : NAN;
-    low = fmin(low, values[i]);
-    high = fmax(high, values[i]);
-  }
-  *decades = low > 0 ? log10(high / low) : 0;
-  return high > low;
-}
-
-static const char *WithUnit(const char *name, const char *unit, char label[256])
-{
-  snprintf(label, 256, unit[0] ? "%s [%s]" : "%s", name, unit);
-  return label;
-}
-
-PetscErrorCode ScanPlot(const Run *run, Report *report)
-{
-  enum { MOST_PLOTS = 12 };
-  const size_t rows = json_array_size(run->scan);
-  const char *key = CaseText(run->settings, "scan.key"), *column;
-  const Key *declared = CaseFindKey(run->settings, key);
-  json_t *columns = Columns(run), *unused;
-  char xLabel[256], yLabel[256];
-  double *x, *y, xDecades, yDecades;
-  int plots = 0;
-  PetscCall(PetscMalloc2(rows, &x, rows, &y));
-  const bool numeric = ReadColumn(run, key, x, &xDecades);
-  WithUnit(key, !numeric ? "place in the list, from 0" : declared ? RunUnit(run, declared->unit) : "", xLabel);
-  json_object_foreach(columns, column, unused)
-  {
-    UnitLookup lookup = {column, ""};
-    if (strcmp(column, key) == 0 || !ReadColumn(run, column, y, &yDecades) || ++plots > MOST_PLOTS) continue;
-    SummaryVisit(&run->summary, FindUnit, &lookup);
-    PetscCall(ReportPlot(report, &(Plot){column, xLabel, WithUnit(column, RunUnit(run, lookup.unit), yLabel),
-                                         xDecades >= 2, yDecades >= 3}));
-    PetscCall(ReportCurve(report, NULL, CURVE_MARKED_LINE, rows, numeric ? x : NULL, y, 1));
-  }
-  json_decref(columns);
-  return PetscFree2(x, y);
 }
