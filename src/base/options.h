@@ -11,3 +11,8 @@ bool OptionIsPetsc(const char *name);
 /* Whether PETSc acts on it while it starts, or while it shuts down. */
 bool OptionIsReadAtStart(const char *name);
 bool OptionIsReadAtEnd(const char *name);
+
+/* For an option that PETSc has renamed, its other name; else NULL. */
+const char *OptionOtherName(const char *name);
+/* The name that this version of PETSc reads without a complaint. */
+const char *OptionCurrentName(const char *name);

@@ -75,10 +75,9 @@ PetscErrorCode CaseAssign(Case *settings, const Assignment *given)
 
 PetscErrorCode CaseSet(Case *settings, const char *origin, const char *option, const char *value)
 {
-  char path[CASE_MAX_PATH];
+  const char *path = option + (option[0] == '-');
   InputCheck(strlen(option) < CASE_MAX_PATH, "%s: an option's name is longer than the limit of %d bytes", origin,
              CASE_MAX_PATH);
-  ResolveOption(settings, option, path);
   return CaseAssign(settings, &(Assignment){origin, path, false, value ? VALUE_SCALAR : VALUE_NONE, value});
 }
 
@@ -132,8 +131,26 @@ PetscErrorCode CaseExport(Case *settings)
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode AddDefaults(Case *settings)
+void CaseAddNote(Case *settings, const char *text, bool isWarning)
 {
+  enum { MOST_NOTES = 20 }; /* a long scan or a cloud of bubbles may repeat one slip many times */
+  CaseNote note;
+  for (int i = 0; CaseNoteAt(settings, i, &note); i++)
+    if (i + 1 == MOST_NOTES || strcmp(note.text, text) == 0) return;
+  json_array_append_new(settings->notes, json_pack("[ob]", json_string_nocheck(text), isWarning));
+}
+
+PetscErrorCode CaseSetFolder(Case *settings, const char *folder)
+{
+  PetscCall(PetscFree(settings->folder));
+  return TextFormat(&settings->folder, "%s/", folder);
+}
+
+static PetscErrorCode FillWithDefaults(Case *settings)
+{
+  settings->index = json_object();
+  settings->notes = json_array();
+  PetscCall(PetscOptionsCreate(&settings->options));
   for (int k = 0; k < settings->keyCount; k++) {
     const Key *key = settings->keys[k];
     Entry *entry;
@@ -145,35 +162,50 @@ static PetscErrorCode AddDefaults(Case *settings)
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode CaseCreate(const Key *const tables[], const char *const prefixes[], Case **created)
+static PetscErrorCode Empty(Case *settings)
 {
-  size_t capacity = 0;
-  PetscCall(PetscNew(created));
-  Case *settings = *created;
-  settings->prefixes = prefixes;
-  settings->index = json_object();
-  for (; *tables; tables++)
-    for (const Key *key = *tables; key->name; key++) {
-      PetscCall(MemoryGrow(&settings->keys, &capacity, settings->keyCount + 1, sizeof(Key *)));
-      settings->keys[settings->keyCount++] = key;
-    }
-  return AddDefaults(settings);
-}
-
-PetscErrorCode CaseDestroy(Case **destroyed)
-{
-  Case *settings = *destroyed;
   char name[CASE_MAX_PATH + 1];
-  if (!settings) return PETSC_SUCCESS;
   for (int e = 0; e < settings->count; e++) {
     const Entry *entry = settings->entries[e];
     snprintf(name, sizeof name, "-%s", entry->option);
     if (entry->exported && !OptionIsReadAtEnd(entry->option)) PetscCall(PetscOptionsClearValue(NULL, name));
     PetscCall(EntryDestroy(&settings->entries[e]));
   }
+  settings->count = 0;
   json_decref(settings->index);
+  json_decref(settings->notes);
+  PetscCall(PetscOptionsDestroy(&settings->options));
+  PetscCall(OptionListDestroy(&settings->inherited));
+  return PetscFree(settings->file);
+}
+
+PetscErrorCode CaseCreate(const Key *const tables[], const char *const prefixes[], Case **created)
+{
+  size_t capacity = 0;
+  PetscCall(PetscNew(created));
+  Case *settings = *created;
+  settings->prefixes = prefixes;
+  for (; *tables; tables++)
+    for (const Key *key = *tables; key->name; key++) {
+      PetscCall(MemoryGrow(&settings->keys, &capacity, settings->keyCount + 1, sizeof(Key *)));
+      settings->keys[settings->keyCount++] = key;
+    }
+  return FillWithDefaults(settings);
+}
+
+PetscErrorCode CaseClear(Case *settings)
+{
+  PetscCall(Empty(settings));
+  return FillWithDefaults(settings);
+}
+
+PetscErrorCode CaseDestroy(Case **destroyed)
+{
+  Case *settings = *destroyed;
+  if (!settings) return PETSC_SUCCESS;
+  PetscCall(Empty(settings));
   PetscCall(PetscFree(settings->entries));
   PetscCall(PetscFree(settings->keys));
-  PetscCall(PetscFree(settings->file));
+  PetscCall(PetscFree(settings->folder));
   return PetscFree(*destroyed);
 }

@@ -14,8 +14,12 @@ typedef struct Case Case;
 
 /* Both lists end with NULL. `prefixes` are those of the solver's own PETSc objects, as in "flow_"; it may be NULL. */
 PetscErrorCode CaseCreate(const Key *const tables[], const char *const prefixes[], Case **settings);
+/* Back to the defaults. */
+PetscErrorCode CaseClear(Case *settings);
 PetscErrorCode CaseDestroy(Case **settings);
 
+/* Makes the paths in the case file relative to this folder, not to the file. CaseClear keeps it. */
+PetscErrorCode CaseSetFolder(Case *settings, const char *folder);
 PetscErrorCode CaseReadFile(Case *settings, MPI_Comm comm, const char *path);
 PetscErrorCode CaseReadText(Case *settings, const char *path, const char *text);
 /* Takes Runnel's keys from PETSc's options database. Anything else there is refused if `strict`, unless it is PETSc's.
@@ -30,6 +34,8 @@ PetscErrorCode CaseExport(Case *settings);
 
 /* The declaration that an option spells, or NULL. */
 const Key *CaseFindKey(const Case *settings, const char *option);
+/* The unit of a given key by its option, in this case; "" if there is none. */
+const char *CaseOptionUnit(const Case *settings, const char *option);
 /* The value of a given key by its option, if that is one number; else NaN. */
 double CaseOptionReal(const Case *settings, const char *option);
 /* Whether an option is one for PETSc, by its prefix. */
@@ -40,7 +46,13 @@ bool CaseHas(const Case *settings, const char *key, ...);
 /* "nozzle.yaml:12: gas.gamma", to start a message. It also takes upper levels. Good for the next few calls only. */
 const char *CaseWhere(const Case *settings, const char *key, ...);
 
+/* Whether the user wrote a unit in the key's value. */
+bool CaseHasUnit(const Case *settings, const char *key, ...);
+
+/* Numbers come in the key's unit. */
 double CaseReal(const Case *settings, const char *key, ...);
+/* The same, with `fallback` in place of NaN. */
+double CaseRealOr(const Case *settings, double fallback, const char *key, ...);
 PetscInt CaseInt(const Case *settings, const char *key, ...);
 bool CaseBool(const Case *settings, const char *key, ...);
 /* The place in the key's `words`, or -1 for a value that is no such word. */
@@ -63,11 +75,26 @@ CaseList CaseItems(const Case *settings, const char *key, ...);
 const char *CaseName(const Case *settings, int index, const char *key, ...);
 int CaseCountNames(const Case *settings, const char *key, ...);
 
+/* The first of PETSc's options that was given and fits "ts_adapt_*|ts_init_time", as CaseWhere names it; or NULL. */
+const char *CaseFindOption(const Case *settings, const char *patterns);
+/* Declares that those options have no effect although PETSc reads them. The warning at the end gives the reason. */
+PetscErrorCode CaseDismissOptions(const Case *settings, const char *patterns, const char *reason);
+
+/* What the reader has to tell the user, one by one; false past the last. */
+typedef struct {
+  const char *text;
+  bool isWarning;
+} CaseNote;
+bool CaseNoteAt(const Case *settings, int index, CaseNote *note);
+
 /* The settings in force one by one, PETSc's included; false past the last. */
 typedef struct {
   const char *name, *value, *unit, *origin, *where;
   const char *path; /* of an input file, else NULL */
   bool given;       /* false for a default */
   bool used;
+  bool forPetsc;         /* not one of Runnel's keys */
+  bool converted;        /* a key with a dimension that was given with a unit */
+  const char *dismissal; /* from CaseDismissOptions, else NULL */
 } CaseSetting;
 bool CaseSettingAt(const Case *settings, int index, CaseSetting *setting);

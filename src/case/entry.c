@@ -8,7 +8,7 @@ void PathSpell(const char *path, char separator, char text[CASE_MAX_PATH])
 {
   snprintf(text, CASE_MAX_PATH, "%s", path);
   for (char *c = text; *c; c++)
-    if (*c == KEY_LEVEL) *c = separator;
+    if (*c == KEY_LEVEL || *c == '.') *c = separator;
 }
 
 static PetscErrorCode Spell(const Entry *entry, const char *level, char separator, char **copy)
@@ -24,6 +24,7 @@ PetscErrorCode EntryCreate(EntryKind kind, const Key *key, const char *level, co
   PetscCall(PetscNew(entry));
   (*entry)->kind = kind;
   (*entry)->key = key;
+  (*entry)->unit = key && kind != ENTRY_GROUP ? key->unit : "";
   for (int star = 0; star < KEY_MAX_NAMES && names; star++)
     PetscCall(PetscStrallocpy(names[star], &(*entry)->names[star]));
   PetscCall(Spell(*entry, level, '_', &(*entry)->option));
@@ -102,6 +103,8 @@ PetscErrorCode EntrySetValue(Entry *entry, const Assignment *given)
   PetscCall(SetItems(entry, isList ? text : entry->value, isList, atCommas));
 
   entry->fromFile = given->fromFile;
+  entry->mayBeForeign = false;
+  PetscCall(PetscFree(entry->notice));
   PetscCall(PetscFree(entry->origin));
   PetscCall(PetscFree(entry->where));
   PetscCall(PetscStrallocpy(given->origin, &entry->origin));
@@ -114,8 +117,8 @@ PetscErrorCode EntryDestroy(Entry **destroyed)
   Entry *entry = *destroyed;
   PetscCall(Resize(entry, 0));
   for (int star = 0; star < KEY_MAX_NAMES; star++) PetscCall(PetscFree(entry->names[star]));
-  void *owned[] = {entry->option, entry->label, entry->origin,   entry->where, entry->value,
-                   entry->items,  entry->reals, entry->formulas, entry->path};
+  void *owned[] = {entry->option, entry->label,    entry->origin, entry->where,     entry->value, entry->items,
+                   entry->reals,  entry->formulas, entry->path,   entry->dismissal, entry->notice};
   for (size_t k = 0; k < sizeof owned / sizeof *owned; k++) PetscCall(PetscFree(owned[k]));
   return PetscFree(*destroyed);
 }

@@ -1,10 +1,13 @@
 /* What a Case holds; private to src/case. */
 #pragma once
 
+#include "base/option_sources.h"
 #include "case/case.h"
+#include "case/scope.h"
 #include <jansson.h>
 
-enum { CASE_MAX_ENTRIES = 5000, CASE_MAX_PATH = 512, CASE_MAX_NAME = 128, CASE_MAX_CONSTANTS = 500 };
+enum { CASE_MAX_ENTRIES = 100000, CASE_MAX_PATH = 512, CASE_MAX_NAME = 128, CASE_MAX_CONSTANTS = 500 };
+enum { CASE_NOTE_SIZE = 1024 };
 
 typedef enum { ENTRY_KEY, ENTRY_DEFAULT, ENTRY_GROUP /* an empty mapping */, ENTRY_PETSC } EntryKind;
 
@@ -24,6 +27,13 @@ typedef struct {
   double *reals;
   Formula **formulas;
   char *path;
+  const char *unit;  /* the key's, in this case */
+  bool converted;    /* some value that it has had came with a unit */
+  bool showsUnit;    /* this value does */
+  bool mayBeForeign; /* an option of PETSc that the host program may have meant for itself */
+  char *dismissal;   /* why an option that PETSc reads has no effect */
+  char *notice;      /* what to tell the user about where the value came from */
+  bool noticeIsWarning;
 } Entry;
 
 struct Case {
@@ -31,10 +41,14 @@ struct Case {
   int keyCount;
   const char *const *prefixes;
   char *file;
+  char *folder;    /* what its paths are relative to, if not the file's */
   Entry **entries; /* the defaults, then the others in the order given */
   int count;
   size_t capacity;
   json_t *index; /* see index.h */
+  json_t *notes; /* pairs of a text and whether it is a warning */
+  PetscOptions options;
+  OptionList inherited;
 };
 
 /* A value on its way into the case. */
@@ -55,3 +69,5 @@ PetscErrorCode EntryDestroy(Entry **entry);
 void PathSpell(const char *path, char separator, char text[CASE_MAX_PATH]);
 
 PetscErrorCode CaseAssign(Case *settings, const Assignment *given);
+/* A text that is there already is not added again. */
+void CaseAddNote(Case *settings, const char *text, bool isWarning);

@@ -1,116 +1,127 @@
 #include "case/formula.h"
 
 #include "base/text.h"
-#include "case/key.h"
+#include "case/quantity.h"
+#include "case/syntax.h"
+#include <fenv.h>
 #include <muParserDLL.h>
-
-static const char variableNames[] = "xyzt";
 
 struct Formula {
   muParserHandle_t parser; /* NULL for a constant */
-  double constant, variables[4];
-  char used[5];
+  double constant, variables[FORMULA_VARIABLES];
+  char *text;                       /* as the parser reads it */
+  char used[FORMULA_VARIABLES + 1]; /* names of variables */
   const char *where;
   KeyRange range;
 };
 
-static void Release(Formula *formula)
+/* x, y and z, then t or T. */
+static double *Variable(Formula *formula, char name)
+{
+  return &formula->variables[strchr("xyz", name) ? name - 'x' : 3];
+}
+
+static PetscErrorCode Release(Formula *formula)
 {
   if (formula->parser) mupRelease(formula->parser);
   formula->parser = NULL;
+  return PetscFree(formula->text);
 }
 
-/* muparser would read a lone = as an assignment. */
-static bool Assigns(const char *text)
-{
-  for (const char *c = text; *c; c++) {
-    if (strchr("<>=!", c[0]) && c[1] == '=') c++;
-    else if (*c == '=') return true;
-  }
-  return false;
-}
-
-/* muparser would read a < x < b as (a < x) < b, which nobody means. */
-static bool ChainsComparisons(const char *text)
-{
-  bool compared[FORMULA_MAX_LENGTH + 1] = {false};
-  int depth = 0;
-  for (const char *c = text; *c; c++) {
-    if (*c == '(') compared[++depth] = false;
-    else if (*c == ')' && depth > 0) depth--;
-    else if (strchr("&|?:,", *c)) compared[depth] = false;
-    else if (*c == '<' || *c == '>') {
-      if (compared[depth]) return true;
-      compared[depth] = true;
-    }
-  }
-  return false;
-}
-
-static void Define(Formula *formula, const FormulaScope *scope)
+/* Only the names that the text may hold are defined, since a case can have thousands of formulas. */
+static void Define(Formula *formula)
 {
   static const struct {
     const char *name;
-    muFun1_t function;
-  } more[] = {{"erf", erf}, {"erfc", erfc}, {"floor", floor}, {"ceil", ceil}, {"cbrt", cbrt}};
-  mupDefineConst(formula->parser, "pi", M_PI);
-  mupDefineConst(formula->parser, "_pi", M_PI); /* muparser's own has 13 digits */
-  for (size_t k = 0; k < sizeof more / sizeof *more; k++)
-    mupDefineFun1(formula->parser, more[k].name, more[k].function, 1);
-  mupDefineFun2(formula->parser, "pow", pow, 1);
-  mupDefineFun2(formula->parser, "hypot", hypot, 1);
-  mupDefineFun2(formula->parser, "mod", fmod, 1);
-  for (int k = 0; k < scope->constants; k++) mupDefineConst(formula->parser, scope->names[k], scope->values[k]);
-  for (int k = 0; k < 4; k++) mupDefineVar(formula->parser, (char[]){variableNames[k], 0}, &formula->variables[k]);
-}
-
-static PetscErrorCode Parse(Formula *formula, const char *text, const FormulaScope *scope)
-{
-  const char *where = scope->where;
-  int results = 0;
-  InputCheck(strlen(text) <= FORMULA_MAX_LENGTH, "%s: the formula is longer than the limit of %d characters", where,
-             FORMULA_MAX_LENGTH);
-  InputCheck(!Assigns(text), "%s: '%.200s' has a lone =; compare with ==", where, text);
-  InputCheck(!strstr(text, "**"), "%s: '%.200s' has **; write powers with ^", where, text);
-  InputCheck(!ChainsComparisons(text), "%s: '%.200s' chains comparisons; write a < x && x < b", where, text);
-  for (const char *c = text; *c; c++)
-    InputCheck((unsigned char)*c < 128 && *c != '"',
-               "%s: '%s' is not a number or formula: it holds a quotation mark or a character outside ASCII", where,
-               text);
-  formula->parser = mupCreate(muBASETYPE_FLOAT);
-  Define(formula, scope);
-  mupSetExpr(formula->parser, text);
-  const double *values = mupEvalMulti(formula->parser, &results);
-  if (mupError(formula->parser))
-    InputCheck(false, "%s: '%.200s' is not a number or formula: %s", where, text, mupGetErrorMsg(formula->parser));
-  InputCheck(values && results == 1, "%s: '%.200s' is more than one value; write decimals with a point", where, text);
-  formula->constant = values[0];
-  for (int k = 0, count = mupGetExprVarNum(formula->parser); k < count && k < 4; k++) {
-    const char *name;
-    double *address;
-    mupGetExprVar(formula->parser, (unsigned)k, &name, &address);
-    formula->used[k] = name[0];
-    InputCheck(strchr(scope->variables, name[0]), "%s: '%.200s' cannot depend on %s", where, text, name);
+    muFun1_t ofOne;
+    muFun2_t ofTwo;
+  } more[] = {{"erf", erf},   {"erfc", erfc},     {"floor", floor},       {"ceil", ceil},
+              {"cbrt", cbrt}, {"pow", NULL, pow}, {"hypot", NULL, hypot}, {"mod", NULL, fmod}};
+  for (size_t k = 0; k < sizeof more / sizeof *more; k++) {
+    if (!strstr(formula->text, more[k].name)) continue;
+    if (more[k].ofOne) mupDefineFun1(formula->parser, more[k].name, more[k].ofOne, 1);
+    else mupDefineFun2(formula->parser, more[k].name, more[k].ofTwo, 1);
   }
-  return PETSC_SUCCESS;
+  for (const char *name = formula->used; *name; name++)
+    mupDefineVar(formula->parser, (char[]){*name, 0}, Variable(formula, *name));
 }
 
-PetscErrorCode FormulaCompile(const char *text, const FormulaScope *scope, Formula **formula)
+static PetscErrorCode Parse(Formula *formula, const char *text, const Translation *translation, double unitInSi)
 {
-  double value;
-  if (!*formula) PetscCall(PetscNew(formula));
-  Release(*formula);
-  **formula = (Formula){.where = scope->where, .range = KeyRangeRead(scope->range)};
-  if (!TextToNumber(text, &(*formula)->constant)) PetscCall(Parse(*formula, text, scope));
-  if (!FormulaIsConstant(*formula)) return PETSC_SUCCESS;
-  Release(*formula);
-  return FormulaValue(*formula, NULL, 0, &value);
+  if (unitInSi == 1) PetscCall(PetscStrallocpy(translation->text, &formula->text));
+  else PetscCall(TextFormat(&formula->text, "(%s)/%.17g", translation->text, unitInSi));
+  memcpy(formula->used, translation->used, sizeof formula->used);
+  formula->parser = mupCreate(muBASETYPE_FLOAT);
+  Define(formula);
+  mupSetExpr(formula->parser, formula->text);
+  formula->constant = FormulaEvaluate(formula, NULL, 0); /* muparser finds errors only now */
+  InputCheck(!mupError(formula->parser), "%s: '%.200s' is not a number or formula: %s", formula->where, text,
+             mupGetErrorMsg(formula->parser));
+  return FormulaIsConstant(formula) ? Release(formula) : PETSC_SUCCESS;
+}
+
+/* Text pasted from a paper has typographic signs. No replacement is longer than what it replaces. */
+static void PlainSigns(const char *text, char *plain)
+{
+  static const char *const signs[][2] = {{"\u2212", "-"},  {"\u2013", "-"},  {"\u00D7", "*"}, {"\u2264", "<="},
+                                         {"\u2265", ">="}, {"\u03C0", "pi"}, {"\u00A0", " "}, {"\u202F", " "},
+                                         {"\u2009", " "},  {"\t", " "}};
+  const size_t count = sizeof signs / sizeof *signs;
+  while (*text) {
+    size_t k = 0;
+    while (k < count && strncmp(text, signs[k][0], strlen(signs[k][0])) != 0) k++;
+    if (k < count) plain = stpcpy(plain, signs[k][1]);
+    else *plain++ = *text;
+    text += k < count ? strlen(signs[k][0]) : 1;
+  }
+  *plain = 0;
+}
+
+static PetscErrorCode Read(Formula *formula, const char *typed, const FormulaScope *scope, FormulaVerdict *verdict)
+{
+  char text[FORMULA_MAX_LENGTH + 1];
+  Translation translation;
+  bool isQuantity;
+  double unitInSi;
+  InputCheck(strlen(typed) <= FORMULA_MAX_LENGTH, "%s: the formula is longer than the limit of %d characters",
+             scope->where, FORMULA_MAX_LENGTH);
+  PlainSigns(typed, text);
+  PetscCall(QuantityRead(text, scope, &isQuantity, &formula->constant, &verdict->measure));
+  if (isQuantity) return PETSC_SUCCESS;
+
+  PetscErrorCode code = SyntaxTranslate(text, scope, &translation);
+  verdict->measure = translation.measure;
+  if (!code) code = QuantityJudge(text, scope, translation.used[0], verdict, &unitInSi);
+  if (!code) code = Parse(formula, text, &translation, unitInSi);
+  PetscCall(PetscFree(translation.text));
+  return code;
+}
+
+PetscErrorCode FormulaCompile(const char *text, const FormulaScope *scope, Formula **compiled, FormulaVerdict *verdict)
+{
+  if (!*compiled) PetscCall(PetscNew(compiled));
+  Formula *formula = *compiled;
+  PetscCall(Release(formula));
+  *formula = (Formula){.where = scope->where, .range = KeyRangeRead(scope->range)};
+  *verdict = (FormulaVerdict){0};
+  if (!TextToNumber(text, &formula->constant)) PetscCall(Read(formula, text, scope, verdict));
+  return FormulaIsConstant(formula) ? FormulaValue(formula, NULL, 0, &(double){0}) : PETSC_SUCCESS;
 }
 
 PetscErrorCode FormulaDestroy(Formula **formula)
 {
-  if (*formula) Release(*formula);
+  if (*formula) PetscCall(Release(*formula));
   return PetscFree(*formula);
+}
+
+/* Under -fp_trap too, exp(-1/x^2) is 0 at x = 0, and 1/x there draws a message. */
+static double EvaluateUntrapped(muParserHandle_t parser)
+{
+  fenv_t environment;
+  feholdexcept(&environment);
+  const double value = mupEval(parser);
+  fesetenv(&environment);
+  return value;
 }
 
 double FormulaEvaluate(Formula *formula, const double position[3], double time)
@@ -119,21 +130,31 @@ double FormulaEvaluate(Formula *formula, const double position[3], double time)
   if (!formula->parser) return formula->constant;
   for (int k = 0; k < 3; k++) formula->variables[k] = position ? position[k] : 0;
   formula->variables[3] = time;
-  return mupEval(formula->parser);
+  return fegetexcept() > 0 ? EvaluateUntrapped(formula->parser) : mupEval(formula->parser);
+}
+
+static PetscErrorCode RefuseValue(Formula *formula, double value)
+{
+  char place[160] = "", wanted[96] = "finite";
+  for (const char *name = "xyztT"; *name; name++) {
+    const size_t used = strlen(place);
+    if (strchr(formula->used, *name))
+      snprintf(place + used, sizeof place - used, "%s %c = %g", used ? "," : " at", *name, *Variable(formula, *name));
+  }
+  if (isfinite(value)) KeyRangeSpell(formula->range, wanted, sizeof wanted);
+  InputCheck(false, "%s: is %.10g%s; it must be %s", formula->where, isnan(value) ? NAN : value, place, wanted);
 }
 
 PetscErrorCode FormulaValue(Formula *formula, const double position[3], double time, double *value)
 {
   *value = FormulaEvaluate(formula, position, time);
   if (!formula || (isfinite(*value) && KeyRangeHolds(formula->range, *value))) return PETSC_SUCCESS;
+  return RefuseValue(formula, *value);
+}
 
-  char place[160] = "", wanted[96] = "finite";
-  for (int k = 0; k < 4; k++)
-    if (strchr(formula->used, variableNames[k]))
-      snprintf(place + strlen(place), 40, "%s %c = %g", place[0] ? "," : " at", variableNames[k],
-               formula->variables[k]);
-  if (isfinite(*value)) KeyRangeSpell(formula->range, wanted, sizeof wanted);
-  InputCheck(false, "%s: is %.10g%s; it must be %s", formula->where, isnan(*value) ? NAN : *value, place, wanted);
+const char *FormulaText(const Formula *formula)
+{
+  return formula ? formula->text : NULL;
 }
 
 bool FormulaUses(const Formula *formula, const char *variables)
@@ -143,5 +164,5 @@ bool FormulaUses(const Formula *formula, const char *variables)
 
 bool FormulaIsConstant(const Formula *formula)
 {
-  return !FormulaUses(formula, variableNames);
+  return !formula || !formula->used[0];
 }

@@ -5,25 +5,13 @@
 
 typedef struct Formula Formula;
 
-enum { FORMULA_MAX_LENGTH = 4000 };
-
-typedef struct {
-  const char *where;     /* starts each message; must outlive the formula */
-  const char *variables; /* those allowed: "", "xyz" or "xyzt" */
-  const char *range;     /* as in a key, or NULL */
-  int constants;
-  const char *const *names;
-  const double *values;
-} FormulaScope;
-
-/* Creates *formula if it is NULL, and otherwise changes it in place. */
-PetscErrorCode FormulaCompile(const char *text, const FormulaScope *scope, Formula **formula);
-PetscErrorCode FormulaDestroy(Formula **formula);
-
-/* Unchecked. A NULL formula is zero; a NULL position is the origin. */
+/* Unchecked. A NULL formula is zero; a NULL position is the origin. A formula in T takes that as `time`. */
 double FormulaEvaluate(Formula *formula, const double position[3], double time);
 /* Local. Refuses a value that is not finite or outside the key's range, naming the key and the place. */
 PetscErrorCode FormulaValue(Formula *formula, const double position[3], double time, double *value);
+
+/* In muparser's grammar, without blanks, and with numbers in place of units and constants; NULL if it is constant. */
+const char *FormulaText(const Formula *formula);
 
 /* Whether it depends on any of the variables, as in "yz". */
 bool FormulaUses(const Formula *formula, const char *variables);

@@ -79,11 +79,26 @@ const char *CaseWhere(const Case *settings, const char *key, ...)
   return text;
 }
 
+bool CaseHasUnit(const Case *settings, const char *key, ...)
+{
+  READ_NAMES(0);
+  CheckDeclared(settings, key);
+  const Entry *entry = IndexValue(settings, key, names);
+  return entry && entry->converted;
+}
+
 double CaseReal(const Case *settings, const char *key, ...)
 {
   READ_NAMES(0);
   const Entry *entry = FindValue(settings, key, names);
   return entry ? entry->reals[0] : NAN;
+}
+
+double CaseRealOr(const Case *settings, double fallback, const char *key, ...)
+{
+  READ_NAMES(0);
+  const Entry *entry = FindValue(settings, key, names);
+  return entry && !isnan(entry->reals[0]) ? entry->reals[0] : fallback;
 }
 
 PetscInt CaseInt(const Case *settings, const char *key, ...)
@@ -144,13 +159,42 @@ int CaseCountNames(const Case *settings, const char *key, ...)
   return (int)json_array_size(IndexNames(settings, key, names));
 }
 
+const char *CaseOptionUnit(const Case *settings, const char *option)
+{
+  const Entry *entry = ResolveEntry(settings, option);
+  return entry ? entry->unit : "";
+}
+
 double CaseOptionReal(const Case *settings, const char *option)
 {
-  char path[CASE_MAX_PATH], spelt[CASE_MAX_PATH];
-  ResolveOption(settings, option, path);
-  PathSpell(path, '_', spelt);
-  const Entry *entry = IndexOption(settings, ENTRY_KEY, spelt);
-  return entry && entry->count == 1 ? entry->reals[0] : NAN;
+  const Entry *entry = ResolveEntry(settings, option);
+  return entry && entry->key && entry->count == 1 ? entry->reals[0] : NAN;
+}
+
+const char *CaseFindOption(const Case *settings, const char *patterns)
+{
+  for (int e = 0; e < settings->count; e++) {
+    const Entry *entry = settings->entries[e];
+    if (entry->kind == ENTRY_PETSC && OptionMatches(patterns, entry->option)) return entry->where;
+  }
+  return NULL;
+}
+
+PetscErrorCode CaseDismissOptions(const Case *settings, const char *patterns, const char *reason)
+{
+  for (int e = 0; e < settings->count; e++) {
+    Entry *entry = settings->entries[e];
+    if (entry->kind == ENTRY_PETSC && !entry->dismissal && OptionMatches(patterns, entry->option))
+      PetscCall(PetscStrallocpy(reason, &entry->dismissal));
+  }
+  return PETSC_SUCCESS;
+}
+
+bool CaseNoteAt(const Case *settings, int index, CaseNote *note)
+{
+  const json_t *pair = json_array_get(settings->notes, (size_t)index);
+  if (pair) *note = (CaseNote){json_string_value(json_array_get(pair, 0)), json_is_true(json_array_get(pair, 1))};
+  return pair;
 }
 
 bool CaseSettingAt(const Case *settings, int index, CaseSetting *setting)
@@ -158,15 +202,18 @@ bool CaseSettingAt(const Case *settings, int index, CaseSetting *setting)
   if (index >= settings->count) return false;
   const Entry *entry = settings->entries[index];
   const bool group = entry->kind == ENTRY_GROUP;
-  *setting = (CaseSetting){entry->label,
-                           group ? "{}" : entry->value,
-                           entry->key && !group ? entry->key->unit : "",
-                           entry->origin,
-                           entry->where,
-                           entry->path,
-                           entry->kind != ENTRY_DEFAULT,
-                           entry->used || group};
-  if (entry->kind == ENTRY_PETSC) {
+  *setting = (CaseSetting){.name = entry->label,
+                           .value = group ? "{}" : entry->value,
+                           .unit = entry->showsUnit ? "" : entry->unit,
+                           .origin = entry->origin,
+                           .where = entry->where,
+                           .path = entry->path,
+                           .given = entry->kind != ENTRY_DEFAULT,
+                           .used = entry->used || group || entry->mayBeForeign,
+                           .forPetsc = entry->kind == ENTRY_PETSC,
+                           .converted = entry->converted && entry->unit[0],
+                           .dismissal = entry->dismissal};
+  if (!entry->key) {
     PetscBool used = PETSC_TRUE;
     (void)PetscOptionsUsed(NULL, entry->option, &used);
     setting->used = used || OptionIsReadAtEnd(entry->option);

@@ -4,7 +4,7 @@
 
 static bool SameLetter(char wanted, char given)
 {
-  if (wanted == '.' || wanted == '_') return given == '_' || given == KEY_LEVEL;
+  if (wanted == '.' || wanted == '_') return given == '_' || given == '.' || given == KEY_LEVEL;
   return tolower((unsigned char)wanted) == tolower((unsigned char)given);
 }
 
@@ -44,7 +44,7 @@ int KeyDistance(const char *pattern, const char *path)
     for (int j = 1; j <= length; j++) {
       const char c = path[j - 1];
       int cost = old[j - 1] + !SameLetter(pattern[i], c);
-      if (pattern[i] == '*' && c != KEY_LEVEL) cost = PetscMin(old[j - 1], row[j - 1] + (c == '_'));
+      if (pattern[i] == '*' && c != KEY_LEVEL) cost = PetscMin(old[j - 1], row[j - 1] + (c == '_' || c == '.'));
       if (i > 0 && j > 1 && SameLetter(pattern[i], path[j - 2]) && SameLetter(pattern[i - 1], c))
         cost = PetscMin(cost, older[j - 2] + 1);
       row[j] = PetscMin(cost, PetscMin(old[j], row[j - 1]) + 1);

@@ -11,5 +11,5 @@ typedef struct {
 
 /* The key that the path spells or, with `group`, some key under the level that it spells. */
 Resolution ResolvePath(const Case *settings, const char *path, bool group);
-/* The same for an option, with or without its dash. The match points into `path`, which this fills. */
-Resolution ResolveOption(const Case *settings, const char *option, char path[CASE_MAX_PATH]);
+/* The entry that an option, with or without its dash, would set; NULL if the case has none yet. */
+Entry *ResolveEntry(const Case *settings, const char *option);

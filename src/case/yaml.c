@@ -17,6 +17,13 @@ typedef struct {
   size_t listCapacity;
 } Walk;
 
+/* Whether a word stands after the line's first closing bracket. */
+static bool FollowsList(const char *line)
+{
+  const char *end = line + strcspn(line, "]\n");
+  return *end == ']' && isalpha((unsigned char)end[1 + strspn(end + 1, " ")]);
+}
+
 static PetscErrorCode RefuseSyntax(const yaml_parser_t *parser, const char *file, const char *text)
 {
   size_t line = parser->problem_mark.line + 1;
@@ -27,6 +34,7 @@ static PetscErrorCode RefuseSyntax(const yaml_parser_t *parser, const char *file
   if (memchr(start, '\t', strspn(start, " \t"))) hint = "; indent with spaces, not tabs";
   else if (*start == '`') hint = "; remove the Markdown fence";
   else if (strcspn(start, "?") < strcspn(start, "\n")) hint = "; put a formula with ? and : in quotes";
+  else if (FollowsList(start)) hint = "; in a list each number takes its own unit, as in [1 mm, 2 mm]";
   InputCheck(!parser->context || parser->context_mark.line + 1 == line, "%s:%zu: not valid YAML: %s %s from line %zu%s",
              file, line, problem, parser->context, parser->context_mark.line + 1, hint);
   InputCheck(false, "%s:%zu: not valid YAML: %s%s", file, line, problem, hint);

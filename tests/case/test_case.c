@@ -57,6 +57,21 @@ START_TEST(merged_keys_yield_to_own)
 }
 END_TEST
 
+START_TEST(dots_separate_levels_unless_they_are_in_a_name)
+{
+  OK(Read("sides.a.flux: 1\nsides:\n  a.heat_flux: 2\n  b.c: {density.water: 3}\nsides.x0.5.flux: 4\nsnes.rtol: 1e-3"));
+  OK(CaseSet(settings, "command line", "-sides.b.c.flux", "5"));
+  OK(CaseCheck(settings));
+  ck_assert_int_eq(CaseCountNames(settings, "sides.*"), 3);
+  ck_assert_double_eq(CaseReal(settings, "sides.*.flux", "a"), 1);
+  ck_assert_double_eq(CaseReal(settings, "sides.*.heat_flux", "a"), 2);
+  ck_assert_double_eq(CaseReal(settings, "sides.*.density.*", "b.c", "water"), 3);
+  ck_assert_double_eq(CaseReal(settings, "sides.*.flux", "x0.5"), 4);
+  ck_assert_double_eq(CaseReal(settings, "sides.*.flux", "b.c"), 5);
+  ck_assert_str_eq(CaseFindOption(settings, "ksp_*|snes_rtol"), "dir/a.yaml:6: snes.rtol");
+}
+END_TEST
+
 static const char *const bad[][2] = {
     {"\nmetod: sweep", "a.yaml:2: metod: unknown key; did you mean method?"},
     {"sides: {in: {velocty: [1, 2]}}", "did you mean sides.in.velocity?"},
@@ -67,6 +82,12 @@ static const char *const bad[][2] = {
     {"cells: [1, 2, 3, 4]", "has 4 values"},
     {"flux: 1,5", "decimals with a point"},
     {"sides: {a: {flux: 1,5}}", "decimals with a point"},
+    {"sides.in.velocty: [1, 2]", "did you mean sides.in.velocity?"},
+    {"velocity: [1, 2]", "did you mean sides.NAME.velocity?"},
+    {"temperature: 300", "this solver has none like it"},
+    {"sides: {in: {viscosity: 1}}", "sides.in takes flux, heat_flux, velocity or density"},
+    {"sides.a.shock.flux: 1", "unknown key"},
+    {"sides.a.flux: 1\nsides: {a: {flux: 2}}", "given twice"},
     {"flux: 1e999", "flux"},
     {"flux: nan", "not a number"},
     {"flux: 1/0", "finite"},
@@ -98,5 +119,6 @@ void UnitSuite(TCase *tests)
   tcase_add_checked_fixture(tests, NULL, Release);
   tcase_add_test(tests, values_defaults_and_overrides);
   tcase_add_test(tests, merged_keys_yield_to_own);
+  tcase_add_test(tests, dots_separate_levels_unless_they_are_in_a_name);
   tcase_add_loop_test(tests, bad_input_names_its_cause, 0, sizeof bad / sizeof *bad);
 }

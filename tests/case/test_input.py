@@ -49,7 +49,7 @@ PAST_A_LIMIT = {
     "limit of 250000 values": lambda: "cells: [" + "1," * 1000000 + "]",
     "aliases expand": laughs,
     "16 MiB": lambda: "cells: [&a " + "1" * 1000000 + ", *a" * 100 + "]",
-    "5000 keys": lambda: "probes:\n" + "".join(f"  {'p_' * 55}{k}: {{at: [0, 0]}}\n" for k in range(20000)),
+    "100000 keys": lambda: "tags:\n" + "".join(f"  p{k}: 1\n" for k in range(110000)),
     "500 constants": lambda: "constants:\n" + "".join(f"  c{k}: 1 + {k}\n" for k in range(600)),
     "128 bytes": lambda: f"tags: {{{'n' * 129}: 1}}",
     "512 bytes": lambda: f"tags: {{{'n' * 600}: 1}}",

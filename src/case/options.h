@@ -1,0 +1,19 @@
+/* A case and PETSc's options. Each case has a database of its own, so that two runs in one program do not see each
+ * other's options, and the program's database stays as it was. */
+#pragma once
+
+#include "case/case.h"
+
+/* Collective. Takes in the program's database, over what the case file gave. If `strict`, nothing else in the program
+ * reads that database, so an option that Runnel does not know is refused, or if it is from the environment, reported.
+ */
+PetscErrorCode CaseInheritOptions(Case *settings, MPI_Comm comm, bool strict);
+/* Completes the case's database, after CaseCheck. It may turn PETSc's logging on, so no event may be open. */
+PetscErrorCode CaseExportOptions(Case *settings);
+
+/* In between these, the case's database is PETSc's default one. */
+PetscErrorCode CasePushOptions(const Case *settings);
+PetscErrorCode CasePopOptions(const Case *settings);
+
+/* Collective. Brings CaseSetting.used up to date: a setting is used if any rank has read it. */
+PetscErrorCode CaseReviewUse(Case *settings, MPI_Comm comm);
