@@ -21,7 +21,7 @@ ENVIRONMENT = dict(os.environ, OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROO
 
 
 def program(solver):
-    return BUILD / ("tests" if solver == "toy" else "bin") / f"runnel-{solver}"
+    return BUILD / ("bin" if solver in SOLVERS else "tests") / f"runnel-{solver}"
 
 
 def small(solver):
