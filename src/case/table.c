@@ -2,262 +2,145 @@
 
 #include "base/memory.h"
 #include "base/text.h"
-#include "case/key.h"
+#include "base/unit.h"
+#include "case/table_text.h"
 #include <ctype.h>
 
-enum { WORD_SIZE = 64 };
-static const TableQuantity abscissa = {"x|z|position|distance", 1};
-
-static const struct {
-  const char *words;
-  double perMetre;
-} lengths[] = {{"m|metre|metres|meter|meters", 1},
-               {"dm", 10},
-               {"cm|centimetre|centimetres|centimeter|centimeters", 100},
-               {"mm|millimetre|millimetres|millimeter|millimeters", 1000},
-               {"um|micron|microns|micrometre|micrometres|micrometer|micrometers", 1e6},
-               {"in|inch|inches", 1 / 0.0254},
-               {"ft|foot|feet", 1 / 0.3048}};
-
-/* One line, cut into trimmed cells. Empty cells at the end do not count. */
-typedef struct {
-  int count;
-  const char *cells[TABLE_MAX_COLUMNS + 1];
-  char text[2 * TABLE_MAX_LINE + 2];
-} Row;
+enum { POINT, COMMA };
 
 typedef struct {
-  int line, cells, filled; /* filled: the cells that are not empty */
-  char separator;
-  int quantity;
-  int column[2], rival[2]; /* of x and the quantity; a rival is a second column that could be meant, or -1 */
-  int rank[2];             /* of the column among the filled cells */
-  char unit[2][WORD_SIZE];
-  char text[TABLE_MAX_LINE + 1];
-} Header;
-
-typedef struct {
-  const char *path, *next;
-  const TableQuantity *quantities;
-  int line;
-  char text[TABLE_MAX_LINE + 1]; /* of this line */
-  Header header;
-  int unitLine;    /* a title that names a unit, or 0 */
-  int markLine[2]; /* the first number with a point, and with a comma */
-  bool markIsDecimal;
-  size_t capacity[2];
+  const char *path;
+  const TableRequest *request;
+  int wanted; /* the columns of the request */
+  TableLine line;
+  TableHeader header;
+  int markLines[2];   /* of the first number with a point, and with a comma; or 0 */
+  bool markIsDecimal; /* some number shows that the mark does not separate thousands */
+  size_t capacities[TABLE_MAX_WANTED], lineCapacity;
 } Reader;
 
-/* A cell in quotes may hold line breaks, as spreadsheets write them. A quote that no cell's end closes is plain text.
- */
-static const char *LineEnd(const char *start)
+/* Lengths and areas are written in any case and many ways: "MM", "sq. in", "mm**2". */
+static void SpellLength(const char *text, char *spelt, size_t size)
 {
-  const char *c = start;
-  for (; *c && *c != '\n'; c++) {
-    if (*c != '"' || *start == '#' || (c > start && !strchr(",;\t", c[-1]))) continue;
-    const char *close = c + 1;
-    while (*close && close - c < TABLE_MAX_LINE && (*close != '"' || close[1] == '"')) close += 1 + (*close == '"');
-    if (*close == '"' && strchr(",;\t\n", close[1])) c = close;
-  }
-  return c;
+  char letters[TABLE_WORD_SIZE];
+  size_t count = 0;
+  for (; *text && count + 1 < sizeof letters; text++)
+    if (!strchr(" \t_()^*.", *text)) letters[count++] = (char)tolower((unsigned char)*text);
+  letters[count] = 0;
+  const char *base = letters;
+  if (strncmp(base, "square", strlen("square")) == 0) base += strlen("square");
+  else if (strncmp(base, "sq", strlen("sq")) == 0) base += strlen("sq");
+  const bool raised = base == letters && count > 1 && letters[count - 1] == '2';
+  if (raised) letters[count - 1] = 0;
+  snprintf(spelt, size, "%s%s", base, raised || base != letters ? "^2" : "");
 }
 
-/* Takes the next line, with typographic characters replaced by plain ones. */
-static PetscErrorCode NextLine(Reader *reader)
+bool TableUnit(const char *text, const char *wanted, double *factor, double *offset)
 {
-  static const char *const plain[][2] = {{"\u00A0", " "},  {"\u202F", " "},  {"\u2009", " "}, {"\u2212", "-"},
-                                         {"\u2013", "-"},  {"\u00B2", "2"},  {"\u00B5", "u"}, {"\u03BC", "u"},
-                                         {"\u201C", "\""}, {"\u201D", "\""}, {"\u200B", ""},  {"\uFEFF", ""},
-                                         {"\uFF08", "("},  {"\uFF09", ")"}};
-  const char *c = reader->next, *end = LineEnd(c);
-  char *out = reader->text;
-  reader->line++, reader->next = *end ? end + 1 : end;
-  InputCheck(end - c <= TABLE_MAX_LINE, "%s:%d: the line is longer than the limit of %d bytes", reader->path,
-             reader->line, TABLE_MAX_LINE);
-  while (c < end) {
-    const char *const *swap = NULL;
-    for (size_t k = 0; (*c & 0x80) && k < sizeof plain / sizeof *plain; k++)
-      if (strncmp(c, plain[k][0], strlen(plain[k][0])) == 0) swap = plain[k];
-    if (swap) out = stpcpy(out, swap[1]), c += strlen(swap[0]);
-    else if (*c == '\n') *out++ = ' ', c++, reader->line++;
-    else *out++ = *c++;
-  }
-  *out = 0;
+  char length[TABLE_WORD_SIZE + sizeof "^2"];
+  if (strcmp(wanted, "m") != 0 && strcmp(wanted, "m^2") != 0) return UnitConversion(text, wanted, factor, offset);
+  SpellLength(text, length, sizeof length);
+  return UnitConversion(length, wanted, factor, offset);
+}
+
+static const char *Name(const Reader *reader, int column, char name[TABLE_WORD_SIZE])
+{
+  const char *names = reader->request->columns[column].names;
+  snprintf(name, TABLE_WORD_SIZE, "%.*s", (int)strcspn(names, "|"), names);
+  return name[0] ? name : "the last column";
+}
+
+static PetscErrorCode CheckLineLength(const Reader *reader)
+{
+  InputCheck(!reader->line.tooLong, "%s:%d: the line is longer than the limit of %d bytes", reader->path,
+             reader->line.number, TABLE_MAX_LINE);
   return PETSC_SUCCESS;
 }
 
-/* The separator ' ' stands for any run of blanks, except before a unit in brackets. */
-static bool EndsCell(const char *c, char separator)
+/* "x and area or radius" */
+static void ListRequired(const Reader *reader, char *list, size_t size)
 {
-  if (separator != ' ' || !isblank((unsigned char)*c)) return *c == separator;
-  const char next = c[strspn(c, " \t")];
-  return next != '(' && next != '[';
-}
-
-static void Split(const char *c, char separator, Row *row)
-{
-  char *out = row->text;
-  row->count = 0;
-  for (int k = 0; *c && k <= TABLE_MAX_COLUMNS; k++) {
-    c += strspn(c, separator == '\t' ? " " : " \t");
-    if (*c == '#' && separator == ' ') break;
-    const char *cell = row->cells[k] = out, quote = *c == '\'' ? '\'' : '"';
-    for (bool quoted = false; *c && (quoted || !EndsCell(c, separator)); c++) {
-      if (*c == quote && (quoted || out == cell || c[-1] == quote)) quoted = !quoted;
-      else if (out > cell || !isblank((unsigned char)*c)) *out++ = *c;
-    }
-    while (out > cell && isblank((unsigned char)out[-1])) out--;
-    *out++ = 0;
-    if (*cell || k == TABLE_MAX_COLUMNS) row->count = k + 1;
-    if (*c) c++;
+  char name[TABLE_WORD_SIZE];
+  bool optional = false;
+  list[0] = 0;
+  for (int k = 0; k < reader->wanted; k++) {
+    const TableColumn *column = reader->request->columns + k;
+    const size_t used = strlen(list);
+    const char *joint = column->alternative ? " or " : " and ";
+    if (!column->alternative) optional = column->optional;
+    if (!optional) snprintf(list + used, size - used, "%s%s", used ? joint : "", Name(reader, k, name));
   }
 }
 
-static const char *Cell(const Row *row, int column)
+static PetscErrorCode ReadHeader(Reader *reader)
 {
-  return column < row->count ? row->cells[column] : "";
-}
-
-/* Keeps the letters and digits of a unit: "[mm^2]" gives "mm2", and "(-)" nothing. Other signs stay, to be refused. */
-static void CopyUnit(const char *c, char unit[WORD_SIZE])
-{
-  size_t size = 0;
-  c += strspn(c, " _,/([");
-  if (strncasecmp(c, "in ", 3) == 0 && isalpha((unsigned char)c[3])) c += 3;
-  for (; *c && size + 1 < WORD_SIZE; c++)
-    if (!strchr(" \t_()[]^*.-", *c)) unit[size++] = *c;
-  unit[size] = 0;
-}
-
-/* How many of a unit make a metre, or a square metre; 0 if it is no such unit. */
-static double PerMetre(const char *unit, int power)
-{
-  char base[WORD_SIZE];
-  const size_t size = (size_t)snprintf(base, sizeof base, "%s", unit);
-  const size_t prefix = strncasecmp(base, "square", 6) == 0 ? 6 : strncasecmp(base, "sq", 2) == 0 ? 2 : 0;
-  const bool raised = size > 0 && base[size - 1] == '2';
-  if (raised) base[size - 1] = 0;
-  if (power != 1 + raised + (prefix > 0)) return 0;
-  for (size_t k = 0; k < sizeof lengths / sizeof *lengths; k++)
-    if (KeyWordIndex(lengths[k].words, base + prefix) >= 0) return pow(lengths[k].perMetre, power);
-  return 0;
-}
-
-/* How surely a header cell names the quantity: 0 for not at all, and most for its own name with no unit or a known
- * one. So "x" wins over "z", and "area" over "area ratio". */
-static int Match(const char *cell, const TableQuantity *quantity, char unit[WORD_SIZE])
-{
-  char name[WORD_SIZE];
-  int size = 0;
-  while (isalpha((unsigned char)cell[size]) || (cell[size] & 0x80)) size++;
-  snprintf(name, sizeof name, "%.*s", size, cell);
-  const int index = KeyWordIndex(quantity->words, name);
-  if (index < 0) return 0;
-  CopyUnit(strncasecmp(cell + size, "(x)", 3) == 0 ? cell + size + 3 : cell + size, unit);
-  const bool unitFits = !unit[0] || PerMetre(unit, quantity->power) > 0;
-  return 1 + (index == 0) + 2 * unitFits;
-}
-
-/* Finds the column of x (side 0), or that of one of the quantities (side 1). */
-static bool FindColumn(const Row *row, const TableQuantity quantities[], int side, Header *header)
-{
-  char unit[WORD_SIZE];
-  int best = 0;
-  for (int k = 0, rank = 0; k < row->count; rank += row->cells[k++][0] != 0)
-    for (int q = 0; side ? quantities[q].words != NULL : q == 0; q++) {
-      const int match = Match(row->cells[k], side ? &quantities[q] : &abscissa, unit);
-      if (match > 0 && match == best) header->rival[side] = k;
-      if (match <= best) continue;
-      best = match, header->column[side] = k, header->rank[side] = rank, header->rival[side] = -1;
-      header->quantity = q;
-      memcpy(header->unit[side], unit, sizeof unit);
-    }
-  return best > 0;
-}
-
-/* Takes this line for the header if it names both columns. It may be written as a comment. */
-static bool TakeHeader(Reader *reader)
-{
-  Header header;
-  Row row;
-  const char *text = reader->text + strspn(reader->text, "#%!/");
-  for (const char *separator = ";\t,| "; *separator; separator++) {
-    Split(text, *separator, &row);
-    if (!FindColumn(&row, reader->quantities, 0, &header) || !FindColumn(&row, reader->quantities, 1, &header))
-      continue;
-    header.line = reader->line, header.cells = row.count, header.filled = 0, header.separator = *separator;
-    for (int k = 0; k < row.count; k++) header.filled += row.cells[k][0] != 0;
-    snprintf(header.text, sizeof header.text, "%s", text);
-    reader->header = header;
-    return true;
+  const TableHeader *header = &reader->header;
+  char required[512];
+  const bool found = TableFindHeader(&reader->line, reader->request, &reader->header);
+  PetscCall(CheckLineLength(reader));
+  ListRequired(reader, required, sizeof required);
+  InputCheck(found, "%s: found no header line that names the columns %s", reader->path, required);
+  InputCheck(header->cells <= TABLE_MAX_COLUMNS, "%s:%d: has more than the limit of %d columns", reader->path,
+             header->line, TABLE_MAX_COLUMNS);
+  for (const TableMatch *match = header->matches; match < header->matches + reader->wanted; match++) {
+    const char *advice = match->rivalIsAlternative ? reader->request->rivalAdvice : NULL;
+    InputCheck(!match->rival[0], "%s:%d: either of the columns '%s' and '%s' could be meant; keep one%s", reader->path,
+               header->line, match->title, match->rival, advice ? advice : "");
   }
+  reader->line.next = header->body;
+  reader->line.number = header->line;
+  return PETSC_SUCCESS;
+}
+
+/* Tabs may only line the columns up. That is assumed only where an empty cell cannot be the reason for them. */
+static bool SplitAligned(const Reader *reader, TableRow *row)
+{
+  const TableHeader *header = &reader->header;
+  if (header->separator != '\t' || header->text[0] == '\t') return false;
+  if (header->filled != 2 && row->count <= header->cells) return false;
+  TableSplit(reader->line.text, ' ', row);
+  if (row->count == header->filled) return true;
+  TableSplit(reader->line.text, '\t', row);
   return false;
 }
 
-/* Whether a title gives a unit, as "All lengths in mm" does. "Throat of 20 mm" gives none. */
-static bool NamesUnit(const char *c)
+/* The cell of each wanted column in this line; NULL for a column that the table lacks. */
+static PetscErrorCode PickCells(const Reader *reader, TableRow *row, const char *cells[])
 {
-  char word[WORD_SIZE];
-  for (bool afterNumber = false; *c;) {
-    int size = 0;
-    while (isalnum((unsigned char)c[size]) || (c[size] & 0x80)) size++;
-    snprintf(word, sizeof word, "%.*s", size, c);
-    const bool smaller = PerMetre(word, 1) > 1 || PerMetre(word, 2) > 1;
-    if (smaller && !afterNumber && KeyWordIndex("in|um|dm", word) < 0) return true;
-    if (size > 0) afterNumber = isdigit((unsigned char)c[size - 1]);
-    c += size > 0 ? size : 1;
+  const TableHeader *header = &reader->header;
+  TableSplit(reader->line.text, header->separator, row);
+  const bool aligned = SplitAligned(reader, row);
+  for (int k = 0; k < reader->wanted; k++) {
+    const TableMatch *match = header->matches + k;
+    const int cell = aligned ? match->rank : match->cell;
+    cells[k] = cell < row->count ? row->cells[cell] : "";
+    if (!match->score) cells[k] = NULL;
   }
-  return false;
-}
-
-/* A row that starts with a spreadsheet's #DIV/0!, #N/A or ####, which must not pass for a comment. */
-static bool IsFailedCell(const char *c)
-{
-  const size_t hashes = strspn(c, "#"), size = strcspn(c, " \t,;|\"");
-  const bool named =
-      hashes == 1 && size > 2 && (strchr("!?", c[size - 1]) || strncmp(c, "#N/", 3) == 0 || strncmp(c, "#NV", 3) == 0);
-  const bool narrow = hashes > 2 && hashes == size && c[size] != ' ';
-  return (named || narrow) && strpbrk(c + size, "0123456789");
-}
-
-/* A comment, a rule, or a row of empty cells. */
-static bool IsEmpty(const char *text)
-{
-  const char *c = text + strspn(text, " \t\"");
-  if (IsFailedCell(c)) return false;
-  return strchr("#%!", *c) || strncmp(c, "//", 2) == 0 || strncmp(c, "```", 3) == 0 || !c[strspn(c, " \t,;|\"=")] ||
-         (strstr(c, "--") && !c[strspn(c, " \t,;|-+:")]);
-}
-
-/* The cells of x and of the quantity in this line. */
-static PetscErrorCode PickCells(const Reader *reader, Row *row, const char *cells[2])
-{
-  const Header *header = &reader->header;
-  bool aligned = false;
-  Split(reader->text, header->separator, row);
-  /* Tabs may only line the columns up. That is assumed only where an empty cell cannot be the reason for them. */
-  if (header->separator == '\t' && header->text[0] != '\t' && (header->filled == 2 || row->count > header->cells)) {
-    Split(reader->text, ' ', row);
-    aligned = row->count == header->filled;
-    if (!aligned) Split(reader->text, '\t', row);
-  }
-  for (int side = 0; side < 2; side++) cells[side] = Cell(row, aligned ? header->rank[side] : header->column[side]);
   InputCheck(aligned || row->count == header->cells || (header->separator != ' ' && row->count < header->cells),
-             "%s:%d: has %d cells, but the table has %d columns%s", reader->path, reader->line, row->count,
+             "%s:%d: has %d cells, but the table has %d columns%s", reader->path, reader->line.number, row->count,
              header->cells, header->separator == ',' ? "; with decimal commas, separate the cells by semicolons" : "");
   return PETSC_SUCCESS;
 }
 
 /* Units may have a row of their own under the header. */
-static PetscErrorCode TakeUnits(Reader *reader, const char *const cells[2])
+static bool HoldsUnits(const Reader *reader, const char *const cells[])
 {
-  char unit[WORD_SIZE];
-  for (int side = 0; side < 2; side++) {
-    CopyUnit(cells[side], unit);
-    InputCheck(!unit[0] || !reader->header.unit[side][0] || strcmp(unit, reader->header.unit[side]) == 0,
-               "%s:%d: gives the unit '%s', but the header gives '%s'", reader->path, reader->line, unit,
-               reader->header.unit[side]);
-    if (unit[0]) memcpy(reader->header.unit[side], unit, sizeof unit);
+  double value;
+  for (int k = 0; k < reader->wanted; k++)
+    if (cells[k] && TableStartsNumber(cells[k]) && (TableCellNumber(cells[k], &value) || !strchr(cells[k], '/')))
+      return false;
+  return true;
+}
+
+static PetscErrorCode TakeUnits(Reader *reader, const char *const cells[])
+{
+  for (int k = 0; k < reader->wanted; k++) {
+    char unit[TABLE_WORD_SIZE];
+    char *named = reader->header.matches[k].unit;
+    TableCopyUnit(cells[k] ? cells[k] : "", unit);
+    InputCheck(!unit[0] || !named[0] || strcmp(unit, named) == 0,
+               "%s:%d: gives the unit '%s', but the header gives '%s'", reader->path, reader->line.number, unit, named);
+    if (unit[0]) memcpy(named, unit, sizeof unit);
   }
   return PETSC_SUCCESS;
 }
@@ -269,216 +152,131 @@ static bool MayGroup(const char *number, const char *mark)
   return *number != '0' && mark > number && mark - number <= 3 && strspn(mark + 1, "0123456789") == 3 && !mark[4];
 }
 
-static const char *Name(const Reader *reader, int side, char name[WORD_SIZE])
+static PetscErrorCode ReadNumber(Reader *reader, int column, const char *cell, double *value)
 {
-  const char *words = side ? reader->quantities[reader->header.quantity].words : abscissa.words;
-  snprintf(name, WORD_SIZE, "%.*s", (int)strcspn(words, "|"), words);
-  return name;
-}
-
-static PetscErrorCode ReadNumber(Reader *reader, int side, const char *cell, double *value)
-{
-  char number[2 * WORD_SIZE], name[WORD_SIZE];
-  InputCheck(cell[0], "%s:%d: %s is missing", reader->path, reader->line, Name(reader, side, name));
-  const size_t size = strlen(cell);
-  memcpy(number, cell, PetscMin(size + 1, sizeof number));
-  number[sizeof number - 1] = 0;
-  char *mark = strpbrk(number, ".,"), *exponent = strpbrk(number, "dD");
-  const bool comma = mark && *mark == ',', grouped = mark && strpbrk(mark + 1, ".,");
-  if (mark) *mark = '.';
-  if (exponent) *exponent = 'e'; /* Fortran's */
-  InputCheck(size < sizeof number && TextToNumber(number, value), "%s:%d: %s is '%.60s', which is not a number%s",
-             reader->path, reader->line, Name(reader, side, name), cell,
-             grouped ? "; write it without thousands separators" : "");
+  static const char *const markNames[] = {"point", "comma"};
+  char name[TABLE_WORD_SIZE];
+  const int line = reader->line.number;
+  const char *mark = strpbrk(cell, ".,");
+  InputCheck(cell[0], "%s:%d: %s is missing", reader->path, line, Name(reader, column, name));
+  InputCheck(TableCellNumber(cell, value), "%s:%d: %s is '%.60s', which is not a number%s", reader->path, line,
+             Name(reader, column, name), cell,
+             mark && strpbrk(mark + 1, ".,") ? "; write it without thousands separators" : "");
   if (!mark) return PETSC_SUCCESS;
-  InputCheck(!reader->markLine[!comma],
+
+  const int own = *mark == ',' ? COMMA : POINT;
+  InputCheck(!reader->markLines[!own],
              "%s:%d: '%s' has a %s, but line %d has a %s; use one decimal mark, and no thousands separators",
-             reader->path, reader->line, cell, comma ? "comma" : "point", reader->markLine[!comma],
-             comma ? "point" : "comma");
-  if (!reader->markLine[comma]) reader->markLine[comma] = reader->line;
-  if (!MayGroup(number, mark) || (!comma && reader->header.separator != ';')) reader->markIsDecimal = true;
+             reader->path, line, cell, markNames[own], reader->markLines[!own], markNames[!own]);
+  if (!reader->markLines[own]) reader->markLines[own] = line;
+  if (!MayGroup(cell, mark) || (own == POINT && reader->header.separator != ';')) reader->markIsDecimal = true;
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode AddRow(Reader *reader, const char *const cells[2], Table *table)
+static PetscErrorCode AddRow(Reader *reader, const char *const cells[], TableData *data)
 {
-  char name[WORD_SIZE];
-  double x, y;
-  const size_t n = table->rows;
-  PetscCall(ReadNumber(reader, 0, cells[0], &x));
-  PetscCall(ReadNumber(reader, 1, cells[1], &y));
-  InputCheck(y > 0, "%s:%d: the %s is %s; it must be positive", reader->path, reader->line, Name(reader, 1, name),
-             cells[1]);
-  InputCheck(fabs(x) < 1e50 && y < 1e50 && y > 1e-50, "%s:%d: sizes must lie between 1e-50 and 1e50", reader->path,
-             reader->line);
-  if (n > 0 && fabs(x - table->x[n - 1]) <= 1e-15 * fabs(x) + 1e-100) {
-    InputCheck(y == table->y[n - 1], "%s:%d: x = %s comes twice, with another %s; give a step a short length",
-               reader->path, reader->line, cells[0], Name(reader, 1, name));
-    return PETSC_SUCCESS;
+  const size_t row = data->rows;
+  InputCheck(row < TABLE_MAX_ROWS, "%s: has more than the limit of %d rows", reader->path, TABLE_MAX_ROWS);
+  for (int k = 0; k < reader->wanted; k++) {
+    if (!cells[k]) continue;
+    PetscCall(MemoryGrow(&data->columns[k].values, reader->capacities + k, row + 1, sizeof(double)));
+    PetscCall(ReadNumber(reader, k, cells[k], data->columns[k].values + row));
   }
-  InputCheck(n < 2 || (x > table->x[n - 1]) == (table->x[1] > table->x[0]),
-             "%s:%d: x turns back, from %.10g to %.10g; sort the rows by x", reader->path, reader->line,
-             table->x[n - 1], x);
-  InputCheck(n < TABLE_MAX_ROWS, "%s: has more than the limit of %d rows", reader->path, TABLE_MAX_ROWS);
-  PetscCall(MemoryGrow(&table->x, &reader->capacity[0], n + 1, sizeof x));
-  PetscCall(MemoryGrow(&table->y, &reader->capacity[1], n + 1, sizeof y));
-  table->x[n] = x, table->y[n] = y, table->rows++;
+  PetscCall(MemoryGrow(&data->lines, &reader->lineCapacity, row + 1, sizeof *data->lines));
+  data->lines[data->rows++] = reader->line.number;
   return PETSC_SUCCESS;
 }
 
-static bool StartsNumber(const char *cell)
+static PetscErrorCode ReadRows(Reader *reader, TableData *data)
 {
-  return isdigit((unsigned char)cell[strspn(cell, "+-.,")]);
-}
-
-static bool HoldsNumbers(const Reader *reader)
-{
-  Row row;
-  Split(reader->text, reader->header.separator, &row);
-  int numbers = 0;
-  for (int k = 0; k < row.count; k++) numbers += StartsNumber(row.cells[k]);
-  return numbers >= 2;
-}
-
-/* Two bare columns are x and the quantity, if only one is asked for and no line above them could say otherwise. */
-static PetscErrorCode AssumeHeader(Reader *reader, const char *start, const char **body)
-{
-  Row row;
-  reader->next = start, reader->line = 0;
-  do PetscCall(NextLine(reader));
-  while (*reader->next && IsEmpty(reader->text));
-  for (const char *separator = ";\t,| "; *separator && !*body; separator++) {
-    Split(reader->text, *separator, &row);
-    if (row.count != 2 || !StartsNumber(row.cells[0]) || !StartsNumber(row.cells[1])) continue;
-    reader->header =
-        (Header){.cells = 2, .filled = 2, .separator = *separator, .column = {0, 1}, .rival = {-1, -1}, .rank = {0, 1}};
-    *body = start;
-  }
-  return PETSC_SUCCESS;
-}
-
-/* The header is the last line that names both columns before the numbers begin: a title may name them too. */
-static PetscErrorCode FindHeader(Reader *reader)
-{
-  enum { MAX_TITLE_LINES = 1000 };
-  char names[256] = "";
-  const char *start = reader->next, *body = NULL;
-  bool plain = false; /* a comment does not displace a header that is none */
-  while (*reader->next && reader->line < MAX_TITLE_LINES) {
-    PetscCall(NextLine(reader));
-    const bool remark = IsEmpty(reader->text);
-    if ((!remark || !plain) && TakeHeader(reader)) body = reader->next, plain = !remark;
-    else if (body && !remark && HoldsNumbers(reader)) break;
-    if (!reader->unitLine && NamesUnit(reader->text)) reader->unitLine = reader->line;
-  }
-  for (const TableQuantity *q = reader->quantities; q->words; q++) {
-    const char *joint = q[1].words ? ", " : " or ";
-    snprintf(names + strlen(names), sizeof names - strlen(names), "%s%.*s", names[0] ? joint : "",
-             (int)strcspn(q->words, "|"), q->words);
-  }
-  const bool several = reader->quantities[1].words;
-  if (!body && !several) PetscCall(AssumeHeader(reader, start, &body));
-  InputCheck(body, "%s: found no header line that names the columns x and %s%s", reader->path, names,
-             several ? "; add one, or say with duct.column what a second column, bare or named y, holds" : "");
-  Row row;
-  const Header *header = &reader->header;
-  Split(header->text, header->separator, &row);
-  InputCheck(row.count <= TABLE_MAX_COLUMNS, "%s:%d: has more than the limit of %d columns", reader->path, header->line,
-             TABLE_MAX_COLUMNS);
-  for (int side = 0; side < 2; side++)
-    InputCheck(header->rival[side] < 0, "%s:%d: either of the columns '%.60s' and '%.60s' could be meant; keep one%s",
-               reader->path, header->line, Cell(&row, header->column[side]), Cell(&row, header->rival[side]),
-               side && several ? ", or choose with duct.column" : "");
-  reader->next = body, reader->line = header->line;
-  return PETSC_SUCCESS;
-}
-
-static PetscErrorCode ReadRows(Reader *reader, Table *table)
-{
-  Row row;
-  const char *cells[2];
-  while (*reader->next) {
-    PetscCall(NextLine(reader));
-    if (IsEmpty(reader->text) || strcmp(reader->text, reader->header.text) == 0) continue;
+  while (TableNextLine(&reader->line)) {
+    TableRow row;
+    const char *cells[TABLE_MAX_WANTED];
+    const char *text = reader->line.text;
+    if (TableIsRemark(text) || strcmp(text + strspn(text, " "), reader->header.text) == 0) continue;
     PetscCall(PickCells(reader, &row, cells));
-    if (table->rows == 0 && !StartsNumber(cells[0]) && !StartsNumber(cells[1])) PetscCall(TakeUnits(reader, cells));
-    else PetscCall(AddRow(reader, cells, table));
+    if (data->rows == 0 && HoldsUnits(reader, cells)) PetscCall(TakeUnits(reader, cells));
+    else PetscCall(AddRow(reader, cells, data));
   }
-  InputCheck(table->rows >= 2, "%s: a contour needs at least 2 rows of numbers, not %zu", reader->path, table->rows);
-  const int markLine = PetscMax(reader->markLine[0], reader->markLine[1]);
+  PetscCall(CheckLineLength(reader));
+  InputCheck(data->rows > 0, "%s: has no rows of numbers", reader->path);
+  const int markLine = PetscMax(reader->markLines[POINT], reader->markLines[COMMA]);
   InputCheck(!markLine || reader->markIsDecimal,
              "%s:%d: the %s could mark decimals or thousands; write some number with more or fewer than three decimals",
-             reader->path, markLine, reader->markLine[0] ? "points" : "commas");
+             reader->path, markLine, reader->markLines[POINT] ? "points" : "commas");
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode ConvertUnits(const Reader *reader, Table *table)
+static PetscErrorCode Convert(const Reader *reader, int k, TableData *data)
 {
-  const Header *header = &reader->header;
-  char name[WORD_SIZE];
-  double perMetre[2];
-  for (int side = 0; side < 2; side++) {
-    const int power = side ? reader->quantities[header->quantity].power : 1;
-    perMetre[side] = header->unit[side][0] ? PerMetre(header->unit[side], power) : 1;
-    InputCheck(perMetre[side] > 0, "%s:%d: '%s' after %s is not a unit that Runnel knows for it; use %s, or none",
-               reader->path, header->line, header->unit[side], Name(reader, side, name),
-               power == 1 ? "m, cm, mm, um, in or ft" : "m2, cm2, mm2, um2, in2 or ft2");
+  const TableMatch *match = reader->header.matches + k;
+  const char *wanted = reader->request->columns[k].unit;
+  TableValues *column = data->columns + k;
+  memcpy(column->title, match->title, sizeof column->title);
+  memcpy(column->unit, match->unit, sizeof column->unit);
+  column->doubtful = match->doubtful;
+  column->factor = 1;
+  if (!column->values || !wanted || !match->unit[0]) return PETSC_SUCCESS;
+
+  char name[TABLE_WORD_SIZE];
+  double offset;
+  InputCheck(TableUnit(match->unit, wanted, &column->factor, &offset),
+             "%s:%d: '%s' after %s is not a unit that Runnel knows for it; head the column as '%s (%s)', or with a "
+             "like unit",
+             reader->path, reader->header.line, match->unit, Name(reader, k, name), name, wanted[0] ? wanted : "-");
+  /* Dividing by 1000 gives the nearest number, which multiplying by 0.001 need not. */
+  const double inverse = 1 / column->factor;
+  for (size_t row = 0; row < data->rows; row++) {
+    double *value = column->values + row;
+    *value = (inverse > 1 ? *value / inverse : *value * column->factor) + offset;
   }
-  for (int side = 0; side < 2; side++)
-    InputCheck(header->unit[side][0] || perMetre[!side] == 1,
-               "%s:%d: %s has no unit, but the other column is in %s; give both a unit", reader->path, header->line,
-               Name(reader, side, name), header->unit[!side]);
-  table->inMetres = header->unit[0][0] || header->unit[1][0];
-  InputCheck(table->inMetres || !reader->unitLine,
-             "%s:%d: names a unit, but the columns have none; give theirs in the header, as in x (mm)", reader->path,
-             reader->unitLine);
-  for (size_t i = 0; i < table->rows; i++) table->x[i] /= perMetre[0], table->y[i] /= perMetre[1];
   return PETSC_SUCCESS;
 }
 
-static void SortRising(Table *table)
+static PetscErrorCode Parse(Reader *reader, TableData *data)
 {
-  if (table->x[0] < table->x[1]) return;
-  for (size_t i = 0, j = table->rows - 1; i < j; i++, j--) {
-    const double x = table->x[i], y = table->y[i];
-    table->x[i] = table->x[j], table->y[i] = table->y[j];
-    table->x[j] = x, table->y[j] = y;
-  }
+  while (reader->request->columns[reader->wanted].names) reader->wanted++;
+  InputCheck(reader->wanted <= TABLE_MAX_WANTED, "%s: no more than %d of its columns can be read", reader->path,
+             TABLE_MAX_WANTED);
+  PetscCall(ReadHeader(reader));
+  PetscCall(ReadRows(reader, data));
+  for (int k = 0; k < reader->wanted; k++) PetscCall(Convert(reader, k, data));
+  data->headerLine = reader->header.line;
+  data->unitLine = reader->header.unitLine;
+  return PETSC_SUCCESS;
 }
 
-static PetscErrorCode Parse(Reader *reader, Table *table)
+PetscErrorCode TableDataParse(const char *path, const char *text, const TableRequest *request, TableData *data)
 {
-  PetscCall(FindHeader(reader));
-  PetscCall(ReadRows(reader, table));
-  PetscCall(ConvertUnits(reader, table));
-  table->quantity = reader->header.quantity;
-  SortRising(table);
-  return TableFit(table);
-}
-
-PetscErrorCode TableParse(const char *path, const char *text, const TableQuantity quantities[], Table *table)
-{
-  Reader reader = {.path = path, .next = text, .quantities = quantities};
-  *table = (Table){0};
-  const PetscErrorCode code = Parse(&reader, table);
-  if (code) PetscCall(TableDestroy(table));
+  Reader reader = {.path = path, .request = request, .line = {text}};
+  *data = (TableData){0};
+  const PetscErrorCode code = Parse(&reader, data);
+  if (code) PetscCall(TableDataDestroy(data));
   return code;
 }
 
-PetscErrorCode TableRead(MPI_Comm comm, const char *path, const TableQuantity quantities[], Table *table)
+PetscErrorCode TableDataRead(MPI_Comm comm, const char *path, const TableRequest *request, TableData *data)
 {
   char *text;
   size_t size;
-  *table = (Table){0};
+  *data = (TableData){0};
   PetscCall(TextRead(comm, path, TABLE_MAX_BYTES, &text, &size));
-  const PetscErrorCode code = TableParse(path, text, quantities, table);
+  const PetscErrorCode code = TableDataParse(path, text, request, data);
   PetscCall(PetscFree(text));
   return code;
 }
 
-PetscErrorCode TableDestroy(Table *table)
+PetscErrorCode TableDataDestroy(TableData *data)
 {
-  PetscCall(PetscFree(table->x) || PetscFree(table->y) || PetscFree(table->slope));
-  *table = (Table){0};
+  for (int k = 0; k < TABLE_MAX_WANTED; k++) PetscCall(PetscFree(data->columns[k].values));
+  PetscCall(PetscFree(data->lines));
+  data->rows = 0;
   return PETSC_SUCCESS;
+}
+
+bool TableHasColumns(const char *text, const TableRequest *request)
+{
+  TableLine line = {text};
+  TableHeader header;
+  return TableFindHeader(&line, request, &header) || line.tooLong;
 }

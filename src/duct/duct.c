@@ -122,6 +122,8 @@ static PetscErrorCode SetUp(Run *run, void **state)
 static void Warn(const Duct *duct)
 {
   const DuctFlow *flow = &duct->settings.flow;
+  const ContourTable *table = &duct->settings.contour.table;
+  for (int k = 0; k < table->warningCount; k++) RunWarn(duct->run, "%s", table->warnings[k]);
   if (!isnan(DuctFlowSeparation(flow)))
     RunWarn(duct->run,
             "the supersonic flow expands to under %g of the back pressure, so a real jet would separate from "

@@ -44,7 +44,8 @@ def test_too_much_mass_is_refused_with_the_most_there_can_be(run):
     ("cdv -positions 0,6,5,10", "must rise"), ("cdv -positions 0,5", "must run from the inlet"),
     ("cdv -probes_p_at 11", "outside the duct"), ("cdv -gas_gamma 1", "above 1"),
     ("rocket -duct_to 1", "within the table"),
-    ("rocket -duct_column area", "no header line"), ("wixcey-nozzle -inlet_mass_flux 200", "needs a sonic throat"),
+    ("rocket -duct_column area", "has a column of radius"),
+    ("wixcey-nozzle -inlet_mass_flux 200", "needs a sonic throat"),
     ("wixcey-nozzle -throat_speed 400", "within 1%"),
     ("operating-curve -scan_values 5e4,2e5", "above the reservoir's")])
 def test_bad_input_is_refused(run, arguments, cause):

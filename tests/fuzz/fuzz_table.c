@@ -1,23 +1,29 @@
-/* Contour tables. One that is read must be what table.h promises. */
-#include "case/table.h"
+/* Contour tables. One that is read must be what contour.h promises. */
+#include "case/contour.h"
 #include "fuzz.h"
 
 PetscErrorCode FuzzRead(const char *bytes, size_t size)
 {
-  /* With only one quantity to choose from, a table needs no header. */
-  static const TableQuantity quantities[] = {{"diameter|d|dia", 1}, {"area|a", 2}, {"radius|r", 1}, {NULL}};
-  Table table;
+  /* With its column named, a table needs no header. */
+  const ContourRequest request = {"duct", CONTOUR_AREA | CONTOUR_RADIUS | CONTOUR_DIAMETER, .steps = size % 3 == 0,
+                                  .widest = 1, .bulge = 0.01};
+  const ContourChoices choices = {size % 2 ? "radius" : NULL, size % 5 ? NULL : "mm"};
+  ContourTable table;
   char *text;
   PetscErrorCode code = FuzzText(bytes, size, &text);
-  if (!code) code = TableParse("input", text, quantities + (size % 2 ? 2 : 0), &table);
+  if (!code) code = ContourTableParse("input", text, &request, &choices, &table);
   PetscCall(PetscFree(text));
   PetscCall(code);
-  MUST(table.rows >= 2);
-  for (size_t i = 1; i < table.rows; i++) {
-    const double low = fmin(table.y[i - 1], table.y[i]), high = fmax(table.y[i - 1], table.y[i]),
-                 between = TableValue(&table, table.x[i - 1] / 2 + table.x[i] / 2, NULL);
-    MUST(table.x[i] > table.x[i - 1] && low > 0 && isfinite(high));
+
+  const Curve *curve = &table.curve;
+  MUST(curve->rows >= 2);
+  for (size_t i = 1; i < curve->rows; i++) {
+    const double low = fmin(curve->y[i - 1], curve->y[i]);
+    const double high = fmax(curve->y[i - 1], curve->y[i]);
+    const double between = CurveValue(curve, curve->x[i - 1] / 2 + curve->x[i] / 2, NULL);
+    MUST(curve->x[i] > curve->x[i - 1] || (request.steps && curve->x[i] == curve->x[i - 1]));
+    MUST(low > 0 && isfinite(high));
     MUST(between >= low - 1e-9 * high && between <= high + 1e-9 * high);
   }
-  return TableDestroy(&table);
+  return CurveDestroy(&table.curve);
 }

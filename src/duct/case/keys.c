@@ -15,6 +15,8 @@ const Key ductKeys[] = {
     {"duct.column", KEY_CHOICE, "", NULL,
      "Which column to use, if the table has several; or what its second one holds, if that is bare or named y",
      .words = "area|radius|diameter"},
+    {"duct.unit", KEY_TEXT, "", NULL,
+     "Unit of length of a table that names none, such as mm; or the size of its unit, as in 12.5 mm"},
     {"duct.interpolation", KEY_CHOICE, "", "smooth", "Of the table's column between rows; neither overshoots",
      .words = "smooth|linear"},
     {"gas.gamma", KEY_REAL, "", "1.4", "Ratio of the specific heats", .range = "(1, 3]"},

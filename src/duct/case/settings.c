@@ -1,22 +1,18 @@
 #include "duct/case/settings.h"
 
-static PetscErrorCode ReadTable(MPI_Comm comm, const Case *input, DuctContour *contour, int *kind)
+static PetscErrorCode ReadTable(MPI_Comm comm, const Case *input, DuctContour *contour)
 {
-  static const TableQuantity kinds[] = {{"area|a", 2}, {"radius|r", 1}, {"diameter|d|dia", 1}, {NULL}};
-  const int column = CaseChoice(input, "duct.column");
-  char words[32];
-  snprintf(words, sizeof words, "%s|y", kinds[PetscMax(column, 0)].words);
-  const TableQuantity chosen[] = {{words, kinds[PetscMax(column, 0)].power}, {NULL}};
-  Table *table = &contour->table;
-  PetscCall(TableRead(comm, CaseText(input, "duct.table"), column < 0 ? kinds : chosen, table));
-  table->linear = CaseChoice(input, "duct.interpolation") == 1;
-  *kind = column < 0 ? table->quantity : column;
-  const double first = table->x[0];
-  const double last = table->x[table->rows - 1];
-  const double slack = 1e-12 * (last - first);
-  InputCheck(!(contour->from < first - slack) && !(contour->to > last + slack),
+  /* Few ducts but the largest rocket nozzles and wind tunnels are over 3 m wide. */
+  static const ContourRequest request = {"duct", CONTOUR_AREA | CONTOUR_RADIUS | CONTOUR_DIAMETER, .widest = 3,
+                                         .bulge = 0.03};
+  const Curve *curve = &contour->table.curve;
+  PetscCall(ContourTableRead(comm, input, &request, &contour->table));
+  const double first = curve->x[0];
+  const double last = curve->x[curve->rows - 1];
+  const double rounding = 1e-12 * (last - first);
+  InputCheck(!isless(contour->from, first - rounding) && !isgreater(contour->to, last + rounding),
              "%s: from and to must lie within the table, which runs from %.10g to %.10g%s", CaseWhere(input, "duct"),
-             first, last, table->inMetres ? " m" : "");
+             first, last, contour->table.inMetres ? " m" : "");
   contour->from = fmax(contour->from, first);
   contour->to = fmin(contour->to, last);
   return PETSC_SUCCESS;
@@ -24,28 +20,35 @@ static PetscErrorCode ReadTable(MPI_Comm comm, const Case *input, DuctContour *c
 
 static PetscErrorCode ReadContour(MPI_Comm comm, const Case *input, DuctContour *contour)
 {
-  static const char *const keys[] = {"duct.area", "duct.radius", "duct.diameter", "duct.table"};
-  int kind = 0;
+  enum { SHAPES = 4 };
+  static const char *const keys[SHAPES] = {"duct.area", "duct.radius", "duct.diameter", "duct.table"};
+  static const ContourKind kinds[SHAPES] = {CONTOUR_AREA, CONTOUR_RADIUS, CONTOUR_DIAMETER};
+  const double shortest = 1e-6; /* of |x|, so that the nodes can be told apart */
+  int shape = 0;
   int given = 0;
-  for (int k = 0; k < 4; k++)
-    if (CaseHas(input, keys[k])) {
-      kind = k;
-      given++;
-    }
+  for (int k = 0; k < SHAPES; k++) {
+    if (!CaseHas(input, keys[k])) continue;
+    shape = k;
+    given++;
+  }
   InputCheck(given == 1, "%s: needs exactly one of area, radius, diameter and table", CaseWhere(input, "duct"));
-  const char *key = keys[kind];
+
+  const char *key = keys[shape];
   contour->from = CaseReal(input, "duct.from");
   contour->to = CaseReal(input, "duct.to");
-  if (kind == 3) PetscCall(ReadTable(comm, input, contour, &kind));
-  else contour->formula = CaseFormula(input, key);
+  if (kinds[shape]) contour->formula = CaseFormula(input, key);
+  else PetscCall(ReadTable(comm, input, contour));
   InputCheck(!FormulaUses(contour->formula, "yz"), "%s: can depend on x only", CaseWhere(input, key));
   if (isnan(contour->from)) contour->from = 0;
   InputCheck(!isnan(contour->to), "%s: is missing; a formula needs the x of the exit", CaseWhere(input, "duct.to"));
-  InputCheck(contour->to - contour->from > 1e-6 * fabs(contour->to) + 1e-30,
+  InputCheck(contour->to - contour->from > shortest * fabs(contour->to) + 1e-30,
              "%s: the exit, at %.10g, must lie clearly beyond the inlet, at %.10g", CaseWhere(input, "duct.to"),
              contour->to, contour->from);
-  contour->power = kind == 0 ? 1 : 2;
-  contour->factor = kind == 0 ? 1 : kind == 1 ? M_PI : M_PI / 4;
+
+  const ContourKind kind = contour->formula ? kinds[shape] : contour->table.kind;
+  contour->power = kind == CONTOUR_AREA ? 1 : 2;
+  contour->factor = 1;
+  if (kind != CONTOUR_AREA) contour->factor = kind == CONTOUR_RADIUS ? M_PI : M_PI / 4;
   return DuctContourFindLandmarks(contour, CaseWhere(input, key));
 }
 

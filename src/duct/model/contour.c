@@ -16,7 +16,7 @@ static const double goldenCut = 0.381966;
 double DuctContourArea(const DuctContour *contour, double x)
 {
   const double shape = contour->formula ? FormulaEvaluate(contour->formula, (const double[3]){x}, 0)
-                                        : TableValue(&contour->table, x, NULL);
+                                        : CurveValue(&contour->table.curve, x, NULL);
   return contour->factor * (contour->power == 2 ? shape * fabs(shape) : shape);
 }
 
@@ -44,7 +44,7 @@ static PetscErrorCode AddCorner(DuctContour *contour, size_t *capacity, double x
 }
 
 /* Whether the slope jumps at a row, or for the smooth curve the second derivative, by a good part. */
-static bool IsCorner(const Table *table, size_t row)
+static bool IsCorner(const Curve *table, size_t row)
 {
   const double *x = table->x + row;
   const double *y = table->y + row;
@@ -59,7 +59,7 @@ static bool IsCorner(const Table *table, size_t row)
 
 static PetscErrorCode SampleTable(DuctContour *contour)
 {
-  const Table *table = &contour->table;
+  const Curve *table = &contour->table.curve;
   size_t capacity = 0;
   PetscCall(PetscMalloc1(table->rows + 2, &contour->stations));
   contour->stations[contour->stationCount++] = At(contour, contour->from);
@@ -187,7 +187,7 @@ PetscErrorCode DuctContourDestroy(DuctContour *contour)
 {
   PetscCall(PetscFree(contour->stations));
   PetscCall(PetscFree(contour->corners));
-  return TableDestroy(&contour->table);
+  return CurveDestroy(&contour->table.curve);
 }
 
 double DuctContourReach(const DuctContour *contour, double area)

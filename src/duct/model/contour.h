@@ -1,8 +1,7 @@
 /* The duct's cross-section along its axis, and the landmarks that decide the flow. Every rank holds a copy. */
 #pragma once
 
-#include "case/formula.h"
-#include "case/table.h"
+#include "case/contour.h"
 
 typedef struct {
   double x, area;
@@ -11,7 +10,7 @@ typedef struct {
 typedef struct {
   /* The shape: a formula or, if that is NULL, a table; the area is factor * shape^power. */
   Formula *formula;
-  Table table;
+  ContourTable table;
   double factor, from, to;
   int power;
 

@@ -26,7 +26,7 @@ static PetscErrorCode CutPieces(const DuctSettings *settings, DuctGrid *grid)
   const double cuts[] = {throat ? contour->throatFrom : NAN, throat ? contour->throatTo : NAN, flow->shock,
                          contour->to};
   const double near = SAME_PLACE * (contour->to - contour->from);
-  const bool kinks = contour->formula || contour->table.linear;
+  const bool kinks = contour->formula || contour->table.curve.linear;
   const bool spare = kinks && settings->method != METHOD_FIXED && !settings->positions &&
                      NODES_PER_KINK * contour->cornerCount + NODES_BESIDE_KINKS <= (size_t)settings->nodes;
   const size_t corners = spare ? contour->cornerCount : 0;
