@@ -2,15 +2,14 @@
  * a Restart reads them. Every function is collective. Names may have slashes, for groups. */
 #pragma once
 
+#include "output/disk/block.h"
 #include "output/folder.h"
 
-enum { CHECKPOINT_FORMAT = 1, BLOCK_MAX_RANK = 4 };
+#define CHECKPOINT_NAME "checkpoint.h5"
+/* An earlier run's, until a fresh run has written its own. */
+#define CHECKPOINT_PREVIOUS_NAME "checkpoint.previous.h5"
 
-/* This rank's part of a row-major array. The parts of all ranks cover the array once; a part may be empty. */
-typedef struct {
-  int rank;
-  int64_t shape[BLOCK_MAX_RANK], start[BLOCK_MAX_RANK], count[BLOCK_MAX_RANK];
-} Block;
+enum { CHECKPOINT_FORMAT = 1 };
 
 typedef struct Checkpoint Checkpoint;
 
@@ -22,17 +21,27 @@ PetscErrorCode CheckpointPutArray(Checkpoint *checkpoint, const char *name, size
                                   const double values[]);
 PetscErrorCode CheckpointPutReal(Checkpoint *checkpoint, const char *name, double value);
 PetscErrorCode CheckpointPutText(Checkpoint *checkpoint, const char *name, const char *text);
-/* Replaces checkpoint.h5 in one step, or fails and leaves the earlier one. */
-PetscErrorCode CheckpointCommit(Checkpoint *checkpoint, const char *solver, const char *status);
-PetscErrorCode CheckpointDestroy(Checkpoint **checkpoint);
+/* An array that has only gained rows since `savings` were zeros. The values are not copied, so they must stay as they
+ * are until the commit. */
+PetscErrorCode CheckpointPutGrowing(Checkpoint *checkpoint, const char *name, size_t rows, size_t columns,
+                                    const double values[], Savings *savings);
 
-/* Local. Mixes bytes into a hash, as for a mesh's fingerprint. */
-uint64_t CheckpointHash(uint64_t hash, const void *bytes, size_t size);
+typedef enum {
+  CHECKPOINT_PERIODIC, /* unfinished, and more will follow */
+  CHECKPOINT_STOPPED,
+  CHECKPOINT_FINISHED,
+} CheckpointKind;
+
+/* Writes the file, reads it back, and then replaces checkpoint.h5 in one step; or fails and leaves the earlier one. */
+PetscErrorCode CheckpointCommit(Checkpoint *checkpoint, const char *solver, CheckpointKind kind);
+PetscErrorCode CheckpointDestroy(Checkpoint **checkpoint);
 
 /* Faults of the file are bad input, named with its path. */
 typedef struct Restart Restart;
 
 PetscErrorCode RestartOpen(MPI_Comm comm, const char *path, Restart **restart);
+/* RestartOpen for a file that may well be no checkpoint: no error handler hears of its failure. */
+PetscErrorCode RestartTry(MPI_Comm comm, const char *path, Restart **restart);
 PetscErrorCode RestartClose(Restart **restart);
 const char *RestartPath(const Restart *restart);
 const char *RestartSolver(const Restart *restart);

@@ -1,6 +1,7 @@
 #include "output/csv.h"
 
 #include "base/text.h"
+#include "output/disk/shared.h"
 
 void CsvPutText(FILE *stream, const char *text)
 {
@@ -15,33 +16,49 @@ void CsvPutText(FILE *stream, const char *text)
   if (quoted) fputc('"', stream);
 }
 
-PetscErrorCode CsvWrite(Folder *folder, const char *name, int columns, const char *const header[], size_t rows,
-                        const double values[])
+void CsvPutHeader(FILE *stream, int columns, const char *const header[])
 {
-  const double start = MPI_Wtime();
-  char *text, number[NUMBER_SIZE];
-  size_t size;
-  int64_t offset = 0;
-  SharedFile file;
-  FILE *stream = open_memstream(&text, &size);
-  if (!stream) return PETSC_ERR_MEM;
-  for (int c = 0; c < columns && folder->rank == 0; c++) {
+  for (int c = 0; c < columns; c++) {
     CsvPutText(stream, header[c]);
     fputc(c + 1 < columns ? ',' : '\n', stream);
   }
+}
+
+void CsvPutRows(FILE *stream, int columns, size_t rows, const double values[])
+{
+  char number[NUMBER_SIZE];
   for (size_t i = 0; i < rows * columns; i++) {
     fputs(TextNumber(values[i], number), stream);
     fputc((i + 1) % columns ? ',' : '\n', stream);
   }
-  if (fclose(stream) != 0 || !text) return PETSC_ERR_MEM;
-  PetscCallMPI(MPI_Exscan(&(int64_t){(int64_t)size}, &offset, 1, MPI_INT64_T, MPI_SUM, folder->comm));
-  const PetscErrorCode code = SharedFileOpen(folder, name, &file);
-  if (!code) SharedFileWrite(&file, folder->rank == 0 ? 0 : offset, text, size);
+}
+
+/* Writes the ranks' texts one after another. */
+static PetscErrorCode WriteInTurn(const Folder *folder, const char *name, const char *text, size_t size)
+{
+  const int64_t own = (int64_t)size;
+  int64_t end;
+  SharedFile file;
+  PetscCallMPI(MPI_Scan(&own, &end, 1, MPI_INT64_T, MPI_SUM, folder->comm));
+  PetscCall(SharedFileOpen(folder, name, NULL, &file));
+  SharedFileWrite(&file, end - own, text, size);
+  return SharedFileClose(&file, PETSC_SUCCESS);
+}
+
+PetscErrorCode CsvWrite(Folder *folder, const char *name, int columns, const char *const header[], size_t rows,
+                        const double values[])
+{
+  const double start = MPI_Wtime();
+  char *text;
+  size_t size;
+  FILE *stream = open_memstream(&text, &size);
+  if (!stream) return PETSC_ERR_MEM;
+  if (folder->rank == 0) CsvPutHeader(stream, columns, header);
+  CsvPutRows(stream, columns, rows, values);
+  const PetscErrorCode code = fclose(stream) == 0 && text ? WriteInTurn(folder, name, text, size) : PETSC_ERR_MEM;
   free(text);
-  PetscCall(code);
-  PetscCall(SharedFileClose(&file));
   folder->writeSeconds += MPI_Wtime() - start;
-  return PETSC_SUCCESS;
+  return code;
 }
 
 PetscErrorCode CsvWriteProbe(Folder *folder, const Probe *probe, int dimension, int fields, const char *const names[],
@@ -51,7 +68,7 @@ PetscErrorCode CsvWriteProbe(Folder *folder, const Probe *probe, int dimension, 
   const int columns = dimension + fields;
   const PetscInt rows = folder->rank == 0 ? probe->points : 0;
   const char **header;
-  char name[256];
+  char name[FILE_NAME_SIZE];
   double *table, position[3] = {0};
   ErrorCheck(PETSC_ERR_ARG_OUTOFRANGE, dimension >= 1 && dimension <= 3, "a probe in %d dimensions", dimension);
   PetscCall(PetscMalloc2(columns, &header, (size_t)rows * columns, &table));

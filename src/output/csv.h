@@ -14,3 +14,5 @@ PetscErrorCode CsvWriteProbe(Folder *folder, const Probe *probe, int dimension, 
 
 /* One cell of text, quoted where needed and never taken for a formula by a spreadsheet. */
 void CsvPutText(FILE *stream, const char *text);
+void CsvPutHeader(FILE *stream, int columns, const char *const header[]);
+void CsvPutRows(FILE *stream, int columns, size_t rows, const double values[]);

@@ -1,24 +1,23 @@
 #include "output/folder.h"
 
+#include "output/disk/crc.h"
+#include "output/disk/part.h"
 #include <dirent.h>
 #include <errno.h>
-#include <fcntl.h>
-#include <fnmatch.h>
-#include <sys/file.h>
-#include <sys/stat.h>
 #include <unistd.h>
-
-/* The ranks of a killed job linger for a moment, so a lock is tried for three seconds. */
-enum { LOCK_TRIES = 60, LOCK_PAUSE_MICROSECONDS = 50000 };
 
 PetscErrorCode FolderInit(Folder *folder, MPI_Comm comm, const char *path)
 {
-  *folder = (Folder){.comm = comm, .lock = -1};
+  *folder = (Folder){.comm = comm};
   InputCheck(strlen(path) < sizeof folder->path, "output.dir: the path is longer than %zu bytes", sizeof folder->path);
   snprintf(folder->path, sizeof folder->path, "%s", path);
   PetscCallMPI(MPI_Comm_rank(comm, &folder->rank));
   PetscCallMPI(MPI_Comm_size(comm, &folder->ranks));
-  return PETSC_SUCCESS;
+
+  long pageSize = sysconf(_SC_PAGESIZE);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &pageSize, 1, MPI_LONG, MPI_MAX, comm));
+  folder->pageSize = pageSize;
+  return ErrorAgree(comm, folder->rank == 0 ? RecordOpen(path, RECORD_READ, &folder->record) : PETSC_SUCCESS);
 }
 
 static PetscErrorCode MakeAndLock(Folder *folder)
@@ -30,16 +29,11 @@ static PetscErrorCode MakeAndLock(Folder *folder)
     WriteCheck(mkdir(path, 0777) == 0 || errno == EEXIST, "%s: cannot make the output folder: %s", path,
                strerror(errno));
   }
-  folder->lock = open(folder->path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-  WriteCheck(folder->lock >= 0 && access(folder->path, W_OK) == 0, "%s: cannot write to the output folder: %s",
+  char inside[FOLDER_PATH_SIZE];
+  WriteCheck(access(FolderPath(folder, ".", inside), W_OK) == 0, "%s: cannot write to the output folder: %s",
              folder->path, strerror(errno));
-  /* File systems without locks give other errors, and are let through. */
-  for (int tries = 0; flock(folder->lock, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK; tries++) {
-    WriteCheck(tries < LOCK_TRIES, "%s: another run is writing to this folder; choose another output.dir",
-               folder->path);
-    usleep(LOCK_PAUSE_MICROSECONDS);
-  }
-  return PETSC_SUCCESS;
+  PetscCall(RecordClose(&folder->record));
+  return RecordOpen(folder->path, RECORD_LOCK, &folder->record);
 }
 
 PetscErrorCode FolderOpen(Folder *folder)
@@ -47,10 +41,17 @@ PetscErrorCode FolderOpen(Folder *folder)
   return ErrorAgree(folder->comm, folder->rank == 0 ? MakeAndLock(folder) : PETSC_SUCCESS);
 }
 
+PetscErrorCode FolderJoin(Folder *folder)
+{
+  if (folder->record) return PETSC_SUCCESS;
+  PetscCall(RecordOpen(folder->path, RECORD_JOIN, &folder->record));
+  return RecordBegin(folder->record, false);
+}
+
 PetscErrorCode FolderClose(Folder *folder)
 {
-  if (folder->lock >= 0) close(folder->lock);
-  folder->lock = -1;
+  PetscCall(RecordClose(&folder->record));
+  PetscCall(PetscStrArrayDestroy(&folder->fields.names));
   folder->frameCount = folder->frameCapacity = 0;
   return PetscFree(folder->frames);
 }
@@ -61,96 +62,61 @@ const char *FolderPath(const Folder *folder, const char *name, char path[FOLDER_
   return path;
 }
 
-/* Where a file lies while it is being written. */
-static const char *PartPath(const Folder *folder, const char *name, char path[FOLDER_PATH_SIZE])
-{
-  snprintf(path, FOLDER_PATH_SIZE, "%s/%s.part", folder->path, name);
-  return path;
-}
-
-static PetscErrorCode Publish(const Folder *folder, const char *name)
-{
-  char part[FOLDER_PATH_SIZE], path[FOLDER_PATH_SIZE];
-  PartPath(folder, name, part);
-  FolderPath(folder, name, path);
-  const int error = rename(part, path) == 0 ? 0 : errno;
-  if (error) unlink(part);
-  WriteCheck(!error, "%s: cannot be written: %s", path, strerror(error));
-  return PETSC_SUCCESS;
-}
-
-PetscErrorCode FolderRemove(const Folder *folder, const char *pattern, bool (*keep)(const Folder *, const char *))
-{
-  char parts[256], path[FOLDER_PATH_SIZE] = "";
-  int error = 0;
-  snprintf(parts, sizeof parts, "%s.part", pattern);
-  DIR *listing = opendir(folder->path);
-  WriteCheck(listing, "%s: cannot be listed: %s", folder->path, strerror(errno));
-  for (const struct dirent *entry; !error && (entry = readdir(listing));) {
-    const char *name = entry->d_name;
-    if (fnmatch(parts, name, 0) != 0 && (fnmatch(pattern, name, 0) != 0 || (keep && keep(folder, name)))) continue;
-    if (unlink(FolderPath(folder, name, path)) != 0 && errno != ENOENT) error = errno;
-  }
-  closedir(listing);
-  WriteCheck(!error, "%s: cannot remove this earlier result: %s", path, strerror(error));
-  return PETSC_SUCCESS;
-}
-
-static void OpenPart(SharedFile *file, bool create)
-{
-  char part[FOLDER_PATH_SIZE];
-  PartPath(file->folder, file->name, part);
-  if (create) unlink(part);
-  file->descriptor = open(part, O_WRONLY | O_CLOEXEC | (create ? O_CREAT | O_EXCL : 0), 0666);
-  if (file->descriptor < 0) file->error = errno;
-}
-
-static PetscErrorCode ClosePart(SharedFile *file)
-{
-  char path[FOLDER_PATH_SIZE];
-  if (file->durable && !file->error && fsync(file->descriptor) != 0 && errno != EINVAL) file->error = errno;
-  if (file->descriptor >= 0 && close(file->descriptor) != 0 && !file->error) file->error = errno;
-  file->descriptor = -1;
-  if (file->error) unlink(PartPath(file->folder, file->name, path));
-  WriteCheck(!file->error, "%s: cannot be written: %s", FolderPath(file->folder, file->name, path),
-             strerror(file->error));
-  return PETSC_SUCCESS;
-}
-
 PetscErrorCode FolderWrite(const Folder *folder, const char *name, const char *bytes, size_t size)
 {
-  Folder copy = *folder;
-  SharedFile file = {.folder = &copy};
-  snprintf(file.name, sizeof file.name, "%s", name);
-  OpenPart(&file, true);
-  SharedFileWrite(&file, 0, bytes, size);
-  PetscCall(ClosePart(&file));
-  return Publish(folder, name);
+  Part part;
+  PartCreate(folder->record, name, NULL, &part);
+  PartWrite(&part, 0, bytes, size);
+  return PartFinish(&part, CrcAdd(0, bytes, size));
 }
 
-PetscErrorCode SharedFileOpen(Folder *folder, const char *name, SharedFile *file)
+PetscErrorCode FolderRemove(const Folder *folder, const char *name)
 {
-  *file = (SharedFile){.folder = folder, .descriptor = -1};
-  snprintf(file->name, sizeof file->name, "%s", name);
-  if (folder->rank == 0) OpenPart(file, true);
-  PetscCall(ErrorAgree(folder->comm, file->error ? ClosePart(file) : PETSC_SUCCESS));
-  if (folder->rank != 0) OpenPart(file, false);
+  char path[FOLDER_PATH_SIZE];
+  if (!RecordOwns(folder->record, name)) return PETSC_SUCCESS;
+  WriteCheck(unlink(FolderPath(folder, name, path)) == 0 || errno == ENOENT,
+             "%s: cannot remove this earlier result: %s", path, strerror(errno));
   return PETSC_SUCCESS;
 }
 
-void SharedFileWrite(SharedFile *file, int64_t offset, const void *bytes, size_t size)
+static PetscErrorCode RemoveIfPart(const char *name, void *context)
 {
-  for (size_t done = 0; done < size && !file->error;) {
-    const ssize_t written = pwrite(file->descriptor, (const char *)bytes + done, size - done, offset + (int64_t)done);
-    if (written > 0) done += (size_t)written;
-    else if (written == 0 || errno != EINTR) file->error = written == 0 ? ENOSPC : errno;
-  }
+  const Folder *folder = context;
+  return RecordIsPart(folder->record, name) ? FolderRemove(folder, name) : PETSC_SUCCESS;
 }
 
-PetscErrorCode SharedFileClose(SharedFile *file)
+PetscErrorCode FolderRemoveParts(const Folder *folder)
 {
-  const Folder *folder = file->folder;
-  PetscCallMPI(MPI_Barrier(folder->comm)); /* a failing rank removes the file, so all must have opened it */
-  PetscCall(ErrorAgree(folder->comm, ClosePart(file)));
-  return ErrorAgree(folder->comm, folder->rank == 0 ? Publish(folder, file->name) : PETSC_SUCCESS);
+  return FolderVisit(folder, RemoveIfPart, (void *)folder);
+}
+
+PetscErrorCode FolderVisit(const Folder *folder, PetscErrorCode (*visit)(const char *name, void *context),
+                           void *context)
+{
+  struct dirent **entries;
+  const int count = scandir(folder->path, &entries, NULL, alphasort);
+  if (count < 0 && (errno == ENOENT || errno == ENOTDIR)) return PETSC_SUCCESS;
+  WriteCheck(count >= 0, "%s: cannot be listed: %s", folder->path, strerror(errno));
+
+  PetscErrorCode code = PETSC_SUCCESS;
+  for (int k = 0; k < count; k++) {
+    if (!code) code = visit(entries[k]->d_name, context);
+    free(entries[k]);
+  }
+  free(entries);
+  return code;
+}
+
+char *FolderPeek(const Folder *folder, const char *name, size_t limit)
+{
+  char path[FOLDER_PATH_SIZE];
+  struct stat status;
+  if (lstat(FolderPath(folder, name, path), &status) != 0 || !S_ISREG(status.st_mode)) return NULL;
+  FILE *stream = fopen(path, "re");
+  if (!stream) return NULL;
+  const size_t size = PetscMin(limit, (size_t)status.st_size);
+  char *bytes = malloc(size + 1);
+  if (bytes) bytes[fread(bytes, 1, size, stream)] = 0;
+  fclose(stream);
+  return bytes;
 }

@@ -1,7 +1,10 @@
 /* Reading a checkpoint. Each rank opens the file for itself, so that a damaged one cannot leave any of them waiting. */
 #include "base/event.h"
-#include "output/block.h"
+#include "output/checkpoint.h"
+#include "output/disk/hdf5.h"
 #include <errno.h>
+#include <fcntl.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -10,39 +13,10 @@ enum { LABEL_SIZE = 64 };
 struct Restart {
   MPI_Comm comm;
   hid_t file;
+  int lock; /* a descriptor */
   int64_t bytes;
   char path[FOLDER_PATH_SIZE], solver[LABEL_SIZE], status[LABEL_SIZE];
 };
-
-static bool ReadAttribute(hid_t owner, const char *name, hid_t type, void *value)
-{
-  const hid_t attribute = H5Aopen(owner, name, H5P_DEFAULT);
-  const hid_t space = H5Aget_space(attribute);
-  const bool read = H5Sget_simple_extent_npoints(space) == 1 && H5Aread(attribute, type, value) >= 0;
-  H5Sclose(space);
-  H5Aclose(attribute);
-  return read;
-}
-
-/* Text is read in the character set in which it was stored, since HDF5 converts none. */
-static hid_t TextTypeLike(hid_t stored, size_t size)
-{
-  const hid_t type = H5Tcopy(H5T_C_S1);
-  H5Tset_size(type, size);
-  H5Tset_cset(type, H5Tget_cset(stored));
-  H5Tclose(stored);
-  return type;
-}
-
-static bool ReadLabel(hid_t file, const char *name, char text[LABEL_SIZE])
-{
-  const hid_t attribute = H5Aopen(file, name, H5P_DEFAULT);
-  const hid_t type = TextTypeLike(H5Aget_type(attribute), LABEL_SIZE);
-  H5Aclose(attribute);
-  const bool read = ReadAttribute(file, name, type, text);
-  H5Tclose(type);
-  return read;
-}
 
 static PetscErrorCode Open(Restart *restart)
 {
@@ -53,36 +27,45 @@ static PetscErrorCode Open(Restart *restart)
              strerror(errno));
   InputCheck(S_ISREG(status.st_mode), "%s: not a file; restart takes a checkpoint.h5", path);
   restart->bytes = status.st_size;
-  const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
-  H5Pset_file_locking(access, false, true);
-  H5Pset_fclose_degree(access, H5F_CLOSE_STRONG);
-  restart->file = H5Fopen(path, H5F_ACC_RDONLY, access);
-  H5Pclose(access);
+  /* The shared lock keeps a run that is still going from writing its next checkpoint over this one. */
+  restart->lock = open(path, O_RDONLY | O_CLOEXEC);
+  flock(restart->lock, LOCK_SH | LOCK_NB);
+  restart->file = Hdf5Open(path);
   InputCheck(restart->file >= 0, "%s: the checkpoint is damaged or cut short, or it is no HDF5 file", path);
-  InputCheck(ReadAttribute(restart->file, "format_version", H5T_NATIVE_INT, &version),
+  InputCheck(Hdf5ReadAttribute(restart->file, "format_version", H5T_NATIVE_INT, &version),
              "%s: not a Runnel checkpoint, or a damaged one: it has no format version", path);
   InputCheck(version >= 1 && version <= CHECKPOINT_FORMAT,
              "%s: the checkpoint has format version %d, but this Runnel reads up to %d; use a newer Runnel", path,
              version, CHECKPOINT_FORMAT);
-  InputCheck(ReadLabel(restart->file, "solver", restart->solver) && ReadLabel(restart->file, "status", restart->status),
+  InputCheck(Hdf5ReadLabel(restart->file, "solver", LABEL_SIZE, restart->solver) &&
+                 Hdf5ReadLabel(restart->file, "status", LABEL_SIZE, restart->status),
              "%s: the checkpoint is damaged: its solver or status cannot be read", path);
   return PETSC_SUCCESS;
 }
 
 PetscErrorCode RestartOpen(MPI_Comm comm, const char *path, Restart **restart)
 {
-  Hdf5Quieten();
   PetscCall(PetscNew(restart));
-  **restart = (Restart){.comm = comm, .file = H5I_INVALID_HID};
+  **restart = (Restart){.comm = comm, .file = H5I_INVALID_HID, .lock = -1};
   snprintf((*restart)->path, sizeof(*restart)->path, "%s", path);
   const PetscErrorCode code = ErrorAgree(comm, Open(*restart));
   if (code) PetscCall(RestartClose(restart));
   return code;
 }
 
+PetscErrorCode RestartTry(MPI_Comm comm, const char *path, Restart **restart)
+{
+  PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
+  const PetscErrorCode code = RestartOpen(comm, path, restart);
+  PetscCall(PetscPopErrorHandler());
+  return code;
+}
+
 PetscErrorCode RestartClose(Restart **restart)
 {
-  if (*restart && (*restart)->file >= 0) H5Fclose((*restart)->file);
+  if (!*restart) return PETSC_SUCCESS;
+  if ((*restart)->file >= 0) H5Fclose((*restart)->file);
+  if ((*restart)->lock >= 0) close((*restart)->lock);
   return PetscFree(*restart);
 }
 
@@ -141,6 +124,18 @@ PetscErrorCode RestartShape(Restart *restart, const char *name, int rank, int64_
   return ErrorAgree(restart->comm, ReadShape(restart, name, rank, shape));
 }
 
+/* Selects the part in the dataset's space, and returns the matching space in memory. */
+static hid_t Select(const Block *block, hid_t fileSpace)
+{
+  hsize_t start[BLOCK_MAX_RANK], count[BLOCK_MAX_RANK];
+  for (int d = 0; d < block->rank; d++) {
+    start[d] = block->start[d];
+    count[d] = block->count[d];
+  }
+  if (block->rank > 0 && BlockSize(block) > 0) H5Sselect_hyperslab(fileSpace, H5S_SELECT_SET, start, NULL, count, NULL);
+  return H5Screate_simple(block->rank, count, NULL);
+}
+
 static PetscErrorCode ReadBlock(const Restart *restart, const char *name, const Block *block, double values[],
                                 uint64_t *checksum)
 {
@@ -152,10 +147,10 @@ static PetscErrorCode ReadBlock(const Restart *restart, const char *name, const 
                (long long)shape[d], d, (long long)block->shape[d]);
   const hid_t dataset = H5Dopen2(restart->file, name, H5P_DEFAULT);
   const hid_t space = H5Dget_space(dataset);
-  const hid_t memory = BlockSelect(block, space);
+  const hid_t memory = Select(block, space);
   const bool read =
       (BlockSize(block) == 0 || H5Dread(dataset, H5T_NATIVE_DOUBLE, memory, space, H5P_DEFAULT, values) >= 0) &&
-      ReadAttribute(dataset, "checksum", H5T_NATIVE_UINT64, checksum);
+      Hdf5ReadAttribute(dataset, "checksum", H5T_NATIVE_UINT64, checksum);
   H5Sclose(memory);
   H5Sclose(space);
   H5Dclose(dataset);
@@ -170,7 +165,9 @@ static PetscErrorCode ReadAndVerify(const Restart *restart, const char *name, co
   TimedCall(EVENT_RESTART, ErrorAgree(restart->comm, ReadBlock(restart, name, block, values, &stored)));
   uint64_t sum = BlockChecksum(block, values);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_UINT64_T, MPI_SUM, sharers));
-  DamageCheck(sum == stored, "does not match its checksum");
+  int matches = sum == stored; /* nodes with stale caches may have read different files */
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &matches, 1, MPI_INT, MPI_MIN, restart->comm));
+  DamageCheck(matches, "does not match its checksum");
   return PETSC_SUCCESS;
 }
 
@@ -203,10 +200,10 @@ static PetscErrorCode ReadText(const Restart *restart, const char *name, hid_t d
   PetscCall(ReadShape(restart, name, 0, NULL));
   const hid_t storedType = H5Dget_type(dataset);
   const size_t size = PetscMin(H5Tget_size(storedType), (size_t)restart->bytes) + 1;
-  const hid_t type = TextTypeLike(storedType, size);
+  const hid_t type = Hdf5TextTypeLike(storedType, size);
   PetscCall(PetscCalloc1(size, text));
   const bool read = H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, *text) >= 0 &&
-                    ReadAttribute(dataset, "checksum", H5T_NATIVE_UINT64, &stored);
+                    Hdf5ReadAttribute(dataset, "checksum", H5T_NATIVE_UINT64, &stored);
   H5Tclose(type);
   DamageCheck(read, "cannot be read");
   DamageCheck(stored == CheckpointHash(0, *text, strlen(*text)), "does not match its checksum");

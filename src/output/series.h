@@ -1,5 +1,8 @@
 /* A table that grows by a row per step or iteration and travels in the checkpoint, so that a resumed run's file is
- * whole. Only rank 0 keeps the rows. */
+ * whole. Only rank 0 keeps the rows.
+ *
+ * Writing and saving cost only as much as the rows added since. For that, a solver may lower `rows`, but may change
+ * `values` only before the first SeriesWrite and SeriesSave. */
 #pragma once
 
 #include "output/checkpoint.h"
@@ -11,6 +14,7 @@ typedef struct {
   size_t rows, capacity;
   double *values;
   bool keeps;
+  struct SeriesOutput *output; /* what the files hold already */
 } Series;
 
 PetscErrorCode SeriesCreate(MPI_Comm comm, const char *name, int columns, const char *const header[], Series *series);

@@ -2,8 +2,9 @@
 
 #include "base/memory.h"
 #include "base/text.h"
+#include "output/disk/shared.h"
+#include "output/frames.h"
 #include "output/markup.h"
-#include <unistd.h>
 
 enum { POINTS, CONNECTIVITY, OFFSETS, TYPES, FIELDS }; /* the arrays, in the file's order */
 enum { BUFFER_SIZE = 1 << 16, NAME_SIZE = 40 };
@@ -117,7 +118,7 @@ PetscErrorCode VtuCreate(Folder *folder, double time, const VtuPiece *piece, Vtu
   PetscCallMPI(MPI_Scan(own, before, 3, MPI_INT64_T, MPI_SUM, folder->comm));
   PetscCallMPI(MPI_Allreduce(own, total, 3, MPI_INT64_T, MPI_SUM, folder->comm));
   for (int k = 0; k < 3; k++) before[k] -= own[k];
-  PetscCall(SharedFileOpen(folder, FrameName(folder->frameCount, name), &file));
+  PetscCall(SharedFileOpen(folder, FrameName(folder->frameCount, name), NULL, &file));
   PetscCall(PetscNew(created));
   Vtu *vtu = *created;
   *vtu = (Vtu){.file = file,
@@ -164,7 +165,7 @@ void VtuAddValues(Vtu *vtu, int field, size_t count, const double values[])
 PetscErrorCode VtuFinish(Vtu **finished)
 {
   Vtu vtu = **finished;
-  Folder *folder = vtu.file.folder;
+  Folder *folder = (Folder *)vtu.file.folder;
   bool whole = true;
   for (int a = 0; a < vtu.count; a++) {
     Flush(&vtu, &vtu.arrays[a]);
@@ -172,34 +173,11 @@ PetscErrorCode VtuFinish(Vtu **finished)
   }
   PetscCall(PetscFree(vtu.arrays));
   PetscCall(PetscFree(*finished));
-  ErrorCheck(PETSC_ERR_PLIB, whole, "%s: the piece differs from what was announced", vtu.file.name);
-  PetscCall(SharedFileClose(&vtu.file));
+  ErrorCheck(PETSC_ERR_PLIB, whole, "%s: the piece differs from what was announced", vtu.file.part.name);
+  PetscCall(SharedFileClose(&vtu.file, PETSC_SUCCESS));
   PetscCall(MemoryGrow(&folder->frames, &folder->frameCapacity, folder->frameCount + 1, sizeof(double)));
   folder->frames[folder->frameCount++] = vtu.time;
-  PetscCall(ErrorAgree(folder->comm, folder->rank == 0 ? VtuWriteIndex(folder) : PETSC_SUCCESS));
+  PetscCall(ErrorAgree(folder->comm, folder->rank == 0 ? FramesWriteIndex(folder, FORMAT_VTU) : PETSC_SUCCESS));
   folder->writeSeconds += MPI_Wtime() - vtu.started;
   return PETSC_SUCCESS;
-}
-
-bool VtuIsFrame(const Folder *folder, const char *name)
-{
-  return strtoull(name + strlen("solution_"), NULL, 10) < folder->frameCount;
-}
-
-PetscErrorCode VtuWriteIndex(const Folder *folder)
-{
-  char name[NAME_SIZE], number[NUMBER_SIZE], path[FOLDER_PATH_SIZE], *text;
-  size_t size;
-  FILE *stream = open_memstream(&text, &size);
-  if (!stream) return PETSC_ERR_MEM;
-  fputs("<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n<Collection>\n", stream);
-  for (size_t k = 0; k < folder->frameCount; k++)
-    if (access(FolderPath(folder, FrameName(k, name), path), F_OK) == 0)
-      fprintf(stream, "<DataSet timestep=\"%s\" part=\"0\" file=\"%s\"/>\n", TextNumber(folder->frames[k], number),
-              name);
-  fputs("</Collection>\n</VTKFile>\n", stream);
-  fclose(stream);
-  const PetscErrorCode code = FolderWrite(folder, "solution.pvd", text, size);
-  free(text);
-  return code;
 }

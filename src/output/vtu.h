@@ -2,15 +2,11 @@
  * Between Create and Finish (both collective) a rank adds exactly what it announced, in any interleaving. */
 #pragma once
 
-#include "output/folder.h"
+#include "output/fields.h"
 
 enum { VTK_LINE = 3, VTK_QUAD = 9, VTK_HEXAHEDRON = 12, VTK_LAGRANGE_QUADRILATERAL = 70 };
 
-typedef struct {
-  const char *name;
-  int components;
-  bool onCells; /* else on points */
-} VtuField;
+typedef OutputField VtuField;
 
 typedef struct {
   int64_t points, cells, links; /* on this rank; links are the points of all its cells, added up */
@@ -27,9 +23,3 @@ void VtuAddPoint(Vtu *vtu, const double position[3]);
 void VtuAddCell(Vtu *vtu, int type, int count, const int64_t points[]);
 void VtuAddValues(Vtu *vtu, int field, size_t count, const double values[]);
 PetscErrorCode VtuFinish(Vtu **finished);
-
-#define VTU_FILES "solution_[0-9][0-9][0-9][0-9]*.vtu"
-/* Whether a file belongs to the folder's frames so far. */
-bool VtuIsFrame(const Folder *folder, const char *name);
-/* Local. Writes solution.pvd, with those of the frames whose files are in the folder. */
-PetscErrorCode VtuWriteIndex(const Folder *folder);

@@ -1,6 +1,22 @@
-/* Saving a run: the datasets that all solvers share, and then the solver's own. */
+/* Saving and resuming a run: the datasets that all solvers share, and then the solver's own. */
 #include "base/event.h"
 #include "run/private.h"
+
+PetscErrorCode RunOpenRestart(Run *run, const char *path)
+{
+  Folder *folder = &run->folder;
+  PetscCall(RestartOpen(run->comm, path, &run->restart));
+  InputCheck(strcmp(RestartSolver(run->restart), run->solver->name) == 0,
+             "%s: the checkpoint is from the solver runnel-%s, not runnel-%s", path, RestartSolver(run->restart),
+             run->solver->name);
+  char *settings; /* read only so that damage to any part of the file is found */
+  PetscCall(RestartGetText(run->restart, "settings", &settings));
+  PetscCall(PetscFree(settings));
+
+  PetscCall(RestartGetArray(run->restart, "frames", &folder->frameCapacity, 1, &folder->frames));
+  folder->frameCount = run->resumed ? folder->frameCapacity : 0; /* else their files are elsewhere */
+  return PETSC_SUCCESS;
+}
 
 static PetscErrorCode PutJson(Checkpoint *checkpoint, const char *name, const json_t *value)
 {
@@ -20,22 +36,26 @@ static PetscErrorCode Fill(Run *run, Checkpoint *checkpoint)
   json_decref(settings);
   PetscCall(code);
   PetscCall(CheckpointPutText(checkpoint, "version", RUNNEL_VERSION));
-  PetscCall(CheckpointPutArray(checkpoint, "frames", run->folder.frameCount, 1, run->folder.frames));
   if (run->scan) PetscCall(PutJson(checkpoint, "scan", run->scan));
-  return run->solver->save(run, run->state, checkpoint);
+  PetscCall(run->solver->save(run, run->state, checkpoint));
+  /* Last of the growing arrays, since it doubles at other times than the histories and would then move them. */
+  Folder *folder = &run->folder;
+  return CheckpointPutGrowing(checkpoint, "frames", folder->frameCount, 1, folder->frames, &folder->savedFrames);
 }
 
-static PetscErrorCode Save(Run *run, const char *status)
+static PetscErrorCode Save(Run *run, CheckpointKind kind)
 {
   const double start = MPI_Wtime(), written = run->folder.writeSeconds;
   Checkpoint *checkpoint;
   PetscCall(CheckpointCreate(&run->folder, &checkpoint));
   PetscErrorCode code = Fill(run, checkpoint);
-  if (!code) code = CheckpointCommit(checkpoint, run->solver->name, status);
+  if (!code) code = CheckpointCommit(checkpoint, run->solver->name, kind);
   PetscCall(CheckpointDestroy(&checkpoint));
   PetscCall(code);
 
-  RunDropEarlierCheckpoint(run);
+  run->setAside = false;
+  PetscCall(
+      ErrorAgree(run->comm, run->rank == 0 ? FolderRemove(&run->folder, CHECKPOINT_PREVIOUS_NAME) : PETSC_SUCCESS));
   run->checkpointSeconds = MPI_Wtime() - start;
   run->folder.writeSeconds = written + run->checkpointSeconds;
   return PETSC_SUCCESS;
@@ -43,12 +63,12 @@ static PetscErrorCode Save(Run *run, const char *status)
 
 PetscErrorCode RunCheckpoint(Run *run)
 {
-  TimedCall(EVENT_CHECKPOINT, Save(run, "unfinished"));
+  TimedCall(EVENT_CHECKPOINT, Save(run, CHECKPOINT_PERIODIC));
   return PETSC_SUCCESS;
 }
 
 PetscErrorCode RunSaveAtEnd(Run *run)
 {
-  TimedCall(EVENT_CHECKPOINT, Save(run, run->stopped ? "unfinished" : "finished"));
+  TimedCall(EVENT_CHECKPOINT, Save(run, run->stopped ? CHECKPOINT_STOPPED : CHECKPOINT_FINISHED));
   return PETSC_SUCCESS;
 }

@@ -1,120 +1,66 @@
 /* The rules of the output folder: nothing lost, and nothing stale. */
-#include "output/vtu.h"
+#include "output/frames.h"
+#include "output/unrecorded.h"
 #include "run/private.h"
-#include <fnmatch.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
-static const char checkpointName[] = "checkpoint.h5", setAsideName[] = "checkpoint.previous.h5";
-/* What any solver may write; the summary comes first, since it vouches for the rest. */
-static const char *const commonFiles[] = {"summary.json", "report.html", "solution.pvd",
-                                          "probe_*.csv",  "scan.csv",    NULL};
-
-static bool SameFile(const char *a, const char *b)
-{
-  struct stat first, second;
-  return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
-         first.st_ino == second.st_ino;
-}
-
-static bool IsResultName(const Run *run, const char *name)
-{
-  for (const char *const *pattern = commonFiles; *pattern; pattern++)
-    if (fnmatch(*pattern, name, 0) == 0) return true;
-  for (const Result *result = run->solver->results; result->name; result++)
-    if (!result->unit && fnmatch(result->name, name, 0) == 0) return true;
-  return false;
-}
-
-static PetscErrorCode CheckInputsSafe(const Run *run)
+/* Changes whenever the folder's checkpoint is replaced; zero if there is none. */
+static uint64_t Stamp(const Folder *folder)
 {
   char path[FOLDER_PATH_SIZE];
-  CaseSetting setting;
-  for (int i = 0; CaseSettingAt(run->settings, i, &setting); i++) {
-    if (!setting.path) continue;
-    const char *name = basename(setting.path);
-    InputCheck(!IsResultName(run, name) || !SameFile(setting.path, FolderPath(&run->folder, name, path)),
-               "%s: a result would overwrite %s; rename it or choose another output.dir", setting.where, setting.path);
-  }
-  return PETSC_SUCCESS;
-}
-
-/* Changes whenever the file is replaced; zero if there is none. */
-static uint64_t Stamp(const char *path)
-{
   struct stat status;
-  if (stat(path, &status) != 0) return 0;
+  if (stat(FolderPath(folder, CHECKPOINT_NAME, path), &status) != 0) return 0;
   return CheckpointHash(status.st_ino, &status.st_mtim, sizeof status.st_mtim) | 1;
 }
 
-typedef struct {
-  int exists;
-  int isRestart; /* it is the one to resume from */
-} Found;
-
-/* Rank 0 looks, since nodes may see a shared file system at different moments. */
-static PetscErrorCode FindCheckpoint(Run *run, const char *path, const char *restart, Found *found)
+/* Local. Finds out which of the files that the record lacks are Runnel's. */
+static PetscErrorCode ClaimEarlierResults(const Run *run)
 {
-  if (run->rank == 0) {
-    run->stamp = Stamp(path);
-    *found = (Found){.exists = run->stamp != 0, .isRestart = restart && SameFile(restart, path)};
-  }
-  PetscCallMPI(MPI_Bcast(found, sizeof *found, MPI_BYTE, 0, run->comm));
-  return PETSC_SUCCESS;
-}
-
-/* Another solver's files have names that this one does not know, so they would stay and pass for its own. */
-static PetscErrorCode CheckSameSolver(const Run *run, const char *solver)
-{
-  InputCheck(!solver || strcmp(solver, run->solver->name) == 0,
+  char solver[SOLVER_NAME_SIZE];
+  PetscCall(UnrecordedClaim(&run->folder, solver));
+  InputCheck(!solver[0] || strcmp(solver, run->solver->name) == 0,
              "%s: this folder holds results of runnel-%s; remove it or choose another output.dir", run->folder.path,
              solver);
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode CheckEarlierSummary(const Run *run)
-{
-  char path[FOLDER_PATH_SIZE];
-  json_t *summary = json_load_file(FolderPath(&run->folder, "summary.json", path), 0, NULL);
-  const PetscErrorCode code = CheckSameSolver(run, json_string_value(json_object_get(summary, "solver")));
-  json_decref(summary);
-  return code;
-}
-
-static PetscErrorCode CheckEarlierCheckpoint(const Run *run, const char *path, bool overwrite)
+/* Local. Refuses to start afresh over a checkpoint that may still be wanted. */
+static PetscErrorCode CheckDispensable(const Run *run, const char *path, bool overwrite)
 {
   Restart *earlier;
-  PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
-  const PetscErrorCode unreadable = RestartOpen(run->comm, path, &earlier);
-  PetscCall(PetscPopErrorHandler());
-  if (unreadable && overwrite) return PETSC_SUCCESS;
+  if (overwrite || RecordIsForeign(run->folder.record, CHECKPOINT_NAME))
+    return PETSC_SUCCESS; /* the latter is a clash */
+  const PetscErrorCode unreadable = RestartTry(PETSC_COMM_SELF, path, &earlier);
   InputCheck(!unreadable, "%s; pass -output_overwrite to start afresh in this folder", ErrorMessage(unreadable));
   const bool finished = RestartFinished(earlier);
-  const PetscErrorCode code = CheckSameSolver(run, RestartSolver(earlier));
   PetscCall(RestartClose(&earlier));
-  PetscCall(code);
-  InputCheck(finished || overwrite,
+  InputCheck(finished,
              "%s: this checkpoint is of an unfinished run; pass -restart auto to resume it, or -output_overwrite to "
              "start afresh",
              path);
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode OpenRestart(Run *run, const char *path, bool own)
+/* Rank 0 looks, since nodes may see a shared file system at different moments. */
+static PetscErrorCode Inspect(Run *run, const char *own, const char *restart, bool overwrite)
 {
-  Folder *folder = &run->folder;
-  PetscCall(RestartOpen(run->comm, path, &run->restart));
-  InputCheck(strcmp(RestartSolver(run->restart), run->solver->name) == 0,
-             "%s: the checkpoint is from the solver runnel-%s, not runnel-%s", path, RestartSolver(run->restart),
-             run->solver->name);
-  char *settings; /* read only so that damage to any part of the file is found */
-  PetscCall(RestartGetText(run->restart, "settings", &settings));
-  PetscCall(PetscFree(settings));
-  PetscCall(RestartGetArray(run->restart, "frames", &folder->frameCount, 1, &folder->frames));
-  folder->frameCapacity = folder->frameCount;
-  if (!own || run->solver->steady) folder->frameCount = 0; /* their files are elsewhere, or about to be replaced */
-  run->resumed = own;
-  return PETSC_SUCCESS;
+  run->stamp = Stamp(&run->folder);
+  run->resumed = restart && RunIsSameFile(restart, own);
+  PetscCall(ClaimEarlierResults(run));
+  return run->stamp && !run->resumed ? CheckDispensable(run, own, overwrite) : PETSC_SUCCESS;
+}
+
+static PetscErrorCode ChooseRestart(Run *run)
+{
+  char own[FOLDER_PATH_SIZE];
+  FolderPath(&run->folder, CHECKPOINT_NAME, own);
+  const bool automatic = CaseChoice(run->settings, "restart") == 0;
+  const bool prefersOwn = CaseBool(run->settings, "checkpoint.resume") || automatic;
+  const bool overwrite = CaseBool(run->settings, "output.overwrite");
+  const char *given = automatic ? NULL : CaseText(run->settings, "restart");
+  PetscCall(
+      ErrorAgree(run->comm, run->rank == 0 ? Inspect(run, own, prefersOwn ? own : given, overwrite) : PETSC_SUCCESS));
+  PetscCallMPI(MPI_Bcast(&run->resumed, 1, MPI_C_BOOL, 0, run->comm));
+  return run->resumed || given ? RunOpenRestart(run, run->resumed ? own : given) : PETSC_SUCCESS;
 }
 
 /* The case file's name without its folder and ending, or the solver's name. */
@@ -126,69 +72,91 @@ static void NameRun(Run *run, const char *caseFile)
   snprintf(run->name, sizeof run->name, "%.*s", (int)length, name);
 }
 
+static PetscErrorCode ReadFieldSettings(const Case *settings, FieldSettings *fields)
+{
+  const CaseList names = CaseItems(settings, "output.fields");
+  fields->format = (FieldFormat)CaseChoice(settings, "output.format");
+  fields->single = CaseChoice(settings, "output.precision") == 1;
+  if (names.count == 0) return PETSC_SUCCESS;
+  snprintf(fields->where, sizeof fields->where, "%s", CaseWhere(settings, "output.fields"));
+  PetscCall(PetscCalloc1(names.count + 1, &fields->names));
+  for (int k = 0; k < names.count; k++) PetscCall(PetscStrallocpy(names.texts[k], &fields->names[k]));
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode RunPlanFolder(Run *run, const char *caseFile)
 {
-  char path[FOLDER_PATH_SIZE];
+  char usual[FILE_NAME_SIZE];
   const char *dir = CaseText(run->settings, "output.dir");
   NameRun(run, caseFile);
-  snprintf(path, sizeof path, "%s.out", run->name);
-  PetscCall(FolderInit(&run->folder, run->comm, dir ? dir : path));
-  PetscCall(ErrorAgree(run->comm, CheckInputsSafe(run)));
+  snprintf(usual, sizeof usual, "%s.out", run->name);
+  PetscCall(FolderInit(&run->folder, run->comm, dir ? dir : usual));
+  if (RunSolverWritesFields(run->solver)) PetscCall(ReadFieldSettings(run->settings, &run->folder.fields));
+  return ChooseRestart(run);
+}
 
-  const bool automatic = CaseChoice(run->settings, "restart") == 0;
-  const bool overwrite = CaseBool(run->settings, "output.overwrite");
-  FolderPath(&run->folder, checkpointName, path);
-  const char *restart = automatic ? path : CaseText(run->settings, "restart");
-  Found found;
-  PetscCall(FindCheckpoint(run, path, restart, &found));
-  if (found.exists && !found.isRestart) PetscCall(CheckEarlierCheckpoint(run, path, overwrite));
-  if (!found.exists) PetscCall(ErrorAgree(run->comm, run->rank == 0 ? CheckEarlierSummary(run) : PETSC_SUCCESS));
-  if (found.isRestart || (restart && !automatic)) PetscCall(OpenRestart(run, restart, found.isRestart));
+/* An earlier run's checkpoint must not pass for this one's, but is kept until this run has written its own. */
+static PetscErrorCode SetCheckpointAside(Run *run)
+{
+  char from[FOLDER_PATH_SIZE], to[FOLDER_PATH_SIZE];
+  const Folder *folder = &run->folder;
+  if (!RecordOwns(folder->record, CHECKPOINT_NAME)) return PETSC_SUCCESS;
+  PetscCall(RecordAdd(folder->record, CHECKPOINT_PREVIOUS_NAME, FolderPath(folder, CHECKPOINT_NAME, from), NULL));
+  run->setAside = rename(from, FolderPath(folder, CHECKPOINT_PREVIOUS_NAME, to)) == 0;
   return PETSC_SUCCESS;
+}
+
+static PetscErrorCode RemoveUnlessKept(const char *name, void *context)
+{
+  const Folder *folder = context;
+  if (strcmp(name, CHECKPOINT_NAME) == 0 || strcmp(name, CHECKPOINT_PREVIOUS_NAME) == 0) return PETSC_SUCCESS;
+  for (FieldFormat format = 0; format < FORMAT_COUNT; format++) {
+    const int64_t number = FramesNumber(format, name);
+    if (number >= 0 && number < (int64_t)folder->frameCount) return PETSC_SUCCESS;
+  }
+  return FolderRemove(folder, name);
 }
 
 static PetscErrorCode ClearFolder(Run *run)
 {
-  const Folder *folder = &run->folder;
-  char from[FOLDER_PATH_SIZE], to[FOLDER_PATH_SIZE];
-  for (const char *const *pattern = commonFiles; *pattern; pattern++) PetscCall(FolderRemove(folder, *pattern, NULL));
-  /* An earlier run's checkpoint must not pass for this one's, but is kept until this run has written its own. */
-  if (!run->resumed)
-    run->setAside = rename(FolderPath(folder, checkpointName, from), FolderPath(folder, setAsideName, to)) == 0;
-  PetscCall(FolderRemove(folder, VTU_FILES, VtuIsFrame));
-  for (const Result *result = run->solver->results; result->name; result++)
-    if (!result->unit && !strstr(result->name, ".vtu")) PetscCall(FolderRemove(folder, result->name, NULL));
-  return folder->frameCount ? VtuWriteIndex(folder) : PETSC_SUCCESS;
+  Folder *folder = &run->folder;
+  PetscCall(FolderRemove(folder, "summary.json")); /* first, since it vouches for the rest */
+  PetscCall(FolderRemove(folder, "report.html"));
+  if (!run->resumed) PetscCall(SetCheckpointAside(run));
+  PetscCall(FolderVisit(folder, RemoveUnlessKept, folder));
+
+  if (RecordOwns(folder->record, CHECKPOINT_PREVIOUS_NAME))
+    RecordAssume(folder->record, CHECKPOINT_PREVIOUS_NAME, true);
+  PetscCall(RecordBegin(folder->record, !run->resumed));
+  for (FieldFormat format = 0; format < FORMAT_COUNT; format++)
+    if (!RecordIsForeign(folder->record, FramesIndexName(format))) PetscCall(FramesWriteIndex(folder, format));
+  return PETSC_SUCCESS;
 }
 
 /* The plan was made without the lock, perhaps while an earlier job was still saving. */
-static PetscErrorCode CheckUnchanged(const Run *run)
+static PetscErrorCode CheckAgainAndClear(Run *run)
 {
-  char path[FOLDER_PATH_SIZE];
-  WriteCheck(Stamp(FolderPath(&run->folder, checkpointName, path)) == run->stamp,
-             "%s: another run has written this checkpoint while this one was starting; start it again", path);
-  return PETSC_SUCCESS;
+  WriteCheck(Stamp(&run->folder) == run->stamp,
+             "%s/%s: another run has written this checkpoint while this one was starting; start it again",
+             run->folder.path, CHECKPOINT_NAME);
+  PetscCall(ClaimEarlierResults(run));
+  PetscCall(RunCheckClashes(run));
+  return ClearFolder(run);
 }
 
 PetscErrorCode RunOpenFolder(Run *run)
 {
   PetscCall(FolderOpen(&run->folder));
-  PetscCall(ErrorAgree(run->comm, run->rank == 0 ? CheckUnchanged(run) : PETSC_SUCCESS));
+  PetscCall(ErrorAgree(run->comm, run->rank == 0 ? CheckAgainAndClear(run) : PETSC_SUCCESS));
   run->opened = true;
-  return ErrorAgree(run->comm, run->rank == 0 ? ClearFolder(run) : PETSC_SUCCESS);
+  return PETSC_SUCCESS;
 }
 
 void RunRestoreCheckpoint(Run *run)
 {
   char from[FOLDER_PATH_SIZE], to[FOLDER_PATH_SIZE];
-  if (run->setAside)
-    (void)rename(FolderPath(&run->folder, setAsideName, from), FolderPath(&run->folder, checkpointName, to));
-  run->setAside = false;
-}
-
-void RunDropEarlierCheckpoint(Run *run)
-{
-  char path[FOLDER_PATH_SIZE];
-  if (run->rank == 0) unlink(FolderPath(&run->folder, setAsideName, path));
+  if (run->setAside && Stamp(&run->folder) == 0)
+    (void)rename(FolderPath(&run->folder, CHECKPOINT_PREVIOUS_NAME, from),
+                 FolderPath(&run->folder, CHECKPOINT_NAME, to));
   run->setAside = false;
 }

@@ -8,9 +8,20 @@ const Key runKeys[] = {
      "Start afresh even if the folder holds the checkpoint of an unfinished run"},
     {"checkpoint.every", KEY_INT, "", "0", "Also save every so many steps; 0 saves at the end only",
      .range = "[0, inf)"},
+    {"checkpoint.resume", KEY_BOOL, "", "false",
+     "Continue from the output folder's checkpoint if there is one, and only otherwise from `restart`"},
     {"restart", KEY_PATH, "", NULL, "Checkpoint to continue from; auto takes the output folder's, if there is one",
      .words = "auto"},
     {"wall_time", KEY_REAL, "s", NULL, "Save and stop before the run has taken this long", .range = "[0, inf)"},
+    {NULL}};
+
+static const Key fieldKeys[] = {
+    {"output.format", KEY_CHOICE, "", "vtu",
+     "Of the fields: solution.pvd with VTU files, or solution.xdmf with HDF5 files, which are smaller on a grid",
+     .words = "vtu|xdmf"},
+    {"output.fields", KEY_TEXT, "", NULL, "The fields to write; all the usual ones if left out", .least = 1,
+     .most = 100},
+    {"output.precision", KEY_CHOICE, "", "double", "Of the values in the field files", .words = "double|single"},
     {NULL}};
 
 const Key scanKeys[] = {
@@ -21,6 +32,7 @@ const Key scanKeys[] = {
 const Result runResults[] = {
     {"status", "", "finished, stopped or failed"},
     {"message", "", "Why the run failed"},
+    {"stop_cause", "", "Why the run stopped: wall_time, signal, or limit for a limit on its steps"},
     {"solver", "", "Name of the solver"},
     {"version", "", "Runnel's version"},
     {"ranks", "", "MPI ranks"},
@@ -31,6 +43,7 @@ const Result runResults[] = {
     {"report.html", NULL, "The results and settings on one page, for a browser"},
     {"checkpoint.h5", NULL, "The state to restart from"},
     {"probe_*.csv", NULL, "For each probe: the coordinates, then the fields"},
+    {RECORD_NAME, NULL, "The files that Runnel wrote here, and may remove or replace"},
     {NULL}};
 
 bool RunIsCommonResult(const Result *result)
@@ -40,11 +53,19 @@ bool RunIsCommonResult(const Result *result)
   return false;
 }
 
+bool RunSolverWritesFields(const RunnelSolver *solver)
+{
+  for (const Result *result = solver->results; result->name; result++)
+    if (strcmp(result->name, "solution.pvd") == 0) return true;
+  return false;
+}
+
 void RunKeyTables(const RunnelSolver *solver, const Key *tables[RUN_KEY_TABLES])
 {
   int count = 0;
   for (; solver->keys[count]; count++) tables[count] = solver->keys[count];
   if (solver->steady) tables[count++] = scanKeys;
   tables[count++] = runKeys;
+  if (RunSolverWritesFields(solver)) tables[count++] = fieldKeys;
   tables[count] = NULL;
 }

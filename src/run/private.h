@@ -9,17 +9,25 @@ extern const Key runKeys[], scanKeys[];
 extern const Result runResults[];
 bool RunIsCommonResult(const Result *result);
 
-/* Refuses to write over an unfinished run or an input file, and opens the checkpoint to resume from. Writes nothing. */
+/* Whether it declares solution.pvd, and so takes the `output` keys for fields. */
+bool RunSolverWritesFields(const RunnelSolver *solver);
+
+/* Refuses to write over an unfinished run, and opens the checkpoint to resume from. Writes nothing. */
 PetscErrorCode RunPlanFolder(Run *run, const char *caseFile);
+/* For rank 0, after the solver's setUp. Refuses to replace an input file, or any other of the user's. */
+PetscErrorCode RunCheckClashes(const Run *run);
+bool RunIsSameFile(const char *a, const char *b);
 /* Makes the folder and clears it of earlier results. */
 PetscErrorCode RunOpenFolder(Run *run);
 /* Local. Undoes the setting aside of an earlier run's checkpoint, if this run could write none. */
 void RunRestoreCheckpoint(Run *run);
-/* Removes that checkpoint, once this run has written its own. */
-void RunDropEarlierCheckpoint(Run *run);
 
+PetscErrorCode RunOpenRestart(Run *run, const char *path);
 /* The checkpoint of a run that has finished or stopped. */
 PetscErrorCode RunSaveAtEnd(Run *run);
+/* After a stop: agrees on its cause, and says it. */
+PetscErrorCode RunExplainStop(Run *run);
+const char *RunStopCauseName(const Run *run);
 
 /* Checks every value, and sets the first that is still to be solved. */
 PetscErrorCode ScanPrepare(Run *run);

@@ -1,7 +1,8 @@
 #include "base/event.h"
 #include "base/memory.h"
+#include "output/disk/hdf5.h"
+#include "run/input.h"
 #include "run/private.h"
-#include <locale.h>
 
 PetscErrorCode RunnelCreate(MPI_Comm comm, const RunnelSolver *solver, Runnel *runnel)
 {
@@ -11,9 +12,9 @@ PetscErrorCode RunnelCreate(MPI_Comm comm, const RunnelSolver *solver, Runnel *r
   Run *run = *runnel;
   *run = (Run){.comm = comm,
                .solver = solver,
-               .folder.lock = -1,
                .summary = {json_object(), {runResults, solver->results}},
                .warnings = json_array(),
+               .omittedFiles = json_object(),
                .started = MPI_Wtime()};
   PetscCallMPI(MPI_Comm_rank(comm, &run->rank));
   PetscCallMPI(MPI_Comm_size(comm, &run->ranks));
@@ -23,16 +24,45 @@ PetscErrorCode RunnelCreate(MPI_Comm comm, const RunnelSolver *solver, Runnel *r
   return CaseCreate(tables, solver->prefixes, &run->settings);
 }
 
+/* Between Enter and Leave the run's own options are in force, and HDF5 prints no errors. */
+typedef struct {
+  RunScope input;
+  Hdf5Printer printer;
+} Scope;
+
+static PetscErrorCode Enter(Run *run, Scope *scope)
+{
+  scope->printer = Hdf5Silence();
+  return RunEnter(run, &scope->input);
+}
+
+static PetscErrorCode Leave(Run *run, Scope *scope)
+{
+  Hdf5Restore(scope->printer);
+  return RunLeave(run, &scope->input);
+}
+
+/* PETSc's objects read options as they are destroyed. */
+static PetscErrorCode DestroyState(Run *run)
+{
+  Scope scope;
+  PetscCall(Enter(run, &scope));
+  const PetscErrorCode code = run->solver->destroy(&run->state);
+  PetscCall(Leave(run, &scope));
+  return code;
+}
+
 /* Releases all that RunnelSetFromOptions makes, whether it succeeded or not. */
 static PetscErrorCode TearDown(Run *run)
 {
-  if (run->state) PetscCall(run->solver->destroy(&run->state));
+  if (run->state) PetscCall(DestroyState(run));
   run->state = NULL;
   PetscCall(RestartClose(&run->restart));
   PetscCall(FolderClose(&run->folder));
   json_object_clear(run->summary.root);
   json_object_clear(run->summary.units);
   json_array_clear(run->warnings);
+  json_object_clear(run->omittedFiles);
   json_decref(run->scan);
   run->scan = NULL;
   run->unitless = false;
@@ -50,6 +80,7 @@ PetscErrorCode RunnelDestroy(Runnel *runnel)
   json_decref(run->summary.root);
   json_decref(run->summary.units);
   json_decref(run->warnings);
+  json_decref(run->omittedFiles);
   json_decref(run->overrides);
   PetscCallMPI(MPI_Comm_free(&run->verdicts));
   return PetscFree(*runnel);
@@ -64,51 +95,30 @@ PetscErrorCode RunnelSetOption(Runnel run, const char *option, const char *value
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode ReadSettings(Run *run, const char *caseFile)
-{
-  if (caseFile) PetscCall(CaseReadFile(run->settings, run->comm, caseFile));
-  PetscCall(CaseReadOptions(run->settings, run->strict));
-  for (size_t i = 0; i < json_array_size(run->overrides); i += 2)
-    PetscCall(CaseSet(run->settings, run->strict ? "command line" : "RunnelSetOption",
-                      json_string_value(json_array_get(run->overrides, i)),
-                      json_string_value(json_array_get(run->overrides, i + 1))));
-  /* The scanned key need not be given anywhere else. */
-  if (run->solver->steady && CaseHas(run->settings, "scan.key") && CaseItems(run->settings, "scan.values").count > 0) {
-    char origin[1024];
-    snprintf(origin, sizeof origin, "%s", CaseWhere(run->settings, "scan.key"));
-    PetscCall(CaseSet(run->settings, origin, CaseText(run->settings, "scan.key"),
-                      CaseItems(run->settings, "scan.values").texts[0]));
-  }
-  return CaseCheck(run->settings);
-}
-
 static PetscErrorCode SetUp(Run *run, const char *caseFile)
 {
-  TimedCall(EVENT_CASE, ReadSettings(run, caseFile));
-  PetscCall(CaseExport(run->settings)); /* it may turn logging on, which must not happen inside an event */
   run->checkpointEvery = CaseInt(run->settings, "checkpoint.every");
   run->wallTime = CaseHas(run->settings, "wall_time") ? CaseReal(run->settings, "wall_time") : INFINITY;
+  run->plannedFrames = 1;
   PetscCall(RunPlanFolder(run, caseFile));
   if (run->solver->steady && CaseHas(run->settings, "scan")) PetscCall(ScanPrepare(run));
   TimedCall(EVENT_SET_UP, run->solver->setUp(run, &run->state));
-  return RestartClose(&run->restart);
-}
-
-/* Numbers are read and written with a point, whatever locale the calling program has set. Returns the earlier one. */
-static locale_t UsePlainLocale(void)
-{
-  static locale_t plain;
-  if (!plain) plain = newlocale(LC_ALL_MASK, "C", NULL);
-  return uselocale(plain);
+  PetscCall(RunVetInput(run));
+  PetscCall(RestartClose(&run->restart));
+  return ErrorAgree(run->comm, run->rank == 0 ? RunCheckClashes(run) : PETSC_SUCCESS);
 }
 
 PetscErrorCode RunnelSetFromOptions(Runnel run, const char *caseFile)
 {
   ErrorCheck(PETSC_ERR_ORDER, !run->state, "RunnelSetFromOptions can be called only once on a run");
   const double start = MPI_Wtime();
-  const locale_t earlier = UsePlainLocale();
-  PetscErrorCode code = SetUp(run, caseFile);
-  uselocale(earlier);
+  PetscErrorCode code = RunReadInput(run, caseFile);
+  if (!code) {
+    Scope scope;
+    PetscCall(Enter(run, &scope));
+    code = SetUp(run, caseFile);
+    PetscCall(Leave(run, &scope));
+  }
 
   code = ErrorSettle(run->verdicts, code, &run->alone);
   if (code && !run->alone) PetscCall(TearDown(run)); /* so that the caller may try again */
@@ -116,13 +126,6 @@ PetscErrorCode RunnelSetFromOptions(Runnel run, const char *caseFile)
   run->solveSeconds = MPI_Wtime() - start;
   run->ready = true;
   return PETSC_SUCCESS;
-}
-
-static void WarnUnused(Run *run)
-{
-  CaseSetting setting;
-  for (int i = 0; CaseSettingAt(run->settings, i, &setting); i++)
-    if (setting.given && !setting.used) RunWarn(run, "%s: had no effect on this run", setting.where);
 }
 
 static PetscErrorCode DrawFigures(Run *run)
@@ -141,10 +144,11 @@ static PetscErrorCode SolveAndWrite(Run *run)
   ProgressClear(&run->progress);
   PetscCall(code);
 
+  if (run->stopped) PetscCall(RunExplainStop(run));
   PetscCall(RunSaveAtEnd(run));
   TimedCall(EVENT_RESULT_FILES, run->solver->write(run, run->state));
   TimedCall(EVENT_REPORT, DrawFigures(run));
-  if (!run->stopped) WarnUnused(run);
+  PetscCall(RunWarnUnused(run, !run->stopped));
   run->peakMemory = MemoryPeak();
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &run->peakMemory, 1, MPI_DOUBLE, MPI_MAX, run->comm));
   return PETSC_SUCCESS;
@@ -158,6 +162,7 @@ static PetscErrorCode CompleteSummary(Run *run, const char *failure)
   summary->root = json_object();
   PetscCall(SummaryText(summary, failure ? "failed" : run->stopped ? "stopped" : "finished", "status"));
   if (failure) PetscCall(SummaryText(summary, failure, "message"));
+  else if (run->stopped) PetscCall(SummaryText(summary, RunStopCauseName(run), "stop_cause"));
   PetscCall(SummaryText(summary, run->solver->name, "solver"));
   PetscCall(SummaryText(summary, RUNNEL_VERSION, "version"));
   PetscCall(SummaryInt(summary, run->ranks, "ranks"));
@@ -174,8 +179,10 @@ static PetscErrorCode Conclude(Run *run, const char *failure)
 {
   PetscCall(CompleteSummary(run, failure));
   if (!run->opened || (run->rank != 0 && !run->alone)) return PETSC_SUCCESS;
+  PetscCall(FolderJoin(&run->folder));
+  PetscCall(FolderRemoveParts(&run->folder));
   if (failure) { /* the last free bytes of a disk go to the summary */
-    PetscCall(FolderRemove(&run->folder, "report.html", NULL));
+    PetscCall(FolderRemove(&run->folder, "report.html"));
     PetscCall(SummaryWrite(&run->summary, &run->folder));
     return PageWrite(run, "");
   }
@@ -200,9 +207,10 @@ PetscErrorCode RunnelSolve(Runnel run)
   ErrorCheck(PETSC_ERR_ORDER, run->ready,
              "RunnelSolve needs a successful RunnelSetFromOptions, and can be called once");
   run->ready = false;
-  const locale_t earlier = UsePlainLocale();
+  Scope scope;
+  PetscCall(Enter(run, &scope));
   const PetscErrorCode code = SolveAndConclude(run);
-  uselocale(earlier);
+  PetscCall(Leave(run, &scope));
   return code;
 }
 

@@ -13,6 +13,9 @@ struct Outline;
 
 enum { SOLVER_KEY_TABLES = 9, RUN_MESSAGE_SIZE = 1024 };
 
+/* Why a run stopped before its end. Of several causes the last one counts. */
+typedef enum { STOP_LIMIT, STOP_WALL_TIME, STOP_SIGNAL } StopCause;
+
 /* All hooks are collective. */
 struct RunnelSolver {
   const char *name;                   /* "duct" */
@@ -52,7 +55,8 @@ struct Run {
   PetscInt checkpointEvery; /* 0 for never */
   bool checkOnly;           /* -check: no solve follows, so setUp may leave out large allocations */
   bool stopped;
-  bool unitless; /* set by a solver whose case has no dimensions, so that no unit is shown */
+  int64_t plannedFrames; /* the most frames of the whole run, from its first start; 1 unless setUp changes it */
+  bool unitless;         /* set by a solver whose case has no dimensions, so that no unit is shown */
 
   /* The rest belongs to src/run. */
   const RunnelSolver *solver;
@@ -71,6 +75,8 @@ struct Run {
   json_t *overrides;   /* options and values in turn */
   json_t *scan;        /* a row for each value solved */
   json_t *warnings;
+  json_t *omittedFiles;   /* a set */
+  int stopCause;          /* a StopCause */
   double started, polled; /* MPI_Wtime at RunnelCreate, and at the last RunStopWanted */
   double wallTime;        /* infinite if there is no limit */
   double longestStep, checkpointSeconds, solveSeconds, peakMemory;
@@ -87,5 +93,7 @@ bool RunStopWanted(Run *run);
 PetscErrorCode RunShouldStop(Run *run, bool *stop);
 /* Saves an unfinished run through the solver's `save`. */
 PetscErrorCode RunCheckpoint(Run *run);
+/* For setUp: this case does not write that declared file, so one of the user's may have its name. */
+void RunOmitFile(Run *run, const char *format, ...) PRINTF_LIKE(2, 3);
 /* Prints a warning and keeps it for the summary. Call it on every rank. */
 void RunWarn(Run *run, const char *format, ...) PRINTF_LIKE(2, 3);

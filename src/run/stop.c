@@ -1,6 +1,6 @@
 /* When a run should save and stop. */
 #include "base/start.h"
-#include "run/run.h"
+#include "run/private.h"
 
 /* The longest step so far fades by this factor a step, so that one slow write does not end the run early. */
 static const double fading = 0.99;
@@ -15,7 +15,10 @@ bool RunStopWanted(Run *run)
   run->polled = now;
 
   const double reserve = stepsInReserve * run->longestStep + checkpointsInReserve * run->checkpointSeconds;
-  return ProcessSignalled() || now - run->started + reserve >= (1 - shareInReserve) * run->wallTime;
+  const bool late = now - run->started + reserve >= (1 - shareInReserve) * run->wallTime;
+  const bool signalled = ProcessSignalled();
+  if (late || signalled) run->stopCause = signalled ? STOP_SIGNAL : STOP_WALL_TIME;
+  return late || signalled;
 }
 
 PetscErrorCode RunShouldStop(Run *run, bool *stop)
@@ -24,4 +27,19 @@ PetscErrorCode RunShouldStop(Run *run, bool *stop)
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &wanted, 1, MPI_INT, MPI_MAX, run->comm));
   *stop = wanted;
   return PETSC_SUCCESS;
+}
+
+PetscErrorCode RunExplainStop(Run *run)
+{
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &run->stopCause, 1, MPI_INT, MPI_MAX, run->comm));
+  /* examples/slurm.sh looks for these lines. */
+  if (run->stopCause == STOP_WALL_TIME) ProgressNote(&run->progress, "Interrupted, since wall_time is nearly used up");
+  if (run->stopCause == STOP_SIGNAL) ProgressNote(&run->progress, "Interrupted by a signal");
+  return PETSC_SUCCESS;
+}
+
+const char *RunStopCauseName(const Run *run)
+{
+  static const char *const names[] = {[STOP_LIMIT] = "limit", [STOP_WALL_TIME] = "wall_time", [STOP_SIGNAL] = "signal"};
+  return names[run->stopCause];
 }

@@ -1,7 +1,7 @@
 /* Checkpoints. Random bytes would get no further than a checksum, so the input is a list of edits to the datasets of a
  * good checkpoint, which is then sealed again and handed to its solver. */
 #include "fuzz.h"
-#include "output/block.h"
+#include "output/disk/hdf5.h"
 #include <unistd.h>
 
 enum { MAX_DATASETS = 64, MAX_NUMBERS = 1 << 14, TEXT_SIZE = 4096 };
@@ -63,20 +63,13 @@ static PetscErrorCode Harvest(const RunnelSolver *solver, Contents *contents)
   return RunnelDestroy(&run);
 }
 
-static int64_t Size(const Block *block)
-{
-  int64_t size = 1;
-  for (int d = 0; d < block->rank; d++) size *= block->shape[d];
-  return size;
-}
-
 static void Apply(Dataset *dataset, const Edit *edit)
 {
   static const double odd[] = {0,          -1,   0.5,    1e9,    2147483647, 2147483648,
                                4294967296, 1e19, -1e300, 1e-320, INFINITY,   NAN};
   const int place = edit->place[0] + 256 * edit->place[1], small = edit->value[0];
   Block block = dataset->block;
-  double *value = &dataset->values[place % PetscMax(Size(&block), 1)];
+  double *value = &dataset->values[place % PetscMax(BlockWholeSize(&block), 1)];
   switch (edit->kind % 8) {
   case 0: dataset->dropped = true; break;
   case 1: block.shape[place % PetscMax(block.rank, 1)] = small; break;
@@ -87,7 +80,7 @@ static void Apply(Dataset *dataset, const Edit *edit)
   case 6: *value = small; break;
   default: memcpy(value, edit->value, sizeof *value);
   }
-  if (Size(&block) <= MAX_NUMBERS) dataset->block = block;
+  if (BlockWholeSize(&block) <= MAX_NUMBERS) dataset->block = block;
 }
 
 static PetscErrorCode Put(Checkpoint *checkpoint, Dataset *dataset)
@@ -97,7 +90,7 @@ static PetscErrorCode Put(Checkpoint *checkpoint, Dataset *dataset)
   if (dataset->block.rank == 0) return CheckpointPutText(checkpoint, dataset->name, dataset->text);
   memcpy(dataset->block.count, dataset->block.shape, sizeof dataset->block.count);
   PetscCall(CheckpointPutBlock(checkpoint, dataset->name, &dataset->block, &room));
-  return PetscArraycpy(room, dataset->values, Size(&dataset->block));
+  return PetscArraycpy(room, dataset->values, BlockWholeSize(&dataset->block));
 }
 
 static PetscErrorCode Forge(const RunnelSolver *solver, const Contents *good, bool finished, size_t count,
@@ -106,7 +99,10 @@ static PetscErrorCode Forge(const RunnelSolver *solver, const Contents *good, bo
   static Dataset dataset;
   Folder folder;
   Checkpoint *checkpoint;
+  unlink(CHECKPOINT_NAME);
   PetscCall(FolderInit(&folder, PETSC_COMM_WORLD, "."));
+  PetscCall(FolderOpen(&folder));
+  PetscCall(RecordBegin(folder.record, true));
   PetscCall(CheckpointCreate(&folder, &checkpoint));
   for (int k = 0; k < good->count; k++) {
     dataset = good->datasets[k];
@@ -114,7 +110,8 @@ static PetscErrorCode Forge(const RunnelSolver *solver, const Contents *good, bo
       if (edits[e].dataset % good->count == k) Apply(&dataset, &edits[e]);
     PetscCall(Put(checkpoint, &dataset));
   }
-  PetscCall(CheckpointCommit(checkpoint, solver->name, finished ? "finished" : "unfinished"));
+  PetscCall(CheckpointCommit(checkpoint, solver->name, finished ? CHECKPOINT_FINISHED : CHECKPOINT_STOPPED));
+  PetscCall(FolderClose(&folder));
   return CheckpointDestroy(&checkpoint);
 }
 
@@ -123,6 +120,7 @@ PetscErrorCode FuzzRead(const char *bytes, size_t size)
 {
   static Contents good[FUZZ_SOLVERS];
   Runnel run;
+  (void)Hdf5Silence();
   if (size < 2) return PETSC_SUCCESS;
   const int which = (uint8_t)bytes[0] / 2 % FUZZ_SOLVERS, cut = (uint8_t)bytes[1];
   if (!good[which].count) PetscCall(Harvest(fuzzSolvers[which], &good[which]));

@@ -40,7 +40,7 @@ def test_every_result_file(run, ranks):
     [(time, path)] = result.frames
     mesh = meshio.read(path)
     assert time == 4 and (mesh.cell_data["u"][0] == profile["u"]).all()
-    assert np.allclose(mesh.points[mesh.cells_dict["quad"]].mean(axis=1)[:, 1], Y.ravel())
+    assert np.allclose(mesh.points[mesh.cells_dict["VTK_LAGRANGE_QUADRILATERAL"]].mean(axis=1)[:, 1], Y.ravel())
     assert (mesh.point_data["position"] == mesh.points).all()
     reader = vtkXMLUnstructuredGridReader()
     reader.SetFileName(str(path))

@@ -2,8 +2,8 @@
  * so that n steps from zero give u = target (1 - (1 - rate)^n). The ranks share the rows. */
 #include "base/memory.h"
 #include "output/csv.h"
+#include "output/fields.h"
 #include "output/series.h"
-#include "output/vtu.h"
 #include "run/run.h"
 #include <unistd.h>
 
@@ -14,6 +14,9 @@ static const Key keys[] = {
     {"steps", KEY_INT, "", "4", "Steps in all", .range = "[0, inf)"},
     {"pause", KEY_REAL, "s", "0", "Sleep in each step"},
     {"tags.*", KEY_REAL, "", NULL, "Copied to the summary"},
+    {"shapes", KEY_INT, "", "0", "The CellShape of each cell of the frame in turn", .range = "[0, 3]", .least = 1,
+     .most = 4},
+    {"orders", KEY_INT, "", "1", "Their orders in turn", .range = "[1, 8]", .least = 1, .most = 8},
     {"fail.rank", KEY_INT, "", NULL, "This rank alone meets an error"},
     {"fail.in", KEY_CHOICE, "", "solve", "Where it does", .words = "setup|solve"},
     {NULL}};
@@ -23,7 +26,12 @@ static const Result results[] = {{"mean", "m", "Mean of u"},
                                  {"tags.*", "", "As given"},
                                  {"profile.csv", NULL, "x, y and u of each cell"},
                                  {"history.csv", NULL, "The mean after each step"},
+                                 {"solution.pvd", NULL, "Lists the frame"},
                                  {NULL}};
+
+enum { FIELD_U, FIELD_POSITION, FIELD_CUBE, FIELD_COUNT };
+static const OutputField fields[FIELD_COUNT] = {
+    {"u", 1, .onCells = true}, {"position", 3}, {"cube", 1, .onRequest = true}};
 
 typedef struct {
   Block block; /* rows, columns */
@@ -88,6 +96,7 @@ static PetscErrorCode SetUp(Run *run, void **state)
   PetscCall(PetscMalloc1(toy->size, &toy->target));
   PetscCall(ErrorAgree(run->comm, FillTarget(toy, CaseFormula(run->settings, "target"))));
   PetscCall(ProbesRead(run->settings, 2, &toy->probeCount, &toy->probes));
+  PetscCall(FieldsOffer(&run->folder, FIELD_COUNT, fields));
   PetscCall(SeriesCreate(run->comm, "history.csv", 2, (const char *[]){"step", "mean"}, &toy->history));
   if (!run->restart || CaseHas(run->settings, "scan")) return PETSC_SUCCESS;
   PetscCall(RestartExpect(run->restart, "target", CaseText(run->settings, "target")));
@@ -139,22 +148,43 @@ static PetscErrorCode Save(Run *run, void *state, Checkpoint *checkpoint)
   return SeriesSave(&toy->history, checkpoint);
 }
 
-static PetscErrorCode WriteVtu(Run *run, const Toy *toy)
+/* The lattice of a cell of the frame. One in three dimensions reaches from z = 0 to 1. */
+static void AddPoints(FieldFile *file, const Toy *toy, int64_t index, FieldCell cell)
 {
-  static const VtuField fields[] = {{"u", 1, true}, {"position", 3, false}};
-  double position[3];
-  Vtu *vtu;
-  PetscCall(VtuCreate(&run->folder, toy->step, &(VtuPiece){4 * toy->size, toy->size, 4 * toy->size, 2, fields}, &vtu));
-  for (int64_t i = 0; i < toy->size; i++) {
-    for (int corner = 0; corner < 4; corner++) {
-      Place(toy, i, corner == 1 || corner == 2, corner >= 2, position);
-      VtuAddPoint(vtu, position);
-      VtuAddValues(vtu, 1, 3, position);
-    }
-    VtuAddCell(vtu, VTK_QUAD, 4, (int64_t[]){4 * i, 4 * i + 1, 4 * i + 2, 4 * i + 3});
+  const int n = cell.order, layers = cell.shape == CELL_QUADRILATERAL ? 1 : n + 1;
+  for (int q = 0; q < (n + 1) * (n + 1) * layers; q++) {
+    const int i = q % (n + 1), j = q / (n + 1) % (n + 1), k = q / ((n + 1) * (n + 1));
+    if ((cell.shape == CELL_TETRAHEDRON && i + j + k > n) || (cell.shape == CELL_PRISM && i + j > n)) continue;
+    double position[3];
+    Place(toy, index, (double)i / n, (double)j / n, position);
+    position[2] = (double)k / n;
+    FieldFileAddPoint(file, position);
+    FieldFileAddValues(file, FIELD_POSITION, 3, position);
+    FieldFileAddValues(file, FIELD_CUBE, 1, &(double){pow(position[0] + 2 * position[1] + 3 * position[2], 3)});
   }
-  VtuAddValues(vtu, 0, toy->size, toy->u);
-  return VtuFinish(&vtu);
+}
+
+static PetscErrorCode WriteCells(Run *run, const Toy *toy, const FieldCell cells[])
+{
+  FieldFile *file;
+  PetscCall(FieldFileOpenCells(&run->folder, toy->step, &(CellPiece){toy->size, cells, FIELD_COUNT, fields}, &file));
+  for (int64_t i = 0; i < toy->size; i++) AddPoints(file, toy, i, cells[i]);
+  FieldFileAddValues(file, FIELD_U, toy->size, toy->u);
+  return FieldFileClose(&file);
+}
+
+static PetscErrorCode WriteFrame(Run *run, const Toy *toy)
+{
+  const CaseList shapes = CaseItems(run->settings, "shapes"), orders = CaseItems(run->settings, "orders");
+  const int64_t first = toy->block.start[0] * toy->block.shape[1];
+  FieldCell *cells;
+  PetscCall(PetscMalloc1(toy->size, &cells));
+  for (int64_t i = 0; i < toy->size; i++)
+    cells[i] =
+        (FieldCell){(CellShape)shapes.reals[(first + i) % shapes.count], (int)orders.reals[(first + i) % orders.count]};
+  const PetscErrorCode code = WriteCells(run, toy, cells);
+  PetscCall(PetscFree(cells));
+  return code;
 }
 
 /* Probes sample the target. */
@@ -186,7 +216,7 @@ static PetscErrorCode Write(Run *run, void *state)
   PetscCall(code);
   for (int k = 0; k < toy->probeCount; k++) PetscCall(WriteProbe(run, &toy->probes[k]));
   PetscCall(SeriesWrite(&toy->history, &run->folder));
-  return WriteVtu(run, toy);
+  return WriteFrame(run, toy);
 }
 
 static PetscErrorCode DrawMaps(Run *run, const Toy *toy, Report *report)

@@ -1,7 +1,8 @@
 #include "twophase/results/frame.h"
 
+#include "base/event.h"
 #include "output/csv.h"
-#include "output/vtu.h"
+#include "output/fields.h"
 
 /* Schlieren is exp(-contrast * steepness / steepest): a wave a fortieth as steep as the steepest is mid-grey. */
 static const double contrast = 40;
@@ -42,46 +43,93 @@ double Schlieren(const TwophaseFlow *flow, const double state[], const PetscInt 
   return exp(-contrast * Steepness(flow, state, cell) / steepest);
 }
 
-PetscErrorCode FrameWrite(TwophaseFlow *flow, const Fields *fields, double time, double state[])
+/* The vectors that a frame makes of the fields NAME_x, NAME_y and NAME_z, where it has the first. */
+static const char *const vectorNames[] = {"velocity", "vorticity"};
+enum { VECTORS = sizeof vectorNames / sizeof *vectorNames };
+
+/* The fields, schlieren, and then the vectors. */
+typedef struct {
+  int count;
+  OutputField outputs[MAX_FIELDS + 1 + VECTORS];
+  int components[VECTORS][3]; /* places among the fields, or -1 */
+} Contents;
+
+static int FindComponent(const Fields *fields, const char *vector, int axis)
 {
-  static const int types[] = {VTK_LINE, VTK_QUAD, VTK_HEXAHEDRON};
+  char name[sizeof fields->text[0]];
+  snprintf(name, sizeof name, "%s_%c", vector, "xyz"[axis]);
+  for (int f = 0; f < fields->count; f++)
+    if (strcmp(fields->names[f], name) == 0) return f;
+  return -1;
+}
+
+static Contents ListContents(const Fields *fields)
+{
+  Contents contents = {0};
+  for (int f = 0; f < fields->count; f++) contents.outputs[contents.count++] = (OutputField){fields->names[f], 1, true};
+  contents.outputs[contents.count++] = (OutputField){"schlieren", 1, true};
+  for (int v = 0; v < VECTORS; v++) {
+    int *components = contents.components[contents.count - fields->count - 1];
+    for (int d = 0; d < 3; d++) components[d] = FindComponent(fields, vectorNames[v], d);
+    if (components[0] >= 0) contents.outputs[contents.count++] = (OutputField){vectorNames[v], 3, true};
+  }
+  return contents;
+}
+
+PetscErrorCode FrameOffer(const TwophaseFlow *flow, const Fields *fields)
+{
+  const Contents contents = ListContents(fields);
+  return FieldsOffer(&flow->run->folder, contents.count, contents.outputs);
+}
+
+static double Face(const void *grid, int axis, int64_t index)
+{
+  return GridFace(grid, axis, (PetscInt)index);
+}
+
+static void AddVectors(FieldFile *file, const Contents *contents, int first, const double values[])
+{
+  for (int v = 0; first + v < contents->count; v++) {
+    const int *components = contents->components[v];
+    double vector[3];
+    for (int d = 0; d < 3; d++) vector[d] = components[d] < 0 ? 0 : values[components[d]];
+    FieldFileAddValues(file, first + v, 3, vector);
+  }
+}
+
+static PetscErrorCode WriteFrame(TwophaseFlow *flow, const Fields *fields, double time, double state[])
+{
   const Layout *layout = &flow->layout;
-  const int corners = 1 << layout->dimension;
-  const PetscInt origin[3] = {0, 0, 0};
-  PetscInt points[3];
-  VtuField arrays[MAX_FIELDS + 1];
-  VtuPiece piece = {1, 1, corners, fields->count + 1, arrays};
-  double steepest;
-  Vtu *vtu;
-  for (int f = 0; f <= fields->count; f++)
-    arrays[f] = (VtuField){f < fields->count ? fields->names[f] : "schlieren", 1, true};
+  const Contents contents = ListContents(fields);
+  const int schlieren = fields->count;
+  const bool showsSchlieren = FieldIsChosen(&flow->run->folder, &contents.outputs[schlieren]);
+  GridPiece piece = {layout->dimension, .face = Face, .context = &flow->problem.grid, .fieldCount = contents.count,
+                     .fields = contents.outputs};
   for (int d = 0; d < 3; d++) {
-    points[d] = layout->count[d] + (d < layout->dimension);
-    piece.points *= points[d];
-    piece.cells *= layout->count[d];
-    piece.links *= layout->count[d];
+    piece.cells[d] = layout->cells[d];
+    piece.first[d] = layout->first[d];
+    piece.count[d] = layout->count[d];
   }
+
+  double steepest;
+  FieldFile *file;
   PetscCall(SchlierenPrepare(flow, time, state, &steepest));
-  PetscCall(VtuCreate(&flow->run->folder, time, &piece, &vtu));
-  FOR_BOX(point, origin, points)
-  {
-    double position[3];
-    for (int d = 0; d < 3; d++) position[d] = GridFace(&flow->problem.grid, d, layout->first[d] + point[d]);
-    VtuAddPoint(vtu, position);
-  }
+  PetscCall(FieldFileOpenGrid(&flow->run->folder, time, &piece, &file));
   FOR_OWNED(cell, layout)
   {
     double values[MAX_FIELDS + 1];
-    int64_t links[8];
-    for (int k = 0; k < corners; k++) /* VTK goes round each quadrilateral */
-      links[k] = cell[0] + ((k ^ k >> 1) & 1) +
-                 points[0] * (cell[1] + (k >> 1 & 1) + (int64_t)points[1] * (cell[2] + (k >> 2)));
-    VtuAddCell(vtu, types[layout->dimension - 1], corners, links);
     FieldsOf(flow, fields, state, cell, values);
-    values[fields->count] = Schlieren(flow, state, cell, steepest);
-    for (int f = 0; f <= fields->count; f++) VtuAddValues(vtu, f, 1, &values[f]);
+    values[schlieren] = showsSchlieren ? Schlieren(flow, state, cell, steepest) : 0;
+    for (int f = 0; f <= schlieren; f++) FieldFileAddValues(file, f, 1, &values[f]);
+    AddVectors(file, &contents, schlieren + 1, values);
   }
-  return VtuFinish(&vtu);
+  return FieldFileClose(&file);
+}
+
+PetscErrorCode FrameWrite(TwophaseFlow *flow, const Fields *fields, double time, double state[])
+{
+  TimedCall(EVENT_RESULT_FILES, WriteFrame(flow, fields, time, state));
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode ProfileTable(const TwophaseFlow *flow, const Fields *fields, double time, const double state[],

@@ -8,7 +8,9 @@ PetscErrorCode SchlierenPrepare(TwophaseFlow *flow, double time, double state[],
 /* 1 where the density is uniform, falling to 0 where it is steepest. */
 double Schlieren(const TwophaseFlow *flow, const double state[], const PetscInt cell[3], double steepest);
 
-/* Collective. The next VTU file. */
+/* For the set-up: refuses a name in output.fields that a frame does not have. */
+PetscErrorCode FrameOffer(const TwophaseFlow *flow, const Fields *fields);
+/* Collective. The next frame: the fields, `schlieren`, and vectors of those fields that are components. */
 PetscErrorCode FrameWrite(TwophaseFlow *flow, const Fields *fields, double time, double state[]);
 /* For each of this rank's cells in 1D a row of x and the fields: the state's, or those of `exact` if that is not NULL.
  * Free the table with PetscFree. */

@@ -1,4 +1,6 @@
-#include "output/block.h"
+#include "output/disk/block.h"
+
+#include "output/disk/shared.h"
 
 /* The finaliser of SplitMix64 (Steele, Lea and Flood 2014). */
 static inline uint64_t Mix(uint64_t z)
@@ -21,6 +23,13 @@ size_t BlockSize(const Block *block)
 {
   size_t size = 1;
   for (int d = 0; d < block->rank; d++) size *= block->count[d];
+  return size;
+}
+
+int64_t BlockWholeSize(const Block *block)
+{
+  int64_t size = 1;
+  for (int d = 0; d < block->rank; d++) size *= block->shape[d];
   return size;
 }
 
@@ -74,33 +83,37 @@ static int64_t CountBefore(const Block *block, int64_t place)
 }
 
 /* Sorts what each rank has sent for the places from `first` on. */
-static void Merge(int ranks, const Block blocks[], const int counts[], const double *received, int64_t first,
-                  double stretch[])
+static void Merge(int ranks, const Block blocks[], const int counts[], size_t width, const char *received,
+                  int64_t first, char *stretch)
 {
   for (int r = 0; r < ranks; r++) {
-    const int64_t run = RunLength(&blocks[r]), from = CountBefore(&blocks[r], first), end = from + counts[r];
-    for (int64_t i = from, length; i < end; i += length, received += length) {
-      length = PetscMin(run - i % run, end - i);
-      memcpy(stretch + (Place(&blocks[r], i) - first), received, length * sizeof *stretch);
+    const int64_t run = RunLength(&blocks[r]);
+    const int64_t from = CountBefore(&blocks[r], first), end = from + counts[r];
+    for (int64_t i = from; i < end;) {
+      const int64_t length = PetscMin(run - i % run, end - i);
+      memcpy(stretch + (Place(&blocks[r], i) - first) * width, received, length * width);
+      received += length * width;
+      i += length;
     }
   }
 }
 
 /* Parallel file systems crawl under short interleaved writes, so the ranks first trade values for a stretch each. */
-static PetscErrorCode TradeAndWrite(const Block *block, const double values[], SharedFile *file, int64_t offset)
+static PetscErrorCode TradeAndWrite(const Block *block, size_t width, const void *values, SharedFile *file,
+                                    int64_t offset)
 {
   const Folder *folder = file->folder;
   const int ranks = folder->ranks;
-  int64_t total = 1;
-  for (int d = 0; d < block->rank; d++) total *= block->shape[d];
-  const int64_t share = (total + ranks - 1) / ranks, first = share * folder->rank;
-  WriteCheck(share < INT_MAX / 2, "%s: more than 8 GB of one array on each rank; use more ranks", file->name);
+  const int64_t share = (BlockWholeSize(block) + ranks - 1) / ranks, first = share * folder->rank;
+  WriteCheck(share < INT_MAX / 2, "%s: over a billion values of one array on each rank; use more ranks",
+             file->part.path);
   int *sent, *sentAt, *got, *gotAt;
-  double *received, *stretch;
+  char *received, *stretch;
   Block *blocks;
-  PetscCall(PetscMalloc7(ranks, &blocks, ranks, &sent, ranks + 1, &sentAt, ranks, &got, ranks + 1, &gotAt, share,
-                         &received, share, &stretch));
+  PetscCall(PetscMalloc7(ranks, &blocks, ranks, &sent, ranks + 1, &sentAt, ranks, &got, ranks + 1, &gotAt,
+                         share * width, &received, share * width, &stretch));
   PetscCallMPI(MPI_Allgather(block, sizeof *block, MPI_BYTE, blocks, sizeof *block, MPI_BYTE, folder->comm));
+
   sentAt[0] = gotAt[0] = 0;
   for (int r = 0; r < ranks; r++) {
     sentAt[r + 1] = (int)CountBefore(block, share * (r + 1));
@@ -108,38 +121,20 @@ static PetscErrorCode TradeAndWrite(const Block *block, const double values[], S
     got[r] = (int)(CountBefore(&blocks[r], first + share) - CountBefore(&blocks[r], first));
     gotAt[r + 1] = gotAt[r] + got[r];
   }
-  PetscCallMPI(MPI_Alltoallv(values, sent, sentAt, MPI_DOUBLE, received, got, gotAt, MPI_DOUBLE, folder->comm));
-  Merge(ranks, blocks, got, received, first, stretch);
-  SharedFileWrite(file, offset + first * (int64_t)sizeof *values, stretch, gotAt[ranks] * sizeof *values);
+  MPI_Datatype type = width == sizeof(double) ? MPI_DOUBLE : MPI_FLOAT;
+  PetscCallMPI(MPI_Alltoallv(values, sent, sentAt, type, received, got, gotAt, type, folder->comm));
+
+  Merge(ranks, blocks, got, width, received, first, stretch);
+  SharedFileWrite(file, offset + first * (int64_t)width, stretch, gotAt[ranks] * width);
   return PetscFree7(blocks, sent, sentAt, got, gotAt, received, stretch);
 }
 
-PetscErrorCode BlockWrite(const Block *block, const double values[], SharedFile *file, int64_t offset)
+PetscErrorCode BlockWrite(const Block *block, size_t width, const void *values, SharedFile *file, int64_t offset)
 {
   const size_t size = BlockSize(block);
   int interleaved = size > (size_t)RunLength(block);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &interleaved, 1, MPI_INT, MPI_MAX, file->folder->comm));
-  if (interleaved) return TradeAndWrite(block, values, file, offset);
-  if (size) SharedFileWrite(file, offset + Place(block, 0) * (int64_t)sizeof *values, values, size * sizeof *values);
+  if (interleaved) return TradeAndWrite(block, width, values, file, offset);
+  if (size) SharedFileWrite(file, offset + Place(block, 0) * (int64_t)width, values, size * width);
   return PETSC_SUCCESS;
-}
-
-hid_t BlockSelect(const Block *block, hid_t fileSpace)
-{
-  hsize_t start[BLOCK_MAX_RANK], count[BLOCK_MAX_RANK];
-  for (int d = 0; d < block->rank; d++) {
-    start[d] = block->start[d];
-    count[d] = block->count[d];
-  }
-  const hid_t memory = H5Screate_simple(block->rank, count, NULL);
-  if (BlockSize(block) == 0) {
-    H5Sselect_none(fileSpace);
-    H5Sselect_none(memory);
-  } else if (block->rank > 0) H5Sselect_hyperslab(fileSpace, H5S_SELECT_SET, start, NULL, count, NULL);
-  return memory;
-}
-
-void Hdf5Quieten(void)
-{
-  H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
 }

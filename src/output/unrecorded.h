@@ -1,0 +1,10 @@
+/* Results that no record lists: those of release 1, which kept none, and those copied without it. For rank 0. */
+#pragma once
+
+#include "output/folder.h"
+
+enum { SOLVER_NAME_SIZE = 64 };
+
+/* Has the folder's record assume the files that its summary or checkpoint accounts for. `solver` gets the name of the
+ * solver that wrote those, or "". */
+PetscErrorCode UnrecordedClaim(const Folder *folder, char solver[SOLVER_NAME_SIZE]);
