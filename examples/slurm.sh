@@ -1,6 +1,7 @@
 #!/bin/bash
 # Runs a case through as many jobs as it takes:  sbatch slurm.sh runnel-twophase case.yaml [options]
-# Each job saves five minutes before its limit and puts itself back in the queue. A failed run is not requeued.
+# Each job saves shortly before its time limit and puts itself back in the queue. A run that has finished, has failed
+# or has reached a limit of its own, such as ts.max_steps, is not requeued.
 #SBATCH --nodes=4
 #SBATCH --ntasks-per-node=32
 #SBATCH --time=04:00:00
@@ -8,11 +9,34 @@
 #SBATCH --open-mode=append
 set -euo pipefail
 
-out=$(basename "${2%.*}").out
-end=${SLURM_JOB_END_TIME:-$(date -d "$(squeue --noheader --jobs "$SLURM_JOB_ID" --format %e)" +%s)}
+# The plain number of one task of an array may stand for all its tasks.
+job=$SLURM_JOB_ID
+if [[ -n ${SLURM_ARRAY_TASK_ID:-} ]]; then
+  job=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID
+fi
 
-srun "$@" -output_dir "$out" -restart auto -wall_time $((end - $(date +%s) - 300))
+# Slurm gives the job's end from version 23.02 on. Before, squeue has a date, or a word such as NONE for no limit.
+end=${SLURM_JOB_END_TIME:-0}
+if ((end <= 0)); then
+  shown=$(TZ=UTC SLURM_TIME_FORMAT=standard squeue --noheader --jobs "$job" --format %e)
+  if [[ $shown == [0-9]* ]]; then
+    end=$(TZ=UTC date -d "$shown" +%s)
+  fi
+fi
 
-if grep -q '"status": "stopped"' "$out/summary.json"; then
-  scontrol requeue "$SLURM_JOB_ID"
+# A fifth of the time, and five minutes at most, is left for starting and ending the processes.
+options=(-checkpoint_resume true)
+if ((end > 0)) && [[ " $* " != *" -wall_time "* ]]; then
+  left=$((end - $(date +%s)))
+  margin=$((left / 5 < 300 ? left / 5 : 300))
+  options+=(-wall_time $((left > 0 ? left - margin : 0)))
+fi
+
+log=$(mktemp)
+trap 'rm -f "$log"' EXIT
+srun "$@" "${options[@]}" | tee "$log"
+
+# Runnel says this when it stops for wall_time or for a signal. srun --label puts the rank in front.
+if grep -Eq '^( *[0-9]+: )?Interrupted' "$log"; then
+  scontrol requeue "$job"
 fi
