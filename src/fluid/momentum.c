@@ -2,8 +2,7 @@
 
 #include "hp/algebra/dense.h"
 
-/* A term that is a factor times one slot of one field. A NULL array of factors is all ones. */
-static void AddLinear(HpPatch *patch, int f, int s, int g, int t, double scale, const double factors[])
+void MomentumAddLinear(HpPatch *patch, int f, int s, int g, int t, double scale, const double factors[])
 {
   const double *u = patch->u[g][t];
   double *flux = patch->flux[f][s], *tangent = patch->linearise ? HpTangent(patch, f, s, g, t) : NULL;
@@ -16,7 +15,7 @@ static void AddLinear(HpPatch *patch, int f, int s, int g, int t, double scale, 
 void MomentumAddConvection(HpPatch *patch, int field, double capacity, bool picard)
 {
   for (int d = 0; d < patch->dimension; d++) {
-    AddLinear(patch, field, HP_VALUE, field, HP_DX + d, capacity, patch->u[d][HP_VALUE]);
+    MomentumAddLinear(patch, field, HP_VALUE, field, HP_DX + d, capacity, patch->u[d][HP_VALUE]);
     if (patch->linearise && !picard)
       DenseAddScaled(patch->count, capacity, patch->u[field][HP_DX + d],
                      HpTangent(patch, field, HP_VALUE, d, HP_VALUE));
@@ -34,10 +33,10 @@ static void AddDivergence(const Momentum *momentum, HpPatch *patch, const double
   const int slots[3] = {HP_DX, HP_DY, radial ? HP_VALUE : HP_DZ};
   for (int a = 0; a < parts; a++) {
     for (int b = 0; b < parts && momentum->gradDiv > 0; b++)
-      AddLinear(patch, fields[a], slots[a], fields[b], slots[b], momentum->gradDiv, inverse[a / 2 + b / 2]);
+      MomentumAddLinear(patch, fields[a], slots[a], fields[b], slots[b], momentum->gradDiv, inverse[a / 2 + b / 2]);
     if (momentum->pressureless) continue;
-    AddLinear(patch, fields[a], slots[a], pressure, HP_VALUE, -1, inverse[a / 2]);
-    AddLinear(patch, pressure, HP_VALUE, fields[a], slots[a], -1, inverse[a / 2]);
+    MomentumAddLinear(patch, fields[a], slots[a], pressure, HP_VALUE, -1, inverse[a / 2]);
+    MomentumAddLinear(patch, pressure, HP_VALUE, fields[a], slots[a], -1, inverse[a / 2]);
   }
 }
 
@@ -79,11 +78,11 @@ static void AddStress(const Momentum *momentum, HpPatch *patch, const double inv
   }
   for (int f = 0; f < patch->dimension; f++)
     for (int d = 0; d < patch->dimension; d++) {
-      AddLinear(patch, f, HP_DX + d, f, HP_DX + d, scale, constant ? NULL : values);
-      if (!momentum->laplace) AddLinear(patch, f, HP_DX + d, d, HP_DX + f, scale, constant ? NULL : values);
+      MomentumAddLinear(patch, f, HP_DX + d, f, HP_DX + d, scale, constant ? NULL : values);
+      if (!momentum->laplace) MomentumAddLinear(patch, f, HP_DX + d, d, HP_DX + f, scale, constant ? NULL : values);
     }
   for (int q = 0; q < patch->count && inverseSquare; q++) hoop[q] = (constant ? scale : values[q]) * inverseSquare[q];
-  if (inverseSquare) AddLinear(patch, FIELD_V, HP_VALUE, FIELD_V, HP_VALUE, momentum->laplace ? 1 : 2, hoop);
+  if (inverseSquare) MomentumAddLinear(patch, FIELD_V, HP_VALUE, FIELD_V, HP_VALUE, momentum->laplace ? 1 : 2, hoop);
   if (patch->linearise && !constant && !momentum->picard) AddThinning(patch, slopes, inverseSquare);
 }
 

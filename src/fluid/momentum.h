@@ -26,6 +26,9 @@ typedef struct {
 /* Adds to flux and, if patch->linearise, to the tangents. */
 void MomentumAddTerms(const Momentum *momentum, HpPatch *patch);
 
+/* Adds scale times factors times u[g][t] to flux[f][s], with its tangent. A NULL array of factors is all ones. */
+void MomentumAddLinear(HpPatch *patch, int f, int s, int g, int t, double scale, const double factors[]);
+
 /* Adds (s, capacity u . grad f) for the field f and its test functions s. */
 void MomentumAddConvection(HpPatch *patch, int field, double capacity, bool picard);
 

@@ -6,11 +6,14 @@
 typedef enum { VISCOSITY_NEWTONIAN, VISCOSITY_POWER_LAW, VISCOSITY_CARREAU_YASUDA } ViscosityModel;
 
 /* Newtonian:       mu = scale
- * Power law:       mu = scale (rate^2 + cutoff^2)^((index - 1) / 2)
- * Carreau-Yasuda:  mu = infinite + (scale - infinite) (1 + (time rate)^transition)^((index - 1) / transition) */
+ * Power law:       mu = scale r^(index - 1) + yield / r,  where r^2 = rate^2 + cutoff^2
+ * Carreau-Yasuda:  mu = infinite + (scale - infinite) (1 + (time rate)^transition)^((index - 1) / transition)
+ *
+ * A yield stress makes the power law Herschel and Bulkley's, or at index 1 Bingham's. Carreau's law has the transition
+ * 2, and Cross's has 1 - index. */
 typedef struct {
   ViscosityModel model;
-  double scale, index, cutoff, infinite, time, transition;
+  double scale, index, cutoff, infinite, time, transition, yield;
 } ViscosityLaw;
 
 typedef struct {
@@ -22,8 +25,10 @@ static inline Viscosity ViscosityAt(const ViscosityLaw *law, double rateSquared)
 {
   if (law->model == VISCOSITY_NEWTONIAN) return (Viscosity){law->scale, 0};
   if (law->model == VISCOSITY_POWER_LAW) {
-    const double base = rateSquared + law->cutoff * law->cutoff, value = law->scale * pow(base, (law->index - 1) / 2);
-    return (Viscosity){value, value * (law->index - 1) / (2 * base)};
+    const double base = rateSquared + law->cutoff * law->cutoff;
+    const double viscous = law->scale * pow(base, (law->index - 1) / 2);
+    const double plastic = law->yield > 0 ? law->yield / sqrt(base) : 0;
+    return (Viscosity){viscous + plastic, (viscous * (law->index - 1) - plastic) / (2 * base)};
   }
   /* At rest the slope may be infinite, but it is always multiplied by two rates of strain. */
   const double power = pow(law->time * law->time * rateSquared, law->transition / 2);
@@ -35,11 +40,15 @@ static inline Viscosity ViscosityAt(const ViscosityLaw *law, double rateSquared)
 /* The same fluid with rates measured in `rate` and viscosities in `viscosity`. */
 ViscosityLaw ViscosityRescale(ViscosityLaw law, double rate, double viscosity);
 
-/* fluid.model, .viscosity, .index, .cutoff_rate, .infinite_viscosity, .time_constant and .transition.
- * The solver declares fluid.density and the like itself. */
-extern const Key viscosityKeys[];
+/* For continuation: a law that is easier to solve for, with the same viscosity at the typical `rate`. It is Newtonian
+ * at `thinning` 0, and at `sharpness` 0 it levels off below the typical rate. With both at 1 it is the law itself. */
+ViscosityLaw ViscosityEase(ViscosityLaw law, double rate, double thinning, double sharpness);
 
-/* Refuses a key that the model needs and lacks, or has and cannot use. Without fluid.viscosity the scale is NaN, and
- * without fluid.cutoff_rate so is the cutoff: the solver then sets VISCOSITY_CUTOFF times its typical rate. */
-PetscErrorCode ViscosityRead(const Case *settings, ViscosityLaw *law);
+/* The cutoff to take if the user gave none. */
 #define VISCOSITY_CUTOFF 1e-4
+double ViscosityDefaultCutoff(const ViscosityLaw *law, double typicalRate);
+
+/* All the keys of fluid/settings.h. The solver declares fluid.density and the like itself. */
+extern const Key viscosityKeys[];
+/* FluidRead for a solver that has no elastic stress, and refuses a model with one. */
+PetscErrorCode ViscosityRead(const Case *settings, ViscosityLaw *law);
