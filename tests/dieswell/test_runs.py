@@ -181,7 +181,7 @@ def test_probes_above_the_surface_are_empty_and_far_ones_lengthen_the_jet(run):
     ({"die": {"contour": "1 - x"}}, "needs die.length"), ({"die": {"length": 2, "contour": "2 - x"}}, "must be 1"),
     ({"die": {"length": 2, "contour": "1 + x"}}, "times as wide"),
     ({"die": {"length": 2, "contour": "1 + y"}}, "x only"),
-    ({"die": {"length": 2, "contour": "x < -0.7 ? 2 : 1"}}, "step, or a slope"),
+    ({"die": {"length": 2, "contour": "x < -0.002 ? 2 : 1"}}, "step, or a slope"),
     ({"die": {"length": 2, "contour": "1 + 0.0006*sin(9000*x)"}}, "too rough"),
     ({"geometry": "axisymmetric", "die": {"table": str(CASES / "dieswell/nozzle.csv")}}, "table has units"),
     ({"probes": {"p": {"at": [-6, 0]}}}, "upstream"), ({"probes": {"p": {"at": [0, -1]}}}, "negative"),

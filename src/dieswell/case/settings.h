@@ -1,8 +1,8 @@
-/* The case as the user gave it, and the problem without dimensions that follows from it. */
+/* The case as the user gave it. */
 #pragma once
 
-#include "case/table.h"
-#include "dieswell/case/physics.h"
+#include "case/contour.h"
+#include "fluid/spectrum.h"
 #include "output/summary.h"
 
 extern const Key dieswellKeys[];
@@ -10,44 +10,43 @@ extern const Result dieswellResults[];
 
 typedef enum { METHOD_NEWTON, METHOD_NORMAL_STRESS, METHOD_KINEMATIC } SwellMethod;
 
-/* Lengths are in the user's unit. What was left out is NaN. */
+/* A wide bore before a straight die, as in a capillary rheometer. */
+typedef struct {
+  double width;    /* its half-width or radius; 0 if there is none */
+  double length;   /* of its straight part */
+  double angle;    /* between the entry's face and the axis, in radians */
+  double rounding; /* the radius of the edge between that face and the die */
+} Barrel;
+
+enum { WHERE_CONTOUR, WHERE_MESH, WHERE_COUNT };
+
+/* Lengths are in the user's unit. What was left out is 0. */
 typedef struct {
   bool radial, physical;
   double reynolds, capillary, stokes;                /* without units */
   double flowRate, density, surfaceTension, gravity; /* with them */
-  ViscosityLaw law;
+  double wantedDrop;                                 /* of the pressure, in place of the flow rate */
+  Fluid fluid;
+  Spectrum spectrum;
 
   double size; /* H; if an extrudate is wanted, the first guess */
   double dieLength, slip, jetLength;
-  double wanted; /* the extrudate's half-width or radius */
-  double reach;  /* the farthest x of a probe */
+  double wantedSize; /* the extrudate's half-width or radius */
+  double reach;      /* the farthest x of a probe */
+  Barrel barrel;
   Formula *formula;
-  Table table;
+  ContourTable table;
   double lipValue; /* of the formula or table */
 
   SwellMethod method;
   double accuracy, lipCell, penalty;
-  int degree, refinement; /* a degree of 0 is chosen by the accuracy */
+  int degree, refinement;
   bool repaired;
-  char where[2][512]; /* for messages */
+  char where[WHERE_COUNT][512]; /* for messages */
 } SwellSettings;
-enum { WHERE_CONTOUR, WHERE_MESH };
 
+/* Collective. Destroy the settings also after an error. */
 PetscErrorCode SwellSettingsRead(MPI_Comm comm, const Case *input, SwellSettings *settings);
 PetscErrorCode SwellSettingsDestroy(SwellSettings *settings);
-
-typedef struct {
-  const SwellSettings *settings;
-  SwellPhysics physics;
-  double dieLength, jetLength;        /* in H; the second is NaN if it is to be chosen */
-  double size, speed, stress;         /* the user's values of H, U and the unit of stress */
-  double reynolds, capillary, stokes; /* as the user defines them: Carreau-Yasuda fluids by their viscosity at rest */
-} SwellProblem;
-
-/* For a die whose half-width or radius at the lip is `size`. */
-SwellProblem ProblemOf(const SwellSettings *settings, double size);
-/* Refuses numbers outside the limits. */
-PetscErrorCode ProblemCheck(const SwellProblem *problem, const Case *input);
-bool ProblemIsContoured(const SwellProblem *problem);
-/* The height of the wall at x <= 0. */
-double ProblemWall(const SwellProblem *problem, double x);
+/* Which of flow_rate, mass_flow and pressure_drop the case gives; NULL if it has no units. */
+const char *SwellFlowKey(const Case *input);

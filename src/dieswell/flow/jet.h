@@ -1,13 +1,17 @@
-/* The discrete problem: Q_k velocity and discontinuous P_(k-1) pressure on a grid whose outline has degree k.
+/* The discrete problem: Q_k velocity and discontinuous P_(k-1) pressure on a grid whose outline has degree k. An
+ * elastic fluid has the further fields of fluid/elastic.h, of degree k - 1.
  *
  * The extras are the coefficients of the surface, as in grid.h, and then k multipliers for each element of the outline
  * that is held: fixed in place, with no flow through it. Those are the coefficients of the normal stress. */
 #pragma once
 
-#include "dieswell/case/settings.h"
 #include "dieswell/mesh/grid.h"
-#include "fluid/momentum.h"
+#include "dieswell/mesh/wall.h"
+#include "fluid/elastic.h"
 #include "hp/solve/system.h"
+
+enum { JET_MAX_DEGREE = 14, JET_MAX_POINTS = 22 * 22, JET_FIRST_ELASTIC_FIELD = FIELD_P + 1, JET_ELASTIC_LOWER = 1 };
+enum { JET_FIT_POINTS = 6 }; /* beyond the degree, for fitting the outline to a curve */
 
 typedef enum {
   SURFACE_FREE,   /* it moves so that no fluid crosses it, and bears its tension */
@@ -19,6 +23,7 @@ typedef struct {
   int degree;
   SurfaceRole role;
   bool holdsWall; /* a contoured wall with slip */
+  ElasticFields elastic;
 } JetKind;
 
 typedef struct {
@@ -27,26 +32,43 @@ typedef struct {
   JetKind kind;
   SwellPhysics physics;
   double penalty;
-  bool picard;  /* the Jacobian takes the advecting velocity and the viscosity as given */
-  bool pinned;  /* a free surface stays where it is for now, as if loaded */
-  double *wall; /* the coefficients of the die's outline */
+  bool picard;          /* the Jacobian takes the advecting velocity and the viscosity as given */
+  bool pinned;          /* a free surface stays where it is for now, as if loaded */
+  double modeViscosity; /* at the wall, as in ElasticForm */
+  double *wall;         /* the coefficients of the die's outline */
+  double *wallShift;    /* those of its x less the station */
   HpSpace *space;
   double *values;
   bool *fixed;
-  HpSystem *system; /* made by the first solve */
+  ElasticPoint *elasticPoints; /* room for assembly, if the fluid is elastic */
+  HpSystem *system;            /* made by the first solve */
 } Jet;
 
+JetKind JetKindOf(const SwellProblem *problem, int degree);
 /* The wall is straight, the jet flat and the fluid at rest. */
 PetscErrorCode JetCreate(MPI_Comm comm, const GridPlan *plan, JetKind kind, const SwellPhysics *physics, Jet **created);
 PetscErrorCode JetDestroy(Jet **destroyed);
-double JetBytes(const GridPlan *plan, int degree);
-void JetFitWall(Jet *jet, const SwellProblem *problem);
-/* Sets the velocities that the boundary prescribes; the inlet's depend on the fluid. */
-PetscErrorCode JetSetPhysics(Jet *jet, const SwellPhysics *physics);
-/* A first guess from a solution on any grid. */
-PetscErrorCode JetTransfer(const Jet *from, Jet *to);
-/* The integral of a field over the inlet, with the radial weight and doubled if there is one: 1 for the velocity. */
-PetscErrorCode JetIntegrateInlet(const Jet *jet, int field, double *integral);
+double JetBytes(const GridPlan *plan, JetKind kind);
+void JetFitWall(Jet *jet, const Wall *wall);
+
+/* Gauss points each way. In a viscous fluid they integrate the convection on a straight cell exactly, but the thesis'
+ * element has three. */
+static inline int JetPoints(const Jet *jet)
+{
+  const int degree = jet->kind.degree;
+  return jet->kind.elastic.modeCount ? degree + 2 : degree == 2 ? 3 : (3 * degree + 2) / 2;
+}
+
+static inline int JetWallSize(const Jet *jet)
+{
+  return jet->grid->lip * jet->kind.degree + 1;
+}
+
+/* The extra that holds the first coefficient of an element of the surface. */
+static inline int JetFirstHeight(const Jet *jet, int element)
+{
+  return (element - jet->grid->lip) * jet->kind.degree;
+}
 
 static inline int JetSurfaceSize(const Jet *jet)
 {
@@ -63,7 +85,7 @@ static inline double JetSwell(const Jet *jet)
   return 1 + JetSurface(jet)[JetSurfaceSize(jet) - 1];
 }
 
-/* The mean slope of the surface's first element. */
+/* The mean slope of the surface's first element, by the station. */
 static inline double JetLipSlope(const Jet *jet)
 {
   return JetSurface(jet)[jet->kind.degree] / jet->grid->x[jet->grid->lip + 1];
@@ -84,5 +106,7 @@ static inline int JetMultiplier(const Jet *jet, int element)
   return JetSurfaceSize(jet) + (element - (jet->kind.holdsWall ? 0 : lip)) * jet->kind.degree;
 }
 
-/* The height of the outline at x. */
-double JetHeight(const Jet *jet, double x);
+/* The height of the outline at a station. */
+double JetHeight(const Jet *jet, double station);
+/* The mean direction of the surface's first element, in radians from the axis; positive outwards. */
+double JetLipAngle(const Jet *jet);

@@ -21,6 +21,24 @@ static void PlaceVertex(const GridPlan *plan, int vertex, double x[2])
   }
 }
 
+/* The lean is full in the lip's two columns. Where the fading widens the columns it may be sudden. */
+static double LeanAt(const GridPlan *plan, double station)
+{
+  const double distance = fmax(plan->x[plan->lip - 1] - station, station - plan->x[plan->lip + 1]);
+  if (distance <= 0) return plan->lean;
+  if (plan->lean < 0 && station < 0) return 0;
+  return copysign(fmax(0, fabs(plan->lean) - distance / GRID_LEAN_REACH), plan->lean);
+}
+
+/* The size of the cells at a corner of the wall over the distance of this cell's far side, within two rings of them. */
+static double CornerShare(const GridPlan *plan, double corner, double nodes[4][2])
+{
+  const double leastShare = 0.9 * plan->ratio * plan->ratio, top = 1 - plan->y[plan->rows - 1];
+  const double distance = fmax(1 - nodes[0][1], fmax(corner - nodes[0][0], nodes[1][0] - corner));
+  const bool touches = nodes[2][1] == 1 && (nodes[2][0] == corner || nodes[3][0] == corner);
+  return touches ? 1 : top >= leastShare * distance && distance < 0.5 ? fmin(1, top / distance) : 0;
+}
+
 /* A corner on the line x = 0 stays where it is; any other rises in proportion to its height, as on a spine. */
 static PetscErrorCode AddCell(JetGrid *grid, int element, const int vertices[4], const double along[4])
 {
@@ -28,7 +46,7 @@ static PetscErrorCode AddCell(JetGrid *grid, int element, const int vertices[4],
   GridCell *cell = &grid->cells[grid->mesh->cellCount];
   const bool touchesLip = element == grid->lip - 1 || element == grid->lip;
   double nodes[4][2];
-  cell->element = element;
+  *cell = (GridCell){.element = element};
   for (int k = 0; k < 4; k++) {
     double *x = nodes[nodeOfCorner[k]];
     PlaceVertex(&grid->plan, vertices[k], x);
@@ -36,6 +54,9 @@ static PetscErrorCode AddCell(JetGrid *grid, int element, const int vertices[4],
     cell->reach[0][k] = cell->reach[1][k] = x[0] == 0 && !touchesLip ? 0 : x[1];
     if (touchesLip && grid->plan.layers && k < 2) cell->reach[1][k] = 0; /* its neighbour below has a straight top */
   }
+  for (int side = 0; side < 2; side++) cell->lean[side] = LeanAt(&grid->plan, nodes[side][0]);
+  for (int k = 0; k < grid->plan.cornerCount; k++)
+    cell->singular = fmax(cell->singular, CornerShare(&grid->plan, grid->plan.corners[k], nodes));
   if (nodes[2][1] == 1 && nodes[3][1] == 1) {
     grid->topCell[element] = grid->mesh->cellCount;
     grid->x[element] = nodes[2][0];
@@ -50,6 +71,7 @@ static PetscErrorCode AddLayers(JetGrid *grid)
 {
   const GridPlan *plan = &grid->plan;
   const int lip = plan->lip + (plan->columns + 1) * plan->rows;
+  const int first = grid->mesh->cellCount;
   int out[5], in[5];
   for (int layer = 0; layer < plan->layers; layer++) {
     const int wall = plan->lip - 1 + layer, surface = grid->lip + plan->layers - layer;
@@ -64,7 +86,12 @@ static PetscErrorCode AddLayers(JetGrid *grid)
   }
   for (int turn = 0; turn < 5; turn++) in[turn] = RimVertex(plan, plan->layers, turn);
   PetscCall(AddCell(grid, grid->lip - 1, (int[]){in[1], in[2], lip, in[0]}, alongXi));
-  return AddCell(grid, grid->lip, (int[]){in[2], in[3], in[4], lip}, alongXi);
+  PetscCall(AddCell(grid, grid->lip, (int[]){in[2], in[3], in[4], lip}, alongXi));
+  for (int c = first; c < grid->mesh->cellCount; c++) {
+    const int layer = (c - first) / 4;
+    grid->cells[c].singular = pow(plan->ratio, plan->layers - layer);
+  }
+  return PETSC_SUCCESS;
 }
 
 static PetscErrorCode AddColumn(JetGrid *grid, int column)
@@ -155,6 +182,11 @@ double OutlineAt(int degree, const double coefficients[], double s, double *slop
     for (int d = 0; d < 2; d++) sum[d] += coefficients[OutlinePlace(degree, mode)] * basis[d][mode];
   if (slope) *slope = sum[1];
   return sum[0];
+}
+
+double OutlineSampleStation(const HpLine *gauss, double from, double to, int k)
+{
+  return k == 0 ? from : k == 1 ? to : from + (to - from) * (gauss->position[k - 2] + 1) / 2;
 }
 
 void OutlineFit(int degree, const HpLine *gauss, const double samples[], double coefficients[])

@@ -5,18 +5,27 @@
  *     |      |    +----+----+    |       |     surface, is a polynomial on each top edge or "element". Every cell
  *     |      |  /      |      \  |       |     follows one element only.
  *     +------+---------+---------+-------+
+ *
+ * The x of the flat mesh is called a station. The outline's height is a function of the station, but need not be one
+ * of x. The wall's points may be shifted along x (mesh/wall.h). And near the lip the columns may lean, by
+ * x = station + lean (y - 1), so that the surface can leave at right angles to the axis or beyond: inwards if the lean
+ * is positive, and outwards if it is negative.
  */
 #pragma once
 
 #include "hp/element/patch.h"
 
-enum { GRID_MAX_COLUMNS = 4000, GRID_MAX_ROWS = 400, GRID_MAX_LAYERS = 40 };
+enum { GRID_MAX_COLUMNS = 4000, GRID_MAX_ROWS = 400, GRID_MAX_LAYERS = 40, GRID_MAX_CORNERS = 32 };
+enum { GRID_LEAN_REACH = 2 }; /* a lean of 1 fades over this distance; one of 1 would fold the mesh */
 
 typedef struct {
   int columns, rows, layers;
   int lip;      /* x[lip] is 0 */
   double ratio; /* of the size of a layer to that of the next one out */
   double x[GRID_MAX_COLUMNS + 1], y[GRID_MAX_ROWS + 1];
+  double lean;
+  int cornerCount; /* the stations at which an elastic stress is singular, beside the lip */
+  double corners[GRID_MAX_CORNERS];
 } GridPlan;
 
 typedef enum { PART_INLET, PART_OUTLET, PART_AXIS, PART_WALL, PART_SURFACE } GridPart;
@@ -28,6 +37,8 @@ enum { SIDE_BOTTOM, SIDE_DOWNSTREAM, SIDE_TOP, SIDE_UPSTREAM };
 typedef struct {
   int element;
   double along[4], reach[2][4];
+  double lean[2];  /* at its upstream and downstream sides */
+  double singular; /* as in ElasticForm */
 } GridCell;
 
 typedef struct {
@@ -55,7 +66,9 @@ static inline int OutlinePlace(int degree, int mode)
 
 /* The outline at s, and its derivative by s unless that is NULL. */
 double OutlineAt(int degree, const double coefficients[], double s, double *slope);
-/* Fits the values of y - 1 at the two ends and then at the points of a Gauss line. */
+/* Where sample k of an element lies: its two ends come first, and then the points of a Gauss line. */
+double OutlineSampleStation(const HpLine *gauss, double from, double to, int k);
+/* Fits the values of y - 1 at those stations. */
 void OutlineFit(int degree, const HpLine *gauss, const double samples[], double coefficients[]);
 
 /* How far each coefficient lifts a point of a cell: lift[place][0], then its derivatives by xi and eta. */
@@ -63,3 +76,9 @@ void JetGridLift(const GridCell *cell, int degree, const double reference[2], do
 /* The sum of those lifts for an element's coefficients. */
 void JetGridRise(const GridCell *cell, int degree, const double coefficients[], const double reference[2],
                  double rise[3]);
+/* The lean at a point of a cell, and its derivative by xi. */
+static inline double JetGridLean(const GridCell *cell, double xi, double *slope)
+{
+  *slope = (cell->lean[1] - cell->lean[0]) / 2;
+  return cell->lean[0] + (1 + xi) * *slope;
+}

@@ -7,6 +7,11 @@ static const double nearField = 2;        /* in H; errors of the surface within 
 static const double thickeningPower = 4;  /* of the index; measured for indices of 1.5 and 2 */
 static const double turnAllowance = 0.03; /* about twice what a slipping lip's turn was measured to do */
 
+/* Ratios of the changes by one layer and the one before. Jets with a limit have about 0.35, and less than that of a
+ * Newtonian jet is chance. */
+static const double leastRatio = 0.25, convergentRatio = 0.5, mostRatio = 0.75;
+static const double negligibleShare = 0.1; /* of the accuracy */
+
 double EstimateChange(const Jet *before, const Jet *after)
 {
   const JetGrid *grid = after->grid;
@@ -16,11 +21,13 @@ double EstimateChange(const Jet *before, const Jet *after)
   return change;
 }
 
-/* The velocity along x at a corner of the surface's first cell. */
+/* At a corner of the surface's first cell; along x, unless the surface is steep. */
 static double LipCellSpeed(const Jet *jet, int corner)
 {
   const JetGrid *grid = jet->grid;
-  return jet->values[HpSpaceVertex(jet->space, grid->mesh->cells[grid->topCell[grid->lip]].vertex[corner], FIELD_U)];
+  const int vertex = grid->mesh->cells[grid->topCell[grid->lip]].vertex[corner];
+  const double u = jet->values[HpSpaceVertex(jet->space, vertex, FIELD_U)];
+  return grid->plan.lean ? hypot(u, jet->values[HpSpaceVertex(jet->space, vertex, FIELD_V)]) : u;
 }
 
 /* The cells at the lip leave an error in proportion to their size h, which the degree lowers only slowly. The power
@@ -30,9 +37,27 @@ double EstimateLipError(const Jet *jet)
 {
   const double h = PlanLipCell(&jet->grid->plan);
   const double gain = LipCellSpeed(jet, 2) - LipCellSpeed(jet, 3);
-  const double power = ViscosityAt(&jet->physics.law, gain * gain / (h * h)).value * gain * gain / 2;
-  const double thickening = pow(fmax(1, jet->physics.law.index), thickeningPower);
+  const double power = ViscosityAt(&jet->physics.fluid.law, gain * gain / (h * h)).value * gain * gain / 2;
+  const double thickening = pow(fmax(1, jet->physics.fluid.law.index), thickeningPower);
   return thickening * JetSwell(jet) * fmax(power, sqrt(power * h)) / (jet->kind.degree * jet->kind.degree);
+}
+
+/* If each layer changes the swell by q times as much as the one before, the rest add up to q / (1 - q) times the last.
+ */
+double EstimateElasticLipError(const double changes[2])
+{
+  const double last = fabs(changes[0]), before = fabs(changes[1]);
+
+  if (isinf(before)) return last;
+  const double ratio = last < mostRatio * before ? last / before : mostRatio;
+  return fmax(last * fmax(1, ratio / (1 - ratio)), leastRatio * before);
+}
+
+bool EstimateLipConverges(const Jet *jet, const double changes[2], double accuracy)
+{
+  const double last = fabs(changes[0]), before = fabs(changes[1]);
+  if (FluidIsUnbounded(&jet->physics.fluid) || isinf(before)) return false;
+  return last <= convergentRatio * before || fmax(last, before) <= negligibleShare * accuracy;
 }
 
 /* A surface that fluid enters must start along the wall, but under tension it turns away over more decades of distance
@@ -41,9 +66,10 @@ double EstimateSlipError(const Jet *jet, const SwellProblem *problem)
 {
   if (jet->physics.slip == 0) return 0;
   const double before = jet->grid->x[jet->grid->lip - 1];
-  const double turn = atan(JetLipSlope(jet)) - atan((JetHeight(jet, before) - 1) / before);
+  const double turn = JetLipAngle(jet) - atan((JetHeight(jet, before) - 1) / before);
+  const Wall wall = WallOf(problem);
   WallCorners corners;
-  WallFindCorners(problem, &corners);
+  WallFindCorners(&wall, &corners);
   return corners.slipError + turnAllowance * jet->physics.tension * turn * turn * fabs(LipCellSpeed(jet, 3));
 }
 

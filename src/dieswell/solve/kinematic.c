@@ -2,7 +2,7 @@
  * the surface's own coefficients over the length of their element: the rise from end to end, then the modes. */
 #include "dieswell/solve/shape.h"
 
-#include "dieswell/flow/form.h"
+#include "dieswell/flow/sides.h"
 #include <petscblaslapack.h>
 
 static const double relaxation = 0.7; /* the full update overshoots */
@@ -62,7 +62,7 @@ static PetscErrorCode Correct(const Jet *jet, void *work, double slopes[], const
   PetscCall(HpPatchCreate(jet->space, false, &patch));
   for (int element = jet->grid->lip; element < jet->grid->elements; element++, slopes += degree) {
     HpPatchLoad(patch, jet->grid->topCell[element], jet->values);
-    HpPatchOnSide(patch, SIDE_TOP, HpLineGauss(JetPoints(degree)));
+    HpPatchOnSide(patch, SIDE_TOP, HpLineGauss(JetPoints(jet)));
     if (!FollowFlow(jet, patch, slopes)) *failure = "the fluid stands still on the surface";
   }
   return HpPatchDestroy(&patch);

@@ -2,7 +2,9 @@
 #include "dieswell/solve/shape.h"
 
 #include "base/event.h"
+#include "dieswell/flow/boundary.h"
 #include "dieswell/flow/form.h"
+#include "dieswell/flow/transfer.h"
 
 enum { MAX_PASSES = 200, MAX_FLOWS = 100000 }; /* the repaired method needs up to 40 passes */
 static const double flowMargin = 0.01;         /* the flow's tolerance as a share of the surface's */
@@ -49,7 +51,7 @@ static PetscErrorCode SolveFlow(Shape *shape, HpOutcome *outcome)
   SwellPhysics physics = *goal;
   outcome->converged = true;
   physics.reynolds = 0;
-  physics.law = (ViscosityLaw){VISCOSITY_NEWTONIAN, 1};
+  physics.fluid.law = (ViscosityLaw){VISCOSITY_NEWTONIAN, 1};
   while (!shape->started && outcome->converged) {
     PetscCall(Picard(shape, &physics, roughTolerance, outcome));
     physics.reynolds = fmax(firstReynolds, reynoldsGrowth * physics.reynolds);
@@ -138,13 +140,16 @@ static PetscErrorCode Iterate(Shape *shape, SNES snes, Vec x)
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode ShapeSolve(Jet *jet, const SwellProblem *problem, bool guessed, double tolerance, IterationLog *log)
+/* It ends when a pass would move the surface by a share of the accuracy. The thesis' method stalls at a small one. */
+PetscErrorCode ShapeSolve(Jet *jet, const SwellProblem *problem, const Jet *guess, IterationLog *log)
 {
+  const double tolerance = problem->settings->accuracy / (jet->kind.role == SURFACE_HELD ? 10 : 100);
   const Corrector *corrector = jet->kind.role == SURFACE_HELD ? &normalStressCorrector : &kinematicCorrector;
-  Shape shape = {jet, problem, corrector, log, tolerance, .started = guessed};
+  Shape shape = {jet, problem, corrector, log, tolerance, .started = guess != NULL};
   SNES snes;
   Vec x;
   int rank;
+  if (guess) TimedCall(EVENT_INITIAL, JetTransfer(guess, jet));
   PetscCallMPI(MPI_Comm_rank(jet->comm, &rank));
   shape.first = rank == 0;
   PetscCall(PetscMalloc1(JetSurfaceSize(jet), &shape.surface));

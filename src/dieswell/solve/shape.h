@@ -4,9 +4,9 @@
 #include "dieswell/flow/jet.h"
 #include "dieswell/solve/log.h"
 
-/* Collective. By the thesis' method if the jet's surface is held, and by the kinematic one if it is loaded. Unless
- * `guessed` it starts flat. It ends when a pass would move the surface by less than `tolerance`. */
-PetscErrorCode ShapeSolve(Jet *jet, const SwellProblem *problem, bool guessed, double tolerance, IterationLog *log);
+/* Collective. By the thesis' method if the jet's surface is held, and by the kinematic one if it is loaded. Without
+ * a guess it starts flat. */
+PetscErrorCode ShapeSolve(Jet *jet, const SwellProblem *problem, const Jet *guess, IterationLog *log);
 
 /* Both iterate on the slope of the surface, in a form of their own. These functions are local. */
 typedef struct {

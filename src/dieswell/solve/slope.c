@@ -76,7 +76,7 @@ static void FindLoads(const Jet *jet, HpPatch *patch, int element, Load loads[PO
   HpPatchLoad(patch, jet->grid->topCell[element], jet->values);
   HpPatchOnCell(patch, HpLineGauss(2), HpLineGauss(2));
   for (int q = 0; q < 4; q++) {
-    const double mu = ViscosityAt(&jet->physics.law, MomentumRateSquared(patch, q)).value;
+    const double mu = ViscosityAt(&jet->physics.fluid.law, MomentumRateSquared(patch, q)).value;
     xx[q] = 2 * mu * patch->u[FIELD_U][HP_DX][q] - patch->u[FIELD_P][HP_VALUE][q];
     yy[q] = 2 * mu * patch->u[FIELD_V][HP_DY][q] - patch->u[FIELD_P][HP_VALUE][q];
     xy[q] = mu * (patch->u[FIELD_U][HP_DY][q] + patch->u[FIELD_V][HP_DX][q]);
