@@ -6,3 +6,7 @@ $(BUILD)/embedded/%.bytes: src/report/%
 	@mkdir -p $(@D) && od -An -v -to1 $< | sed "s/ *\([0-7][0-7]*\)/'\\\\\1',/g" >$@
 $(EMBEDDERS): $(EMBEDDED)
 $(EMBEDDERS): LANGUAGE += -I$(BUILD)/embedded
+
+units: $(BUILD)/tests/runnel-gallery
+$(BUILD)/tests/runnel-gallery: $(BUILD)/tests/report/gallery.o $(LIBRARY)
+	@$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) -o $@

@@ -1,7 +1,9 @@
 """Reads the figures of report.html as a reader would: by their ticks and labels, and not from the script's data."""
 import base64
 import io
+import json
 import re
+from html import unescape
 
 import numpy as np
 import PIL.Image
@@ -93,3 +95,14 @@ class Picture:
 
 def pictures(result):
     return {title: Picture(svg) for title, svg in result.figures.items()}
+
+
+def frames(result, title):
+    """The script's data for the frames of a figure."""
+    pattern = f"<figcaption>{re.escape(title)}</figcaption>.*?<script[^>]*>(.*?)</script>"
+    return json.loads(re.search(pattern, result.report, re.S)[1])["frames"]
+
+
+def plain(html):
+    """The words of a piece of the page."""
+    return " ".join(unescape(re.sub("<[^>]*>", " ", html)).split())

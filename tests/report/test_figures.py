@@ -112,3 +112,37 @@ def test_odd_ranges_draw_finite_numbers(run, target):
     result = run("toy", {"target": target})
     page = re.sub('(base64,|"data":")[^"]*', "", result.report)
     assert not re.search(r"\b(nan|inf)\b|[^.\d]\d{18}", page) and len(result.figures) >= 4
+
+
+@pytest.mark.parametrize("ranks", [1, 2, 3])
+def test_slices_cut_crooked_bricks_and_faces_of_the_box(run, ranks):
+    shown = pictures(run("gallery", {"show": "space"}, ranks=ranks))
+    for plane, labels, field in [("x = 0.3 m", "zy", lambda z, y: 0.3 + 2 * y + 4 * z),
+                                 ("y = 0 m", "xz", lambda x, z: x + 4 * z),
+                                 ("z = 1 m", "xy", lambda x, y: x + 2 * y + 4)]:
+        picture = shown[f"Field [Pa] at {plane}"]
+        across, up, values = picture.field()
+        assert np.abs(values - field(across, up)).max() < 0.02
+        assert picture.range() == pytest.approx((field(0, 0), field(1, 1)), abs=1e-3)
+        assert picture.label(0)[0] + picture.label(1)[0] == labels
+
+
+@pytest.mark.parametrize("ranks", [1, 2, 3])
+def test_wall_maps_look_through_the_near_walls_at_a_body(run, ranks):
+    shown = pictures(run("gallery", {"show": "space", "field": "z"}, ranks=ranks))
+    for title, body, far_wall in ("Field [Pa]", 0.6, 0), ("Field [Pa], from behind", 0.4, 1):
+        values = shown[title].field()[2]
+        rows, columns = values.shape
+        assert values[rows // 2, columns // 2] == pytest.approx(body, abs=0.01)
+        assert np.mean(np.abs(values - far_wall) < 0.003) > 0.3
+        assert np.mean(np.abs(values + far_wall - 1) < 0.003) < 0.02
+        assert np.isnan(values[0, 0]) and shown[title].range() == (0, 1)
+
+
+@pytest.mark.parametrize("ranks", [1, 2, 3])
+def test_walls_are_plotted_along_the_axes_and_not_joined(run, ranks):
+    shown = pictures(run("gallery", {"show": "walls"}, ranks=ranks))
+    floor, roof = shown["Shear along x"].curve()
+    assert floor == pytest.approx(np.array([[0, 1], [1, 2], [2, 3]]), abs=2e-3)
+    assert roof == pytest.approx(floor[::-1], abs=2e-3)
+    assert shown["Shear along y"].curve()[0] == pytest.approx(np.array([[0, 5], [0.5, 5.5]]), abs=1e-3)
