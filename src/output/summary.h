@@ -24,6 +24,7 @@ typedef struct {
   ResultRole role;
   const char *error; /* the last level of the error's name, if it is not NAME_error; null there means unknown */
   int digits;        /* significant ones to show where there is no error, if not 6 */
+  bool threshold;    /* its sign decides something, as a growth rate's does: a scan says where that changes */
 } Result;
 
 typedef struct {

@@ -13,7 +13,9 @@ PetscErrorCode PlotCreate(const Plot *plot, PlotFigure **figure)
   snprintf(own->title, LABEL_BYTES, "%s", plot->title);
   snprintf(own->x, LABEL_BYTES, "%s", plot->x ? plot->x : "");
   snprintf(own->y, LABEL_BYTES, "%s", plot->y ? plot->y : "");
+  snprintf(own->note, LABEL_BYTES, "%s", plot->note ? plot->note : "");
   own->plot = *plot;
+  own->plot.note = own->note;
   own->plot.title = own->title;
   own->plot.x = own->x;
   own->plot.y = own->y;
@@ -94,6 +96,7 @@ static const char *NextColour(PlotFigure *figure, const char *label, CurveStyle 
                                         "#c79500", "#3aaed8", "#c23b6d", "#6b7280"};
   const PlotCurve *previous = figure->curveCount ? &figure->curves[figure->curveCount - 1] : NULL;
   if (style == CURVE_REFERENCE) return "#1c232b";
+  if ((style == CURVE_MEASURED || style == CURVE_BARS) && previous) return previous->colour;
   if (style == CURVE_THIN && !label && previous && previous->style == CURVE_THIN) return previous->colour;
   return colours[figure->coloursUsed++ % (sizeof colours / sizeof *colours)];
 }
@@ -103,8 +106,12 @@ static PetscErrorCode Append(PlotFigure *figure, const char *label, CurveStyle s
   if (count == 0) return PETSC_SUCCESS;
   figure->crowded = figure->pointCount > MOST_POINTS;
   if (figure->crowded) return PETSC_SUCCESS;
-  PlotCurve curve = {
-      .style = style, .colour = NextColour(figure, label, style), .first = figure->pointCount, .count = count};
+  PlotCurve curve = {.style = style == CURVE_MEASURED ? CURVE_MARKERS
+                              : style == CURVE_BARS   ? CURVE_THIN
+                                                      : style,
+                     .colour = NextColour(figure, label, style),
+                     .first = figure->pointCount,
+                     .count = count};
   snprintf(curve.label, LABEL_BYTES, "%s", label ? label : "");
   PetscCall(MemoryGrow(&figure->curves, &figure->curveCapacity, figure->curveCount + 1, sizeof curve));
   figure->curves[figure->curveCount++] = curve;

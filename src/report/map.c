@@ -61,7 +61,9 @@ PetscErrorCode MapCreate(const Map *map, bool forFrame, MapFigure **figure)
   snprintf(own->title, LABEL_BYTES, "%s", map->title);
   snprintf(own->x, LABEL_BYTES, "%s", map->x ? map->x : "x");
   snprintf(own->y, LABEL_BYTES, "%s", map->y ? map->y : "y");
+  snprintf(own->note, LABEL_BYTES, "%s", map->note ? map->note : "");
   own->map = *map;
+  own->map.note = own->note;
   own->map.title = own->title;
   own->map.x = own->x;
   own->map.y = own->y;

@@ -15,7 +15,7 @@ typedef struct {
 
 typedef struct {
   Map map; /* its texts are those below */
-  char title[LABEL_BYTES], x[LABEL_BYTES], y[LABEL_BYTES];
+  char title[LABEL_BYTES], x[LABEL_BYTES], y[LABEL_BYTES], note[LABEL_BYTES];
   bool wide, forFrame;
   double perLength[2]; /* pixels */
   Raster raster;

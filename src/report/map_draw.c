@@ -141,6 +141,7 @@ static void WriteNote(const MapFigure *map, const Colouring *colouring, const Fi
   else if (map->map.contours == CONTOURS_INTERFACE) AddToNote(note, "no interface at half the volume");
   if (map->map.contours == CONTOURS_STREAMLINES && !strstr(map->title, "streamlines"))
     AddToNote(note, "with streamlines");
+  if (map->note[0]) AddToNote(note, map->note);
   if (map->contoursCut) AddToNote(note, "too many lines to draw all");
   if (colouring->clipped) AddToNote(note, "extremes lie beyond the colours");
 }

@@ -11,6 +11,11 @@ enum { SUBPIXELS = 10 }; /* paths are written in whole tenths of a pixel, which 
 /* Steps over a curve's range in which its numbers are kept for the pointer. */
 static const double presentLevels = 1e6, frameLevels = 1e5;
 
+static bool HasZeroLine(const PlotFigure *plot)
+{
+  return plot->plot.zeroLine && !plot->plot.logY;
+}
+
 /* Returns false if there is nothing to show. */
 static bool FitScales(const PlotFigure *plot, Scale *x, Scale *y)
 {
@@ -23,6 +28,10 @@ static bool FitScales(const PlotFigure *plot, Scale *x, Scale *y)
     y->high = fmax(y->high, plot->points[i].y);
   }
   if (x->low > x->high) return false;
+  if (HasZeroLine(plot)) {
+    y->low = fmin(y->low, 0);
+    y->high = fmax(y->high, 0);
+  }
 
   Scale *const scales[] = {x, y};
   const double margins[] = {0.02, 0.05};
@@ -129,7 +138,7 @@ static double Legend(const PlotFigure *plot, const Figure *figure, double top, b
 
 static void PutPicture(const PlotFigure *plot, const Figure *figure, Scale *x, Scale *y)
 {
-  const char *note = plot->crowded ? "the first curves only" : "";
+  const char *note = plot->crowded ? "the first curves only" : plot->note;
   const double top = FigureHeadingHeight(note);
   y->end = Legend(plot, figure, top, false);
   y->start = y->end + (figure->narrow ? NARROW_AREA_HEIGHT : AREA_HEIGHT);
@@ -139,6 +148,10 @@ static void PutPicture(const PlotFigure *plot, const Figure *figure, Scale *x, S
 
   FigureOpenPicture(figure, plot->title, note, y->start + BOTTOM_MARGIN);
   FigureAxes(figure, x, y, true);
+  if (HasZeroLine(plot))
+    fprintf(figure->stream,
+            "<path class=\"zero\" stroke=\"#39424e\" transform=\"translate(0 %.1f)\" d=\"M%g 0H%g\"/>\n",
+            ScalePlace(y, 0), x->start, x->end);
   for (int reference = 0; reference < 2; reference++) /* thin dashes must lie on top to be seen */
     for (size_t k = 0; k < plot->curveCount; k++) {
       const PlotCurve *curve = &plot->curves[k];

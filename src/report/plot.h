@@ -17,7 +17,7 @@ typedef struct {
 
 typedef struct {
   Plot plot; /* its texts are those below */
-  char title[LABEL_BYTES], x[LABEL_BYTES], y[LABEL_BYTES];
+  char title[LABEL_BYTES], x[LABEL_BYTES], y[LABEL_BYTES], note[LABEL_BYTES];
   PlotCurve *curves;
   CurvePoint *points;
   size_t curveCount, curveCapacity, pointCount, pointCapacity, coloursUsed;

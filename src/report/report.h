@@ -22,8 +22,10 @@ typedef struct Report Report;
 typedef struct {
   const char *title, *x, *y;
   bool logX, logY;
-  bool wide;       /* the whole width of the page */
-  bool diagnostic; /* about the solver and not the flow, as a convergence history is; it is folded away */
+  bool wide;        /* the whole width of the page */
+  bool diagnostic;  /* about the solver and not the flow, as a convergence history is; it is folded away */
+  bool zeroLine;    /* y = 0 is drawn and kept in view, for a value whose sign matters */
+  const char *note; /* a line under the title, or NULL */
 } Plot;
 
 typedef enum {
@@ -32,6 +34,8 @@ typedef enum {
   CURVE_MARKED_LINE,
   CURVE_REFERENCE, /* dark and dashed, for an exact solution */
   CURVE_THIN,      /* one of many, such as trajectories; with a NULL label they share a colour */
+  CURVE_MEASURED,  /* markers in the colour of the curve before: the data to which that was fitted */
+  CURVE_BARS,      /* thin, in the colour of the curve before: its errors, as pairs of points with gaps between */
 } CurveStyle;
 
 /* A plot that gets no point is left out. */
@@ -63,15 +67,17 @@ typedef struct {
   bool grey;         /* black at 0 and white at 1, for schlieren */
   bool diagnostic;   /* as in a Plot */
   int64_t cells[2];  /* along an axis on which equal rectangles fill the window, their number: a pixel each will do */
+  const char *note;  /* under the title, as "blank: solid"; or NULL */
 } Map;
 
 PetscErrorCode ReportMap(Report *report, const Map *map);
 /* A cell of a rectilinear grid, in one colour. Contours take `second` to be the value at its centre. A value that is
  * NaN leaves the cell blank, as for a solid. */
 void ReportRectangle(Report *report, const double lower[2], const double upper[2], double value, double second);
-/* A straight-sided patch, its corners in order round it, shaded between their values. `second` may be NULL. */
+/* A straight-sided patch, its corners in order round it, shaded between their values. `second` may be NULL. NaN
+ * values leave it blank, but still give its `second` to the contours. */
 void ReportQuad(Report *report, double corners[4][2], const double values[4], const double second[4]);
-/* A piece of a mesh line. */
+/* A piece of a mesh line, or of the outline of a body. */
 void ReportLine(Report *report, const double from[2], const double to[2]);
 /* Draws the contours of what is painted so far, so that the cells can be painted again with another `second`. */
 PetscErrorCode ReportContours(Report *report);
@@ -86,7 +92,8 @@ typedef struct {
 
 /* A map of the plane on which coordinate `axis` is `at`. The plane may be a face of the box. */
 PetscErrorCode ReportSlice(Report *report, const Scene *scene, int axis, double at);
-/* Paints what the slice cuts of a straight-edged brick. Corner i + 2 j + 4 k is at (i, j, k); corners may coincide. */
+/* Paints what the slice cuts of a straight-edged brick. Corner i + 2 j + 4 k is at (i, j, k). Corners may coincide: a
+ * tetrahedron abcd is a b c c d d d d, and a prism abc def is a b c c d e f f. */
 void ReportBrick(Report *report, double corners[8][3], const double values[8]);
 
 /* A map on the walls, seen at a slant with y upwards. Only the wetted side of a wall is shown, so one looks through the

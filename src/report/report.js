@@ -122,6 +122,8 @@ const plots = {
         const curve = curves[path.parentNode.dataset.curve];
         path.setAttribute('d', this.path(curve, path.classList.contains('dots'), place));
       }
+      const zero = down(range.low / (range.low - range.high));
+      picture.querySelector('.zero')?.setAttribute('transform', `translate(0 ${zero})`);
       redrawTicks(picture.querySelector('.y'), data.y, range, share => `translate(0 ${down(share)})`);
     }
   },

@@ -74,12 +74,15 @@ static size_t PrintColumns(const ScanTable *table, size_t first)
 static PetscErrorCode PrintScan(const Run *run)
 {
   const size_t rows = json_array_size(run->scan);
-  char text[CELL_BYTES];
+  char text[CELL_BYTES], changes[LABEL_BYTES];
   ScanTable table;
   if (rows == 0) return PETSC_SUCCESS;
   PetscCall(ScanTableCreate(run, MOST_ROWS, &table));
   if (table.rowCount < rows) printf("%zu of the %zu rows of scan.csv:\n", table.rowCount, rows);
   for (size_t next = 0; next < table.columnCount;) next = PrintColumns(&table, next);
+  for (size_t k = 0; k < table.columnCount; k++)
+    if (ScanTableSignChanges(&table, table.columns[k], changes)[0])
+      printf("%s %s.\n\n", table.columns[k]->path, changes);
   if (run->stopped) printf("Where the scan stopped:\n");
   else printf("At the last value, %s = %s:\n", table.key.path, Cell(&table, &table.key, table.rowCount + 1, text));
   return ScanTableDestroy(&table);

@@ -3,7 +3,8 @@
 #include "run/private.h"
 
 enum { MOST_COLUMNS = 24, MOST_PLOTS = 12 /* of the flow, and as many again that are folded away */ };
-enum { KEY_DIGITS = 12 };
+enum { KEY_DIGITS = 12, MOST_BARS = 200 };
+static const double visibleError = 0.01; /* of a plot's range; a smaller one hides under its marker */
 static const double roundingNoise = 1e-9;
 static const double logXDecades = 2, logYDecades = 3; /* a range that spans this many gets a log axis */
 
@@ -91,12 +92,29 @@ double ScanTableSize(const ScanTable *table, const Entry *column)
   return Size(RangeOf(table->rows, column->path));
 }
 
-static void ReadColumn(const json_t *rows, const char *path, double values[])
+static double NumberAt(const ScanTable *table, size_t row, const char *path)
 {
-  for (size_t i = 0; i < json_array_size(rows); i++) {
-    const json_t *value = json_object_get(json_array_get(rows, i), path);
-    values[i] = json_is_number(value) ? json_number_value(value) : NAN;
+  const json_t *value = json_object_get(json_array_get(table->rows, row), path);
+  return json_is_number(value) ? json_number_value(value) : NAN;
+}
+
+/* The place is interpolated along a straight line, so the values on both sides are given too. */
+const char *ScanTableSignChanges(const ScanTable *table, const Entry *column, char text[LABEL_BYTES])
+{
+  const Entry *key = &table->key;
+  text[0] = 0;
+  for (size_t row = 1, changes = 0; column->result.threshold && row < json_array_size(table->rows); row++) {
+    const double x[2] = {NumberAt(table, row - 1, key->path), NumberAt(table, row, key->path)};
+    const double y[2] = {NumberAt(table, row - 1, column->path), NumberAt(table, row, column->path)};
+    if (isnan(x[0] + x[1] + y[0] + y[1]) || (y[0] > 0) == (y[1] > 0)) continue;
+    if (changes++ > 0) {
+      snprintf(text + strlen(text), LABEL_BYTES - strlen(text), ", and again later");
+      break;
+    }
+    snprintf(text, LABEL_BYTES, "changes sign near %.4g%s%s, between %g and %g",
+             x[0] + (x[1] - x[0]) * y[0] / (y[0] - y[1]), key->result.unit[0] ? " " : "", key->result.unit, x[0], x[1]);
   }
+  return text;
 }
 
 static const char *WithUnit(const char *name, const char *unit, char label[LABEL_BYTES])
@@ -105,23 +123,52 @@ static const char *WithUnit(const char *name, const char *unit, char label[LABEL
   return label;
 }
 
-static PetscErrorCode PlotColumn(const ScanTable *table, const Entry *column, bool folded, Report *report)
+/* Where the key is no number, its place in the list stands for it. */
+static double Abscissa(const ScanTable *table, size_t row, bool numeric)
+{
+  return numeric ? NumberAt(table, row, table->key.path) : (double)row;
+}
+
+/* The values and, where they can be seen, their errors. */
+static PetscErrorCode AddCurves(const ScanTable *table, const Entry *column, bool numeric, Report *report)
 {
   const size_t rows = json_array_size(table->rows);
+  const Range range = RangeOf(table->rows, column->path);
+  double(*points)[2], (*bars)[2];
+  size_t barPoints = 0;
+  PetscCall(PetscMalloc2(rows, &points, 3 * rows, &bars));
+  for (size_t row = 0; row < rows; row++) {
+    const double x = Abscissa(table, row, numeric), y = NumberAt(table, row, column->path);
+    const double error = NumberAt(table, row, column->errorPath), ends[3] = {y - error, y + error, NAN};
+    points[row][0] = x;
+    points[row][1] = y;
+    for (int k = 0; k < 3 && rows <= MOST_BARS && isgreater(error, visibleError * (range.most - range.least)); k++) {
+      bars[barPoints][0] = x;
+      bars[barPoints++][1] = ends[k];
+    }
+  }
+  PetscCall(ReportCurve(report, NULL, CURVE_MARKED_LINE, rows, points[0], points[0] + 1, 2));
+  PetscCall(ReportCurve(report, "estimated error", CURVE_BARS, barPoints, bars[0], bars[0] + 1, 2));
+  return PetscFree2(points, bars);
+}
+
+static PetscErrorCode PlotColumn(const ScanTable *table, const Entry *column, bool folded, Report *report)
+{
   const Range keys = RangeOf(table->rows, table->key.path);
   const bool numeric = keys.least < keys.most;
-  char title[LABEL_BYTES], xLabel[LABEL_BYTES], yLabel[LABEL_BYTES];
-  double *x, *y;
+  char title[LABEL_BYTES], xLabel[LABEL_BYTES], yLabel[LABEL_BYTES], note[LABEL_BYTES];
   WithUnit(table->key.path, numeric ? table->key.result.unit : "place in the list, from 0", xLabel);
   WithUnit(column->path, column->result.unit, yLabel);
-  PetscCall(ReportPlot(report, &(Plot){EntryTitle(column, title), xLabel, yLabel, numeric && Spans(keys, logXDecades),
-                                       Spans(RangeOf(table->rows, column->path), logYDecades), .diagnostic = folded}));
-
-  PetscCall(PetscMalloc2(rows, &x, rows, &y));
-  ReadColumn(table->rows, table->key.path, x);
-  ReadColumn(table->rows, column->path, y);
-  PetscCall(ReportCurve(report, NULL, CURVE_MARKED_LINE, rows, numeric ? x : NULL, y, 1));
-  return PetscFree2(x, y);
+  const Plot plot = {EntryTitle(column, title),
+                     xLabel,
+                     yLabel,
+                     .logX = numeric && Spans(keys, logXDecades),
+                     .logY = Spans(RangeOf(table->rows, column->path), logYDecades),
+                     .diagnostic = folded,
+                     .zeroLine = column->result.threshold,
+                     .note = ScanTableSignChanges(table, column, note)};
+  PetscCall(ReportPlot(report, &plot));
+  return AddCurves(table, column, numeric, report);
 }
 
 /* The main figures that vary are shown, or else the details that do. Whatever else varies is folded away. */
