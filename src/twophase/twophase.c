@@ -11,6 +11,14 @@ typedef struct {
   Tube tube;
 } Twophase;
 
+static PetscErrorCode DrawPresent(void *state, double time, Report *report)
+{
+  Twophase *twophase = state;
+  double *array;
+  PetscCall(StepperState(&twophase->loop.stepper, &array));
+  return DrawState(&twophase->loop.history, time, array, &twophase->tube, report);
+}
+
 static PetscErrorCode SetUp(Run *run, void **state)
 {
   Twophase *twophase;
@@ -18,7 +26,8 @@ static PetscErrorCode SetUp(Run *run, void **state)
   *state = twophase;
   PetscCall(TimeLoopCreate(run, &twophase->loop));
   TimedCall(EVENT_EXACT, TubeCreate(&twophase->loop.flow, &twophase->tube));
-  return PETSC_SUCCESS;
+  PetscCall(PlaybackCreate(&run->folder, DrawPresent, twophase, &twophase->loop.playback));
+  return run->restart ? PlaybackLoad(twophase->loop.playback, run->restart) : PETSC_SUCCESS;
 }
 
 static void Announce(Run *run, const TwophaseProblem *problem)
@@ -71,6 +80,7 @@ static PetscErrorCode Save(Run *run, void *state, Checkpoint *checkpoint)
 {
   (void)run;
   TimeLoop *loop = &((Twophase *)state)->loop;
+  PetscCall(PlaybackSave(loop->playback, checkpoint));
   return TwophaseSave(&loop->stepper, &loop->history, &loop->clock, checkpoint);
 }
 
@@ -92,11 +102,10 @@ static PetscErrorCode Write(Run *run, void *state)
 
 static PetscErrorCode Draw(Run *run, void *state, Report *report)
 {
-  Twophase *twophase = state;
-  double *array;
+  const TimeLoop *loop = &((Twophase *)state)->loop;
   (void)run;
-  PetscCall(StepperState(&twophase->loop.stepper, &array));
-  return DrawFlow(&twophase->loop.history, twophase->loop.clock.time, array, &twophase->tube, report);
+  PetscCall(PlaybackDraw(loop->playback, loop->clock.time, report));
+  return DrawHistories(&loop->history, report);
 }
 
 static PetscErrorCode Destroy(void **state)

@@ -262,9 +262,3 @@ PetscErrorCode DrawHistories(const History *history, Report *report)
                              1 + history->fields.pressure));
   return DrawForces(history, report);
 }
-
-PetscErrorCode DrawFlow(const History *history, double time, double state[], const Tube *tube, Report *report)
-{
-  PetscCall(DrawState(history, time, state, tube, report));
-  return DrawHistories(history, report);
-}

@@ -9,5 +9,3 @@
 PetscErrorCode DrawState(const History *history, double time, double state[], const Tube *tube, Report *report);
 /* Pressures, volumes and forces against time. */
 PetscErrorCode DrawHistories(const History *history, Report *report);
-/* Both. */
-PetscErrorCode DrawFlow(const History *history, double time, double state[], const Tube *tube, Report *report);

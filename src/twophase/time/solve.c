@@ -147,6 +147,14 @@ static PetscErrorCode BeforeStep(TS ts)
   return StepperBegin(&loop->stepper, loop->failures >= FIRST_ORDER_AFTER);
 }
 
+/* The report plays the frames that the user asked for, and without an interval some more. It draws the end itself. */
+static PetscErrorCode RecordForReport(TimeLoop *loop)
+{
+  const double time = loop->clock.time, end = loop->flow.problem.endTime;
+  if (!isnan(loop->goal) && time < end) return PlaybackRecord(loop->playback, time);
+  return isnan(loop->interval) ? PlaybackOffer(loop->playback, time, end) : PETSC_SUCCESS;
+}
+
 static PetscErrorCode Accept(TimeLoop *loop, double time, const double state[])
 {
   Run *run = loop->flow.run;
@@ -156,6 +164,7 @@ static PetscErrorCode Accept(TimeLoop *loop, double time, const double state[])
   loop->flow.rate = fmax(loop->history.all->rate, rateDecay * loop->flow.rate);
   TimedCall(EVENT_HISTORY, HistoryRecord(&loop->history, time, state));
   if (!isnan(loop->goal)) PetscCall(TimeLoopWriteFrame(loop));
+  PetscCall(RecordForReport(loop));
   ProgressUpdate(&run->progress, time / loop->flow.problem.endTime, "step %" PetscInt_FMT ", t = %.6g",
                  loop->clock.steps, time);
   run->stopped =
@@ -245,6 +254,7 @@ PetscErrorCode TimeLoopCreate(Run *run, TimeLoop *loop)
 
 PetscErrorCode TimeLoopDestroy(TimeLoop *loop)
 {
+  PetscCall(PlaybackDestroy(&loop->playback));
   PetscCall(HistoryDestroy(&loop->history));
   PetscCall(StepperDestroy(&loop->stepper));
   return FlowDestroy(&loop->flow);
@@ -255,6 +265,7 @@ PetscErrorCode TimeLoopSolve(TimeLoop *loop)
   Run *run = loop->flow.run;
   if (loop->clock.steps == 0) PetscCall(TimeLoopWriteFrame(loop));
   if (loop->clock.time >= loop->flow.problem.endTime) return PETSC_SUCCESS;
+  if (loop->clock.steps == 0) PetscCall(PlaybackRecord(loop->playback, 0));
   run->stopped = loop->clock.steps >= loop->maxSteps;
   return run->stopped ? PETSC_SUCCESS : TSSolve(loop->stepper.ts, NULL);
 }

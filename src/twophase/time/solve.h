@@ -1,6 +1,7 @@
 /* The time loop: the size of each step, retries, and when to write, save and stop. */
 #pragma once
 
+#include "report/playback.h"
 #include "twophase/time/checkpoint.h"
 
 typedef struct {
@@ -13,6 +14,7 @@ typedef struct {
   double interval; /* between frames, or NaN */
   CaseList times;  /* of further frames */
   bool writesFrames;
+  Playback *playback; /* the report's frames; set before TimeLoopSolve */
 
   Clock clock;
   int64_t rebalances;
