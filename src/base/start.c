@@ -77,8 +77,8 @@ PetscErrorCode ProcessStart(int argc, char **argv)
   /* Never popped: it is older than the allocator that -malloc_dump installs. */
   if (!getenv("RUNNEL_TRACEBACK")) PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
   PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
-  CatchSignals(); /* PETSc has installed handlers of its own */
-  return PETSC_SUCCESS;
+  CatchSignals();                           /* PETSc has installed handlers of its own */
+  return PetscSetFPTrap(PETSC_FP_TRAP_OFF); /* -fp_trap would abort healthy runs; see RunEnter */
 }
 
 PetscErrorCode ProcessEnd(void)

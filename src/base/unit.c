@@ -10,10 +10,13 @@
 
 /* Exact by definition, in SI. */
 #define INCH 0.0254
+#define MILE (63360 * INCH)
 #define POUND 0.45359237
 #define STANDARD_GRAVITY 9.80665
 #define ATMOSPHERE 101325.0
 #define US_GALLON (231 * INCH * INCH * INCH)
+#define CUBIC_FOOT (1728 * INCH * INCH * INCH)
+#define POUND_FORCE (POUND * STANDARD_GRAVITY)
 #define ICE_POINT 273.15
 #define RANKINE (5.0 / 9)
 
@@ -22,6 +25,7 @@
 #define LENGTH 0, 1
 #define TIME 0, 0, 1
 #define TEMPERATURE 0, 0, 0, 1
+#define SPEED 0, 1, -1
 #define VOLUME 0, 3
 #define FORCE 1, 1, -2
 #define PRESSURE 1, -1, -2
@@ -41,16 +45,20 @@ static const Definition definitions[] = {
     {"", "micron", 1e-6, {LENGTH}},
     {"in", "inch inches", INCH, {LENGTH}},
     {"ft", "foot feet", 12 * INCH, {LENGTH}},
+    {"yd", "yard", 36 * INCH, {LENGTH}},
+    {"", "mph", MILE / 3600, {SPEED}},
+    {"kn kt", "knot", 1852.0 / 3600, {SPEED}},
     {"mil", "thou", INCH / 1000, {LENGTH}},
     {"l L", "litre liter", 1e-3, {VOLUME}, true},
     {"cc", "", 1e-6, {VOLUME}},
     {"gal", "gallon", US_GALLON, {VOLUME}},
     {"", "lpm", 1e-3 / 60, {0, 3, -1}},
     {"", "gpm", US_GALLON / 60, {0, 3, -1}},
-    {"", "cfm", 1728 * INCH *INCH *INCH / 60, {0, 3, -1}},
+    {"", "cfm", CUBIC_FOOT / 60, {0, 3, -1}},
     {"g", "gram", 1e-3, {MASS}, true},
     {"", "tonne", 1e3, {MASS}},
     {"lb lbm", "pound", POUND, {MASS}},
+    {"", "slug", POUND_FORCE / (12 * INCH), {MASS}},
     {"s", "second sec", 1, {TIME}, true},
     {"min", "minute", 60, {TIME}},
     {"h", "hour hr", 3600, {TIME}},
@@ -63,15 +71,17 @@ static const Definition definitions[] = {
     {"mol", "mole", 1, {0, 0, 0, 0, 1}, true},
     {"N", "newton", 1, {FORCE}, true},
     {"dyn", "dyne", 1e-5, {FORCE}},
-    {"lbf", "", POUND *STANDARD_GRAVITY, {FORCE}},
+    {"lbf", "", POUND_FORCE, {FORCE}},
     {"kgf", "", STANDARD_GRAVITY, {FORCE}},
     {"Pa", "pascal", 1, {PRESSURE}, true},
     {"bar bara", "bar", 1e5, {PRESSURE}, true},
     {"", "atm atmosphere", ATMOSPHERE, {PRESSURE}},
-    {"", "psi psia", POUND *STANDARD_GRAVITY / (INCH * INCH), {PRESSURE}},
-    {"", "ksi", 1000 * POUND *STANDARD_GRAVITY / (INCH * INCH), {PRESSURE}},
+    {"", "psi psia", POUND_FORCE / (INCH * INCH), {PRESSURE}},
+    {"", "ksi", 1000 * POUND_FORCE / (INCH * INCH), {PRESSURE}},
     {"Torr", "torr", ATMOSPHERE / 760, {PRESSURE}, true},
     {"mmHg", "", 13.5951 * STANDARD_GRAVITY, {PRESSURE}},
+    {"inHg", "", 13595.1 * STANDARD_GRAVITY *INCH, {PRESSURE}},
+    {"inH2O", "", 1000 * STANDARD_GRAVITY *INCH, {PRESSURE}},
     {"mH2O", "", 1000 * STANDARD_GRAVITY, {PRESSURE}, true},
     {"J", "joule", 1, {ENERGY}, true},
     {"cal", "calorie", 4.184, {ENERGY}, true},
@@ -159,9 +169,19 @@ static size_t MatchDefinition(const Definition *definition, size_t prefix, const
   return length ? name + length : 0;
 }
 
+/* The length of the "deg " of "deg C" or the "degrees " of "degrees Celsius", which is then no angle; else 0. */
+static size_t DegreeWord(const char *text)
+{
+  size_t length = MatchSpelling("° deg degree", text, true);
+  if (!length || text[length++] != ' ') return 0;
+  const char *scale = text + length;
+  return MatchSpelling("C F K", scale, false) || MatchSpelling("celsius fahrenheit kelvin", scale, true) ? length : 0;
+}
+
 static bool ScanWord(Scanner *scanner, Unit *unit)
 {
   size_t longest = 0;
+  scanner->at += DegreeWord(scanner->at);
   for (size_t p = 0; p < sizeof prefixes / sizeof *prefixes; p++)
     for (size_t d = 0; d < sizeof definitions / sizeof *definitions; d++) {
       const size_t length = MatchDefinition(&definitions[d], p, scanner->at);

@@ -1,6 +1,5 @@
 /* Filling a case. */
 #include "base/memory.h"
-#include "base/options.h"
 #include "base/text.h"
 #include "case/index.h"
 #include "case/resolve.h"
@@ -81,56 +80,6 @@ PetscErrorCode CaseSet(Case *settings, const char *origin, const char *option, c
   return CaseAssign(settings, &(Assignment){origin, path, false, value ? VALUE_SCALAR : VALUE_NONE, value});
 }
 
-PetscErrorCode CaseReadOptions(Case *settings, bool strict)
-{
-  PetscInt count;
-  char **names, **values;
-  PetscErrorCode code = PETSC_SUCCESS;
-  PetscCall(PetscOptionsLeftGet(NULL, &count, &names, &values));
-  for (PetscInt i = 0; i < count && !code; i++)
-    if (strict || CaseFindKey(settings, names[i])) code = CaseSet(settings, "PETSc options", names[i], values[i]);
-  PetscCall(PetscOptionsLeftRestore(NULL, &count, &names, &values));
-  return code;
-}
-
-static PetscErrorCode ExportEntry(Entry *entry)
-{
-  char name[CASE_MAX_PATH + 1];
-  PetscInt count;
-  char **names, **values;
-  bool present = false;
-  snprintf(name, sizeof name, "-%s", entry->option);
-  /* Asking PETSc for the option itself would mark it as used. */
-  PetscCall(PetscOptionsLeftGet(NULL, &count, &names, &values));
-  for (PetscInt i = 0; i < count; i++) present = present || strcasecmp(names[i], entry->option) == 0;
-  PetscCall(PetscOptionsLeftRestore(NULL, &count, &names, &values));
-  if (present && entry->fromFile) return PETSC_SUCCESS;
-  entry->exported = entry->exported || !present;
-  char number[NUMBER_SIZE];
-  const bool numeric = entry->key && entry->count == 1 && entry->formulas[0] && FormulaIsConstant(entry->formulas[0]);
-  PetscCall(PetscOptionsSetValue(NULL, name,
-                                 numeric           ? TextNumber(entry->reals[0], number)
-                                 : entry->value[0] ? entry->value
-                                                   : NULL));
-  if (entry->kind == ENTRY_KEY) PetscCall(PetscOptionsHasName(NULL, NULL, name, &(PetscBool){PETSC_FALSE}));
-  if (strcasecmp(entry->option, "log_view") == 0) PetscCall(PetscLogDefaultBegin());
-  return PETSC_SUCCESS;
-}
-
-PetscErrorCode CaseExport(Case *settings)
-{
-  int room = 256; /* PETSc 3.18 holds 512 options; Runnel reads its own from the case, so those may be left out */
-  for (int e = 0; e < settings->count; e++) {
-    Entry *entry = settings->entries[e];
-    const bool forPetsc =
-        entry->kind == ENTRY_PETSC || (entry->kind == ENTRY_KEY && CaseIsPetscOption(settings, entry->option));
-    if (forPetsc ||
-        (entry->kind == ENTRY_KEY && !strchr(entry->option, ' ') && strlen(entry->option) < 200 && room-- > 0))
-      PetscCall(ExportEntry(entry));
-  }
-  return PETSC_SUCCESS;
-}
-
 void CaseAddNote(Case *settings, const char *text, bool isWarning)
 {
   enum { MOST_NOTES = 20 }; /* a long scan or a cloud of bubbles may repeat one slip many times */
@@ -164,13 +113,7 @@ static PetscErrorCode FillWithDefaults(Case *settings)
 
 static PetscErrorCode Empty(Case *settings)
 {
-  char name[CASE_MAX_PATH + 1];
-  for (int e = 0; e < settings->count; e++) {
-    const Entry *entry = settings->entries[e];
-    snprintf(name, sizeof name, "-%s", entry->option);
-    if (entry->exported && !OptionIsReadAtEnd(entry->option)) PetscCall(PetscOptionsClearValue(NULL, name));
-    PetscCall(EntryDestroy(&settings->entries[e]));
-  }
+  for (int e = 0; e < settings->count; e++) PetscCall(EntryDestroy(&settings->entries[e]));
   settings->count = 0;
   json_decref(settings->index);
   json_decref(settings->notes);

@@ -22,15 +22,10 @@ PetscErrorCode CaseDestroy(Case **settings);
 PetscErrorCode CaseSetFolder(Case *settings, const char *folder);
 PetscErrorCode CaseReadFile(Case *settings, MPI_Comm comm, const char *path);
 PetscErrorCode CaseReadText(Case *settings, const char *path, const char *text);
-/* Takes Runnel's keys from PETSc's options database. Anything else there is refused if `strict`, unless it is PETSc's.
- */
-PetscErrorCode CaseReadOptions(Case *settings, bool strict);
 /* Overrides a key, spelt with underscores or dots. `origin` starts its messages: "command line". */
 PetscErrorCode CaseSet(Case *settings, const char *origin, const char *option, const char *value);
 /* Converts and checks every value. Call it again after CaseSet; formulas keep their addresses. */
 PetscErrorCode CaseCheck(Case *settings);
-/* Puts the settings into the options database, until CaseDestroy. The file's yield to what is there already. */
-PetscErrorCode CaseExport(Case *settings);
 
 /* The declaration that an option spells, or NULL. */
 const Key *CaseFindKey(const Case *settings, const char *option);
@@ -94,6 +89,7 @@ typedef struct {
   bool given;       /* false for a default */
   bool used;
   bool forPetsc;         /* not one of Runnel's keys */
+  bool fromEnvironment;  /* from a petscrc file or a variable such as PETSC_OPTIONS */
   bool converted;        /* a key with a dimension that was given with a unit */
   const char *dismissal; /* from CaseDismissOptions, else NULL */
 } CaseSetting;

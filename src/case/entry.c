@@ -104,6 +104,7 @@ PetscErrorCode EntrySetValue(Entry *entry, const Assignment *given)
 
   entry->fromFile = given->fromFile;
   entry->mayBeForeign = false;
+  entry->fromEnvironment = false;
   PetscCall(PetscFree(entry->notice));
   PetscCall(PetscFree(entry->origin));
   PetscCall(PetscFree(entry->where));

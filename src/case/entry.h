@@ -21,19 +21,19 @@ typedef struct {
   char *origin; /* "nozzle.yaml:12" */
   char *where;  /* origin and label */
   char *value;  /* the items joined by commas */
-  bool fromFile, used, exported;
+  bool fromFile, used;
   int count;
   char **items;
   double *reals;
   Formula **formulas;
   char *path;
-  const char *unit;  /* the key's, in this case */
-  bool converted;    /* some value that it has had came with a unit */
-  bool showsUnit;    /* this value does */
-  bool mayBeForeign; /* an option of PETSc that the host program may have meant for itself */
-  char *dismissal;   /* why an option that PETSc reads has no effect */
-  char *notice;      /* what to tell the user about where the value came from */
-  bool noticeIsWarning;
+  const char *unit;     /* the key's, in this case */
+  bool converted;       /* some value that it has had came with a unit */
+  bool showsUnit;       /* this value does */
+  bool mayBeForeign;    /* an option of PETSc that the host program may have meant for itself */
+  char *dismissal;      /* why an option that PETSc reads has no effect */
+  char *notice;         /* what to tell the user about where the value came from */
+  bool fromEnvironment; /* a petscrc file or a variable */
 } Entry;
 
 struct Case {

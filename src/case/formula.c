@@ -3,7 +3,6 @@
 #include "base/text.h"
 #include "case/quantity.h"
 #include "case/syntax.h"
-#include <fenv.h>
 #include <muParserDLL.h>
 
 struct Formula {
@@ -114,23 +113,13 @@ PetscErrorCode FormulaDestroy(Formula **formula)
   return PetscFree(*formula);
 }
 
-/* Under -fp_trap too, exp(-1/x^2) is 0 at x = 0, and 1/x there draws a message. */
-static double EvaluateUntrapped(muParserHandle_t parser)
-{
-  fenv_t environment;
-  feholdexcept(&environment);
-  const double value = mupEval(parser);
-  fesetenv(&environment);
-  return value;
-}
-
 double FormulaEvaluate(Formula *formula, const double position[3], double time)
 {
   if (!formula) return 0;
   if (!formula->parser) return formula->constant;
   for (int k = 0; k < 3; k++) formula->variables[k] = position ? position[k] : 0;
   formula->variables[3] = time;
-  return fegetexcept() > 0 ? EvaluateUntrapped(formula->parser) : mupEval(formula->parser);
+  return mupEval(formula->parser);
 }
 
 static PetscErrorCode RefuseValue(Formula *formula, double value)

@@ -211,12 +211,8 @@ bool CaseSettingAt(const Case *settings, int index, CaseSetting *setting)
                            .given = entry->kind != ENTRY_DEFAULT,
                            .used = entry->used || group || entry->mayBeForeign,
                            .forPetsc = entry->kind == ENTRY_PETSC,
+                           .fromEnvironment = entry->fromEnvironment,
                            .converted = entry->converted && entry->unit[0],
                            .dismissal = entry->dismissal};
-  if (!entry->key) {
-    PetscBool used = PETSC_TRUE;
-    (void)PetscOptionsUsed(NULL, entry->option, &used);
-    setting->used = used || OptionIsReadAtEnd(entry->option);
-  }
   return true;
 }

@@ -42,7 +42,7 @@ static PetscErrorCode Adopt(Case *settings, const Option *option, bool isKey, bo
   Entry *entry = ResolveEntry(settings, option->name);
   if (!entry) return PetscFree(notice); /* an empty group */
   entry->notice = notice;
-  entry->noticeIsWarning = option->source == SOURCE_ENVIRONMENT;
+  entry->fromEnvironment = option->source == SOURCE_ENVIRONMENT;
   entry->mayBeForeign = !strict && !isKey;
   return PETSC_SUCCESS;
 }
@@ -52,6 +52,7 @@ static PetscErrorCode Inherit(Case *settings, const Option *option, bool strict)
   char text[CASE_NOTE_SIZE];
   if (CaseFindKey(settings, option->name)) return Adopt(settings, option, true, strict);
   PetscCall(PetscOptionsSetValue(settings->options, Dash(option->name).text, option->value));
+  if (strcasecmp(option->name, "fp_trap") == 0) return strict ? Adopt(settings, option, false, strict) : PETSC_SUCCESS;
   if (option->used && (strict || OptionIsReadAtStart(option->name))) return PETSC_SUCCESS;
   if (CaseIsPetscOption(settings, option->name)) return Adopt(settings, option, false, strict);
   if (!strict) return PETSC_SUCCESS;
@@ -101,7 +102,7 @@ PetscErrorCode CaseExportOptions(Case *settings)
 {
   for (int e = 0; e < settings->count; e++) {
     Entry *entry = settings->entries[e];
-    if (entry->notice) CaseAddNote(settings, entry->notice, entry->noticeIsWarning);
+    if (entry->notice) CaseAddNote(settings, entry->notice, entry->fromEnvironment);
     if (IsForPetsc(settings, entry)) PetscCall(Export(settings, entry));
   }
   return PETSC_SUCCESS;
@@ -123,6 +124,21 @@ PetscErrorCode CasePopOptions(const Case *settings)
     snprintf(dashed, sizeof dashed, "-%s", name);
     PetscCall(PetscOptionsUsed(settings->options, OptionCurrentName(name), &used));
     if (used || CaseFindKey(settings, name)) PetscCall(PetscOptionsHasName(NULL, NULL, dashed, &used));
+  }
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode CasePublishOptions(const Case *settings)
+{
+  enum { MOST_KEYS = 256, LONGEST_NAME = 200 }; /* PETSc 3.18 holds 512 options, with names of 255 bytes */
+  int keys = 0;
+  if (!CaseFindOption(settings, "options_left|options_view|log_view")) return PETSC_SUCCESS;
+  for (int e = 0; e < settings->count; e++) {
+    const Entry *entry = settings->entries[e];
+    const bool fits = !strchr(entry->option, ' ') && strlen(entry->option) < LONGEST_NAME;
+    if (!fits || !(entry->kind == ENTRY_PETSC || (entry->kind == ENTRY_KEY && keys++ < MOST_KEYS))) continue;
+    PetscCall(PetscOptionsSetValue(NULL, Dash(entry->option).text, entry->value));
+    if (entry->used) PetscCall(PetscOptionsHasName(NULL, NULL, Dash(entry->option).text, &(PetscBool){PETSC_FALSE}));
   }
   return PETSC_SUCCESS;
 }

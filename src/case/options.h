@@ -15,5 +15,9 @@ PetscErrorCode CaseExportOptions(Case *settings);
 PetscErrorCode CasePushOptions(const Case *settings);
 PetscErrorCode CasePopOptions(const Case *settings);
 
+/* For a program that is about to end. If PETSc is then to list its options, as for -options_left, this copies the
+ * case's into the program's database. */
+PetscErrorCode CasePublishOptions(const Case *settings);
+
 /* Collective. Brings CaseSetting.used up to date: a setting is used if any rank has read it. */
 PetscErrorCode CaseReviewUse(Case *settings, MPI_Comm comm);

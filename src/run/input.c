@@ -44,13 +44,16 @@ static PetscErrorCode UsePlainNumbers(RunScope *scope)
   static locale_t plain;
   if (!plain) plain = newlocale(LC_ALL_MASK, "C", NULL);
   scope->locale = uselocale(plain);
+  feholdexcept(&scope->arithmetic); /* PETSc does not know of traps that the program has set by itself */
   return PetscFPTrapPush(PETSC_FP_TRAP_OFF);
 }
 
 static PetscErrorCode RestoreNumbers(const RunScope *scope)
 {
   uselocale(scope->locale);
-  return PetscFPTrapPop();
+  PetscCall(PetscFPTrapPop());
+  fesetenv(&scope->arithmetic);
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode RunReadInput(Run *run, const char *caseFile)
@@ -74,14 +77,6 @@ PetscErrorCode RunLeave(Run *run, RunScope *scope)
   return RestoreNumbers(scope);
 }
 
-PetscErrorCode RunCallSolve(Run *run)
-{
-  PetscCall(PetscFPTrapPop());
-  const PetscErrorCode code = run->solver->solve(run, run->state);
-  PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF));
-  return code;
-}
-
 /* In a case without dimensions, `die.length: 5 mm` would be 0.005 radii. */
 static PetscErrorCode RefuseUnits(const Case *settings)
 {
@@ -98,6 +93,7 @@ PetscErrorCode RunVetInput(Run *run)
 {
   CaseNote note;
   if (run->unitless) PetscCall(RefuseUnits(run->settings));
+  PetscCall(CaseDismissOptions(run->settings, "fp_trap", "Runnel uses NaN on purpose, and tests its solutions itself"));
   for (int i = 0; CaseNoteAt(run->settings, i, &note); i++) {
     if (note.isWarning) RunWarn(run, "%s", note.text);
     else if (run->rank == 0) printf("%s\n", note.text);

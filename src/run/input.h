@@ -2,6 +2,7 @@
 #pragma once
 
 #include "run/run.h"
+#include <fenv.h>
 #include <locale.h>
 
 /* Collective. Fills run->settings afresh from the case file (NULL for none), the program's options database and
@@ -9,15 +10,14 @@
 PetscErrorCode RunReadInput(Run *run, const char *caseFile);
 
 /* In between these, the run's own options database is PETSc's default one, numbers are read and written with a point
- * whatever the program's locale, and -fp_trap is suspended: set-up and reports use NaN for what does not exist. */
+ * whatever the program's locale, and floating-point traps are suspended: NaN stands for what does not exist, vector
+ * kernels work out both sides of a choice, and a trial step may leave the range of the equations. */
 typedef struct {
   locale_t locale;
+  fenv_t arithmetic;
 } RunScope;
 PetscErrorCode RunEnter(Run *run, RunScope *scope);
 PetscErrorCode RunLeave(Run *run, RunScope *scope);
-
-/* Collective, inside RunEnter. Calls the solver's `solve`, with -fp_trap in force. */
-PetscErrorCode RunCallSolve(Run *run);
 
 /* After setUp, on every rank: refuses units in a case that has none, and passes on what the reader has noticed. */
 PetscErrorCode RunVetInput(Run *run);

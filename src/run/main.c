@@ -1,25 +1,28 @@
 /* A whole program, and its exit status. */
 #include "base/start.h"
+#include "case/options.h"
 #include "run/arguments.h"
 #include "run/example.h"
+#include "run/outcome.h"
 #include "run/outline.h"
 #include "run/private.h"
 
 enum { EXIT_FAILED = 1, EXIT_BAD_INPUT = 2 };
 
-static void PrintEntry(const char *path, json_t *value, const Result *result, void *context)
+/* An option that the user has forgotten may be the cause of a failure, and PETSc's messages do not say where it is. */
+static void PrintFailure(const RunnelSolver *solver, const Run *run, const char *message)
 {
-  if (RunIsCommonResult(result)) return;
-  if (json_is_number(value))
-    printf("  %-36s %.8g %s\n", path, json_number_value(value), RunUnit(context, result->unit));
-  if (json_is_string(value)) printf("  %-36s %s\n", path, json_string_value(value));
-}
-
-static void PrintOutcome(const Run *run)
-{
-  SummaryVisit(&run->summary, PrintEntry, (void *)run);
-  printf("%s after %.3g s; results are in %s%s\n", run->stopped ? "Stopped" : "Finished", run->solveSeconds,
-         run->folder.path, run->stopped ? "; resume with -restart auto" : "");
+  enum { MOST_OPTIONS = 8 };
+  CaseSetting setting;
+  int count = 0;
+  char text[2 * RUN_MESSAGE_SIZE] = "";
+  for (int i = 0; run && run->settings && count < MOST_OPTIONS && CaseSettingAt(run->settings, i, &setting); i++) {
+    const size_t used = strlen(text);
+    if (!setting.fromEnvironment || strstr(message, setting.where)) continue;
+    snprintf(text + used, sizeof text - used, "%s%s%s%.40s", count++ ? "; " : " (set outside the case: ", setting.where,
+             setting.value[0] ? " " : "", setting.value);
+  }
+  fprintf(stderr, "runnel-%s: %s%s%s\n", solver->name, message, text, count ? ")" : "");
 }
 
 static int Fail(const RunnelSolver *solver, const Run *run, PetscErrorCode code, int status)
@@ -27,7 +30,7 @@ static int Fail(const RunnelSolver *solver, const Run *run, PetscErrorCode code,
   int rank;
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
   fflush(stdout);
-  if (rank == 0 || (run && run->alone)) fprintf(stderr, "runnel-%s: %s\n", solver->name, ErrorMessage(code));
+  if (rank == 0 || (run && run->alone)) PrintFailure(solver, run, ErrorMessage(code));
   if (run && run->alone) MPI_Abort(MPI_COMM_WORLD, status);
   return status;
 }
@@ -45,7 +48,7 @@ static PetscErrorCode Serve(Run *run, const Request *request, int argc, char **a
 
   *status = EXIT_FAILED;
   PetscCall(RunnelSolve(run));
-  if (run->rank == 0) PrintOutcome(run);
+  if (run->rank == 0) PetscCall(OutcomePrint(run));
   return PETSC_SUCCESS;
 }
 
@@ -57,6 +60,7 @@ static int Execute(const RunnelSolver *solver, const Request *request, int argc,
   if (!code) code = Serve(run, request, argc, argv, &status);
   if (code == PETSC_ERR_MEM || (request->example && code == PETSC_ERR_FILE_WRITE)) status = EXIT_FAILED;
   status = code ? Fail(solver, run, code, status) : EXIT_SUCCESS;
+  if (!code) (void)CasePublishOptions(run->settings);
   (void)RunnelDestroy(&run);
   return status;
 }
@@ -77,7 +81,7 @@ int RunnelMain(const RunnelSolver *solver, int argc, char **argv)
   const PetscErrorCode code = ProcessStart(ArgumentsForStartUp(argc, argv, kept), kept);
   int status = code ? Fail(solver, NULL, code, EXIT_BAD_INPUT) : Execute(solver, &request, argc, argv);
   const PetscErrorCode late = ProcessEnd();
-  if (late && !status && speaks) fprintf(stderr, "runnel-%s: %s\n", solver->name, ErrorMessage(late));
+  if (late && !status && speaks) PrintFailure(solver, NULL, ErrorMessage(late));
   if (late && !status) status = EXIT_FAILED;
   free(kept);
   return status;
