@@ -1,7 +1,9 @@
-# install and uninstall (with PREFIX and DESTDIR), dist and deb.
+# install and uninstall (with PREFIX, LIBDIR, PYTHONDIR and DESTDIR), dist and deb.
 PREFIX  ?= /usr/local
 LIBDIR  ?= $(PREFIX)/lib
 OBJCOPY ?= objcopy
+# The folder under PREFIX that this Python searches, or else the one that it would use in an environment there.
+PYTHONDIR ?= $(shell $(PYTHON) python/site_folder.py "$(PREFIX)" 2>/dev/null || echo "$(PREFIX)/lib/python3/dist-packages")
 ROOT     = $(DESTDIR)$(PREFIX)
 MANUALS := $(SOLVERS:%=$(BUILD)/man/runnel-%.1)
 .PHONY: install uninstall dist deb
@@ -25,13 +27,14 @@ install: $(PROGRAMS) $(MANUALS) $(BUILD)/sealed/librunnel.a
 	  'Version: $(VERSION)' 'Requires: $(strip $(MODULES))' 'Cflags: -I"$${prefix}/include"' \
 	  'Libs: -L"$${libdir}" -lrunnel $(strip $(MORE_LIBS))' >$(BUILD)/runnel.pc
 	install -D -m 644 -t "$(DESTDIR)$(LIBDIR)/pkgconfig" $(BUILD)/runnel.pc
+	install -D -m 644 -t "$(DESTDIR)$(PYTHONDIR)/runnel" python/runnel/*.py python/runnel/py.typed
 	@scripts/copy.sh "$(ROOT)/share/runnel" $(wildcard examples meshes petsc-options)
 	@scripts/copy.sh "$(ROOT)/share/doc/runnel" $(wildcard README.md LICENSE docs)
 
 uninstall:
 	rm -f $(SOLVERS:%="$(ROOT)/bin/runnel-%") $(SOLVERS:%="$(ROOT)/share/man/man1/runnel-%.1")
 	rm -f "$(DESTDIR)$(LIBDIR)/librunnel.a" "$(DESTDIR)$(LIBDIR)/pkgconfig/runnel.pc"
-	rm -rf "$(ROOT)/include/runnel" "$(ROOT)/share/runnel" "$(ROOT)/share/doc/runnel"
+	rm -rf "$(ROOT)/include/runnel" "$(ROOT)/share/runnel" "$(ROOT)/share/doc/runnel" "$(DESTDIR)$(PYTHONDIR)/runnel"
 
 dist:
 	@mkdir -p $(BUILD)
@@ -40,5 +43,5 @@ dist:
 deb:
 	@rm -rf $(BUILD)/deb
 	@$(MAKE) -s install JOBS= PREFIX=/usr LIBDIR=/usr/lib/$(shell dpkg-architecture -qDEB_HOST_MULTIARCH) \
-	  DESTDIR=$(abspath $(BUILD))/deb/debian/runnel
+	  PYTHONDIR=/usr/lib/python3/dist-packages DESTDIR=$(abspath $(BUILD))/deb/debian/runnel
 	@scripts/deb.sh $(BUILD)/deb $(VERSION) $(abspath $(BUILD))

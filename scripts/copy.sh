@@ -5,4 +5,4 @@ folder=$1
 shift
 umask 022
 mkdir -p "$folder"
-tar -c --exclude='*.out' --mode=u=rwX,go=rX "$@" | tar -x --no-same-owner -C "$folder"
+tar -c --exclude='*.out' --exclude=__pycache__ --mode=u=rwX,go=rX "$@" | tar -x --no-same-owner -C "$folder"
