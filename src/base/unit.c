@@ -74,7 +74,7 @@ static const Definition definitions[] = {
     {"lbf", "", POUND_FORCE, {FORCE}},
     {"kgf", "", STANDARD_GRAVITY, {FORCE}},
     {"Pa", "pascal", 1, {PRESSURE}, true},
-    {"bar bara", "bar", 1e5, {PRESSURE}, true},
+    {"bar bara bar(a)", "bar", 1e5, {PRESSURE}, true},
     {"", "atm atmosphere", ATMOSPHERE, {PRESSURE}},
     {"", "psi psia", POUND_FORCE / (INCH * INCH), {PRESSURE}},
     {"", "ksi", 1000 * POUND_FORCE / (INCH * INCH), {PRESSURE}},

@@ -13,10 +13,10 @@
 typedef struct Case Case;
 
 /* Both lists end with NULL. `prefixes` are those of the solver's own PETSc objects, as in "flow_"; it may be NULL. */
-PetscErrorCode CaseCreate(const Key *const tables[], const char *const prefixes[], Case **settings);
+PetscErrorCode CaseCreate(const Key *const tables[], const char *const prefixes[], Case **created);
 /* Back to the defaults. */
 PetscErrorCode CaseClear(Case *settings);
-PetscErrorCode CaseDestroy(Case **settings);
+PetscErrorCode CaseDestroy(Case **destroyed);
 
 /* Makes the paths in the case file relative to this folder, not to the file. CaseClear keeps it. */
 PetscErrorCode CaseSetFolder(Case *settings, const char *folder);

@@ -63,7 +63,7 @@ typedef struct {
 PetscErrorCode EntryCreate(EntryKind kind, const Key *key, const char *level, const char *const names[], Entry **entry);
 /* Formulas keep their addresses. */
 PetscErrorCode EntrySetValue(Entry *entry, const Assignment *given);
-PetscErrorCode EntryDestroy(Entry **entry);
+PetscErrorCode EntryDestroy(Entry **destroyed);
 
 /* Copies a path with `separator` between its levels. */
 void PathSpell(const char *path, char separator, char text[CASE_MAX_PATH]);

@@ -29,5 +29,5 @@ typedef struct {
 } FormulaVerdict;
 
 /* Creates *formula if it is NULL, and otherwise changes it in place. */
-PetscErrorCode FormulaCompile(const char *text, const FormulaScope *scope, Formula **formula, FormulaVerdict *verdict);
+PetscErrorCode FormulaCompile(const char *text, const FormulaScope *scope, Formula **compiled, FormulaVerdict *verdict);
 PetscErrorCode FormulaDestroy(Formula **formula);

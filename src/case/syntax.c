@@ -121,10 +121,12 @@ static PetscErrorCode RefuseNeighbour(Parser *parser)
   const bool known =
       *next == '(' || next[name] == '(' || IsVariable(parser, next, name) || ScopeFind(parser->scope, next, name);
   Unit unit;
+  SyntaxCheck(parser, strncasecmp(next + name, "(g)", 3) != 0 && !Accept(parser, "barg psig kPag MPag"),
+              "is a gauge pressure; add the ambient one, as in %s", "5 bar + 1 atm");
+  SyntaxCheck(parser, !(afterNumber && name == 1 && *next == 'x' && NumberLength(next + 1 + strspn(next + 1, " "))),
+              "has an x for times; write a product with a star, as in %s", "5*10^5");
   SyntaxCheck(parser, !known, "lacks an operator; write a product with a star, as in %.*s*%.*s", lastLength, last,
               PetscMax(name, 1), next);
-  SyntaxCheck(parser, !Accept(parser, "barg psig kPag MPag"), "is a gauge pressure; add the ambient one, as in %s",
-              "5 bar + 1 atm");
   SyntaxCheck(parser, afterNumber || !UnitScan(next, &unit),
               "has a unit after %.*s; a unit follows a number, as in a*(1 mm)", lastLength, last);
   SyntaxCheck(parser, !NumberLength(next), "has two values side by side; join a list with commas, and write %s",
@@ -134,6 +136,14 @@ static PetscErrorCode RefuseNeighbour(Parser *parser)
               next);
 }
 
+static int CharacterLength(const char *text)
+{
+  enum { TOP_BITS = 0xC0, CONTINUATION = 0x80 }; /* of a byte of UTF-8 */
+  int length = 1;
+  while (((unsigned char)text[length] & TOP_BITS) == CONTINUATION) length++;
+  return length;
+}
+
 /* Says why the formula cannot go on as it does. */
 static PetscErrorCode RefuseNext(Parser *parser, const char *wanted)
 {
@@ -141,8 +151,10 @@ static PetscErrorCode RefuseNext(Parser *parser, const char *wanted)
   SyntaxCheck(parser, *next != '=', "has a lone =; compare with %s", "==, <= or >=");
   SyntaxCheck(parser, *next != '&' && *next != '|', "has a stray %c; join two conditions with `and` or `or`", *next);
   SyntaxCheck(parser, *next, "is not a number or formula: it ends where %s should follow", wanted);
-  SyntaxCheck(parser, (unsigned char)*next <= SCHAR_MAX,
-              "is not a number or formula: '%.12s' starts with a character that formulas lack", next);
+  SyntaxCheck(parser, *next != ':' || !isdigit((unsigned char)next[1]) || strchr(parser->text, '?'),
+              "is not a number or formula: write a duration with a unit, as in %s", "90 min");
+  SyntaxCheck(parser, (unsigned char)*next <= SCHAR_MAX, "is not a number or formula: formulas have no character %.*s",
+              CharacterLength(next), next);
   SyntaxCheck(parser, false, "is not a number or formula: %s should stand before '%.20s'", wanted, next);
 }
 
@@ -278,8 +290,10 @@ static PetscErrorCode Name(Parser *parser, Term *term)
 
   if (IsVariable(parser, name, length)) return Variable(parser, name[0], term);
   const Constant *constant = ScopeFind(parser->scope, name, strlen(name));
-  SyntaxCheck(parser, constant, "is not a number or formula: %s is not among the constants%s", name,
-              parser->scope->unit.text ? "" : " above it");
+  const bool isUnit = !constant && length > 1 && UnitRead(name, 0, &(Unit){0});
+  SyntaxCheck(parser, constant, "is not a number or formula: %s is not among the constants%s%s", name,
+              parser->scope->unit.text ? "" : " above it",
+              isUnit ? "; a unit follows its number without a star, as in 2 mm" : "");
   EmitNumber(parser, constant->value);
   term->measure = constant->measure;
   term->number = constant->value;

@@ -195,12 +195,29 @@ static PetscErrorCode WalkPairs(Walk *walk, const yaml_node_t *mapping, json_t *
   return merge ? WalkMerge(walk, merge, seen, depth) : PETSC_SUCCESS;
 }
 
+/* Counting the keys is far quicker than filing them until the limit is reached. */
+static PetscErrorCode CheckKeyCount(Walk *walk)
+{
+  int count = 0;
+  for (const yaml_node_t *node = walk->document.nodes.start; node < walk->document.nodes.top; node++) {
+    if (node->type != YAML_MAPPING_NODE) continue;
+    for (const yaml_node_pair_t *pair = node->data.mapping.pairs.start; pair < node->data.mapping.pairs.top; pair++) {
+      const yaml_node_t *value = yaml_document_get_node(&walk->document, pair->value);
+      count += value->type != YAML_MAPPING_NODE;
+      InputCheck(count <= CASE_MAX_ENTRIES, "%s:%zu: more than the limit of %d keys", walk->file, Line(value),
+                 CASE_MAX_ENTRIES);
+    }
+  }
+  return PETSC_SUCCESS;
+}
+
 static PetscErrorCode WalkRoot(Walk *walk)
 {
   const yaml_node_t *root = yaml_document_get_root_node(&walk->document);
   InputCheck(root, "%s: the case file is empty", walk->file);
   InputCheck(root->type == YAML_MAPPING_NODE, "%s:%zu: a case file is a YAML mapping, with lines such as `key: value`",
              walk->file, Line(root));
+  PetscCall(CheckKeyCount(walk));
   return WalkMapping(walk, root, 0);
 }
 

@@ -32,6 +32,19 @@ def test_the_command_line_wins_over_the_environment(run):
     assert summary["steps"] == 2 and not summary["warnings"]
 
 
+def test_an_options_file_wins_over_the_environment_and_says_what_it_changes(run, tmp_path):
+    (tmp_path / "more").write_text("-steps 2\n")
+    result = run("toy", TOY, "-options_file", "more", environment={"PETSC_OPTIONS": "-steps 1"})
+    assert result.summary["steps"] == 2 and "more: -steps 2 overrides the case" in result.stdout
+    (tmp_path / "more").write_text("-stepz 2\n")
+    assert "more: -stepz: unknown key" in run("toy", TOY, "-options_file", "more", status=2).stderr
+
+
+def test_skip_petscrc(run, tmp_path):
+    summary = run("toy", TOY, "-skip_petscrc", environment=from_source("~/.petscrc", "-steps 1", tmp_path)).summary
+    assert summary["steps"] == 3 and not summary["warnings"]
+
+
 def test_a_forgotten_end_time_is_not_taken_in_silence(run):
     summary = run("twophase", small("twophase"), environment={"PETSC_OPTIONS": "-ts_max_time 0.01"}).summary
     assert summary["time"] == 0.01 and "PETSC_OPTIONS: -ts_max_time 0.01 overrides" in "".join(summary["warnings"])
