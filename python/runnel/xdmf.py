@@ -35,8 +35,9 @@ def read(path: Path, time: float, grid: Element) -> Fields:
     geometry = [_read_item(path, offsets, item) for item in grid.iterfind("Geometry/DataItem")]
     topology = child(grid, "Topology")
     if topology.attrib["TopologyType"].endswith("RectMesh"):
-        frame.faces = tuple(faces for faces in geometry if len(faces) > 1)
-        if len(frame.faces) < len(geometry):  # a grid in one dimension is stored as a single row
+        frame.faces = tuple(geometry)
+        if len(geometry) == 2 and len(geometry[1]) <= 2:  # a grid in one dimension is stored as a single row of cells
+            frame.faces = (geometry[0],)
             frame.on_cells = {name: values[0] for name, values in frame.on_cells.items()}
     else:
         frame.points = geometry[0]

@@ -3,6 +3,7 @@ import json
 import os
 import re
 import subprocess
+import sys
 import tarfile
 
 import pytest
@@ -28,8 +29,24 @@ def check_programs(prefix, folder):
     for solver in SOLVERS:
         program = prefix / "bin" / f"runnel-{solver}"
         assert call(program, "-version").startswith(f"runnel-{solver} {version} ")
-        call(program, prefix / "share/runnel/petsc-options" / solver / f"{EXAMPLES[solver]}.yaml", cwd=folder)
-        assert json.loads((folder / f"{EXAMPLES[solver]}.out/summary.json").read_text())["status"] == "finished"
+        (folder / solver).mkdir(exist_ok=True)
+        call(program, "-example", EXAMPLES[solver], cwd=folder / solver)
+        call(program, f"{EXAMPLES[solver]}.yaml", "-check", cwd=folder / solver)
+    call(prefix / "bin/runnel-duct", prefix / "share/runnel/petsc-options/duct/rocket.yaml", cwd=folder)
+    assert json.loads((folder / "rocket.out/summary.json").read_text())["status"] == "finished"
+
+
+def check_python(prefix, folder):
+    """The module finds the programs of its own installation, and imports no package but numpy."""
+    home = next(prefix.glob("lib/python3*/*-packages"))
+    script = ("import sys, numpy; before = set(sys.modules); import runnel;"
+              "print(runnel.solve('twophase', sys.argv[1], options='-output_format xdmf').fields()['pressure'].shape);"
+              "added = {name.split('.')[0] for name in set(sys.modules) - before};"
+              "print(added - {'numpy', *sys.stdlib_module_names})")
+    printed = call(sys.executable, "-c", script, small("twophase"), cwd=folder, PYTHONPATH=str(home), RUNNEL_BIN="",
+                   PATH="/usr/bin")
+    assert printed == "(12, 24)\n{'runnel'}\n" and (home / "runnel/py.typed").exists()
+    assert (prefix / "share/runnel/examples/optimise_nozzle.py").exists()
 
 
 def check_library(prefix, folder):
@@ -50,7 +67,7 @@ def check_host_program(prefix, folder):
     cases = map(small, ["twophase", "incompressible", "dieswell", "duct"])
     assert "0,5" in call(*launcher(2), "./host", *cases, cwd=folder, LOCPATH=str(folder), LC_ALL="commas")
     for solver in SOLVERS:
-        wanted = Runner(folder)(solver, small(solver), out=solver).table("probe_spot.csv")
+        wanted = Runner(folder)(solver, small(solver), out=f"{solver}-alone").table("probe_spot.csv")
         for rank in range(2):
             table = Result(folder / f"{solver}{rank}").table("probe_spot.csv")
             assert table["pressure"] == pytest.approx(wanted["pressure"], rel=1e-9)
@@ -61,6 +78,7 @@ def test_install_and_package(tmp_path):
     prefix = tmp_path / "prefix"
     make("install", f"PREFIX={prefix}")
     check_programs(prefix, tmp_path)
+    check_python(prefix, tmp_path)
     check_library(prefix, tmp_path)
     check_host_program(prefix, tmp_path)
     for solver in SOLVERS:
@@ -73,6 +91,8 @@ def test_install_and_package(tmp_path):
     assert "libpetsc" in call("dpkg-deb", "--field", package, "Depends")
     call("dpkg-deb", "--extract", package, tmp_path / "root")
     check_programs(tmp_path / "root/usr", tmp_path)
+    check_python(tmp_path / "root/usr", tmp_path)
+    assert (tmp_path / "root/usr/lib/python3/dist-packages/runnel").is_dir()
     assert "prefix=/usr\n" in next((tmp_path / "root").rglob("runnel.pc")).read_text()
 
 

@@ -33,7 +33,7 @@ def test_a_grid_comes_in_order(cells, ranks, output):
     assert first["velocity"].shape == (*x.shape, 3) and ("density" in first) == ("fields" not in output)
 
 
-@pytest.mark.parametrize("output", FORMS[:1], ids=FORM_NAMES[:1])
+@pytest.mark.parametrize("output", FORMS[:2], ids=FORM_NAMES[:2])
 def test_a_mesh_holds_poiseuilles_flow(output):
     sides = {"xmin": {"velocity": ["y*(1 - y)", 0]}, "xmax": {"type": "outflow"}, "ymin": {"type": "wall"},
              "ymax": {"type": "wall"}}
@@ -46,7 +46,19 @@ def test_a_mesh_holds_poiseuilles_flow(output):
     starts = fields.offsets - np.diff(fields.offsets, prepend=0)
     low, high = (fields.points[fields.connectivity[starts + corner]] for corner in (0, 2))
     assert np.abs(np.prod((high - low)[:, :2], axis=1)).sum() == pytest.approx(3)
-    assert set(fields.types) == {9 if output else 70} and fields.offsets[-1] == len(fields.connectivity)
+
+
+@pytest.mark.parametrize("form, shapes, corners", [
+    ("xdmf", [0], {9: 4}), ("xdmf", [1, 2, 3], {10: 4, 13: 6, 12: 8}), ("vtu", [1, 2, 3], {71: 10, 73: 18, 72: 27})])
+def test_cells_of_every_shape(run, form, shapes, corners):
+    case = {"cells": [3, 2], "shapes": shapes, "orders": 2, "rate": 1,
+            "output": {"format": form, "fields": ["u", "position", "cube"]}}
+    fields = runnel.load(run("toy", case, ranks=2).folder).fields()
+    x, y, z = fields.positions("cube")
+    assert np.allclose(fields["cube"], (x + 2 * y + 3 * z) ** 3) and np.array_equal(fields["position"], fields.points)
+    assert set(zip(fields.types, np.diff(fields.offsets, prepend=0))) == set(corners.items())
+    x, y, _ = fields.positions("u")
+    assert np.allclose(fields["u"], (np.floor(3 * x) + 0.5) / 3 + np.floor(2 * y) + 0.5)
 
 
 def test_a_resumed_run_may_change_the_format():
