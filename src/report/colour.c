@@ -39,11 +39,13 @@ static PetscErrorCode Clip(const Raster *raster, Colouring *colouring)
 PetscErrorCode ColouringChoose(const Map *map, const Raster *raster, Colouring *colouring)
 {
   const double singlePrecision = 1e-6; /* what the pixels cannot tell apart */
+  const double roundingNoise = 1e-14;
   const bool painted = raster->least <= raster->most;
   Scale *bar = &colouring->bar;
   *colouring = (Colouring){.ramp = map->grey ? &grey : map->centred ? &diverging : &sequential};
   bar->low = colouring->least = painted ? raster->least : 0;
   bar->high = colouring->most = painted ? raster->most : 0;
+  if (fabs(bar->low) < roundingNoise * fabs(bar->high)) bar->low = colouring->least = 0;
   if (map->clipped) PetscCall(Clip(raster, colouring));
   if (map->grey) *bar = (Scale){0, 1};
   if (map->centred) {
@@ -87,6 +89,14 @@ PetscErrorCode ColouringPutAddress(FILE *stream, const Colouring *colouring, con
   return PetscFree(pixels);
 }
 
+/* "%g" would write 18290 as 1.829e+04. */
+static void SpellExtreme(const char *word, double value, int digits, const Multiple *unit, char text[LABEL_BYTES])
+{
+  const double shown = value * unit->factor + 0, mostPlain = 1e6;
+  const int wholeDigits = fabs(shown) >= 1 && fabs(shown) < mostPlain ? (int)log10(fabs(shown) + 0.5) + 1 : 0;
+  snprintf(text, LABEL_BYTES, "%s %.*g %s", word, PetscMax(digits, wholeDigits), shown, unit->name);
+}
+
 /* Four digits, and more where the range is narrow beside its ends. */
 static void PutExtremes(const Figure *figure, const Colouring *colouring, const Scale *bar, double y)
 {
@@ -97,9 +107,9 @@ static void PutExtremes(const Figure *figure, const Colouring *colouring, const 
   const Multiple *unit = &bar->label.unit;
   const double room = (bar->end - bar->start) / 2;
   char text[LABEL_BYTES];
-  snprintf(text, sizeof text, "min %.*g %s", digits, colouring->least * unit->factor + 0, unit->name);
+  SpellExtreme("min", colouring->least, digits, unit, text);
   FigureText(figure, bar->start, y, "class=\"least\"", room, text);
-  snprintf(text, sizeof text, "max %.*g %s", digits, colouring->most * unit->factor + 0, unit->name);
+  SpellExtreme("max", colouring->most, digits, unit, text);
   FigureText(figure, bar->end, y, "class=\"most\" text-anchor=\"end\"", room, text);
 }
 

@@ -3,6 +3,7 @@
 #include "report/contour.h"
 
 #include "base/memory.h"
+#include "report/encode.h"
 
 enum { UNPAINTED = 255 };
 static const double tolerance = 1.5; /* by which a line may be straightened, out of CONTOUR_SPAN */
@@ -138,11 +139,11 @@ static void PutLine(const Tracer *tracer, FILE *stream)
 {
   enum { LONGEST_RUN = 32 }; /* of points that one segment stands for; it bounds the work */
   const Point *from = tracer->line, *last = from + tracer->length - 1;
-  fprintf(stream, "M%ld %ld", lround(from->x), lround(from->y));
+  EncodePathStep(stream, 'M', lround(from->x), lround(from->y));
   while (from < last) {
     const Point *to = from + 1;
     while (to < last && to - from < LONGEST_RUN && IsStraight(from, to + 1)) to++;
-    fprintf(stream, "l%ld %ld", lround(to->x) - lround(from->x), lround(to->y) - lround(from->y));
+    EncodePathStep(stream, 'l', lround(to->x) - lround(from->x), lround(to->y) - lround(from->y));
     from = to;
   }
 }

@@ -3,10 +3,10 @@
 #include "report/plot.h"
 
 /* A long curve is cut into about as many buckets as a plot has pixels, and keeps the ends and extremes of each. */
-enum { BUCKETS = 600, BUCKET_POINTS = 4, MOST_POINTS = 40000 };
+enum { BUCKETS = 600, FRAME_BUCKETS = 150, BUCKET_POINTS = 4, MOST_POINTS = 40000 };
 static const double largestDrawn = 1e300; /* so that a range cannot overflow */
 
-PetscErrorCode PlotCreate(const Plot *plot, PlotFigure **figure)
+PetscErrorCode PlotCreate(const Plot *plot, bool forFrame, PlotFigure **figure)
 {
   PetscCall(PetscNew(figure));
   PlotFigure *own = *figure;
@@ -14,6 +14,7 @@ PetscErrorCode PlotCreate(const Plot *plot, PlotFigure **figure)
   snprintf(own->x, LABEL_BYTES, "%s", plot->x ? plot->x : "");
   snprintf(own->y, LABEL_BYTES, "%s", plot->y ? plot->y : "");
   snprintf(own->note, LABEL_BYTES, "%s", plot->note ? plot->note : "");
+  own->buckets = forFrame ? FRAME_BUCKETS : BUCKETS;
   own->plot = *plot;
   own->plot.note = own->note;
   own->plot.title = own->title;
@@ -36,13 +37,13 @@ typedef struct {
   int64_t before; /* points on lower ranks */
 } Part;
 
-static double Coordinate(double value, bool log)
+static inline double Coordinate(double value, bool log)
 {
   if (!isfinite(value) || fabs(value) > largestDrawn || (log && value <= 0)) return NAN;
   return log ? log10(value) : value;
 }
 
-static CurvePoint PointAt(const Part *part, size_t i)
+static inline CurvePoint PointAt(const Part *part, size_t i)
 {
   const CurveSource *source = &part->source;
   const double x = source->x ? source->x[i * source->stride] : (double)part->before + (double)i;
@@ -128,7 +129,8 @@ PetscErrorCode PlotAddCurve(PlotFigure *figure, MPI_Comm comm, const char *label
   PetscCallMPI(MPI_Allreduce(&own, &total, 1, MPI_INT64_T, MPI_SUM, comm));
   part.before -= own;
 
-  const size_t bucket = total <= BUCKETS * BUCKET_POINTS ? 1 : (size_t)(total + BUCKETS - 1) / BUCKETS;
+  const int64_t buckets = figure->buckets;
+  const size_t bucket = total <= buckets * BUCKET_POINTS ? 1 : (size_t)((total + buckets - 1) / buckets);
   CurvePoint kept[BUCKETS * BUCKET_POINTS];
   int used = 0;
   for (size_t i = 0; i < source->count; i += bucket)

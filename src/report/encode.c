@@ -22,9 +22,43 @@ void BufferFree(Buffer *buffer)
   *buffer = (Buffer){0};
 }
 
+/* Writes backwards from `end`, and returns the start. */
+static char *SpellWhole(long number, char *end)
+{
+  unsigned long rest = number < 0 ? -(unsigned long)number : (unsigned long)number;
+  do {
+    *--end = (char)('0' + rest % 10);
+    rest /= 10;
+  } while (rest > 0);
+  if (number < 0) *--end = '-';
+  return end;
+}
+
+void EncodePathStep(FILE *stream, char command, long x, long y)
+{
+  char text[48], *const end = text + sizeof text, *start = SpellWhole(y, end);
+  *--start = ' ';
+  start = SpellWhole(x, start);
+  *--start = command;
+  fwrite(start, 1, (size_t)(end - start), stream);
+}
+
+size_t EncodedSize(json_t *value)
+{
+  enum { PUNCTUATION = 3 };
+  size_t size = json_string_length(value) + PUNCTUATION;
+  const char *key;
+  json_t *inner;
+  for (size_t k = 0; k < json_array_size(value); k++) size += EncodedSize(json_array_get(value, k));
+  json_object_foreach(value, key, inner) size += strlen(key) + PUNCTUATION + EncodedSize(inner);
+  return size;
+}
+
 PetscErrorCode EncodeDeflate(const uint8_t bytes[], size_t size, uint8_t **deflated, size_t *deflatedSize)
 {
-  enum { WINDOW_BITS = 9, MEMORY_LEVEL = 7 }; /* runs need no long window, and a small state is set up sooner */
+  /* Runs need neither a long window nor a hash table. But zlib clears the table at the start, and goes through it each
+   * time that the window moves on, so the table is small and the window long. */
+  enum { WINDOW_BITS = 15, MEMORY_LEVEL = 6 };
   z_stream stream = {.next_in = bytes, .avail_in = (unsigned)size};
   if (deflateInit2(&stream, Z_BEST_SPEED, Z_DEFLATED, WINDOW_BITS, MEMORY_LEVEL, Z_RLE) != Z_OK) return PETSC_ERR_MEM;
   stream.avail_out = (unsigned)deflateBound(&stream, size);

@@ -1,5 +1,7 @@
 #include "report/entry.h"
 
+#include <ctype.h>
+
 enum { USUAL_DIGITS = 6, MOST_DIGITS = 10, DIGITS_WITHOUT_LIMIT = 3 };
 static const double leastPlain = 1e-4, mostPlain = 1e7; /* numbers outside these get an exponent */
 
@@ -63,6 +65,17 @@ PetscErrorCode EntriesDestroy(Entries *entries)
   return PetscFree(entries->entries);
 }
 
+static void CapitaliseNames(char *words)
+{
+  static const char *const names[] = {"mach", "reynolds", "nusselt", "strouhal", "weissenberg", "weber", "l1", "l2"};
+  for (char *word = words; *word; word += strspn(word, " ")) {
+    const size_t length = strcspn(word, " ");
+    for (size_t k = 0; k < sizeof names / sizeof *names; k++)
+      if (strlen(names[k]) == length && strncmp(word, names[k], length) == 0) *word = (char)toupper(*word);
+    word += length;
+  }
+}
+
 const char *EntryTitle(const Entry *entry, char title[LABEL_BYTES])
 {
   /* A user's name says enough without the group above it, as "cylinder" does without "boundaries". */
@@ -76,6 +89,7 @@ const char *EntryTitle(const Entry *entry, char title[LABEL_BYTES])
   snprintf(title + used, LABEL_BYTES / 2 - 8, "%.*s", rest == entry->path ? (int)entry->length : LABEL_BYTES, rest);
   for (char *c = title + used; *c; c++)
     if (*c == '_' || *c == '.') *c = ' ';
+  CapitaliseNames(title + used);
 
   /* Forces, moments and impulses are vectors; other lists count their items from 1. */
   const size_t end = strlen(title);
@@ -93,30 +107,31 @@ static int Exponent(double value)
 }
 
 /* The value rounded to the decimal place 10^place. */
-static void SpellToPlace(double value, int place, char text[READING_BYTES])
+static void SpellToPlace(double value, int place, bool plain, char text[READING_BYTES])
 {
   const double step = pow(10, place), rounded = round(value / step) * step + 0;
-  const double size = fmax(fabs(rounded), step);
-  if (size >= leastPlain * (1 - 1e-9) && size < mostPlain)
-    snprintf(text, READING_BYTES, "%.*f", PetscMax(-place, 0), rounded);
+  if (plain) snprintf(text, READING_BYTES, "%.*f", PetscMax(-place, 0), rounded);
   else if (rounded == 0) snprintf(text, READING_BYTES, "0");
   else snprintf(text, READING_BYTES, "%.*e", Exponent(rounded) - place, rounded);
 }
 
-/* The error is rounded up to one digit, and the value to that digit's place. */
+/* The error is rounded up to one digit, and the value to that digit's place. Both have an exponent, or neither. */
 static void SpellWithError(double value, double error, Reading *reading)
 {
   const double step = pow(10, Exponent(error)), shown = ceil(error / step - 1e-9) * step;
   const int place = Exponent(shown);
-  SpellToPlace(shown, place, reading->error);
-  SpellToPlace(value, value == 0 ? place : PetscMax(place, Exponent(value) - MOST_DIGITS + 1), reading->value);
+  const int valuePlace = value == 0 ? place : PetscMax(place, Exponent(value) - MOST_DIGITS + 1);
+  const double size = fmax(fabs(value), shown);
+  const bool plain = size >= leastPlain * (1 - 1e-9) && size < mostPlain;
+  SpellToPlace(shown, place, plain && place == valuePlace, reading->error);
+  SpellToPlace(value, valuePlace, plain, reading->value);
 }
 
 /* "%g" would write a million as 1e+06. */
 static void SpellDigits(double value, int digits, char text[READING_BYTES])
 {
   const bool large = isnormal(value) && fabs(value) < mostPlain && Exponent(value) >= digits;
-  if (large) SpellToPlace(value, Exponent(value) - digits + 1, text);
+  if (large) SpellToPlace(value, Exponent(value) - digits + 1, true, text);
   else snprintf(text, READING_BYTES, "%.*g", digits, value + 0);
 }
 

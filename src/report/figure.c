@@ -17,10 +17,13 @@ void FigureOpen(const Figure *figure, const char *caption)
 /* Within JSON these characters occur only in strings, where an escape keeps them from ending the element. */
 static int PutEscaped(const char *text, size_t size, void *stream)
 {
+  size_t done = 0;
   for (size_t i = 0; i < size; i++) {
-    if (text[i] == '<' || text[i] == '>' || text[i] == '&') fprintf(stream, "\\u%04x", text[i]);
-    else putc_unlocked(text[i], stream);
+    if (text[i] != '<' && text[i] != '>' && text[i] != '&') continue;
+    fprintf(stream, "%.*s\\u%04x", (int)(i - done), text + done, text[i]);
+    done = i + 1;
   }
+  fwrite(text + done, 1, size - done, stream);
   return 0;
 }
 

@@ -8,13 +8,14 @@
 /* Steps over the colour bar in which a field's numbers are kept for the pointer; and the most over its true range. */
 static const double presentLevels = 5e3, frameLevels = 300, mostLevels = 1e7;
 
-static PetscErrorCode PackFrame(const MapFigure *map, const Colouring *colouring, double levels, json_t **frame)
+static PetscErrorCode PackFrame(const MapFigure *map, const Colouring *colouring, double levels, int thinning,
+                                json_t **frame)
 {
   const Raster *raster = &map->raster;
   const Scale *bar = &colouring->bar;
   const double beyondBar = fmax((colouring->most - colouring->least) / (bar->high - bar->low), 1);
   json_t *values;
-  PetscCall(PackPixels(raster->width, raster->height, raster->values, colouring->least, colouring->most,
+  PetscCall(PackPixels(raster->width, raster->height, raster->values, thinning, colouring->least, colouring->most,
                        fmin(levels * beyondBar, mostLevels), &values));
   *frame = json_pack("{sf sf sf sf so ss}", "low", bar->low, "high", bar->high, "least", colouring->least, "most",
                      colouring->most, "values", values, "contours", map->contours.text);
@@ -25,7 +26,7 @@ PetscErrorCode MapRecord(const MapFigure *map, json_t **frame)
 {
   Colouring colouring;
   PetscCall(ColouringChoose(&map->map, &map->raster, &colouring));
-  return PackFrame(map, &colouring, frameLevels, frame);
+  return PackFrame(map, &colouring, frameLevels, 1, frame);
 }
 
 static void OpenImage(FILE *stream, const char *class, bool blocks)
@@ -59,9 +60,9 @@ static PetscErrorCode DefineField(const MapFigure *map, const Colouring *colouri
   fputs("\"/>\n", stream);
   if (map->raster.inked) PetscCall(PutInk(stream, map, colouring));
   fprintf(stream,
-          "<path class=\"contours\" fill=\"none\" stroke=\"#%06x\" stroke-width=\"%g\" stroke-linejoin=\"round\" "
+          "<path class=\"contours\" fill=\"none\" stroke=\"#%06x\" stroke-linejoin=\"round\" "
           "vector-effect=\"non-scaling-stroke\" d=\"%s\"/></g></defs>\n",
-          colouring->ramp->lines, map->map.contours == CONTOURS_INTERFACE ? 1.3 : 0.8, map->contours.text);
+          colouring->ramp->lines, map->contours.text);
   return PETSC_SUCCESS;
 }
 
@@ -69,11 +70,13 @@ static void PlaceField(const MapFigure *map, const Figure *figure, const Scale *
 {
   const double overlap = 0.4; /* pixels by which a mirror image reaches across the axis, so that no seam shows */
   const double base = ScalePlace(y, map->map.lower[1]), width = x->end - x->start;
-  const char *format = "<use href=\"#field%d\" transform=\"matrix(%.6g 0 0 %.6g %g %g)\"/>\n";
+  const double line = map->map.contours == CONTOURS_INTERFACE ? 1.3 : figure->narrow ? 0.4 : 0.8;
+  const char *format = "<use href=\"#field%d\" stroke-width=\"%g\" transform=\"matrix(%.6g 0 0 %.6g %g %g)\"/>\n";
   if (map->map.mirrored)
-    fprintf(figure->stream, format, figure->id, width / CONTOUR_SPAN, (y->start - base + overlap) / CONTOUR_SPAN,
+    fprintf(figure->stream, format, figure->id, line, width / CONTOUR_SPAN, (y->start - base + overlap) / CONTOUR_SPAN,
             x->start, base - overlap);
-  fprintf(figure->stream, format, figure->id, width / CONTOUR_SPAN, (y->end - base) / CONTOUR_SPAN, x->start, base);
+  fprintf(figure->stream, format, figure->id, line, width / CONTOUR_SPAN, (y->end - base) / CONTOUR_SPAN, x->start,
+          base);
 }
 
 static void BoxCorner(const View *view, int corner, const Scale *x, const Scale *y, double at[2])
@@ -219,6 +222,8 @@ PetscErrorCode MapDraw(const MapFigure *map, Figure *figure)
     figure->narrow = narrow;
     PetscCall(PutPicture(map, &colouring, figure, scales));
   }
-  PetscCall(PackFrame(map, &colouring, presentLevels, &present));
+  /* Every other pixel is enough for the pointer, but not for playback, nor where a pixel is a cell. */
+  const bool thinned = !figure->moment.timed && map->map.cells[0] == 0 && map->map.cells[1] == 0;
+  PetscCall(PackFrame(map, &colouring, presentLevels, thinned ? 2 : 1, &present));
   return FigureClose(figure, Describe(map, &colouring, scales), present);
 }

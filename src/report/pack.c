@@ -47,26 +47,35 @@ static PetscErrorCode Finish(const Rounding *rounding, int columns, int rows, co
   return *pack ? PETSC_SUCCESS : PETSC_ERR_MEM;
 }
 
-PetscErrorCode PackPixels(int columns, int rows, const float values[], double low, double high, double levels,
-                          json_t **pack)
+/* Of `pixels`, the one under the centre of the `index`th of `count` larger ones. */
+static int NearestPixel(int index, int count, int pixels)
 {
+  return (2 * index + 1) * pixels / (2 * count);
+}
+
+PetscErrorCode PackPixels(int width, int height, const float values[], int thinning, double low, double high,
+                          double levels, json_t **pack)
+{
+  const int columns = (width + thinning - 1) / thinning, rows = (height + thinning - 1) / thinning;
   const Rounding rounding = ChooseRounding(low, high, levels, 10 * FLT_EPSILON);
-  int32_t *below;
+  int32_t *below, *picked;
   uint8_t *bytes;
-  PetscCall(PetscCalloc1(columns, &below));
+  PetscCall(PetscCalloc2(columns, &below, columns, &picked));
+  for (int i = 0; i < columns; i++) picked[i] = NearestPixel(i, columns, width);
   PetscCall(PetscMalloc1((size_t)columns * rows * LONGEST_VARINT, &bytes));
   uint8_t *at = bytes;
   for (int j = 0; j < rows; j++) {
+    const float *row = values + NearestPixel(j, rows, height) * width;
     int32_t leftRise = 0;
     for (int i = 0; i < columns; i++) {
-      const int32_t number = Round(&rounding, values[j * columns + i]), rise = number - below[i];
+      const int32_t number = Round(&rounding, row[picked[i]]), rise = number - below[i];
       at = PutVarint(at, rise - leftRise);
       leftRise = rise;
       below[i] = number;
     }
   }
   PetscCall(Finish(&rounding, columns, rows, bytes, (size_t)(at - bytes), pack));
-  PetscCall(PetscFree(below));
+  PetscCall(PetscFree2(below, picked));
   return PetscFree(bytes);
 }
 
@@ -74,8 +83,9 @@ PetscErrorCode PackList(size_t count, const double values[], size_t stride, doub
 {
   double low = INFINITY, high = -INFINITY;
   for (size_t i = 0; i < count; i++) {
-    low = fmin(low, values[i * stride]);
-    high = fmax(high, values[i * stride]);
+    if (isnan(values[i * stride])) continue;
+    low = PetscMin(low, values[i * stride]);
+    high = PetscMax(high, values[i * stride]);
   }
   const Rounding rounding = low <= high ? ChooseRounding(low, high, levels, 1e3 * DBL_EPSILON) : (Rounding){0};
 

@@ -8,7 +8,8 @@
 #include "base/error.h"
 #include <jansson.h>
 
-/* The place is chosen to give the range from `low` to `high` at least `levels` steps, which may be up to 1e7. */
-PetscErrorCode PackPixels(int columns, int rows, const float values[], double low, double high, double levels,
-                          json_t **pack);
+/* The place is chosen to give the range from `low` to `high` at least `levels` steps, which may be up to 1e7. One
+ * pixel in `thinning` is kept along each axis. */
+PetscErrorCode PackPixels(int width, int height, const float values[], int thinning, double low, double high,
+                          double levels, json_t **pack);
 PetscErrorCode PackList(size_t count, const double values[], size_t stride, double levels, json_t **pack);

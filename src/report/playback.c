@@ -2,7 +2,12 @@
 
 #include "report/private.h"
 
-enum { MOST_FRAMES = 64, MOST_BYTES = 3000000, OFFERED_FRAMES = 20, FEWEST_STEPS_BETWEEN = 20 };
+enum {
+  MOST_FRAMES = 64,
+  MOST_BYTES = 3000000,
+  OFFERED_FRAMES = 20,
+  FEWEST_STEPS_BETWEEN = 50 /* a frame costs about 7 steps */
+};
 static const char countsName[] = "playback/counts", framesName[] = "playback/frames";
 
 /* The same on every rank. They are doubles because that is what a checkpoint holds. */
@@ -46,7 +51,7 @@ static bool IsFull(const json_t *frames)
 static void Keep(Playback *playback, double time, json_t *figures)
 {
   json_t *frames = playback->frames;
-  const json_int_t bytes = (json_int_t)json_dumpb(figures, NULL, 0, JSON_COMPACT);
+  const json_int_t bytes = (json_int_t)EncodedSize(figures);
   json_array_append_new(frames, json_pack("{sf sI sO}", "time", time, "bytes", bytes, "figures", figures));
   while (IsFull(frames)) {
     if (json_array_size(frames) == 1) json_array_clear(frames);

@@ -2,6 +2,7 @@
 #include "report/plot.h"
 
 #include "output/summary.h"
+#include "report/encode.h"
 #include "report/pack.h"
 
 enum { LEGEND_ENTRIES = 16, LEGEND_LINE = 18, MOST_MARKS_ON_A_LINE = 300 };
@@ -21,11 +22,12 @@ static bool FitScales(const PlotFigure *plot, Scale *x, Scale *y)
 {
   *x = (Scale){INFINITY, -INFINITY, plot->plot.logX};
   *y = (Scale){INFINITY, -INFINITY, plot->plot.logY};
-  for (size_t i = 0; i < plot->pointCount; i++) {
-    x->low = fmin(x->low, plot->points[i].x);
-    x->high = fmax(x->high, plot->points[i].x);
-    y->low = fmin(y->low, plot->points[i].y);
-    y->high = fmax(y->high, plot->points[i].y);
+  for (const CurvePoint *point = plot->points; point < plot->points + plot->pointCount; point++) {
+    if (isnan(point->y)) continue;
+    x->low = PetscMin(x->low, point->x);
+    x->high = PetscMax(x->high, point->x);
+    y->low = PetscMin(y->low, point->y);
+    y->high = PetscMax(y->high, point->y);
   }
   if (x->low > x->high) return false;
   if (HasZeroLine(plot)) {
@@ -36,7 +38,9 @@ static bool FitScales(const PlotFigure *plot, Scale *x, Scale *y)
   Scale *const scales[] = {x, y};
   const double margins[] = {0.02, 0.05};
   for (int d = 0; d < 2; d++) {
-    ScaleSetLabel(scales[d], d == 0 ? plot->x : plot->y);
+    const double size = fmax(fabs(scales[d]->low), fabs(scales[d]->high));
+    /* The centres of the cells of a tube 1 m long end just short of 1 m, and yet it is not to be shown in mm. */
+    scales[d]->label = LabelFor(d == 0 ? plot->x : plot->y, scales[d]->log ? 0 : (1 + margins[d]) * size);
     ScaleSeparate(&scales[d]->low, &scales[d]->high);
     const double margin = margins[d] * (scales[d]->high - scales[d]->low);
     scales[d]->low -= margin;
@@ -86,10 +90,13 @@ static void PutPath(FILE *stream, const PlotCurve *curve, const CurvePoint point
       joined = false;
       continue;
     }
-    const long at[2] = {lround(SUBPIXELS * ScalePlace(x, point->x)), lround(SUBPIXELS * ScalePlace(y, point->y))};
+    const double height = PetscClipInterval(point->y, y->low, y->high);
+    const long at[2] = {lround(SUBPIXELS * ScalePlace(x, point->x)), lround(SUBPIXELS * ScalePlace(y, height))};
     if (joined && at[0] == last[0] && at[1] == last[1]) continue;
-    if (dots || !joined) fprintf(stream, "M%ld %ldh0", at[0], at[1]);
-    else fprintf(stream, "l%ld %ld", at[0] - last[0], at[1] - last[1]);
+    if (dots || !joined) {
+      EncodePathStep(stream, 'M', at[0], at[1]);
+      fputs("h0", stream);
+    } else EncodePathStep(stream, 'l', at[0] - last[0], at[1] - last[1]);
     memcpy(last, at, sizeof last);
     joined = true;
   }
@@ -113,7 +120,7 @@ static void PutCurve(FILE *stream, const PlotCurve *curve, long index, const Cur
 static double Legend(const PlotFigure *plot, const Figure *figure, double top, bool draws)
 {
   enum { SAMPLE_WIDTH = 29, GAP = 14 };
-  const Scale pixels = {.low = 0, .high = 1, .start = 0, .end = 1};
+  const Scale pixels = {.low = 0, .high = FULL_WIDTH, .start = 0, .end = FULL_WIDTH};
   const double left = figure->narrow ? 4 : LEFT_MARGIN, right = FigureWidth(figure);
   double x = left, y = top + LEGEND_LINE / 2.0;
   int entries = 0;
@@ -136,9 +143,8 @@ static double Legend(const PlotFigure *plot, const Figure *figure, double top, b
   return entries ? y + 13 : top + 4;
 }
 
-static void PutPicture(const PlotFigure *plot, const Figure *figure, Scale *x, Scale *y)
+static void PutPicture(const PlotFigure *plot, const Figure *figure, const char *note, Scale *x, Scale *y)
 {
-  const char *note = plot->crowded ? "the first curves only" : plot->note;
   const double top = FigureHeadingHeight(note);
   y->end = Legend(plot, figure, top, false);
   y->start = y->end + (figure->narrow ? NARROW_AREA_HEIGHT : AREA_HEIGHT);
@@ -167,11 +173,14 @@ PetscErrorCode PlotDraw(const PlotFigure *plot, Figure *figure)
   Scale x, y;
   json_t *present;
   if (!FitScales(plot, &x, &y)) return PETSC_SUCCESS;
+  char note[LABEL_BYTES];
+  snprintf(note, sizeof note, "%s", plot->crowded ? "the first curves only" : plot->note);
+  if (plot->plot.clipped && !plot->plot.logY && !figure->moment.timed) PetscCall(PlotClip(plot, &y, note));
   figure->wide = plot->plot.wide;
   FigureOpen(figure, plot->title);
   for (int narrow = 0; narrow < 2; narrow++) {
     figure->narrow = narrow;
-    PutPicture(plot, figure, &x, &y);
+    PutPicture(plot, figure, note, &x, &y);
   }
   PetscCall(PackFrame(plot, &y, presentLevels, &present));
   json_t *data = json_pack("{ss so so}", "kind", "plot", "x", FigureDescribeScale(&x), "y", FigureDescribeScale(&y));

@@ -21,6 +21,7 @@ typedef struct {
   PlotCurve *curves;
   CurvePoint *points;
   size_t curveCount, curveCapacity, pointCount, pointCapacity, coloursUsed;
+  int buckets;  /* into which a long curve is cut */
   bool crowded; /* curves were left out */
 } PlotFigure;
 
@@ -31,11 +32,15 @@ typedef struct {
   size_t stride;
 } CurveSource;
 
-PetscErrorCode PlotCreate(const Plot *plot, PlotFigure **figure);
+/* A frame of a playback gets fewer points. */
+PetscErrorCode PlotCreate(const Plot *plot, bool forFrame, PlotFigure **figure);
 PetscErrorCode PlotDestroy(PlotFigure **figure);
 /* Collective. */
 PetscErrorCode PlotAddCurve(PlotFigure *figure, MPI_Comm comm, const char *label, CurveStyle style,
                             const CurveSource *source);
+
+/* Narrows the axis if narrow peaks would flatten all else, and then says so in the note. */
+PetscErrorCode PlotClip(const PlotFigure *plot, Scale *y, char note[LABEL_BYTES]);
 
 /* The data of one frame of a playback, or NULL if there is nothing to play. */
 PetscErrorCode PlotRecord(const PlotFigure *plot, json_t **frame);

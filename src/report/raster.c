@@ -75,18 +75,27 @@ void RasterRectangle(Raster *raster, Vertex lower, Vertex upper)
   }
 }
 
-/* With the ends in the order of their height, two triangles that share an edge get the same crossing: no gaps. */
-static inline double Crossing(Vertex low, Vertex high, double y)
+/* With the ends in the order of their height, two triangles that share a side get the same crossings: no gaps. */
+typedef struct {
+  double x, y, slope;
+} Side;
+
+static inline Side SideBetween(const Vertex *low, const Vertex *high)
 {
-  return low.x + (y - low.y) * (high.x - low.x) / (high.y - low.y);
+  return (Side){low->x, low->y, high->y > low->y ? (high->x - low->x) / (high->y - low->y) : 0};
 }
 
-static inline void SortPair(Vertex *low, Vertex *high)
+static inline double Crossing(const Side *side, double y)
 {
-  const Vertex first = *low;
-  if (first.y <= high->y) return;
-  *low = *high;
-  *high = first;
+  return side->x + (y - side->y) * side->slope;
+}
+
+static inline void SortPair(const Vertex **low, const Vertex **high)
+{
+  const Vertex *first = *low, *second = *high;
+  const bool sorted = first->y <= second->y;
+  *low = sorted ? first : second;
+  *high = sorted ? second : first;
 }
 
 /* 16 shades compress better than 256. */
@@ -120,23 +129,27 @@ static void PaintRow(Raster *raster, int row, int first, int end, Ramp value, Ra
   }
 }
 
-static void PaintTriangle(Raster *raster, Vertex a, Vertex b, Vertex c, uint8_t shadow)
+static void PaintTriangle(Raster *raster, const Vertex *a, const Vertex *b, const Vertex *c, uint8_t shadow)
 {
   SortPair(&a, &b);
   SortPair(&b, &c);
   SortPair(&a, &b);
-  const Vertex u = {b.x - a.x, b.y - a.y, b.value - a.value, b.second - a.second};
-  const Vertex v = {c.x - a.x, c.y - a.y, c.value - a.value, c.second - a.second};
+  const int bottom = FirstPixel(a->y, raster->height), top = FirstPixel(c->y, raster->height);
+  if (bottom >= top) return;
+  const Vertex u = {b->x - a->x, b->y - a->y, b->value - a->value, b->second - a->second};
+  const Vertex v = {c->x - a->x, c->y - a->y, c->value - a->value, c->second - a->second};
   const double area = u.x * v.y - u.y * v.x;
-  const int bottom = FirstPixel(a.y, raster->height), top = FirstPixel(c.y, raster->height);
-  if (bottom >= top || !isnormal(area)) return;
+  if (!isnormal(area)) return;
 
-  const double valueX = (u.value * v.y - v.value * u.y) / area, valueY = (v.value * u.x - u.value * v.x) / area;
-  const double secondX = (u.second * v.y - v.second * u.y) / area, secondY = (v.second * u.x - u.second * v.x) / area;
+  const double perArea = 1 / area;
+  const double valueX = (u.value * v.y - v.value * u.y) * perArea, valueY = (v.value * u.x - u.value * v.x) * perArea;
+  const double secondX = (u.second * v.y - v.second * u.y) * perArea;
+  const double secondY = (v.second * u.x - u.second * v.x) * perArea;
+  const Side longest = SideBetween(a, c), shorter[2] = {SideBetween(a, b), SideBetween(b, c)};
   for (int j = bottom; j < top; j++) {
-    const double y = j + 0.5, one = Crossing(a, c, y), other = y < b.y ? Crossing(a, b, y) : Crossing(b, c, y);
-    const Ramp value = {a.value + valueY * (y - a.y) + valueX * (0.5 - a.x), valueX};
-    const Ramp second = {a.second + secondY * (y - a.y) + secondX * (0.5 - a.x), secondX};
+    const double y = j + 0.5, one = Crossing(&longest, y), other = Crossing(&shorter[y >= b->y], y);
+    const Ramp value = {a->value + valueY * (y - a->y) + valueX * (0.5 - a->x), valueX};
+    const Ramp second = {a->second + secondY * (y - a->y) + secondX * (0.5 - a->x), secondX};
     PaintRow(raster, j, FirstPixel(PetscMin(one, other), raster->width),
              FirstPixel(PetscMax(one, other), raster->width), value, second, shadow);
   }
@@ -148,7 +161,7 @@ void RasterPolygon(Raster *raster, int count, const Vertex corners[], double sha
     if (corner->x > -slack && corner->y > -slack && corner->x < raster->width + slack &&
         corner->y < raster->height + slack)
       WidenRange(raster, AsPixel(corner->value));
-  for (int k = 1; k + 1 < count; k++) PaintTriangle(raster, corners[0], corners[k], corners[k + 1], AsInk(shadow));
+  for (int k = 1; k + 1 < count; k++) PaintTriangle(raster, &corners[0], &corners[k], &corners[k + 1], AsInk(shadow));
 }
 
 static inline void Ink(Raster *raster, int i, int j, double opacity)

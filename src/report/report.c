@@ -64,7 +64,7 @@ static PetscErrorCode Draw(Report *report, Buffer *html, size_t *frameBytes)
 {
   Figure figure = {.stream = html->stream, .id = ++report->drawn, .moment = report->moment};
   json_t *frames = EarlierFrames(report);
-  *frameBytes = json_dumpb(frames, NULL, 0, JSON_COMPACT);
+  *frameBytes = EncodedSize(frames);
   figure.moment.frames = frames;
   const PetscErrorCode code = report->plot ? PlotDraw(report->plot, &figure) : MapDraw(report->map, &figure);
   json_decref(frames);
@@ -79,7 +79,7 @@ static PetscErrorCode AddToPage(Report *report)
   size_t frameBytes;
   PetscCall(BufferOpen(&html));
   const PetscErrorCode code = Draw(report, &html, &frameBytes);
-  const size_t bytes = code || html.size == 0 ? 0 : html.size - frameBytes;
+  const size_t bytes = code || html.size == 0 ? 0 : html.size - PetscMin(frameBytes, html.size - 1);
   if (report->staticBytes + bytes > MOST_STATIC_BYTES) report->leftOut++;
   else if (bytes > 0) {
     report->staticBytes += bytes;
@@ -120,7 +120,7 @@ const char *ReportDiagnostics(const Report *report)
 PetscErrorCode ReportPlot(Report *report, const Plot *plot)
 {
   PetscCall(ReportEndFigure(report));
-  return PlotCreate(plot, &report->plot);
+  return PlotCreate(plot, report->frame != NULL, &report->plot);
 }
 
 PetscErrorCode ReportCurve(Report *report, const char *label, CurveStyle style, size_t count, const double x[],

@@ -26,6 +26,7 @@ typedef struct {
   bool diagnostic;  /* about the solver and not the flow, as a convergence history is; it is folded away */
   bool zeroLine;    /* y = 0 is drawn and kept in view, for a value whose sign matters */
   const char *note; /* a line under the title, or NULL */
+  bool clipped;     /* for curves that may be singular: narrow peaks that would flatten the rest are cut off */
 } Plot;
 
 typedef enum {

@@ -135,6 +135,7 @@ const plots = {
       curve.x.values.forEach((x, i) => {
         const y = curve.y.values[i];
         const place = [(x - data.x.low) / (data.x.high - data.x.low), (y - range.low) / (range.high - range.low)];
+        place[1] = Math.min(Math.max(place[1], 0), 1); // a peak that is cut off is read at the frame
         const distance = Math.hypot(aspect * (place[0] - at[0]), place[1] - at[1]);
         if (distance < (best?.distance ?? Infinity)) best = {distance, place, curve, x, y};
       });

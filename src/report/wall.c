@@ -77,7 +77,7 @@ PetscErrorCode ReportWalls(Report *report, const char *title, const char *label,
   for (int axis = 0; axis < 2; axis++) {
     char heading[LABEL_BYTES];
     snprintf(heading, sizeof heading, "%s along %c", title, "xy"[axis]);
-    PetscCall(ReportPlot(report, &(Plot){heading, axis == 0 ? "x [m]" : "y [m]", label}));
+    PetscCall(ReportPlot(report, &(Plot){heading, axis == 0 ? "x [m]" : "y [m]", label, .clipped = true}));
     for (int k = 0; k < count; k++) {
       double(*points)[2];
       PetscCall(PetscMalloc1(2 * walls[k].count + 1, &points));

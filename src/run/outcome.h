@@ -29,5 +29,5 @@ PetscErrorCode ScanTableDestroy(ScanTable *table);
 const json_t *ScanTableRow(const ScanTable *table, size_t row);
 /* For a threshold, where it changes sign: "changes sign near 49.02 m/s, between 48.5 and 49.5". Else "". */
 const char *ScanTableSignChanges(const ScanTable *table, const Entry *column, char text[LABEL_BYTES]);
-/* The greatest magnitude in a column. */
+/* The greatest magnitude in a column, or among its errors. */
 double ScanTableSize(const ScanTable *table, const Entry *column);

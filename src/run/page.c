@@ -50,15 +50,23 @@ static void PutScalar(FILE *stream, const Entry *entry, const json_t *values, do
 
 /* ---- The main figures ---- */
 
-static void PutCard(FILE *stream, const Entry *entry, const json_t *values)
+/* The components of a vector share a unit, so that they can be compared at a glance. */
+static double SizeOfWhole(const Entries *flat, const Entry *entry)
 {
-  const double size = fmax(fabs(json_number_value(json_object_get(values, entry->path))),
-                           json_number_value(json_object_get(values, entry->errorPath)));
-  const Multiple unit = MultipleFor(entry->result.unit, size);
+  double size = json_number_value(json_object_get(flat->values, entry->errorPath));
+  for (const Entry *other = flat->entries; other < flat->entries + flat->count; other++)
+    if (other->length == entry->length && strncmp(other->path, entry->path, entry->length) == 0)
+      size = fmax(size, fabs(json_number_value(json_object_get(flat->values, other->path))));
+  return size;
+}
+
+static void PutCard(FILE *stream, const Entries *flat, const Entry *entry)
+{
+  const Multiple unit = MultipleFor(entry->result.unit, SizeOfWhole(flat, entry));
   char title[LABEL_BYTES];
   PutElement(stream, "<div title=\"", entry->result.meaning, "\">");
   PutElement(stream, "<dt>", EntryTitle(entry, title), "</dt><dd><b>");
-  PutScalar(stream, entry, values, unit.factor);
+  PutScalar(stream, entry, flat->values, unit.factor);
   PutUnit(stream, "</b> <span class=\"unit\">", unit.name, "</span></dd></div>\n");
 }
 
@@ -69,7 +77,7 @@ static int PutCards(const Page *page, const char *heading)
     const Entry *entry = &page->flat.entries[k];
     if (entry->result.role != RESULT_MAIN || json_is_null(json_object_get(page->flat.values, entry->path))) continue;
     if (count++ == 0) fprintf(page->stream, "<h2>%s</h2>\n<dl class=\"cards\">\n", heading);
-    PutCard(page->stream, entry, page->flat.values);
+    PutCard(page->stream, &page->flat, entry);
   }
   if (count) fputs("</dl>\n", page->stream);
   return count;

@@ -89,7 +89,7 @@ const json_t *ScanTableRow(const ScanTable *table, size_t row)
 
 double ScanTableSize(const ScanTable *table, const Entry *column)
 {
-  return Size(RangeOf(table->rows, column->path));
+  return fmax(Size(RangeOf(table->rows, column->path)), Size(RangeOf(table->rows, column->errorPath)));
 }
 
 static double NumberAt(const ScanTable *table, size_t row, const char *path)

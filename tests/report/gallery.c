@@ -8,13 +8,14 @@ static const Key keys[] = {
     {"figures.*.value", KEY_REAL, "", NULL, "A main figure"},
     {"figures.*.error", KEY_REAL, "", NULL, "Its error; a negative one says that it has no limit"},
     {"speed", KEY_REAL, "m/s", "1", "The drag is its square"},
-    {"show", KEY_CHOICE, "", "nothing", "What to draw", .words = "nothing|space|walls|time"},
+    {"onset", KEY_REAL, "m/s", NULL, "The growth rate is the speed less this, give or take 0.25"},
+    {"show", KEY_CHOICE, "", "nothing", "What to draw", .words = "nothing|space|walls|time|simplices|solid|rheology"},
     {"field", KEY_TIME_FORMULA, "Pa", "x + 2*y + 4*z", "What to paint"},
     {"cells", KEY_INT, "", "12", "Along each axis of the unit square or cube"},
     {"steps", KEY_INT, "", "0", "Steps of one microsecond, each with a frame"},
     {"stop", KEY_INT, "", "-1", "The step at which to stop"},
     {NULL}};
-enum { SHOW_NOTHING, SHOW_SPACE, SHOW_WALLS, SHOW_TIME };
+enum { SHOW_NOTHING, SHOW_SPACE, SHOW_WALLS, SHOW_TIME, SHOW_SIMPLICES, SHOW_SOLID, SHOW_RHEOLOGY };
 
 static const Result results[] = {{"iterations", "", "A counter", RESULT_COUNTER},
                                  {"area", "m^2", "A detail", .digits = 3},
@@ -25,6 +26,8 @@ static const Result results[] = {{"iterations", "", "A counter", RESULT_COUNTER}
                                  {"bodies.*.force_error", "N", "Its error"},
                                  {"swell", "", "A main figure", RESULT_MAIN, .error = "swell_estimate"},
                                  {"swell_estimate", "", "Its error"},
+                                 {"growth_rate", "1/s", "A threshold", RESULT_MAIN, .threshold = true},
+                                 {"growth_rate_error", "1/s", "Its error"},
                                  {NULL}};
 
 static const double microsecond = 1e-6;
@@ -46,9 +49,8 @@ static bool IsMine(const Gallery *gallery, int cell)
   return cell % gallery->run->ranks == gallery->run->rank;
 }
 
-static PetscErrorCode DrawPresent(void *state, double time, Report *report)
+static PetscErrorCode DrawCells(const Gallery *gallery, double time, Report *report)
 {
-  const Gallery *gallery = state;
   const int n = gallery->cells;
   const double h = 1.0 / n;
   double line[2][2] = {{0, 0}, {1, 0}};
@@ -65,6 +67,8 @@ static PetscErrorCode DrawPresent(void *state, double time, Report *report)
   PetscCall(ReportPlot(report, &(Plot){"Ends", "x [m]", "field [Pa]"}));
   return ReportCurve(report, NULL, CURVE_LINE, gallery->run->rank == 0 ? 2 : 0, line[0], line[0] + 1, 2);
 }
+
+static PlaybackDrawer DrawPresent;
 
 static PetscErrorCode Destroy(void **state)
 {
@@ -103,6 +107,10 @@ static PetscErrorCode Summarise(Run *run)
   PetscCall(SummaryList(summary, 2, 0, force, "bodies.*.force", "ball"));
   PetscCall(SummaryList(summary, 2, 0, errors, "bodies.*.force_error", "ball"));
   SummaryRole(summary, RESULT_MAIN, "bodies.*.force", "ball");
+  if (CaseHas(run->settings, "onset")) {
+    PetscCall(SummaryReal(summary, speed - CaseReal(run->settings, "onset"), "growth_rate"));
+    PetscCall(SummaryReal(summary, 0.25, "growth_rate_error"));
+  }
   PetscCall(SummaryReal(summary, 1.1866712, "swell"));
   return SummaryReal(summary, 1.3e-5, "swell_estimate");
 }
@@ -144,7 +152,7 @@ static void PaintBricks(const Gallery *gallery, Report *report)
       for (int d = 0; d < 3; d++) point[d] = (double)(index[d] + (k >> d & 1)) / n;
       const double shift = 0.1 * sin(M_PI * point[0]) * sin(M_PI * point[1]) * sin(M_PI * point[2]);
       for (int d = 0; d < 3; d++) point[d] += shift;
-      values[k] = FieldAt(gallery, point, 0);
+      values[k] = FieldAt(gallery, point, gallery->step * microsecond);
     }
     if (IsMine(gallery, cell)) ReportBrick(report, corners, values);
   }
@@ -161,7 +169,7 @@ static void PaintCube(const Gallery *gallery, double low, double high, bool flui
       corners[k][axis] = far ? high : low;
       corners[k][(axis + 1) % 3] = k == 1 || k == 2 ? high : low;
       corners[k][(axis + 2) % 3] = k >= 2 ? high : low;
-      values[k] = FieldAt(gallery, corners[k], 0);
+      values[k] = FieldAt(gallery, corners[k], gallery->step * microsecond);
     }
     if (IsMine(gallery, face + fluidInside)) ReportFacet(report, corners, values, normal);
   }
@@ -194,13 +202,67 @@ static PetscErrorCode DrawWalls(const Gallery *gallery, Report *report)
   return ReportWalls(report, "Shear", "shear [Pa]", true, 1, &wall);
 }
 
+/* The corner tetrahedron of the unit cube, and the prism under x + y = 1, each as a brick with merged corners. */
+static PetscErrorCode DrawSimplices(const Gallery *gallery, Report *report)
+{
+  static const int cubeCorners[2][8] = {{0, 1, 2, 2, 4, 4, 4, 4}, {0, 1, 2, 2, 4, 5, 6, 6}};
+  for (int shape = 0; shape < 2; shape++) {
+    double corners[8][3], values[8];
+    for (int k = 0; k < 8; k++) {
+      for (int d = 0; d < 3; d++) corners[k][d] = cubeCorners[shape][k] >> d & 1;
+      values[k] = FieldAt(gallery, corners[k], 0);
+    }
+    PetscCall(ReportSlice(report, &(Scene){shape ? "Prism [Pa]" : "Tetrahedron [Pa]", {0, 0, 0}, {1, 1, 1}}, 2, 0.25));
+    if (IsMine(gallery, shape)) ReportBrick(report, corners, values);
+  }
+  return PETSC_SUCCESS;
+}
+
+/* The unit square as finite elements paint it, with a solid in its middle third. */
+static PetscErrorCode DrawSolid(const Gallery *gallery, Report *report)
+{
+  PetscCall(
+      ReportMap(report, &(Map){"Field [Pa]", {0, 0}, {1, 1}, .x = "x [m]", .y = "y [m]", .note = "blank: solid"}));
+  for (int cell = 0; cell < 9; cell++) {
+    const int row = cell / 3, column = cell % 3;
+    double corners[4][2], values[4];
+    for (int k = 0; k < 4; k++) {
+      corners[k][0] = (column + (k == 1 || k == 2)) / 3.0;
+      corners[k][1] = (row + (k >= 2)) / 3.0;
+      values[k] = row == 1 && column == 1 ? NAN : FieldAt(gallery, (double[]){corners[k][0], corners[k][1], 0}, 0);
+    }
+    if (IsMine(gallery, cell)) ReportQuad(report, corners, values, NULL);
+  }
+  return PETSC_SUCCESS;
+}
+
+/* A power law over six decades, and points on it. The rate of 0 has no place on a log axis. */
+static PetscErrorCode DrawRheology(const Gallery *gallery, Report *report)
+{
+  static const double rows[][2] = {{0, 1e5}, {1e-2, 1e4}, {1, 1e3}, {1e2, 1e2}, {1e4, 10}};
+  const size_t count = gallery->run->rank == 0 ? sizeof rows / sizeof *rows : 0;
+  PetscCall(ReportPlot(report, &(Plot){"Viscosity", "rate [1/s]", "viscosity [Pa s]", .logX = true, .logY = true}));
+  PetscCall(ReportCurve(report, "fitted", CURVE_LINE, count, rows[0], rows[0] + 1, 2));
+  return ReportCurve(report, "measured", CURVE_MEASURED, count, rows[0], rows[0] + 1, 2);
+}
+
+static PetscErrorCode DrawPresent(void *state, double time, Report *report)
+{
+  const Gallery *gallery = state;
+  return CaseChoice(gallery->run->settings, "show") == SHOW_SPACE ? DrawSpace(gallery, report)
+                                                                  : DrawCells(gallery, time, report);
+}
+
 static PetscErrorCode Draw(Run *run, void *state, Report *report)
 {
   const Gallery *gallery = state;
   const int show = CaseChoice(run->settings, "show");
-  if (show == SHOW_SPACE) PetscCall(DrawSpace(gallery, report));
   if (show == SHOW_WALLS) PetscCall(DrawWalls(gallery, report));
-  if (show == SHOW_TIME) PetscCall(PlaybackDraw(gallery->playback, gallery->step * microsecond, report));
+  if (show == SHOW_SIMPLICES) PetscCall(DrawSimplices(gallery, report));
+  if (show == SHOW_SOLID) PetscCall(DrawSolid(gallery, report));
+  if (show == SHOW_RHEOLOGY) PetscCall(DrawRheology(gallery, report));
+  if (show == SHOW_TIME || show == SHOW_SPACE)
+    PetscCall(PlaybackDraw(gallery->playback, gallery->step * microsecond, report));
   PetscCall(ReportPlot(report, &(Plot){"Convergence", "iteration", "residual", .logY = true, .diagnostic = true}));
   return ReportCurve(report, NULL, CURVE_MARKED_LINE, run->rank == 0 ? 3 : 0, NULL, (double[]){1, 2e-3, 3e-9}, 1);
 }

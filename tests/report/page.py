@@ -52,20 +52,27 @@ class Picture:
         children = list(self.svg)
         return children[children.index(self.part("area")) + 1 + axis].text or ""
 
-    def scale(self, group, axis, label):
-        """The function from pixels to SI that a group of linear ticks gives."""
-        ticks = [(numbers(tick.get("transform"))[axis], float(tick[1].text)) for tick in self.part(group)]
+    def scale(self, group, axis, label, log=False):
+        """The function from pixels to SI that a group of ticks gives."""
+        ticks = np.array([(numbers(tick.get("transform"))[axis], float(tick[1].text)) for tick in self.part(group)])
         unit = re.search(r"\[(.*)\]", label)
         assert len(ticks) >= 2
-        return np.poly1d(np.polyfit(*np.transpose(ticks), 1) * IN_SI.get(unit and unit[1], 1))
+        values = ticks[:, 1] * IN_SI.get(unit and unit[1], 1)
+        line = np.poly1d(np.polyfit(ticks[:, 0], np.log(values) if log else values, 1))
+        return (lambda pixels: np.exp(line(pixels))) if log else line
 
-    def to_si(self, pixels):
-        return np.column_stack([self.scale("xy"[d], d, self.label(d))(pixels[:, d]) for d in range(2)])
+    def to_si(self, pixels, log=False):
+        return np.column_stack([self.scale("xy"[d], d, self.label(d), log)(pixels[:, d]) for d in range(2)])
 
-    def curve(self, index=0):
+    def curve(self, index=0, log=False):
         """Its unbroken pieces."""
         path = self.svg.find(f".//*[@data-curve='{index}']")[0]
-        return [self.to_si(line / 10) for line in polylines(path.get("d"))]
+        return [self.to_si(line / 10, log) for line in polylines(path.get("d"))]
+
+    def legend(self):
+        children = list(self.svg)
+        return [text.text for sample, text in zip(children, children[1:])
+                if sample.get("stroke-linecap") and not sample.get("data-curve")]
 
     def from_field(self, points):
         """From the coordinates in which a map's field is defined."""

@@ -146,3 +146,27 @@ def test_walls_are_plotted_along_the_axes_and_not_joined(run, ranks):
     assert floor == pytest.approx(np.array([[0, 1], [1, 2], [2, 3]]), abs=2e-3)
     assert roof == pytest.approx(floor[::-1], abs=2e-3)
     assert shown["Shear along y"].curve()[0] == pytest.approx(np.array([[0, 5], [0.5, 5.5]]), abs=1e-3)
+
+
+def test_slices_cut_tetrahedra_and_prisms(run):
+    shown = pictures(run("gallery", {"show": "simplices"}, ranks=2))
+    for shape, side in ("Tetrahedron", 0.75), ("Prism", 1):
+        x, y, values = shown[f"{shape} [Pa] at z = 0.25 m"].field()
+        assert np.isnan(values[x + y > side + 0.005]).all()
+        assert np.abs(values - (x + 2 * y + 1))[x + y < side - 0.005].max() < 0.01
+
+
+def test_a_solid_is_blank_and_outside_the_range(run):
+    picture = pictures(run("gallery", {"show": "solid"}, ranks=3))["Field [Pa]"]
+    x, y, values = picture.field()
+    distance = np.maximum(np.abs(x - 0.5), np.abs(y - 0.5)) - 1 / 6
+    assert np.isnan(values[distance < -0.003]).all() and np.abs(values - x - 2 * y)[distance > 0.003].max() < 0.01
+    assert picture.range() == (0, 3) and picture.text("note") == "blank: solid"
+
+
+def test_a_power_law_is_straight_on_log_axes(run):
+    picture = pictures(run("gallery", {"show": "rheology"}))["Viscosity"]
+    (line,), points = picture.curve(0, log=True), np.concatenate(picture.curve(1, log=True))
+    for drawn in line, points:
+        assert drawn == pytest.approx(np.array([[1e-2, 1e4], [1, 1e3], [1e2, 1e2], [1e4, 10]]), rel=0.01)
+    assert len({picture.svg.find(f".//*[@data-curve='{index}']").get("stroke") for index in (0, 1)}) == 1
