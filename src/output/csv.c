@@ -24,12 +24,24 @@ void CsvPutHeader(FILE *stream, int columns, const char *const header[])
   }
 }
 
+static bool IsSame(double a, double b)
+{
+  return a == b && !signbit(a) == !signbit(b);
+}
+
+/* Finding a number's shortest form is slow, and plateaus are common, so the texts of the row above are used again. */
 void CsvPutRows(FILE *stream, int columns, size_t rows, const double values[])
 {
-  char number[NUMBER_SIZE];
-  for (size_t i = 0; i < rows * columns; i++) {
-    fputs(TextNumber(values[i], number), stream);
-    fputc((i + 1) % columns ? ',' : '\n', stream);
+  enum { REMEMBERED = 64 }; /* columns */
+  char texts[REMEMBERED + 1][NUMBER_SIZE];
+  for (size_t i = 0; i < rows; i++) {
+    const double *row = values + i * columns;
+    for (int c = 0; c < columns; c++) {
+      char *text = texts[PetscMin(c, REMEMBERED)];
+      if (i == 0 || c >= REMEMBERED || !IsSame(row[c], row[c - columns])) TextNumber(row[c], text);
+      fputs(text, stream);
+      fputc(c + 1 < columns ? ',' : '\n', stream);
+    }
   }
 }
 
