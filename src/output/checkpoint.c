@@ -151,6 +151,14 @@ static uint64_t Checksum(const Checkpoint *checkpoint, size_t k, const Part *par
   return saved.checksum + BlockChecksum(&added, (const double *)source->values + saved.rows * columns);
 }
 
+/* How many of its first bytes are in the file already. */
+static int64_t KeptBytes(const Checkpoint *checkpoint, size_t k, const Part *part)
+{
+  const Dataset *dataset = &checkpoint->datasets[k];
+  const struct SavedRows saved = AlreadySaved(checkpoint, k, part);
+  return saved.offset == dataset->offset ? (int64_t)(saved.rows * dataset->block.shape[1] * sizeof(double)) : 0;
+}
+
 static PetscErrorCode WriteDataset(const Checkpoint *checkpoint, size_t k, SharedFile *file)
 {
   const Dataset *dataset = &checkpoint->datasets[k];
@@ -158,9 +166,13 @@ static PetscErrorCode WriteDataset(const Checkpoint *checkpoint, size_t k, Share
   if (source->distributed) return BlockWrite(&dataset->block, sizeof(double), source->values, file, dataset->offset);
   if (checkpoint->folder->rank != 0 || DatasetBytes(dataset) == 0) return PETSC_SUCCESS;
 
-  const struct SavedRows saved = AlreadySaved(checkpoint, k, &file->part);
-  const int64_t kept = saved.offset == dataset->offset ? saved.rows * dataset->block.shape[1] * sizeof(double) : 0;
-  SharedFileWrite(file, dataset->offset + kept, (const char *)source->values + kept, DatasetBytes(dataset) - kept);
+  /* Only whole pages are left as they are, so that every page that changes is read back. */
+  const int64_t page = (int64_t)checkpoint->folder->pageSize, start = dataset->offset;
+  const int64_t kept = KeptBytes(checkpoint, k, &file->part);
+  const int64_t gap = PetscMin(kept, (page - start % page) % page);
+  const int64_t rest = gap + (kept - gap) / page * page;
+  SharedFileWrite(file, start, source->values, gap);
+  SharedFileWrite(file, start + rest, (const char *)source->values + rest, DatasetBytes(dataset) - rest);
   return PETSC_SUCCESS;
 }
 

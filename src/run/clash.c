@@ -68,14 +68,37 @@ static bool WillWrite(const Run *run, const char *name)
   return false;
 }
 
-static PetscErrorCode CheckName(const char *name, void *context)
+enum { MOST_NAMED = 5 };
+
+typedef struct {
+  const Run *run;
+  int count;
+  char names[MOST_NAMED][FILE_NAME_SIZE];
+} Clashes;
+
+static PetscErrorCode NoteIfClash(const char *name, void *context)
 {
-  const Run *run = context;
-  char path[FOLDER_PATH_SIZE];
-  InputCheck(!WillWrite(run, name) || !RecordIsForeign(run->folder.record, name),
+  Clashes *clashes = context;
+  if (!WillWrite(clashes->run, name) || !RecordIsForeign(clashes->run->folder.record, name)) return PETSC_SUCCESS;
+  if (clashes->count < MOST_NAMED) snprintf(clashes->names[clashes->count], FILE_NAME_SIZE, "%s", name);
+  clashes->count++;
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode CheckNames(const Run *run)
+{
+  char path[FOLDER_PATH_SIZE], others[RUN_MESSAGE_SIZE / 2] = "";
+  Clashes clashes = {run};
+  PetscCall(FolderVisit(&run->folder, NoteIfClash, &clashes));
+  for (int k = 1; k < PetscMin(clashes.count, MOST_NAMED); k++)
+    snprintf(others + strlen(others), sizeof others - strlen(others), "%s%s", k == 1 ? ". The same goes for " : ", ",
+             clashes.names[k]);
+  if (clashes.count > MOST_NAMED)
+    snprintf(others + strlen(others), sizeof others - strlen(others), " and %d more", clashes.count - MOST_NAMED);
+  InputCheck(clashes.count == 0,
              "%s: a result would replace this file, which Runnel did not write or which has been changed; move it away "
-             "or choose another output.dir",
-             FolderPath(&run->folder, name, path));
+             "or choose another output.dir%s",
+             FolderPath(&run->folder, clashes.names[0], path), others);
   return PETSC_SUCCESS;
 }
 
@@ -106,5 +129,5 @@ PetscErrorCode RunCheckClashes(const Run *run)
   CaseSetting setting;
   for (int i = 0; CaseSettingAt(run->settings, i, &setting); i++)
     if (setting.path) PetscCall(CheckInput(run, &setting));
-  return FolderVisit(&run->folder, CheckName, (void *)run);
+  return CheckNames(run);
 }

@@ -27,8 +27,8 @@ static PetscErrorCode ClaimEarlierResults(const Run *run)
 static PetscErrorCode CheckDispensable(const Run *run, const char *path, bool overwrite)
 {
   Restart *earlier;
-  if (overwrite || RecordIsForeign(run->folder.record, CHECKPOINT_NAME))
-    return PETSC_SUCCESS; /* the latter is a clash */
+  if (overwrite) return PETSC_SUCCESS;
+  if (RecordIsForeign(run->folder.record, CHECKPOINT_NAME)) return PETSC_SUCCESS; /* it is refused as a clash */
   const PetscErrorCode unreadable = RestartTry(PETSC_COMM_SELF, path, &earlier);
   InputCheck(!unreadable, "%s; pass -output_overwrite to start afresh in this folder", ErrorMessage(unreadable));
   const bool finished = RestartFinished(earlier);
@@ -84,6 +84,15 @@ static PetscErrorCode ReadFieldSettings(const Case *settings, FieldSettings *fie
   return PETSC_SUCCESS;
 }
 
+void RunWarnOfNoFields(Run *run)
+{
+  static const char *const keys[] = {"output.format", "output.fields", "output.precision"};
+  if (!RunSolverWritesFields(run->solver) || run->folder.frameCount > 0) return;
+  for (size_t k = 0; k < sizeof keys / sizeof *keys; k++)
+    if (CaseHas(run->settings, keys[k]))
+      RunWarn(run, "%s: had no effect on this run, which wrote no fields", CaseWhere(run->settings, keys[k]));
+}
+
 PetscErrorCode RunPlanFolder(Run *run, const char *caseFile)
 {
   char usual[FILE_NAME_SIZE];
@@ -122,8 +131,8 @@ static PetscErrorCode ClearFolder(Run *run)
   Folder *folder = &run->folder;
   PetscCall(FolderRemove(folder, "summary.json")); /* first, since it vouches for the rest */
   PetscCall(FolderRemove(folder, "report.html"));
+  PetscCall(FolderVisit(folder, RemoveUnlessKept, folder)); /* before any writing, since the disk may be full */
   if (!run->resumed) PetscCall(SetCheckpointAside(run));
-  PetscCall(FolderVisit(folder, RemoveUnlessKept, folder));
 
   if (RecordOwns(folder->record, CHECKPOINT_PREVIOUS_NAME))
     RecordAssume(folder->record, CHECKPOINT_PREVIOUS_NAME, true);

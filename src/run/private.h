@@ -19,6 +19,8 @@ PetscErrorCode RunCheckClashes(const Run *run);
 bool RunIsSameFile(const char *a, const char *b);
 /* Makes the folder and clears it of earlier results. */
 PetscErrorCode RunOpenFolder(Run *run);
+/* At the end, on every rank: says so if keys for fields were given, and none were written. */
+void RunWarnOfNoFields(Run *run);
 /* Local. Undoes the setting aside of an earlier run's checkpoint, if this run could write none. */
 void RunRestoreCheckpoint(Run *run);
 

@@ -59,8 +59,7 @@ static PetscErrorCode TearDown(Run *run)
   run->state = NULL;
   PetscCall(RestartClose(&run->restart));
   PetscCall(FolderClose(&run->folder));
-  json_object_clear(run->summary.root);
-  json_object_clear(run->summary.units);
+  SummaryClear(&run->summary);
   json_array_clear(run->warnings);
   json_object_clear(run->omittedFiles);
   json_decref(run->scan);
@@ -77,8 +76,7 @@ PetscErrorCode RunnelDestroy(Runnel *runnel)
   PetscCall(TearDown(run));
   PetscCall(ReportDestroy(&run->report));
   PetscCall(CaseDestroy(&run->settings));
-  json_decref(run->summary.root);
-  json_decref(run->summary.units);
+  SummaryDestroy(&run->summary);
   json_decref(run->warnings);
   json_decref(run->omittedFiles);
   json_decref(run->overrides);
@@ -148,6 +146,7 @@ static PetscErrorCode SolveAndWrite(Run *run)
   PetscCall(RunSaveAtEnd(run));
   TimedCall(EVENT_RESULT_FILES, run->solver->write(run, run->state));
   TimedCall(EVENT_REPORT, DrawFigures(run));
+  if (!run->stopped) RunWarnOfNoFields(run);
   PetscCall(RunWarnUnused(run, !run->stopped));
   run->peakMemory = MemoryPeak();
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &run->peakMemory, 1, MPI_DOUBLE, MPI_MAX, run->comm));
@@ -211,6 +210,7 @@ PetscErrorCode RunnelSolve(Runnel run)
   PetscCall(Enter(run, &scope));
   const PetscErrorCode code = SolveAndConclude(run);
   PetscCall(Leave(run, &scope));
+  PetscCall(RecordClose(&run->folder.record)); /* the folder is free for the next run, while this handle lives on */
   return code;
 }
 

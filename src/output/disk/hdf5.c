@@ -181,13 +181,14 @@ static bool LayOutInMemory(const Label labels[], size_t count, Dataset datasets[
 {
   const hid_t file = CreateInMemory(labels, count, datasets, head);
   bool placed = file >= 0;
-  for (const Label *label = labels; label->name; label++) placed = placed && WriteLabel(file, label);
   /* The mappings of virtual datasets lie among the data, so they come first to keep the head small. */
   for (Dataset *dataset = datasets; dataset < datasets + count; dataset++)
     if (IsVirtual(dataset)) placed = placed && Place(file, dataset);
   for (Dataset *dataset = datasets; dataset < datasets + count; dataset++)
     if (!IsVirtual(dataset))
       placed = placed && Place(file, dataset) && (!dataset->slack || Reserve(file, dataset->slack));
+  /* Written first, a long label would make HDF5 double the room for metadata. */
+  for (const Label *label = labels; label->name; label++) placed = placed && WriteLabel(file, label);
   return H5Fclose(file) >= 0 && placed;
 }
 

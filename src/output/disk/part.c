@@ -62,6 +62,9 @@ PetscErrorCode PartClose(Part *part, bool durable)
   if (durable && !part->error && fsync(part->descriptor) != 0 && errno != EINVAL) part->error = errno;
   if (part->descriptor >= 0 && close(part->descriptor) != 0 && !part->error) part->error = errno;
   part->descriptor = -1;
+  WriteCheck(part->record || part->error != ENOENT,
+             "%s: cannot be written, since not all ranks see this folder; choose an output.dir that all nodes share",
+             part->path);
   WriteCheck(!part->error, "%s: cannot be written: %s", part->path, strerror(part->error));
   return PETSC_SUCCESS;
 }

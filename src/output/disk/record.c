@@ -215,11 +215,21 @@ static PetscErrorCode Append(FileRecord *record, const char *line)
   return PETSC_SUCCESS;
 }
 
+/* After other nodes have written to a file, an NFS client is sure of its size and time only once it opens it. */
+static bool StatAfresh(const char *path, struct stat *status)
+{
+  const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+  if (descriptor < 0) return false;
+  const bool known = fstat(descriptor, status) == 0;
+  close(descriptor);
+  return known;
+}
+
 PetscErrorCode RecordAdd(FileRecord *record, const char *name, const char *path, const uint32_t *crc)
 {
   char line[LINE_SIZE];
   struct stat status;
-  WriteCheck(stat(path, &status) == 0, "%s: has vanished: %s", path, strerror(errno));
+  WriteCheck(StatAfresh(path, &status), "%s: cannot be read: %s", path, strerror(errno));
   Fingerprint print = {status.st_size, Changed(&status), status.st_size, crc ? *crc : 0};
   if (!crc) {
     print.covered = PetscMin(print.size, CHECKPOINT_HEAD);

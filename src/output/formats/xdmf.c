@@ -11,6 +11,7 @@
 
 static const char gridLabel[] = "xdmf_grid";
 enum { GRID_LABEL_SIZE = 1 << 16, NAME_SIZE = 96 };
+static const double stripHeight = 0.1; /* over its length */
 
 enum { POINTS, LINKS }; /* the first datasets, unless the mesh is a grid: then they are its axes */
 
@@ -64,7 +65,15 @@ static PetscErrorCode CountCells(Xdmf *xdmf)
 
 static int64_t Faces(const GridPiece *grid, int axis)
 {
-  return axis < grid->dimension ? grid->cells[axis] + 1 : 1;
+  return grid->cells[axis] + 1;
+}
+
+/* A line of cells is shown as a strip. */
+static double Face(const GridPiece *grid, int axis, int64_t index)
+{
+  if (axis < grid->dimension) return grid->face(grid->context, axis, index);
+  const double length = grid->face(grid->context, 0, grid->cells[0]) - grid->face(grid->context, 0, 0);
+  return (double)index * stripHeight * length;
 }
 
 static void DeclareMesh(Xdmf *xdmf)
@@ -233,8 +242,7 @@ static PetscErrorCode WriteAxes(const Xdmf *xdmf)
   for (int d = 0; d < xdmf->axes && xdmf->file->folder->rank == 0; d++) {
     Stream stream;
     PetscCall(StreamCreate(&xdmf->file->shared, xdmf->datasets[d].offset, DatasetBytes(&xdmf->datasets[d]), &stream));
-    for (int64_t i = 0; i < Faces(grid, d); i++)
-      StreamPut(&stream, &(double){grid->face(grid->context, d, i)}, sizeof(double));
+    for (int64_t i = 0; i < Faces(grid, d); i++) StreamPut(&stream, &(double){Face(grid, d, i)}, sizeof(double));
     StreamFinish(&stream);
     PetscCall(StreamDestroy(&stream));
   }
