@@ -15,14 +15,10 @@ import meshio
 import numpy as np
 import pytest
 
-from support.runs import BUILD, SOLVERS, Result, Runner, finish, small
+from output.faults import RECORD, contents, datasets, fault
+from support.runs import SOLVERS, Result, Runner, finish, small
 
 every_solver = pytest.mark.parametrize("solver", SOLVERS)
-
-
-def fault(folder, **settings):
-    return dict({f"FAULT_{name.upper()}": str(value) for name, value in settings.items()},
-                LD_PRELOAD=str(BUILD / "tests/libfault.so"), FAULT_FOLDER=str(folder))
 
 
 @pytest.fixture(scope="module")
@@ -47,8 +43,8 @@ def moments(calls, *kinds):
     return [places[3 * len(places) // 4] for places in found if places]
 
 
-def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
+def saved_before(calls, moment):
+    return any(call.startswith("rename checkpoint.h5 ") for call in calls[:moment])
 
 
 def numbers(entry, path=""):
@@ -83,32 +79,32 @@ def assert_same_answer(result, wanted):
 def test_a_killed_run_resumes_to_the_same_answer(run, tmp_path, undisturbed, solver, ranks):
     wanted, calls = undisturbed(solver, ranks)
     kinds = ["write checkpoint", "rename checkpoint", "write solution_", "rename solution.pvd", r"write \w+.csv",
-             "write summary"]
+             "write summary", "append"]
     for moment in moments(calls, *kinds[:None if ranks == 1 else 1]):
         out = tmp_path / f"killed{moment}"
         process, _ = run.start(solver, small(solver), ranks=ranks, out=out, environment=fault(out, kill=moment))
         finish(process, 120)
         assert process.returncode in (-signal.SIGKILL, 128 + signal.SIGKILL), calls[moment]
         assert not (out / "summary.json").exists()
-        assert (out / "checkpoint.h5").exists() == ("rename checkpoint.h5" in calls[:moment])
+        assert (out / "checkpoint.h5").exists() == saved_before(calls, moment)
         assert_same_answer(run(solver, small(solver), "-restart", "auto", ranks=ranks, out=out), wanted)
 
 
 @every_solver
 @pytest.mark.parametrize("ranks, rank, kinds", [
-    (1, 0, ["write checkpoint", r"write \w+.csv", "write solution_", "write summary"]),
+    (1, 0, ["write checkpoint", r"write \w+.csv", "write solution_", "write summary", "append"]),
     (2, 0, ["write checkpoint"]), (2, 1, ["write"])], ids=["alone", "first rank", "second rank"])
 def test_a_full_disk_fails_the_run_and_keeps_its_checkpoint(run, tmp_path, undisturbed, solver, ranks, rank, kinds):
     wanted, calls = undisturbed(solver, ranks, rank)
     for moment in moments(calls, *kinds):
-        if calls[moment].startswith("rename"):
+        if calls[moment].startswith(("rename", "remove")):
             continue
         out = tmp_path / f"full{moment}"
         failed = run(solver, small(solver), ranks=ranks, out=out, status=1, timeout=60,
                      environment=fault(out, full=moment, rank=rank))
         assert "cannot be written: No space left on device" in failed.stderr and str(out) in failed.stderr
         assert not (out / "summary.json").exists() or failed.summary["status"] == "failed"
-        assert rank or (out / "checkpoint.h5").exists() == ("rename checkpoint.h5" in calls[:moment])
+        assert rank or (out / "checkpoint.h5").exists() == saved_before(calls, moment)
         assert not list(out.glob("*.part"))
         assert_same_answer(run(solver, small(solver), "-restart", "auto", ranks=ranks, out=out), wanted)
 
@@ -123,13 +119,22 @@ def test_a_fresh_run_that_cannot_write_keeps_the_earlier_checkpoint(run, tmp_pat
     assert contents(out) == before
     out.chmod(0o755)
     run(solver, small(solver), out=out, status=1, environment=fault(out, full=0))
-    assert contents(out) == {"checkpoint.h5": before["checkpoint.h5"]}
+    assert sorted(contents(out)) == [RECORD, "checkpoint.h5"]
+    assert contents(out)["checkpoint.h5"] == before["checkpoint.h5"]
+    assert run(solver, small(solver), "-restart", "auto", out=out).summary["status"] == "finished"
 
 
-def datasets(file):
-    names = []
-    file.visititems(lambda name, item: names.append(name) if isinstance(item, h5py.Dataset) else None)
-    return names
+@pytest.mark.parametrize("ranks, rank", [(1, 0), (2, 1)])
+def test_a_checkpoint_that_reads_back_wrong_does_not_replace_the_last(run, tmp_path, undisturbed, ranks, rank):
+    wanted, calls = undisturbed("twophase", ranks, rank)
+    saves = [k for k, call in enumerate(calls) if call.startswith("write checkpoint")]
+    for moment in saves[len(saves) * 3 // 4], saves[-1]:
+        out = tmp_path / f"spoilt{moment}"
+        failed = run("twophase", small("twophase"), ranks=ranks, out=out, status=1,
+                     environment=fault(out, lose=moment, rank=rank))
+        assert "checkpoint.h5: the new file reads back differently" in failed.stderr
+        assert (out / "checkpoint.h5").exists()
+        assert_same_answer(run("twophase", small("twophase"), "-restart", "auto", ranks=ranks, out=out), wanted)
 
 
 @every_solver
@@ -146,7 +151,7 @@ def test_a_damaged_checkpoint_is_refused(run, tmp_path, undisturbed, solver):
         path.write_bytes(whole[:size])
         assert "cut short" in refusal(ranks)
     with h5py.File(good) as file:
-        places = {name: (file[name].id.get_offset(), file[name].id.get_storage_size()) for name in datasets(file)}
+        places = {name: (file[name].id.get_offset(), file[name].id.get_storage_size()) for name in datasets(good)}
     for name in sorted(places, key=lambda name: places[name][1])[-3:]:
         at = places[name][0] + places[name][1] // 2
         path.write_bytes(whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1:])
@@ -183,12 +188,12 @@ def test_an_unfinished_run_is_overwritten_only_when_told(run, undisturbed, solve
 def test_no_earlier_result_outlives_the_start_of_a_run(run, tmp_path, undisturbed, solver):
     wanted, _ = undisturbed(solver)
     out = shutil.copytree(wanted.folder, tmp_path / "a")
-    for name in "probe_old.csv", "solution_0099.vtu", "scan.csv", "notes.txt":
-        (out / name).write_text("old")
-    process, _ = run.start(solver, small(solver), out=out, environment=fault(out, kill=1))
+    log = tmp_path / "calls"
+    run(solver, small(solver), out=out, environment=fault(out, log=log))
+    first_write = [call.split()[0] for call in log.read_text().splitlines()].index("write")
+    process, _ = run.start(solver, small(solver), out=out, environment=fault(out, kill=first_write))
     finish(process, 60)
-    assert {name for name in contents(out) if not name.endswith(".part")} == {"checkpoint.previous.h5", "notes.txt"}
-    (out / "notes.txt").unlink()
+    assert {name for name in contents(out) if not name.endswith(".part")} == {"checkpoint.previous.h5", RECORD}
     assert_same_answer(run(solver, small(solver), "-restart", "auto", out=out), wanted)
 
 
