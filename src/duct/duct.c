@@ -6,12 +6,13 @@
 #include "duct/results/checkpoint.h"
 #include "duct/results/figures.h"
 #include "duct/results/results.h"
+#include "duct/results/summary.h"
+#include "run/outline.h"
 
 static const double bytesShared = 1000;    /* for a node, over all ranks */
 static const double bytesOnEachRank = 600; /* and on every one */
 static const double noticeableWork = 3e5;  /* updates of a node, after which sweeps show their progress */
-static const double coarseMassError = 0.01;
-enum { TRACED_IN_FULL = 200 }; /* iterations */
+enum { TRACED_IN_FULL = 200 };             /* iterations */
 
 static PetscErrorCode Destroy(void **state)
 {
@@ -39,7 +40,6 @@ static PetscErrorCode ReadProbes(Duct *duct)
 /* Everything that can refuse a case. */
 static PetscErrorCode Plan(Run *run, Duct **created)
 {
-
   PetscCall(PetscNew(created));
   Duct *duct = *created;
   duct->run = run;
@@ -109,48 +109,40 @@ static PetscErrorCode SetUp(Run *run, void **state)
   PetscCall(Destroy(state));
   PetscCall(Plan(run, (Duct **)state));
   Duct *duct = *state;
+  PetscCall(DuctNozzlePerformance(&duct->settings.flow, &duct->settings.nozzle, &duct->nozzle));
   PetscCall(DuctGridSetUp(&duct->grid));
   PetscCall(DuctSolverCreate(&duct->grid, &duct->settings, run->settings, &duct->solver));
   duct->solver.observe = Observe;
   duct->solver.context = duct;
   PetscCall(SeriesCreate(run->comm, "history.csv", HISTORY_COLUMNS, history, &duct->history));
   PetscCall(SeriesCreate(run->comm, "trajectories.csv", TRAJECTORY_COLUMNS, trajectories, &duct->trajectories));
-  return run->restart ? DuctLoad(duct) : PETSC_SUCCESS;
+  if (run->restart) PetscCall(DuctLoad(duct));
+  if (run->checkOnly) DuctWarnOfFlow(duct);
+  return PETSC_SUCCESS;
 }
 
-/* The texts hold no number that a scan would vary, so that each is printed once. */
-static void Warn(const Duct *duct)
+static PetscErrorCode Describe(Run *run, void *state, Outline *outline)
 {
-  const DuctFlow *flow = &duct->settings.flow;
-  const ContourTable *table = &duct->settings.contour.table;
-  for (int k = 0; k < table->warningCount; k++) RunWarn(duct->run, "%s", table->warnings[k]);
-  if (!isnan(DuctFlowSeparation(flow)))
-    RunWarn(duct->run,
-            "the supersonic flow expands to under %g of the back pressure, so a real jet would separate from "
-            "the wall (see separation_position); separation is not modelled",
-            SEPARATION_RATIO);
-  if (!isnan(flow->secondThroat))
-    RunWarn(duct->run,
-            "the duct narrows again to a second throat at x = %.6g, so the flow may depend on its history; "
-            "this is the one reached by lowering the back pressure",
-            flow->secondThroat);
-  if (duct->solver.interpolates)
-    RunWarn(duct->run, "too few nodes for the stationary principle in part of the duct; there the profile joins exact "
-                       "values by straight lines");
-  if (duct->massError > coarseMassError && !duct->run->stopped)
-    RunWarn(duct->run, "the mass flow in the profile is over 1%% off at some node (see error_mass), so use more nodes; "
-                       "the summary's mass flow, thrust and shock do not depend on them");
+  const Duct *duct = state;
+  const double nodes = (double)duct->grid.size;
+  outline->cells = nodes - 1 - duct->settings.flow.shockCount;
+  outline->unknowns = duct->settings.method == METHOD_FIXED ? nodes : 2 * nodes;
+  outline->bytes = nodes * (bytesOnEachRank * run->ranks + bytesShared);
+  DuctOutlineFlow(duct, outline);
+  return PETSC_SUCCESS;
 }
 
 static PetscErrorCode Solve(Run *run, void *state)
 {
   Duct *duct = state;
+  DuctWarnOfFlow(duct);
   PetscCall(DuctSolveSpeeds(&duct->solver));
   if (duct->saved) PetscCall(DuctResume(duct));
   PetscCall(DuctMoveNodes(&duct->solver));
+  PetscCall(DuctJudge(&duct->solver));
   run->stopped = duct->solver.stopped;
   TimedCall(EVENT_SUMMARY, DuctSummarise(duct));
-  Warn(duct);
+  DuctWarnOfNodes(duct);
   return PETSC_SUCCESS;
 }
 
@@ -163,6 +155,7 @@ const RunnelSolver RunnelDuct = {
     .steady = true,
     .check = Check,
     .setUp = SetUp,
+    .outline = Describe,
     .solve = Solve,
     .save = DuctSave,
     .write = DuctWrite,

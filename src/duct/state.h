@@ -12,6 +12,7 @@ enum { TRAJECTORY_ITERATION, TRAJECTORY_NODE, TRAJECTORY_X, TRAJECTORY_VELOCITY,
 typedef struct {
   Run *run;
   DuctSettings settings;
+  NozzlePerformance nozzle;
   DuctGrid grid;
   DuctSolver solver;
   Series history, trajectories;
@@ -19,5 +20,5 @@ typedef struct {
   Probe *probes;
   Node *saved; /* the nodes of the checkpoint to resume from, or NULL */
   size_t savedCount;
-  double massError; /* the greatest at a node, relative */
+  double massError; /* the greatest at a node, over the mass flow at the exit */
 } Duct;

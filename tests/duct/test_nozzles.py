@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from duct.cases import P0, R, T0, case, scan
-from duct.theory import Nozzle
+from duct.theory import Nozzle, root
 
 
 @pytest.mark.parametrize("name, back, regime, shock, mach, thrust", [
@@ -127,11 +127,20 @@ def test_a_shock_stands_where_the_duct_widens(run, tmp_path, second, back, start
     assert "second throat at x = 3" in result.stderr
 
 
-def test_a_second_throat_that_chokes_is_refused(run, tmp_path):
-    message = tunnel(run, tmp_path, 1.2, 5e4, status=2).stderr
+def test_a_second_throat_chokes_too(run, tmp_path):
+    """The first shock loses just enough for that, and the rest of the duct is a nozzle of its own."""
+    summary = tunnel(run, tmp_path, 1.2, 5e4).summary
     air = Nozzle(1.4, 3 / 1.2)
-    assert "second throat, at x = 3, chokes" in message
-    assert float(message.split("below ")[1].split()[0]) == pytest.approx(P0 / 1.2 * air.choking, rel=1e-7)
+    first = air.area(root(lambda mach: air.recovery(mach) - 1 / 1.2, 1, 3))
+    _, _, _, mach, second = air.solve(0.5 * 1.2)
+    assert summary["shock_positions"] == pytest.approx([first, 3 + 1.2 * (second - 1) / 1.8], rel=1e-9)
+    assert summary["sonic_positions"] == [1, 3] and summary["exit_mach"] == pytest.approx(mach, rel=1e-9)
+
+
+def test_equal_throats_have_no_shock_between_them(run, tmp_path):
+    summary = tunnel(run, tmp_path, 1, 0).summary
+    assert summary["sonic_positions"] == [1, 3] and summary["shock_positions"] == []
+    assert summary["exit_mach"] == pytest.approx(Nozzle(1.4, 3).mach(3, True), rel=1e-9)
 
 
 def test_a_narrower_second_throat_is_the_throat(run, tmp_path):

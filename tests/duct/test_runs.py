@@ -19,8 +19,8 @@ def test_probes_sample_the_profile(run):
 def test_the_report_shows_profiles_nodes_and_convergence(run):
     figures = run("duct", "wixcey-nozzle", *SWEEP).figures
     assert list(figures) == ["Mach number in a round duct of this area", "Mach number", "Pressure", "Speed",
-                             "Temperature", "Cross-section", "Error of the speed in each element",
-                             "Node trajectories", "Convergence"]
+                             "Temperature", "Total pressure", "Total temperature", "Cross-section",
+                             "Error of the speed in each element", "Node trajectories", "Convergence"]
     assert {"nodes", "exact"} <= {text.text for text in figures["Pressure"].iter(SVG + "text")}
     assert len(figures["Node trajectories"].findall(f"{SVG}g/{SVG}path")) == 21
     assert len(run("duct", "cdv", "-nodes", 30001).report) < 500000
@@ -61,7 +61,7 @@ def test_what_cannot_fit_is_refused(run):
 
 
 def test_nothing_leaks(run):
-    for arguments in (["operating-curve"], ["rocket"], DELETING):
+    for arguments in (["operating-curve"], ["rocket"], ["cooled-nozzle"], DELETING):
         result = run("duct", *arguments, "-malloc_debug", "-malloc_dump")
         assert " bytes " not in result.stdout + result.stderr
 

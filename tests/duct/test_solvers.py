@@ -63,7 +63,7 @@ def test_the_sweep_is_a_snes(run):
     assert result.summary["status"] == "failed" and not (result.folder / "profile.csv").exists()
 
 
-@pytest.mark.parametrize("outer, ranks", [("ngmres", 1), ("anderson", 2)])
+@pytest.mark.parametrize("outer, ranks", [("ngmres", 1), ("anderson", 2), ("qn", 1)])
 def test_the_sweep_as_a_preconditioner_saves_sweeps(run, outer, ranks):
     summary = run("duct", "wixcey-nozzle", *SWEEP, "-snes_type", outer, ranks=ranks).summary
     assert summary["error_l2"] == pytest.approx(OPTIMUM, rel=0.01) and summary["iterations"] < 150
@@ -88,3 +88,33 @@ def test_given_nodes_stay_and_the_shock_adds_its_own(run):
 def test_a_grid_too_coarse_for_the_principle_fails(run):
     result = run("duct", "anderson", "-duct_area", "1 + 130*abs(x - 1.5)", "-nodes", 7, *SWEEP, status=1)
     assert "too coarse" in result.summary["message"]
+
+
+WORKING = ["-snes_type qn", "-snes_type ngmres", "-snes_type nrichardson", "-snes_mf", "-snes_mf_operator", "-snes_fd",
+           "-pc_type jacobi", "-pc_type asm", "-pc_type fieldsplit", "-pc_type gamg"]
+MISLEADING = ["-snes_linesearch_damping 1e-9", "-ksp_type gmres -pc_type none -ksp_rtol 0.99"]
+SMALL = ["cdv", "-back_pressure", 85000, "-nodes", 21]
+
+
+@pytest.mark.parametrize("method", ["newton", "fixed"])
+def test_a_grid_of_solver_options_gives_one_answer(run, method):
+    plain = run("duct", *SMALL, "-method", method).summary
+    for options in WORKING:
+        summary = run("duct", *SMALL, "-method", method, *options.split(), ranks=1 + ("asm" in options)).summary
+        assert summary["error_l2"] == pytest.approx(plain["error_l2"], rel=1e-3), options
+        assert summary["nodes_settled"] and not summary["warnings"], options
+
+
+@pytest.mark.parametrize("options", MISLEADING)
+def test_short_steps_do_not_pass_for_convergence(run, options):
+    assert "solver options" in run("duct", *SMALL, "-method", "fixed", *options.split(), status=1).stderr
+    moved = run("duct", *SMALL, *options.split())
+    assert not moved.summary["nodes_settled"] and "did not come to rest" in moved.stderr
+
+
+@pytest.mark.parametrize("options, status, words", [
+    ("-method sweep -snes_type ksponly", 1, "solver options"), ("-fixed_snes_max_it 0", 1, "ran out of steps"),
+    ("-method sweep -pc_type jacobi", 0, "had no effect"), ("-snes_type vinewtonrsls", 2, "needs bounds"),
+    ("-snes_type fas", 2, "needs coarser grids"), ("-method fixed -snes_type shell", 2, "nodes that move")])
+def test_an_option_that_cannot_work_is_named(run, options, status, words):
+    assert words in run("duct", *SMALL, *options.split(), status=status).stderr

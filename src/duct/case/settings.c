@@ -1,5 +1,8 @@
 #include "duct/case/settings.h"
 
+#include "duct/case/medium.h"
+#include "duct/case/operation.h"
+
 static PetscErrorCode ReadTable(MPI_Comm comm, const Case *input, DuctContour *contour)
 {
   /* Few ducts but the largest rocket nozzles and wind tunnels are over 3 m wide. */
@@ -52,40 +55,12 @@ static PetscErrorCode ReadContour(MPI_Comm comm, const Case *input, DuctContour 
   return DuctContourFindLandmarks(contour, CaseWhere(input, key));
 }
 
-static PetscErrorCode Require(const Case *input, const char *const keys[3])
+static NozzleSettings ReadNozzle(const Case *input)
 {
-  for (int k = 0; k < 3; k++)
-    InputCheck(CaseHas(input, keys[k]), "%s: is missing; give %s, %s and %s", CaseWhere(input, keys[k]), keys[0],
-               keys[1], keys[2]);
-  return PETSC_SUCCESS;
-}
-
-static PetscErrorCode ReadInlet(const Case *input, DuctFlow *flow)
-{
-  const double gamma = flow->gamma;
-  InputCheck(!CaseHas(input, "reservoir") && !CaseHas(input, "back_pressure"),
-             "%s: give either inlet, or reservoir and back_pressure, but not both", CaseWhere(input, "inlet"));
-  PetscCall(Require(input, (const char *const[]){"inlet.enthalpy", "inlet.entropy_function", "inlet.mass_flux"}));
-  const double rt = (gamma - 1) / gamma * CaseReal(input, "inlet.enthalpy"); /* pressure / density at rest */
-  flow->totalTemperature = rt / flow->gasConstant;
-  flow->totalPressure = rt * pow(rt / CaseReal(input, "inlet.entropy_function"), 1 / (gamma - 1));
-  InputCheck(flow->totalPressure > 1e-100 && flow->totalPressure < 1e100,
-             "%s: this enthalpy and entropy function give a total pressure of %g", CaseWhere(input, "inlet"),
-             flow->totalPressure);
-  const double massFlux = CaseChoice(input, "inlet.mass_flux") == 0 ? NAN : CaseReal(input, "inlet.mass_flux");
-  const Branch branch = CaseChoice(input, "branch");
-  return DuctFlowFromMassFlux(flow, massFlux, branch, CaseWhere(input, "inlet.mass_flux"));
-}
-
-static PetscErrorCode ReadReservoir(const Case *input, DuctFlow *flow)
-{
-  PetscCall(Require(input, (const char *const[]){"reservoir.pressure", "reservoir.temperature", "back_pressure"}));
-  InputCheck(!CaseHas(input, "branch"), "%s: goes with inlet only; here the back pressure decides",
-             CaseWhere(input, "branch"));
-  flow->totalPressure = CaseReal(input, "reservoir.pressure");
-  flow->totalTemperature = CaseReal(input, "reservoir.temperature");
-  const double backPressure = CaseReal(input, "back_pressure");
-  return DuctFlowFromBackPressure(flow, backPressure, CaseWhere(input, "back_pressure"));
+  const int choice = CaseChoice(input, "nozzle.separation");
+  const Separation separation = choice < 0 ? SEPARATION_GIVEN : (Separation)choice;
+  return (NozzleSettings){separation, choice < 0 ? CaseReal(input, "nozzle.separation") : SUMMERFIELD_RATIO,
+                          CaseReal(input, "nozzle.exit_angle") * M_PI / 180};
 }
 
 static PetscErrorCode ReadPositions(const Case *input, DuctSettings *settings)
@@ -112,11 +87,15 @@ static PetscErrorCode ReadMethod(const Case *input, DuctSettings *settings)
   settings->method = CaseChoice(input, "method");
   settings->throatSpeed = NAN;
   if (settings->method != METHOD_NEWTON) settings->constrainsThroat = CaseChoice(input, "throat.node") == 1;
-  if (!settings->constrainsThroat)
-    settings->throatSpeed = CaseReal(input, "throat.speed") / DuctFlowCriticalSpeed(flow);
-  const double exact = DuctFlowSpeed(flow, DuctFlowStream(flow, flow->contour->throatTo), flow->contour->throatTo);
+  const double critical = flow->reservoir.criticalSpeed;
+  const double throat = flow->throats->to;
+  if (!settings->constrainsThroat) settings->throatSpeed = CaseReal(input, "throat.speed") / critical;
+  InputCheck(isnan(settings->throatSpeed) || !DuctFlowIsMarched(flow),
+             "%s: is for a perfect gas without losses and with one throat; leave it out",
+             CaseWhere(input, "throat.speed"));
+  const double exact = DuctFlowSpeed(flow, DuctFlowStream(flow, throat), throat);
   InputCheck(!(fabs(settings->throatSpeed - exact) > 0.01 * exact), "%s: must be within 1%% of the exact speed, %.8g",
-             CaseWhere(input, "throat.speed"), exact * DuctFlowCriticalSpeed(flow));
+             CaseWhere(input, "throat.speed"), exact * critical);
   if (CaseHas(input, "positions")) return ReadPositions(input, settings);
   settings->nodes = CaseInt(input, "nodes");
   settings->equidistributes =
@@ -127,13 +106,18 @@ static PetscErrorCode ReadMethod(const Case *input, DuctSettings *settings)
 PetscErrorCode DuctSettingsRead(MPI_Comm comm, const Case *input, DuctSettings *settings)
 {
   PetscCall(ReadContour(comm, input, &settings->contour));
-  settings->flow = (DuctFlow){&settings->contour, CaseReal(input, "gas.gamma"), CaseReal(input, "gas.constant")};
-  PetscCall(CaseHas(input, "inlet") ? ReadInlet(input, &settings->flow) : ReadReservoir(input, &settings->flow));
+  PetscCall(DuctGasRead(input, &settings->gas));
+  PetscCall(DuctLossesRead(input, &settings->contour, &settings->losses));
+  settings->nozzle = ReadNozzle(input);
+  PetscCall(DuctOperationRead(input, settings));
   return ReadMethod(input, settings);
 }
 
 PetscErrorCode DuctSettingsDestroy(DuctSettings *settings)
 {
+  PetscCall(DuctFlowDestroy(&settings->flow));
+  PetscCall(DuctLossesDestroy(&settings->losses));
+  PetscCall(GasDestroy(&settings->gas));
   return DuctContourDestroy(&settings->contour);
 }
 

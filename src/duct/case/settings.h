@@ -2,7 +2,7 @@
 #pragma once
 
 #include "case/case.h"
-#include "duct/exact/flow.h"
+#include "duct/exact/nozzle.h"
 
 typedef enum { METHOD_NEWTON, METHOD_SWEEP, METHOD_FIXED } Method;
 typedef enum { ORDER_GRADIENT, ORDER_NATURAL, ORDER_RED_BLACK } Ordering;
@@ -16,7 +16,13 @@ typedef struct {
 /* It points into itself, so it must not be copied. */
 typedef struct {
   DuctContour contour;
+  Gas gas;
+  DuctLosses losses;
+  NozzleSettings nozzle;
+  bool sized; /* the contour was scaled to meet a thrust or a mass flow */
   DuctFlow flow;
+  FlowExtremes extremes;
+
   Method method;
   PetscInt nodes;
   const double *positions; /* of the nodes at the start, or NULL; they belong to the case */

@@ -1,16 +1,14 @@
 #include "duct/model/contour.h"
 
-#include "base/memory.h"
 #include <float.h>
 
-enum { SAMPLES = 6000 }; /* intervals in which a formula is searched; round positions fall on their ends */
-enum { CROSSING_HALVINGS = 60, KINK_HALVINGS = 40, GOLDEN_STEPS = 70 }; /* each search ends at rounding */
+enum { SAMPLES = FORMULA_SAMPLES };
+enum { CROSSING_HALVINGS = 60, GOLDEN_STEPS = 70 }; /* each search ends at rounding */
 
 static const double maxAreaRatio = 1e6;
 static const double maxJump = 0.01;    /* a smaller jump in area is taken for a formula's rounded constants */
 static const double noise = 1e-9;      /* a relative difference that rounding may have made */
 static const double cornerShare = 0.1; /* of the curvature: a jump that misleads Newton's method */
-static const double kinkContrast = 8;  /* of the second differences at a kink to those beside it */
 static const double goldenCut = 0.381966;
 
 double DuctContourArea(const DuctContour *contour, double x)
@@ -36,13 +34,6 @@ static double Crossing(const DuctContour *contour, double under, double above, d
   return under;
 }
 
-static PetscErrorCode AddCorner(DuctContour *contour, size_t *capacity, double x)
-{
-  PetscCall(MemoryGrow(&contour->corners, capacity, contour->cornerCount + 1, sizeof x));
-  contour->corners[contour->cornerCount++] = x;
-  return PETSC_SUCCESS;
-}
-
 /* Whether the slope jumps at a row, or for the smooth curve the second derivative, by a good part. */
 static bool IsCorner(const Curve *table, size_t row)
 {
@@ -60,52 +51,31 @@ static bool IsCorner(const Curve *table, size_t row)
 static PetscErrorCode SampleTable(DuctContour *contour)
 {
   const Curve *table = &contour->table.curve;
-  size_t capacity = 0;
   PetscCall(PetscMalloc1(table->rows + 2, &contour->stations));
   contour->stations[contour->stationCount++] = At(contour, contour->from);
   for (size_t i = 1; i + 1 < table->rows; i++) {
     const double *x = table->x + i;
     if (x[0] <= contour->from || x[0] >= contour->to) continue;
     contour->stations[contour->stationCount++] = At(contour, x[0]);
-    if (IsCorner(table, i)) PetscCall(AddCorner(contour, &capacity, x[0]));
+    if (IsCorner(table, i)) PetscCall(PlacesAdd(&contour->corners, x[0]));
   }
   contour->stations[contour->stationCount++] = At(contour, contour->to);
   return PETSC_SUCCESS;
 }
 
-static double Bend(const Station *middle)
+static double AreaOf(const void *contour, double x)
 {
-  return fabs(middle[-1].area - 2 * middle[0].area + middle[1].area);
+  return DuctContourArea(contour, x);
 }
 
-/* Closes in on a kink or a jump: of three overlapping halves, it lies in the one that bends most. */
-static void NarrowKink(const DuctContour *contour, Station *left, Station *right)
+static PetscErrorCode FindKinks(DuctContour *contour, const Samples *samples, const char *where)
 {
-  for (int halving = 0; halving < KINK_HALVINGS; halving++) {
-    Station s[5];
-    int best = 2;
-    for (int k = 0; k < 5; k++) s[k] = At(contour, left->x + k * (right->x - left->x) / 4);
-    for (int k = 1; k <= 3; k += 2)
-      if (Bend(s + k) > Bend(s + best)) best = k;
-    *left = s[best - 1];
-    *right = s[best + 1];
-  }
-}
-
-static PetscErrorCode FindKinks(DuctContour *contour, const char *where)
-{
-  size_t capacity = 0;
-  for (const Station *s = contour->stations + 2; s + 3 <= contour->stations + SAMPLES; s++) {
-    if (Bend(s) + Bend(s + 1) < kinkContrast * (Bend(s - 1) + Bend(s + 2)) + noise * s->area) continue;
-    Station left = s[-1];
-    Station right = s[2];
-    NarrowKink(contour, &left, &right);
-    InputCheck(fabs(right.area - left.area) <= maxJump * left.area,
+  Kink kink;
+  for (int cursor = 0; SamplesNextKink(samples, &cursor, &kink);) {
+    InputCheck(fabs(kink.after - kink.before) <= maxJump * kink.before,
                "%s: the area jumps from %.6g to %.6g at x = %.6g; the flow past a step is not isentropic", where,
-               left.area, right.area, left.x);
-    s += fabs(left.x - s[1].x) < fabs(left.x - s[0].x);
-    PetscCall(AddCorner(contour, &capacity, fabs(left.x - s->x) < noise * (s[1].x - s[0].x) ? s->x : left.x));
-    s++;
+               kink.before, kink.after, kink.x);
+    PetscCall(PlacesAdd(&contour->corners, kink.x));
   }
   return PETSC_SUCCESS;
 }
@@ -128,14 +98,16 @@ static Station Narrowest(const DuctContour *contour, double left, Station best, 
 static PetscErrorCode SampleFormula(DuctContour *contour, const char *where)
 {
   double shape;
+  Samples samples = {AreaOf, contour, contour->from, contour->to};
   PetscCall(PetscMalloc1(SAMPLES + 1, &contour->stations));
   Station *s = contour->stations;
   for (int i = 0; i <= SAMPLES; i++) {
-    const double x = i < SAMPLES ? contour->from + (contour->to - contour->from) * i / SAMPLES : contour->to;
+    const double x = SamplePlace(&samples, i);
     PetscCall(FormulaValue(contour->formula, (const double[3]){x}, 0, &shape));
     s[contour->stationCount++] = At(contour, x);
+    samples.values[i] = s[i].area;
   }
-  PetscCall(FindKinks(contour, where));
+  PetscCall(FindKinks(contour, &samples, where));
   for (int i = 1; i < SAMPLES; i++)
     if (s[i].area < s[i - 1].area && s[i].area <= s[i + 1].area)
       s[i] = Narrowest(contour, s[i - 1].x, s[i], s[i + 1].x);
@@ -179,6 +151,7 @@ static PetscErrorCode FindThroat(DuctContour *contour, const char *where)
 
 PetscErrorCode DuctContourFindLandmarks(DuctContour *contour, const char *where)
 {
+  contour->scale = 1;
   PetscCall(contour->formula ? SampleFormula(contour, where) : SampleTable(contour));
   return FindThroat(contour, where);
 }
@@ -186,7 +159,7 @@ PetscErrorCode DuctContourFindLandmarks(DuctContour *contour, const char *where)
 PetscErrorCode DuctContourDestroy(DuctContour *contour)
 {
   PetscCall(PetscFree(contour->stations));
-  PetscCall(PetscFree(contour->corners));
+  PetscCall(PlacesDestroy(&contour->corners));
   return CurveDestroy(&contour->table.curve);
 }
 
@@ -198,4 +171,25 @@ double DuctContourReach(const DuctContour *contour, double area)
       return Crossing(contour, fmax(s[-1].x, contour->throatTo), s->x, area);
   }
   return NAN;
+}
+
+void DuctContourScale(DuctContour *contour, double scale)
+{
+  const double change = scale / contour->scale;
+  contour->scale = scale;
+  contour->factor *= change;
+  contour->throatArea *= change;
+  for (size_t i = 0; i < contour->stationCount; i++) contour->stations[i].area *= change;
+}
+
+double DuctContourNextThroat(const DuctContour *contour, double x)
+{
+  const double ripple = 1.001; /* a smaller ratio of areas does not count */
+  const Station *narrowest = contour->stations + contour->stationCount - 1;
+  double throat = NAN;
+  for (const Station *s = narrowest; s > contour->stations && s->x > x; s--) {
+    if (s->area <= narrowest->area) narrowest = s;
+    if (s->area > ripple * narrowest->area) throat = narrowest->x;
+  }
+  return throat;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "case/contour.h"
+#include "duct/model/kinks.h"
 
 typedef struct {
   double x, area;
@@ -13,11 +14,12 @@ typedef struct {
   ContourTable table;
   double factor, from, to;
   int power;
+  double scale; /* of the areas, against those given; the factor includes it */
 
   /* Found by DuctContourFindLandmarks. */
-  size_t stationCount, cornerCount;
+  size_t stationCount;
   Station *stations; /* between two of them the area is monotone */
-  double *corners;   /* in rising order: where the wall has a kink or, in a smooth table, its curvature jumps */
+  Places corners;    /* in rising order: where the wall has a kink or, in a smooth table, its curvature jumps */
   double throatArea; /* the least */
   double throatFrom, throatTo; /* the first place that has it; they differ if the throat is flat */
 } DuctContour;
@@ -26,6 +28,11 @@ typedef struct {
 PetscErrorCode DuctContourFindLandmarks(DuctContour *contour, const char *where);
 PetscErrorCode DuctContourDestroy(DuctContour *contour);
 
+/* Makes all areas so many times those given. */
+void DuctContourScale(DuctContour *contour, double scale);
+
 double DuctContourArea(const DuctContour *contour, double x);
 /* The first place past the throat where the duct is as wide as this, or NaN. */
 double DuctContourReach(const DuctContour *contour, double area);
+/* The first place past x to which the duct narrows again, or NaN. */
+double DuctContourNextThroat(const DuctContour *contour, double x);

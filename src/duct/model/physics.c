@@ -78,8 +78,8 @@ double NormalShockSpeed(double gamma, double recovery)
   return low;
 }
 
-double IsentropicDamping(double gamma, double speed, double change)
+double SpeedDamping(double topSpeed, double speed, double change)
 {
-  const double room = usableRoom * (change > 0 ? IsentropicTopSpeed(gamma) - speed : speed);
+  const double room = usableRoom * (change > 0 ? topSpeed - speed : speed);
   return fabs(change) > room ? room / fabs(change) : 1;
 }

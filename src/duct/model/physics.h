@@ -29,4 +29,4 @@ double NormalShockRecovery(double gamma, double speed);
 double NormalShockSpeed(double gamma, double recovery);
 
 /* The share, at most 1, of a change of speed that stays well clear of rest and of the top speed. */
-double IsentropicDamping(double gamma, double speed, double change);
+double SpeedDamping(double topSpeed, double speed, double change);

@@ -2,36 +2,48 @@
 
 #include "base/event.h"
 #include "base/gauss.h"
-#include "duct/model/physics.h"
 
 enum { POINTS = 4 };
 
+/* The part of the defect that depends on the place at a fixed speed: the load, and the flux if the gas is not perfect.
+ */
+static double Varying(const DuctFlow *flow, Stream stream, Node node)
+{
+  const Section section = DuctFlowSection(flow, stream, node.x);
+  return section.load - (GasIsPerfect(flow->model.gas) ? 0 : IsentropeFlux(&section.isentrope, node.speed, NULL));
+}
+
 /* The derivatives by position, means of Q' times two hats, are integrated by parts, so that no slope of the contour is
- * needed. They match the quadrature of the defect up to its own error. */
+ * needed. They match the quadrature of the defect up to its own error. If the flux is among what is integrated so, its
+ * change through the speed is taken out again. */
 static Element Integrate(const DuctFlow *flow, Stream stream, const Node ends[2], bool derivatives)
 {
+  const bool perfect = GasIsPerfect(flow->model.gas);
   const double length = ends[1].x - ends[0].x;
   const double rise = ends[1].speed - ends[0].speed;
-  const double base = derivatives ? stream.sonicArea / DuctContourArea(flow->contour, ends[0].x) : 0;
+  const double base = derivatives ? Varying(flow, stream, ends[0]) : 0;
   double moment[2] = {0};
   Element element = {0};
   for (int p = 0; p < POINTS; p++) {
     const double t = 0.5 * (1 + gauss4Nodes[p]);
     const double weight = 0.5 * gauss4Weights[p];
     const double hat[2] = {1 - t, t};
-    const double wanted = stream.sonicArea / DuctContourArea(flow->contour, ends[0].x + t * length);
+    const Section section = DuctFlowSection(flow, stream, ends[0].x + t * length);
     double slope;
-    const double defect = wanted - IsentropicFlux(flow->gamma, ends[0].speed + t * rise, &slope);
+    const double defect = section.load - IsentropeFlux(&section.isentrope, ends[0].speed + t * rise, &slope);
     for (int j = 0; j < 2; j++) {
       element.defect[j] += weight * hat[j] * defect;
-      moment[j] += weight * hat[j] * (wanted - base);
+      moment[j] += weight * hat[j] * ((perfect ? section.load : defect) - base);
       for (int k = 0; k < 2; k++) element.bySpeed[j][k] -= weight * hat[j] * hat[k] * slope;
     }
   }
   if (!derivatives) return element;
   element.byX[0][0] = 2 * moment[0] / length;
-  element.byX[0][1] = element.byX[1][0] = (moment[1] - moment[0]) / length;
-  element.byX[1][1] = (stream.sonicArea / DuctContourArea(flow->contour, ends[1].x) - base - 2 * moment[1]) / length;
+  element.byX[0][1] = (moment[1] - moment[0]) / length;
+  element.byX[1][0] = element.byX[0][1];
+  element.byX[1][1] = (Varying(flow, stream, ends[1]) - base - 2 * moment[1]) / length;
+  for (int j = 0; j < 2 && !perfect; j++)
+    for (int k = 0; k < 2; k++) element.byX[j][k] -= element.bySpeed[j][k] * rise / length;
   return element;
 }
 
@@ -70,7 +82,7 @@ static void AddBothSides(Rows *rows, double scale, const Element sides[2], const
 
 static Rows NodeRows(const DuctGrid *grid, PetscInt i, const Node *node, Node anchor, const Element sides[2])
 {
-  const DuctContour *contour = grid->flow->contour;
+  const DuctContour *contour = grid->flow->model.contour;
   const double scale = contour->throatArea / grid->flow->sonicArea;
   const double length = contour->to - contour->from;
   const Piece *left = DuctGridElement(grid, i - 1);
@@ -182,4 +194,29 @@ PetscErrorCode DuctSpeedError(const DuctGrid *grid, Vec nodes, double squares[],
   for (int k = 0; k < grid->pieceCount; k++) error += squares[k];
   *relative = error == 0 ? 0 : sqrt(error / norm);
   return EventEnd(EVENT_ESTIMATE);
+}
+
+PetscErrorCode DuctSpeedDefect(const DuctGrid *grid, Vec nodes, double *relative)
+{
+  DuctGrid frozen = *grid;
+  Element sides[2] = {0};
+  double sums[2] = {0}; /* of the squared corrections and speeds */
+  GhostedNodes ghosted;
+  frozen.frozen = true;
+  PetscCall(DuctGridGetGhosted(grid, nodes, &ghosted));
+  for (PetscInt i = grid->begin - 1; i < grid->end; i++) {
+    const Piece *piece = DuctGridElement(grid, i);
+    const Node *node = ghosted.at + i;
+    sides[0] = sides[1];
+    if (piece) sides[1] = Integrate(grid->flow, piece->stream, node, false);
+    if (i < grid->begin || i >= grid->count) continue;
+    const Rows rows = NodeRows(grid->roles[i] == ROLE_CONSTRAINED ? grid : &frozen, i, node, *node, sides);
+    const double width = node[piece ? 1 : 0].x - node[DuctGridElement(grid, i - 1) ? -1 : 0].x;
+    sums[0] += width * PetscSqr(rows.values[0] / rows.derivatives[0][1][0]);
+    sums[1] += width * PetscSqr(node->speed);
+  }
+  PetscCall(DuctGridRestoreGhosted(grid, &ghosted, NULL));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPI_DOUBLE, MPI_SUM, grid->comm));
+  *relative = sums[0] == 0 ? 0 : sqrt(sums[0] / sums[1]);
+  return PETSC_SUCCESS;
 }

@@ -21,3 +21,6 @@ PetscErrorCode DuctJacobian(SNES snes, Vec nodes, Mat jacobian, Mat precondition
 /* Collective. For each piece, the integral of the squared error of the speed; and the relative L2 error of the whole.
  * Nodes that have crossed give NaN. */
 PetscErrorCode DuctSpeedError(const DuctGrid *grid, Vec nodes, double squares[], double *relative);
+/* Collective. How far the speeds are from solving the equations with the nodes where they are: the relative L2 size of
+ * each node's residual over its own derivative. It rests on no solver. */
+PetscErrorCode DuctSpeedDefect(const DuctGrid *grid, Vec nodes, double *relative);

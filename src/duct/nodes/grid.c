@@ -1,5 +1,7 @@
 #include "duct/nodes/grid.h"
 
+#include "duct/model/physics.h"
+
 PetscErrorCode DuctGridSetUp(DuctGrid *grid)
 {
   PetscInt owned;
@@ -70,6 +72,12 @@ const Piece *DuctGridElement(const DuctGrid *grid, PetscInt node)
 {
   const Piece *piece = DuctGridPiece(grid, node);
   return node >= 0 && node < piece->last ? piece : NULL;
+}
+
+double DuctGridDamping(const DuctGrid *grid, PetscInt i, Node node, double change)
+{
+  const Isentrope isentrope = DuctFlowIsentrope(grid->flow, DuctGridPiece(grid, i)->stream, node.x);
+  return SpeedDamping(IsentropeTopSpeed(&isentrope), node.speed, change);
 }
 
 void DuctGridRenumber(DuctGrid *grid, PetscInt node)

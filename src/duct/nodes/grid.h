@@ -1,11 +1,8 @@
-/* The nodes, on a DMDA. The duct is cut at the throat, the shock and the corners into pieces with one stream each. */
+/* The nodes, on a DMDA. The duct is cut at the throats, the shocks and the corners into pieces with one stream each. */
 #pragma once
 
 #include "duct/exact/flow.h"
 #include <petscdmda.h>
-
-/* Of the duct's length: a corner or a node this near a cut is that cut. */
-#define SAME_PLACE 1e-7
 
 typedef struct {
   double speed, x; /* the speed is as in physics.h */
@@ -46,6 +43,9 @@ typedef struct {
   Vec vector;
   Node *at;
 } GhostedNodes;
+
+/* The share, at most 1, of a change of a node's speed that stays well clear of rest and of the top speed. */
+double DuctGridDamping(const DuctGrid *grid, PetscInt i, Node node, double change);
 
 /* Builds the PETSc objects, once the members above them are set. */
 PetscErrorCode DuctGridSetUp(DuctGrid *grid);

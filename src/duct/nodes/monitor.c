@@ -1,12 +1,10 @@
 #include "duct/nodes/monitor.h"
 
 #include "base/memory.h"
-#include "duct/model/physics.h"
-#include <float.h>
 
-static const double roundingMargin = 50 * DBL_EPSILON; /* a smaller second difference of the flux is noise */
-static const double evenWithin = 0.02;                 /* halves that agree so well are not divided again */
-static const double shortestCell = 1e-10;              /* of |x|, to stay clear of its rounding */
+static const double roundingMargin = 50;  /* a second difference of the flux under so many roundings is noise */
+static const double evenWithin = 0.02;    /* halves that agree so well are not divided again */
+static const double shortestCell = 1e-10; /* of |x|, to stay clear of its rounding */
 
 typedef struct {
   const DuctFlow *flow;
@@ -31,11 +29,13 @@ static Cell MakeCell(const Sampler *sampler, Node left, Node right)
 {
   const Node middle = Sample(sampler, (left.x + right.x) / 2);
   double slope;
-  const double flux = IsentropicFlux(sampler->flow->gamma, middle.speed, &slope);
+  const Section section = DuctFlowSection(sampler->flow, sampler->stream, middle.x);
+  const double flux = IsentropeFlux(&section.isentrope, middle.speed, &slope);
   const double bend = 4 * (left.speed - 2 * middle.speed + right.speed); /* v'' length^2 */
-  const bool lost = fabs(bend * slope) <= roundingMargin * (flux + fabs(slope) * middle.speed);
+  const bool lost =
+      fabs(bend * slope) <= roundingMargin * DuctFlowRounding(sampler->flow) * (flux + fabs(slope) * middle.speed);
   /* Behind a shock the same flux carries less mass. */
-  const double weight = fabs(slope) * sampler->flow->sonicArea / sampler->stream.sonicArea;
+  const double weight = fabs(slope) * section.recovery;
   return (Cell){{left, middle, right}, lost ? 0 : pow(weight * bend * bend * (right.x - left.x), 1.0 / 5)};
 }
 

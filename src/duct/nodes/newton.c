@@ -1,6 +1,6 @@
 #include "duct/nodes/newton.h"
 
-#include "duct/model/physics.h"
+#include "base/options.h"
 #include "duct/nodes/equations.h"
 
 static const double mostStretch = 0.5;      /* of an element in one step, so that no two nodes cross */
@@ -16,7 +16,6 @@ static double Stretch(const Node nodes[2], const Node steps[2])
 /* Damps the step of each piece, so that no element stretches much and no speed nears its bounds. PETSc subtracts it. */
 static PetscErrorCode LimitStep(SNESLineSearch search, Vec nodes, Vec step, PetscBool *changed, void *context)
 {
-
   DuctNewton *newton = context;
   const DuctGrid *grid = newton->grid;
   GhostedNodes ghosted, steps;
@@ -26,7 +25,7 @@ static PetscErrorCode LimitStep(SNESLineSearch search, Vec nodes, Vec step, Pets
   for (int k = 0; k < grid->pieceCount; k++) newton->damping[k] = newton->damping[k] > 0;
   for (PetscInt i = grid->begin; i < grid->end; i++) {
     double *share = newton->damping + (DuctGridPiece(grid, i) - grid->pieces);
-    *share = fmin(*share, IsentropicDamping(grid->flow->gamma, ghosted.at[i].speed, -steps.at[i].speed));
+    *share = fmin(*share, DuctGridDamping(grid, i, ghosted.at[i], -steps.at[i].speed));
     const double stretch = DuctGridElement(grid, i) ? Stretch(ghosted.at + i, steps.at + i) : 0;
     if (stretch > mostStretch) *share = fmin(*share, mostStretch / stretch);
     if (grid->frozen && *share < hopelessDamping) *share = 0;
@@ -78,6 +77,85 @@ PetscErrorCode DuctNewtonCreate(DuctGrid *grid, Mat matrix, const char *prefix, 
   PetscCall(SNESLineSearchSetType(search, SEARCH_WHOLE_STEPS));
   PetscCall(SNESLineSearchSetPreCheck(search, LimitStep, newton));
   return ChooseLinearSolver(grid, snes);
+}
+
+static PetscErrorCode HasOption(SNES snes, const char *name, bool *has)
+{
+  const char *prefix;
+  PetscBool given;
+  PetscCall(SNESGetOptionsPrefix(snes, &prefix));
+  PetscCall(PetscOptionsHasName(NULL, prefix, name, &given));
+  *has = given;
+  return PETSC_SUCCESS;
+}
+
+/* A preconditioner that is no factorisation needs a Krylov method around it, and so does an operator without a matrix.
+ */
+static PetscErrorCode ChooseKrylov(SNES snes)
+{
+  const double tolerance = 1e-10;
+  const PetscInt restart = 200;
+  bool krylov, preconditioner, freeOperator, free;
+  KSP ksp;
+  PetscCall(HasOption(snes, "-ksp_type", &krylov));
+  PetscCall(HasOption(snes, "-pc_type", &preconditioner));
+  PetscCall(HasOption(snes, "-snes_mf_operator", &freeOperator));
+  PetscCall(HasOption(snes, "-snes_mf", &free));
+  if (krylov || !(preconditioner || freeOperator || free)) return PETSC_SUCCESS;
+  PetscCall(SNESGetKSP(snes, &ksp));
+  PetscCall(KSPSetType(ksp, KSPGMRES));
+  PetscCall(KSPGMRESSetRestart(ksp, restart));
+  return KSPSetTolerances(ksp, freeOperator || free ? sqrt(tolerance) : tolerance, PETSC_CURRENT, PETSC_CURRENT,
+                          PETSC_CURRENT);
+}
+
+/* The residual's sign differs between the branches, so a method that steps along it needs Newton's step in its place.
+ */
+static PetscErrorCode NestNewton(const DuctNewton *newton)
+{
+  SNES inner;
+  SNESLineSearch search;
+  PetscCall(SNESGetNPC(newton->snes, &inner));
+  PetscCall(SNESSetType(inner, SNESNEWTONLS));
+  PetscCall(SNESGetLineSearch(inner, &search));
+  PetscCall(SNESLineSearchSetType(search, SEARCH_WHOLE_STEPS));
+  PetscCall(SNESLineSearchSetPreCheck(search, LimitStep, (void *)newton));
+  return ChooseLinearSolver(newton->grid, inner);
+}
+
+/* Some types need what these equations lack, and PETSc would not say so clearly. Only moving nodes can be swept. */
+static PetscErrorCode CheckType(SNES snes, bool sweepable)
+{
+  const char *prefix;
+  char type[64] = "";
+  PetscCall(SNESGetOptionsPrefix(snes, &prefix));
+  PetscCall(PetscOptionsGetString(NULL, prefix, "-snes_type", type, sizeof type, NULL));
+  const char *lack = OptionMatches("vinewton*", type) ? "bounds on the unknowns" : NULL;
+  if (OptionMatches("fas", type)) lack = "coarser grids";
+  if (OptionMatches("shell", type) && !sweepable) lack = "nodes that move";
+  InputCheck(!lack, "-%ssnes_type %s: needs %s, which this solve does not have; leave it out", prefix ? prefix : "",
+             type, lack);
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode DuctNewtonSetFromOptions(DuctNewton *newton, Task task)
+{
+  SNES snes = newton->snes;
+  PetscBool quasi, firstOrder, nested;
+  bool scaled, chosen;
+  PetscCall(CheckType(snes, task != TASK_SPEEDS));
+  PetscCall(ChooseKrylov(snes));
+  PetscCall(SNESSetFromOptions(snes));
+  PetscCall(PetscObjectTypeCompare((PetscObject)snes, SNESQN, &quasi));
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)snes, &firstOrder, SNESNGMRES, SNESANDERSON, SNESNRICHARDSON,
+                                      SNESNCG, ""));
+  PetscCall(SNESHasNPC(snes, &nested));
+  PetscCall(HasOption(snes, "-snes_qn_scale_type", &scaled));
+  PetscCall(HasOption(snes, "-snes_qn_type", &chosen));
+  /* BFGS, the default, assumes a symmetry that a sweep lacks. */
+  if (quasi && task == TASK_SWEEPS && !chosen) PetscCall(SNESQNSetType(snes, SNES_QN_BADBROYDEN));
+  if (task == TASK_SWEEPS || nested) return PETSC_SUCCESS;
+  return firstOrder || (quasi && !scaled) ? NestNewton(newton) : PETSC_SUCCESS;
 }
 
 PetscErrorCode DuctNewtonDestroy(DuctNewton *newton)

@@ -10,6 +10,7 @@ typedef struct {
   Vec previous;    /* the iterate before */
   double *damping; /* for each piece: the share of the latest step that it took; 0 once it has run into a bound */
   double *changes; /* for each piece, from DuctNewtonMeasure */
+  bool tuned;      /* the user has chosen how it solves, so that a short step proves nothing */
 } DuctNewton;
 
 typedef enum {
@@ -18,9 +19,14 @@ typedef enum {
   CHANGE_X
 } Change;
 
-/* The caller sets the convergence test and calls SNESSetFromOptions. -snes_stol is the tolerance on the change. */
+typedef enum { TASK_SPEEDS, TASK_MOVES, TASK_SWEEPS } Task;
+
+/* The caller sets the convergence test and calls DuctNewtonSetFromOptions. -snes_stol is the tolerance on the change.
+ */
 PetscErrorCode DuctNewtonCreate(DuctGrid *grid, Mat matrix, const char *prefix, double tolerance, PetscInt most,
                                 DuctNewton *newton);
+/* SNESSetFromOptions, and then whatever the chosen solvers need in order to converge. */
+PetscErrorCode DuctNewtonSetFromOptions(DuctNewton *newton, Task task);
 PetscErrorCode DuctNewtonDestroy(DuctNewton *newton);
 /* Solves for grid->nodes, from their present values. */
 PetscErrorCode DuctNewtonSolve(DuctNewton *newton, bool frozen, SNESConvergedReason *reason);

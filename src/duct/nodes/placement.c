@@ -1,6 +1,5 @@
 #include "duct/nodes/placement.h"
 
-#include "duct/model/physics.h"
 #include "duct/nodes/monitor.h"
 #include <float.h>
 
@@ -14,37 +13,60 @@ enum { NODES_PER_KINK = 3, NODES_BESIDE_KINKS = 6 }; /* what it takes for the ki
 static bool CutsThroat(const DuctSettings *settings)
 {
   const DuctFlow *flow = &settings->flow;
-  return settings->method != METHOD_FIXED || flow->sonicArea > nearlyChoked * flow->contour->throatArea;
+  return settings->method != METHOD_FIXED || flow->sonicArea > nearlyChoked * flow->model.contour->throatArea;
+}
+
+/* The throats, the shocks and the exit. */
+static PetscErrorCode ListCuts(const DuctSettings *settings, Places *cuts)
+{
+  const DuctFlow *flow = &settings->flow;
+  for (int k = 0; k < flow->throatCount && CutsThroat(settings); k++) {
+    PetscCall(PlacesAdd(cuts, flow->throats[k].from));
+    PetscCall(PlacesAdd(cuts, flow->throats[k].to));
+  }
+  for (int k = 0; k < flow->shockCount; k++) PetscCall(PlacesAdd(cuts, flow->shocks[k]));
+  PetscCall(PlacesAdd(cuts, settings->contour.to));
+  return PlacesSort(cuts, 0);
 }
 
 /* Kinks get nodes of their own only if there are nodes to spare. */
+static PetscErrorCode ListKinks(const DuctSettings *settings, Places *kinks)
+{
+  const DuctContour *contour = &settings->contour;
+  const Places *sources = &settings->losses.kinks;
+  const size_t corners = contour->formula || contour->table.curve.linear ? contour->corners.count : 0;
+  const size_t beside = NODES_BESIDE_KINKS * (size_t)settings->flow.throatCount;
+  if (settings->method == METHOD_FIXED || settings->positions ||
+      NODES_PER_KINK * (corners + sources->count) + beside > (size_t)settings->nodes)
+    return PETSC_SUCCESS;
+  for (size_t k = 0; k < corners; k++) PetscCall(PlacesAdd(kinks, contour->corners.x[k]));
+  for (size_t k = 0; k < sources->count; k++) PetscCall(PlacesAdd(kinks, sources->x[k]));
+  return PlacesSort(kinks, 0);
+}
+
 static PetscErrorCode CutPieces(const DuctSettings *settings, DuctGrid *grid)
 {
-  const DuctFlow *flow = &settings->flow;
-  const DuctContour *contour = flow->contour;
-  const bool throat = CutsThroat(settings);
-  const double cuts[] = {throat ? contour->throatFrom : NAN, throat ? contour->throatTo : NAN, flow->shock,
-                         contour->to};
-  const double near = SAME_PLACE * (contour->to - contour->from);
-  const bool kinks = contour->formula || contour->table.curve.linear;
-  const bool spare = kinks && settings->method != METHOD_FIXED && !settings->positions &&
-                     NODES_PER_KINK * contour->cornerCount + NODES_BESIDE_KINKS <= (size_t)settings->nodes;
-  const size_t corners = spare ? contour->cornerCount : 0;
-  double from = contour->from;
-  PetscCall(PetscMalloc1(corners + 4, &grid->pieces));
-  for (size_t cut = 0, corner = 0; cut < 4;) {
-    const bool atCorner = corner < corners && contour->corners[corner] < cuts[cut] - near;
-    const double to = atCorner ? contour->corners[corner++] : cuts[cut++];
-    if (!(to > from + (atCorner ? near : 0))) continue;
-    grid->pieces[grid->pieceCount++] = (Piece){from, to, DuctFlowStream(flow, from)};
+  const double near = SAME_PLACE * (settings->contour.to - settings->contour.from);
+  double from = settings->contour.from;
+  Places cuts = {0};
+  Places kinks = {0};
+  PetscCall(ListCuts(settings, &cuts));
+  PetscCall(ListKinks(settings, &kinks));
+  PetscCall(PetscMalloc1(cuts.count + kinks.count, &grid->pieces));
+  for (size_t cut = 0, kink = 0; cut < cuts.count;) {
+    const bool atKink = kink < kinks.count && kinks.x[kink] < cuts.x[cut] - near;
+    const double to = atKink ? kinks.x[kink++] : cuts.x[cut++];
+    if (!(to > from + (atKink ? near : 0))) continue;
+    grid->pieces[grid->pieceCount++] = (Piece){from, to, DuctFlowStream(grid->flow, from)};
     from = to;
   }
-  return PETSC_SUCCESS;
+  PetscCall(PlacesDestroy(&cuts));
+  return PlacesDestroy(&kinks);
 }
 
 static PetscInt FirstNode(const DuctGrid *grid, const Piece *piece)
 {
-  return piece == grid->pieces ? 0 : piece[-1].last + (piece->from == grid->flow->shock);
+  return piece == grid->pieces ? 0 : piece[-1].last + DuctFlowHasShockAt(grid->flow, piece->from);
 }
 
 static void PlaceGiven(const DuctSettings *settings, DuctGrid *grid)
@@ -66,7 +88,7 @@ static void PlaceGiven(const DuctSettings *settings, DuctGrid *grid)
 /* Gives each piece its share of the monitor in elements, and at least one. */
 static void PlaceByMonitors(const Monitor monitors[], PetscInt elements, DuctGrid *grid)
 {
-  const DuctContour *contour = grid->flow->contour;
+  const DuctContour *contour = grid->flow->model.contour;
   double integral = 0;
   for (int k = 0; k < grid->pieceCount; k++) integral += DuctMonitorIntegral(monitors + k);
   const double background = (integral > 0 ? backgroundShare * integral : 1) / (contour->to - contour->from);
@@ -88,11 +110,12 @@ static void PlaceByMonitors(const Monitor monitors[], PetscInt elements, DuctGri
 static PetscErrorCode Place(const DuctSettings *settings, const char *where, DuctGrid *grid)
 {
   const DuctFlow *flow = grid->flow;
-  const PetscInt elements = settings->nodes - 1 - !isnan(flow->shock);
+  const PetscInt elements = settings->nodes - 1 - flow->shockCount;
   const bool adapts = settings->equidistributes && flow->regime != REGIME_NO_FLOW;
   Monitor *monitors;
-  InputCheck(elements >= grid->pieceCount, "%s: the ends, the throat and any shock of this flow need at least %d nodes",
-             where, (int)(settings->nodes - elements) + grid->pieceCount);
+  InputCheck(elements >= grid->pieceCount,
+             "%s: the ends, the throats and any shocks of this flow need at least %d nodes", where,
+             (int)(settings->nodes - elements) + grid->pieceCount);
   PetscCall(PetscCalloc1(grid->pieceCount, &monitors));
   for (int k = 0; k < grid->pieceCount; k++)
     PetscCall(
@@ -126,7 +149,7 @@ static void AssignRoles(const DuctSettings *settings, DuctGrid *grid)
     node->speed = DuctFlowSpeed(flow, piece->stream, node->x);
     const bool cut = i == piece->first || i == piece->last;
     const bool end = i == 0 || i == grid->count - 1;
-    const bool throat = node->x == flow->contour->throatFrom && node->x == flow->contour->throatTo && node->speed > 0;
+    const bool throat = node->x == flow->throats->from && node->x == flow->throats->to && node->speed > 0;
     int role = IsDegenerate(node->speed) || cut ? ROLE_PINNED : ROLE_FREE;
     if (end && isnan(flow->backPressure) && !IsDegenerate(node->speed)) role = ROLE_HELD;
     if (throat && cut && !end) role = ThroatRole(settings, node);
@@ -135,15 +158,16 @@ static void AssignRoles(const DuctSettings *settings, DuctGrid *grid)
 }
 
 /* The change of slope at a node, times the shorter element; 0 where rounding would spoil it, or one side is level. */
-static double Bend(double gamma, const Node *node)
+static double Bend(const DuctFlow *flow, Stream stream, const Node *node)
 {
   const double left = node[0].x - node[-1].x;
   const double right = node[1].x - node[0].x;
   const double gradient = (node[1].speed - node[0].speed) / right;
   const double bend = (gradient - (node[0].speed - node[-1].speed) / left) * fmin(left, right);
   double slope;
-  const double flux = IsentropicFlux(gamma, node->speed, &slope);
-  const double noise = DBL_EPSILON * (fabs(flux / slope) + node->speed + fabs(gradient * node->x));
+  const Isentrope isentrope = DuctFlowIsentrope(flow, stream, node->x);
+  const double flux = IsentropeFlux(&isentrope, node->speed, &slope);
+  const double noise = DuctFlowRounding(flow) * (fabs(flux / slope) + node->speed + fabs(gradient * node->x));
   const bool level = node[0].speed == node[-1].speed || node[0].speed == node[1].speed;
   return !level && fabs(bend) > clearOfNoise * noise ? bend : 0;
 }
@@ -161,7 +185,7 @@ static void HoldUndecidedNodes(DuctGrid *grid)
   for (const Piece *piece = grid->pieces; piece < grid->pieces + grid->pieceCount; piece++) {
     double before = 0;
     for (PetscInt i = piece->first + 1; i < piece->last; i++) {
-      const double bend = Bend(grid->flow->gamma, grid->all + i);
+      const double bend = Bend(grid->flow, piece->stream, grid->all + i);
       const bool turns = bend * before < 0;
       if (turns) Hold(grid, i - 1);
       if (turns || bend == 0 || (i - piece->first) % LONGEST_RUN == 0) Hold(grid, i);
@@ -171,12 +195,11 @@ static void HoldUndecidedNodes(DuctGrid *grid)
 }
 
 /* Nor can it follow an element across a corner. */
-static void HoldAroundCorners(DuctGrid *grid)
+static void HoldAroundCorners(const Places *corners, DuctGrid *grid)
 {
-  const DuctContour *contour = grid->flow->contour;
   PetscInt i = 0;
-  if (!contour->cornerCount) return;
-  for (const double *corner = contour->corners; corner < contour->corners + contour->cornerCount; corner++) {
+  if (!corners->count) return;
+  for (const double *corner = corners->x; corner < corners->x + corners->count; corner++) {
     while (i + 2 < grid->count && grid->all[i + 1].x < *corner) i++;
     const Piece *piece = DuctGridPiece(grid, i);
     const double near = touchesCut * (grid->all[i + 1].x - grid->all[i].x);
@@ -191,7 +214,7 @@ PetscErrorCode DuctPlaceNodes(const DuctSettings *settings, const char *where, D
 {
   grid->flow = &settings->flow;
   PetscCall(CutPieces(settings, grid));
-  PetscCall(PetscCalloc1(settings->nodes + grid->pieceCount + 1, &grid->all));
+  PetscCall(PetscCalloc1(settings->nodes + grid->pieceCount + grid->flow->shockCount + 1, &grid->all));
   if (settings->positions) PlaceGiven(settings, grid);
   else PetscCall(Place(settings, where, grid));
   grid->size = grid->count = grid->pieces[grid->pieceCount - 1].last + 1;
@@ -199,7 +222,8 @@ PetscErrorCode DuctPlaceNodes(const DuctSettings *settings, const char *where, D
   AssignRoles(settings, grid);
   if (settings->method == METHOD_NEWTON) {
     HoldUndecidedNodes(grid);
-    HoldAroundCorners(grid);
+    HoldAroundCorners(&settings->contour.corners, grid);
+    HoldAroundCorners(&settings->losses.kinks, grid);
   }
   return PETSC_SUCCESS;
 }

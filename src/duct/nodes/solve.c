@@ -14,6 +14,18 @@ static const double speedTolerance = 1e-8;   /* on the relative change of a spee
 static const double stretchTolerance = 0.01; /* on that of an element's length: the error is flat about its optimum */
 static const double sweepTolerance = 1e-4;   /* Wixcey's, on a node's movement in a duct of about unit length */
 static const double worthwhileGain = 1e-6;   /* in the squared error, so that rounding does not choose between grids */
+static const double algebraicShare = 0.1;    /* of the error, which may come from equations that are not quite solved */
+static const double restMargin = 10;         /* times the tolerance, by which a sweep may move nodes that are at rest */
+static const double residualNoise = 1e-11;
+
+static const char tuningOptions[] =
+    "snes_type|snes_mf*|snes_fd*|snes_linesearch_type|snes_linesearch_damping|snes_lag_*|"
+    "snes_convergence_test|ksp_type|ksp_max_it|ksp_?tol|pc_*|npc_*";
+static const char fixedTuningOptions[] = "fixed_snes_type|fixed_snes_mf*|fixed_snes_fd*|fixed_snes_linesearch_*|"
+                                         "fixed_snes_lag_*|fixed_snes_max_it|fixed_snes_?tol|fixed_ksp_type|"
+                                         "fixed_ksp_max_it|fixed_ksp_?tol|fixed_pc_*|fixed_npc_*";
+static const char tuningAdvice[] =
+    "; the solver options that were given do not suit these equations, so leave them out";
 
 static PetscErrorCode TestSpeeds(SNES snes, PetscInt iteration, PetscReal size, PetscReal step, PetscReal residual,
                                  SNESConvergedReason *reason, void *context)
@@ -114,8 +126,13 @@ static PetscErrorCode CreateMoves(DuctSolver *solver, const DuctSettings *settin
   SNES snes = solver->moves.snes;
   if (sweeps) PetscCall(SNESSetType(snes, SNESSHELL));
   PetscCall(SNESSetConvergenceTest(snes, TestMoves, solver, NULL));
-  PetscCall(SNESSetFromOptions(snes));
+  PetscCall(DuctNewtonSetFromOptions(&solver->moves, sweeps ? TASK_SWEEPS : TASK_MOVES));
   PetscCall(PetscObjectTypeCompare((PetscObject)snes, SNESSHELL, &shell));
+  solver->moves.tuned = !shell && CaseFindOption(input, tuningOptions);
+  if (shell)
+    PetscCall(
+        CaseDismissOptions(input, "ksp_*|pc_*|npc_*|snes_linesearch_*|snes_mf*|snes_fd*|snes_lag_*",
+                           "a sweep solves no linear system; the solve for the first speeds takes -fixed_ options"));
   PetscCall(SNESHasNPC(snes, &nested));
   if (!shell && (sweeps || nested)) {
     PetscCall(SNESGetNPC(snes, &snes));
@@ -127,11 +144,16 @@ static PetscErrorCode CreateMoves(DuctSolver *solver, const DuctSettings *settin
   return MakeSweep(solver, snes);
 }
 
-/* A 1D DMDA makes no block matrix itself. The pattern is set here, since -snes_fd_color needs it. */
-static PetscErrorCode CreateMatrix(const DuctGrid *grid, Mat *matrix)
+/* A 1D DMDA makes no block matrix itself. The pattern is set here, since -snes_fd_color needs it. Not every
+ * preconditioner takes blocks. */
+static PetscErrorCode CreateMatrix(const DuctGrid *grid, bool blocks, Mat *matrix)
 {
   const PetscInt rows = 2 * (grid->end - grid->begin);
   const PetscScalar zeros[12] = {0};
+  if (!blocks) {
+    PetscCall(DMSetMatType(grid->dm, MATAIJ));
+    return DMCreateMatrix(grid->dm, matrix);
+  }
   PetscCall(MatCreateBAIJ(grid->comm, 2, rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, PetscMin(3, rows / 2), NULL, 2,
                           NULL, matrix));
   for (PetscInt i = grid->begin; i < grid->end; i++) {
@@ -149,11 +171,12 @@ PetscErrorCode DuctSolverCreate(DuctGrid *grid, const DuctSettings *settings, co
   PetscCall(PetscMalloc3(grid->pieceCount, &solver->bestErrors, grid->pieceCount, &solver->errors, grid->size,
                          &solver->deletions));
   PetscCall(VecDuplicate(grid->nodes, &solver->best));
-  PetscCall(CreateMatrix(grid, &solver->matrix));
+  PetscCall(CreateMatrix(grid, !CaseFindOption(input, "pc_type|*_pc_type"), &solver->matrix));
   PetscCall(DuctNewtonCreate(grid, solver->matrix, method == METHOD_FIXED ? NULL : "fixed_", speedTolerance,
                              MOST_SPEED_STEPS, &solver->speeds));
   PetscCall(SNESSetConvergenceTest(solver->speeds.snes, TestSpeeds, solver, NULL));
-  PetscCall(SNESSetFromOptions(solver->speeds.snes));
+  PetscCall(DuctNewtonSetFromOptions(&solver->speeds, TASK_SPEEDS));
+  solver->speeds.tuned = CaseFindOption(input, method == METHOD_FIXED ? tuningOptions : fixedTuningOptions);
   return method == METHOD_FIXED ? PETSC_SUCCESS : CreateMoves(solver, settings, input);
 }
 
@@ -216,6 +239,10 @@ PetscErrorCode DuctSolveSpeeds(DuctSolver *solver)
   if (grid->flow->regime == REGIME_NO_FLOW) return PETSC_SUCCESS;
   PetscCall(DuctNewtonSolve(&solver->speeds, true, &reason));
   PetscCall(SNESGetIterationNumber(solver->speeds.snes, &solver->fixedIterations));
+  for (int k = 0; k < grid->pieceCount && solver->speeds.tuned; k++)
+    SolveCheck(Solved(solver, reason, k), "the speeds on the first grid did not converge (%s, after %d steps)%s",
+               reason > 0 ? "a speed ran to rest or to its limit" : ReasonInWords(reason), (int)solver->fixedIterations,
+               tuningAdvice);
   for (int k = 0; k < grid->pieceCount && solver->method != METHOD_NEWTON; k++)
     SolveCheck(
         solver->speeds.damping[k] > 0,
@@ -245,21 +272,91 @@ static PetscErrorCode ChooseBestGrid(DuctSolver *solver)
   return VecCopy(solver->best, grid->nodes);
 }
 
+/* Of the equations for moving nodes, whatever function a solver has made of them. */
+static PetscErrorCode MeasureResidual(DuctSolver *solver, double *norm)
+{
+  DuctGrid *grid = solver->grid;
+  grid->frozen = false;
+  PetscCall(VecCopy(grid->nodes, grid->anchors));
+  PetscCall(DuctResidual(NULL, grid->nodes, solver->moves.previous, grid));
+  return VecNorm(solver->moves.previous, NORM_2, norm);
+}
+
+/* A solver of the user's may take short steps far from a solution. Newton's method must have cut the residual too. */
+static PetscErrorCode CheckResidual(DuctSolver *solver, double first)
+{
+  double last;
+  PetscCall(MeasureResidual(solver, &last));
+  solver->settled = solver->settled && (solver->resumed || last <= first / restMargin + residualNoise);
+  return PETSC_SUCCESS;
+}
+
+/* For sweeps within another solver: a plain one, on a copy, shows whether the nodes rest. */
+static PetscErrorCode CheckRest(DuctSolver *solver, SNESConvergedReason reason)
+{
+  DuctNewton *moves = &solver->moves;
+  PetscReal tolerance;
+  PetscInt doomed;
+  double movement;
+  if (reason == SNES_CONVERGED_FNORM_ABS || reason == SNES_CONVERGED_FNORM_RELATIVE) return PETSC_SUCCESS;
+  PetscCall(SNESGetTolerances(moves->snes, NULL, NULL, &tolerance, NULL, NULL));
+  PetscCall(VecCopy(solver->grid->nodes, moves->previous));
+  PetscCall(DuctSweep(solver->grid, &(SweepSettings){ORDER_RED_BLACK, 1}, moves->previous, &doomed));
+  PetscCall(DuctNewtonMeasure(moves, CHANGE_X, &movement));
+  solver->settled = movement < restMargin * tolerance;
+  SolveCheck(solver->settled, "the solver stopped, but a sweep still moves the nodes by %.3g%s", movement,
+             tuningAdvice);
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode DuctMoveNodes(DuctSolver *solver)
 {
   SNESConvergedReason reason;
   KSPConvergedReason linear;
   KSP ksp;
+  double first = 0;
   char last[64] = "";
   if (solver->method == METHOD_FIXED || solver->grid->flow->regime == REGIME_NO_FLOW) return PETSC_SUCCESS;
   solver->settled = false;
+  if (solver->moves.tuned) PetscCall(MeasureResidual(solver, &first));
   PetscCall(DuctNewtonSolve(&solver->moves, false, &reason));
   PetscCall(SNESGetKSP(solver->moves.snes, &ksp));
   PetscCall(KSPGetConvergedReason(ksp, &linear));
   /* A singular matrix says that some node has no best place, not that the speeds are wrong. */
   const bool singular = solver->method == METHOD_NEWTON && linear == KSP_DIVERGED_PC_FAILED;
   if (isfinite(solver->movement)) snprintf(last, sizeof last, "; the last moved them by %.3g", solver->movement);
-  SolveCheck(reason > 0 || singular, "the nodes did not converge (%s, after %d iterations%s)", ReasonInWords(reason),
-             (int)solver->iterations, last);
+  SolveCheck(reason > 0 || singular, "the nodes did not converge (%s, after %d iterations%s)%s", ReasonInWords(reason),
+             (int)solver->iterations, last, solver->moves.tuned ? tuningAdvice : "");
+  if (solver->moves.tuned && !solver->stopped)
+    PetscCall(solver->method == METHOD_NEWTON ? CheckResidual(solver, first) : CheckRest(solver, reason));
   return solver->method == METHOD_NEWTON && !solver->stopped ? ChooseBestGrid(solver) : PETSC_SUCCESS;
+}
+
+static PetscErrorCode Measure(DuctSolver *solver, double *defect, bool *solves)
+{
+  const DuctGrid *grid = solver->grid;
+  PetscCall(DuctSpeedError(grid, grid->nodes, solver->errors, &solver->error));
+  SolveCheck(isfinite(solver->error), "nodes have crossed, or a speed is not finite%s",
+             solver->moves.tuned || solver->speeds.tuned ? tuningAdvice : "; the contour may be undefined somewhere");
+  *defect = 0;
+  if (!solver->stopped && grid->flow->regime != REGIME_NO_FLOW) PetscCall(DuctSpeedDefect(grid, grid->nodes, defect));
+  *solves = *defect <= algebraicShare * solver->error + speedTolerance;
+  return PETSC_SUCCESS;
+}
+
+/* Sweeps over many nodes can meet their tolerance before the speeds have caught up; then Newton's method finishes. */
+PetscErrorCode DuctJudge(DuctSolver *solver)
+{
+  SNESConvergedReason reason;
+  double defect;
+  bool solves;
+  PetscCall(Measure(solver, &defect, &solves));
+  if (!solves && solver->method == METHOD_SWEEP) {
+    PetscCall(DuctNewtonSolve(&solver->speeds, true, &reason));
+    PetscCall(Measure(solver, &defect, &solves));
+  }
+  SolveCheck(solves, "the solver stopped, but the speeds miss their equations by %.2g, beside an error of %.2g%s",
+             defect, solver->error,
+             solver->speeds.tuned ? tuningAdvice : "; tighten its tolerances, or use more nodes");
+  return PETSC_SUCCESS;
 }

@@ -27,6 +27,7 @@ typedef struct {
   PetscInt fixedIterations;
   bool interpolates; /* some piece has too few nodes for the equations, and keeps its exact speeds */
   bool settled, stopped;
+  double error; /* from DuctJudge: the relative L2 error of the speed */
 } DuctSolver;
 
 /* Collective, like all of these. Reads PETSc's options. */
@@ -38,3 +39,5 @@ PetscErrorCode DuctSolveSpeeds(DuctSolver *solver);
 void DuctDeleteNode(DuctSolver *solver, PetscInt node);
 /* Moves the nodes on from grid->nodes. */
 PetscErrorCode DuctMoveNodes(DuctSolver *solver);
+/* Fails unless the speeds in grid->nodes solve the equations, whatever the solvers have said. */
+PetscErrorCode DuctJudge(DuctSolver *solver);

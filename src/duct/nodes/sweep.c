@@ -1,7 +1,6 @@
 #include "duct/nodes/sweep.h"
 
 #include "base/event.h"
-#include "duct/model/physics.h"
 #include "duct/nodes/equations.h"
 
 static const double singularWithin = 1e-11; /* of the size of a determinant's terms */
@@ -65,7 +64,7 @@ static void UpdateNode(Sweep *sweep, PetscInt i, Node nodes[])
         share = 1;
       }
     }
-    share = fmin(share, IsentropicDamping(grid->flow->gamma, node->speed, step.speed));
+    share = fmin(share, DuctGridDamping(grid, i, *node, step.speed));
     node->speed += share * step.speed;
     node->x += share * step.x;
   }

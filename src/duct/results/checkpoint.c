@@ -2,11 +2,27 @@
  * repeats the deletions and goes on from the saved nodes. */
 #include "duct/results/checkpoint.h"
 
-#include "duct/model/physics.h"
-
 enum { TRAIT_CONTOUR, TRAIT_NODES, TRAIT_PROBLEM, TRAITS };
-enum { TRAIT_SIZE = 320 };
+enum { TRAIT_SIZE = 512 };
 static const char *const traitNames[TRAITS] = {"contour", "nodes", "problem"};
+
+/* Whatever key changes a marched flow changes one of these figures. */
+static void DescribeLosses(const DuctFlow *flow, char problem[TRAIT_SIZE])
+{
+  enum { SAMPLES = 97 };
+  const DuctContour *contour = flow->model.contour;
+  const Section exit = DuctFlowExitSection(flow);
+  const size_t used = strlen(problem);
+  double speed = 0;
+  for (int i = 0; i < SAMPLES; i++) {
+    const double x = contour->from + (i + 0.5) / SAMPLES * (contour->to - contour->from);
+    speed += DuctFlowExactState(flow, DuctFlowStream(flow, x), x).velocity / SAMPLES;
+  }
+  snprintf(problem + used, TRAIT_SIZE - used,
+           "; %d shocks, mean speed %.6g, and at the exit mass flow %.6g, total pressure %.6g, total temperature %.6g",
+           flow->shockCount, speed, exit.massFlow, exit.recovery * flow->totalPressure,
+           exit.isentrope.totalTemperature);
+}
 
 /* What a checkpoint belongs to. The digits are few enough to survive a change of compiler. */
 static void Describe(const Duct *duct, char traits[TRAITS][TRAIT_SIZE])
@@ -37,9 +53,10 @@ static void Describe(const Duct *duct, char traits[TRAITS][TRAIT_SIZE])
   snprintf(traits[TRAIT_PROBLEM], TRAIT_SIZE,
            "%s from %s nodes, %s throat at %.8g, gamma %.8g, %s, sonic area %.8g, behind the shock %.8g, %s ends",
            methods[settings->method], settings->equidistributes ? "equidistributed" : "plain",
-           settings->constrainsThroat ? "constrained" : "fixed", fmax(settings->throatSpeed, 0), flow->gamma,
+           settings->constrainsThroat ? "constrained" : "fixed", fmax(settings->throatSpeed, 0), settings->gas.gamma,
            branches[flow->branch], flow->sonicArea, fmax(flow->sonicAreaBehind, 0),
            isnan(flow->backPressure) ? "free" : "pinned");
+  if (DuctFlowIsMarched(flow)) DescribeLosses(flow, traits[TRAIT_PROBLEM]);
 }
 
 PetscErrorCode DuctSave(Run *run, void *state, Checkpoint *checkpoint)
@@ -53,7 +70,7 @@ PetscErrorCode DuctSave(Run *run, void *state, Checkpoint *checkpoint)
   PetscCall(DuctGridGather(grid, grid->nodes));
   PetscCall(CheckpointPutArray(checkpoint, "solution", grid->count, 2, (const double *)grid->all));
   PetscCall(CheckpointPutArray(checkpoint, "deletions", grid->size - grid->count, 1, duct->solver.deletions));
-  PetscCall(CheckpointPutReal(checkpoint, "critical_speed", DuctFlowCriticalSpeed(grid->flow)));
+  PetscCall(CheckpointPutReal(checkpoint, "critical_speed", grid->flow->reservoir.criticalSpeed));
   PetscCall(CheckpointPutReal(checkpoint, "iterations", (double)duct->solver.iterations));
   PetscCall(CheckpointPutReal(checkpoint, "movement", duct->solver.movement));
   PetscCall(SeriesSave(&duct->history, checkpoint));
@@ -64,7 +81,7 @@ PetscErrorCode DuctSave(Run *run, void *state, Checkpoint *checkpoint)
 static bool Fits(const Duct *duct, DuctGrid *trial, const double deletions[], size_t deleted)
 {
   const Node *nodes = duct->saved;
-  const double slack = SAME_PLACE * (trial->flow->contour->to - trial->flow->contour->from);
+  const double slack = SAME_PLACE * (trial->flow->model.contour->to - trial->flow->model.contour->from);
   if (duct->savedCount + deleted != (size_t)trial->size) return false;
   for (size_t k = 0; k < deleted; k++) {
     if (!(deletions[k] >= 0 && deletions[k] < (double)trial->count)) return false;
@@ -75,10 +92,11 @@ static bool Fits(const Duct *duct, DuctGrid *trial, const double deletions[], si
   }
   for (const Piece *piece = trial->pieces; piece < trial->pieces + trial->pieceCount; piece++) {
     if (!(fabs(nodes[piece->first].x - piece->from) + fabs(nodes[piece->last].x - piece->to) <= slack)) return false;
-    for (PetscInt i = piece->first; i <= piece->last; i++)
-      if (!(nodes[i].speed >= 0 && nodes[i].speed < IsentropicTopSpeed(trial->flow->gamma)) ||
-          (i < piece->last && !(nodes[i].x < nodes[i + 1].x)))
-        return false;
+    for (PetscInt i = piece->first; i <= piece->last; i++) {
+      if (i < piece->last && !(nodes[i].x < nodes[i + 1].x)) return false;
+      const Isentrope isentrope = DuctFlowIsentrope(trial->flow, piece->stream, nodes[i].x);
+      if (!(nodes[i].speed >= 0 && nodes[i].speed < IsentropeTopSpeed(&isentrope))) return false;
+    }
   }
   return true;
 }
@@ -114,7 +132,7 @@ static PetscErrorCode LoadProgress(Duct *duct)
   /* The nodes hold for any reservoir temperature, but the speeds on record scale with it. */
   for (size_t row = 0; row < duct->trajectories.rows; row++)
     duct->trajectories.values[row * TRAJECTORY_COLUMNS + TRAJECTORY_VELOCITY] *=
-        DuctFlowCriticalSpeed(duct->grid.flow) / criticalSpeed;
+        duct->grid.flow->reservoir.criticalSpeed / criticalSpeed;
   return PETSC_SUCCESS;
 }
 

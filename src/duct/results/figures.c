@@ -1,23 +1,19 @@
 /* Every rank holds all nodes, so rank 0 draws alone. */
 #include "duct/results/figures.h"
 
-enum { EXACT_POINTS = 500, WALL_POINTS = 400, MOST_MARKERS = 1000, MOST_PATHS = 101 };
+#include "duct/results/point.h"
 
-typedef struct {
-  double x, area;
-  FlowState state;
-} Point;
-enum { STRIDE = sizeof(Point) / sizeof(double) };
+enum { EXACT_POINTS = 500, WALL_POINTS = 400, MOST_MARKERS = 1000, MOST_TRAJECTORIES = 101 };
+enum { STRIDE = sizeof(DuctPoint) / sizeof(double) };
 
 typedef struct {
   size_t count;
-  Point *points;
+  DuctPoint *points;
 } Profile;
 
 static void Add(Profile *profile, const DuctFlow *flow, Stream stream, Node node)
 {
-  profile->points[profile->count++] =
-      (Point){node.x, DuctContourArea(flow->contour, node.x), DuctFlowStateAt(flow, stream, node.speed)};
+  profile->points[profile->count++] = DuctPointAt(flow, stream, node);
 }
 
 /* Every node, or of very many an even choice with the ends of all pieces. */
@@ -39,7 +35,7 @@ static PetscErrorCode SampleExact(const DuctGrid *grid, int points, Profile *pro
   PetscCall(PetscMalloc1(points + 3 * grid->pieceCount, &profile->points));
   for (const Piece *piece = grid->pieces; piece < grid->pieces + grid->pieceCount; piece++) {
     const double length = piece->to - piece->from;
-    const int steps = 1 + (int)(points * length / (flow->contour->to - flow->contour->from));
+    const int steps = 1 + (int)(points * length / (flow->model.contour->to - flow->model.contour->from));
     for (int k = 0; k <= steps; k++) {
       const double u = (double)k / steps;
       const double x = k < steps ? piece->from + u * u * (3 - 2 * u) * length : piece->to;
@@ -52,7 +48,7 @@ static PetscErrorCode SampleExact(const DuctGrid *grid, int points, Profile *pro
 /* A round duct of the same area, to scale; left out if it would be a mere line. */
 static PetscErrorCode DrawDuct(Report *report, const DuctGrid *grid, bool draws)
 {
-  const DuctContour *contour = grid->flow->contour;
+  const DuctContour *contour = grid->flow->model.contour;
   const double thinnest = 0.01; /* radius over length */
   const double stoutest = 2;
   const double length = contour->to - contour->from;
@@ -68,8 +64,8 @@ static PetscErrorCode DrawDuct(Report *report, const DuctGrid *grid, bool draws)
                                      .mirrored = true}));
   if (draws) PetscCall(SampleExact(grid, WALL_POINTS, &wall));
   for (size_t i = 0; i + 1 < wall.count; i++) {
-    const Point *left = wall.points + i;
-    const Point *right = left + 1;
+    const DuctPoint *left = wall.points + i;
+    const DuctPoint *right = left + 1;
     double corners[4][2] = {
         {left->x, 0}, {right->x, 0}, {right->x, sqrt(right->area / M_PI)}, {left->x, sqrt(left->area / M_PI)}};
     const double mach[4] = {left->state.mach, right->state.mach, right->state.mach, left->state.mach};
@@ -88,18 +84,32 @@ static PetscErrorCode DrawColumn(Report *report, const char *label, CurveStyle s
                      STRIDE);
 }
 
-static PetscErrorCode DrawProfiles(Report *report, const Profile *nodes, const Profile *exact)
+static PetscErrorCode DrawProfiles(Report *report, const DuctLosses *losses, const Profile *nodes, const Profile *exact)
 {
-  static const struct {
+  const struct {
     const char *title, *axis;
     size_t offset;
-  } fields[] = {{"Mach number", "Mach number", offsetof(Point, state.mach)},
-                {"Pressure", "pressure [Pa]", offsetof(Point, state.pressure)},
-                {"Speed", "speed [m/s]", offsetof(Point, state.velocity)},
-                {"Temperature", "temperature [K]", offsetof(Point, state.temperature)},
-                {"Cross-section", "area [m^2]", offsetof(Point, area)}};
+    bool shown;
+    bool marched; /* the nodes have the exact values */
+  } fields[] = {{"Mach number", "Mach number", offsetof(DuctPoint, state.mach), true},
+                {"Pressure", "pressure [Pa]", offsetof(DuctPoint, state.pressure), true},
+                {"Speed", "speed [m/s]", offsetof(DuctPoint, state.velocity), true},
+                {"Temperature", "temperature [K]", offsetof(DuctPoint, state.temperature), true},
+                {"Total pressure", "total pressure [Pa]", offsetof(DuctPoint, totalPressure), true, true},
+                {"Total temperature", "total temperature [K]", offsetof(DuctPoint, totalTemperature), true, true},
+                {"Mass flow", "mass flow [kg/s]", offsetof(DuctPoint, massFlow), losses->injection, true},
+                {"Heat flux into the gas", "heat flux [W/m^2]", offsetof(DuctPoint, heatFlux),
+                 losses->heat || losses->wallTemperature, true},
+                {"Darcy friction factor", "Darcy friction factor", offsetof(DuctPoint, frictionFactor),
+                 losses->roughness && !losses->injection, true},
+                {"Cross-section", "area [m^2]", offsetof(DuctPoint, area), true}};
   for (size_t k = 0; k < sizeof fields / sizeof *fields; k++) {
+    if (!fields[k].shown) continue;
     PetscCall(ReportPlot(report, &(Plot){fields[k].title, "x [m]", fields[k].axis}));
+    if (fields[k].marched) {
+      PetscCall(DrawColumn(report, NULL, CURVE_LINE, exact, fields[k].offset));
+      continue;
+    }
     PetscCall(DrawColumn(report, "nodes", CURVE_MARKERS, nodes, fields[k].offset));
     PetscCall(DrawColumn(report, "exact", CURVE_REFERENCE, exact, fields[k].offset));
   }
@@ -123,9 +133,10 @@ static PetscErrorCode DrawError(Report *report, const DuctGrid *grid, bool draws
       worst = fmax(worst, fabs((1 - t) * ends[0].speed + t * ends[1].speed - exact));
     }
     points[count][0] = (ends[0].x + ends[1].x) / 2;
-    points[count++][1] = worst * DuctFlowCriticalSpeed(flow);
+    points[count++][1] = worst * DuctFlowIsentrope(flow, DuctGridPiece(grid, i)->stream, ends->x).criticalSpeed;
   }
-  PetscCall(ReportPlot(report, &(Plot){"Error of the speed in each element", "x [m]", "error [m/s]", .logY = true}));
+  PetscCall(ReportPlot(
+      report, &(Plot){"Error of the speed in each element", "x [m]", "error [m/s]", .logY = true, .diagnostic = true}));
   return ReportCurve(report, NULL, CURVE_MARKERS, count, &points[0][0], &points[0][1], 2);
 }
 
@@ -138,11 +149,11 @@ static PetscErrorCode DrawTrajectories(Report *report, const Duct *duct)
   double(*path)[2];
   int paths;
   while (traced < series->rows && rows[traced * TRAJECTORY_COLUMNS] == rows[0]) traced++;
-  const size_t stride = 1 + traced / (MOST_PATHS + 1);
+  const size_t stride = 1 + traced / (MOST_TRAJECTORIES + 1);
   paths = (int)((traced + stride - 1) / stride);
   PetscCallMPI(MPI_Bcast(&paths, 1, MPI_INT, 0, duct->run->comm));
   PetscCall(PetscMalloc1(series->rows + 1, &path));
-  PetscCall(ReportPlot(report, &(Plot){"Node trajectories", "x [m]", "iteration"}));
+  PetscCall(ReportPlot(report, &(Plot){"Node trajectories", "x [m]", "iteration", .diagnostic = true}));
   for (size_t k = 0; k < (size_t)paths; k++) {
     size_t count = 0;
     for (size_t i = 0; i < series->rows; i++) {
@@ -168,13 +179,13 @@ PetscErrorCode DuctDraw(Run *run, void *state, Report *report)
     PetscCall(SampleNodes(&duct->grid, &nodes));
     PetscCall(SampleExact(&duct->grid, EXACT_POINTS, &exact));
   }
-  PetscCall(DrawProfiles(report, &nodes, &exact));
+  PetscCall(DrawProfiles(report, &duct->settings.losses, &nodes, &exact));
   PetscCall(PetscFree(nodes.points));
   PetscCall(PetscFree(exact.points));
   PetscCall(DrawError(report, &duct->grid, draws));
   if (duct->solver.iterations == 0) return PETSC_SUCCESS;
   if (moves) PetscCall(DrawTrajectories(report, duct));
-  PetscCall(ReportPlot(report, &(Plot){"Convergence", "iteration", "", .logY = true}));
+  PetscCall(ReportPlot(report, &(Plot){"Convergence", "iteration", "", .logY = true, .diagnostic = true}));
   PetscCall(ReportSeries(report, "residual", CURVE_MARKED_LINE, &duct->history, HISTORY_ITERATION, HISTORY_RESIDUAL));
   return moves ? ReportSeries(report, "movement of the nodes", CURVE_MARKED_LINE, &duct->history, HISTORY_ITERATION,
                               HISTORY_MOVEMENT)

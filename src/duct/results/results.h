@@ -1,9 +1,8 @@
-/* The summary and the result files. */
+/* The result files. */
 #pragma once
 
 #include "duct/state.h"
 
-PetscErrorCode DuctSummarise(Duct *duct);
 /* Adds the present nodes to the trajectories, in place of any rows of the same iteration. */
 PetscErrorCode DuctTrace(Duct *duct);
 PetscErrorCode DuctWrite(Run *run, void *state);

@@ -1,0 +1,305 @@
+/* The summary's physical figures come from the exact flow, and only its errors from the nodes. */
+#include "duct/results/summary.h"
+
+#include "duct/results/point.h"
+#include "run/outline.h"
+
+static const double standardGravity = 9.80665;
+
+typedef struct {
+  const char *name;
+  double value;
+} Entry;
+
+static PetscErrorCode PutAll(Summary *summary, const Entry entries[])
+{
+  for (const Entry *entry = entries; entry->name; entry++) PetscCall(SummaryReal(summary, entry->value, entry->name));
+  return PETSC_SUCCESS;
+}
+
+/* At the end of the least area, where any injection in it has entered. */
+static DuctPoint Narrowest(const DuctFlow *flow)
+{
+  const double x = flow->model.contour->throatTo;
+  return DuctExactPoint(flow, DuctFlowStream(flow, x), x);
+}
+
+static double ReynoldsNumber(const DuctFlow *flow)
+{
+  const DuctPoint point = Narrowest(flow);
+  return DuctReynoldsNumber(&flow->model, point.x, point.massFlow, point.state.temperature);
+}
+
+static PetscErrorCode SummariseEnds(const DuctFlow *flow, const NozzlePerformance *nozzle, Summary *summary)
+{
+  static const char *const regimes[] = {"no-flow", "subsonic", "shock", "overexpanded", "design", "underexpanded"};
+  const DuctContour *contour = flow->model.contour;
+  const DuctPoint exit = DuctExactPoint(flow, DuctFlowStream(flow, contour->to), contour->to);
+  const double thrust = DuctFlowThrust(flow);
+  PetscCall(SummaryText(summary, regimes[flow->regime], "regime"));
+  return PutAll(summary,
+                (Entry[]){{"mass_flow", flow->massFlow},
+                          {"exit_mass_flow", exit.massFlow},
+                          {"reservoir_pressure", flow->totalPressure},
+                          {"total_pressure_loss", flow->totalPressure - exit.totalPressure},
+                          {"thrust", thrust},
+                          {"thrust_separated", nozzle->separatedThrust},
+                          {"thrust_delivered", nozzle->deliveredThrust},
+                          {"thrust_coefficient", thrust / (flow->totalPressure * contour->throatArea)},
+                          {"specific_impulse", exit.massFlow > 0 ? thrust / (exit.massFlow * standardGravity) : 0},
+                          {"heat_flow", DuctFlowHeat(flow)},
+                          {"exit_mach", exit.state.mach},
+                          {"exit_velocity", exit.state.velocity},
+                          {"exit_pressure", exit.state.pressure},
+                          {"exit_temperature", exit.state.temperature},
+                          {"exit_total_pressure", exit.totalPressure},
+                          {"exit_total_temperature", exit.totalTemperature},
+                          {NULL}});
+}
+
+static PetscErrorCode SummariseShocks(const DuctFlow *flow, Summary *summary)
+{
+  const double first = flow->shockCount ? flow->shocks[0] : NAN;
+  const double mach = flow->shockCount ? DuctFlowExactState(flow, DuctFlowStreamBefore(flow, first), first).mach : NAN;
+  double sonic[MOST_THROATS];
+  for (int k = 0; k < flow->throatCount; k++) sonic[k] = flow->throats[k].from;
+  PetscCall(PutAll(summary, (Entry[]){{"shock_position", first}, {"shock_mach", mach}, {NULL}}));
+  PetscCall(SummaryList(summary, flow->shockCount, 0, flow->shocks, "shock_positions"));
+  return SummaryList(summary, flow->choked ? flow->throatCount : 0, 0, sonic, "sonic_positions");
+}
+
+static PetscErrorCode SummariseNozzle(const DuctSettings *settings, const NozzlePerformance *nozzle, Summary *summary)
+{
+  static const char *const criteria[] = {"summerfield", "schmucker", "a given ratio"};
+  const DuctContour *contour = &settings->contour;
+  double discharge;
+  PetscCall(DuctDischargeCoefficient(&settings->flow, &discharge));
+  PetscCall(SummaryReal(summary, nozzle->separation, "separation_position"));
+  PetscCall(SummaryText(summary, criteria[settings->nozzle.separation], "separation_criterion"));
+  PetscCall(PutAll(summary, (Entry[]){{"exit_angle", nozzle->exitAngle * 180 / M_PI},
+                                      {"divergence_factor", nozzle->divergenceFactor},
+                                      {"divergence_loss", nozzle->divergenceLoss},
+                                      {"discharge_coefficient", discharge},
+                                      {"throat_position", contour->throatFrom},
+                                      {"throat_area", contour->throatArea},
+                                      {"throat_diameter", M_2_SQRTPI * sqrt(contour->throatArea)},
+                                      {NULL}}));
+  return settings->sized ? SummaryReal(summary, contour->scale, "area_scale") : PETSC_SUCCESS;
+}
+
+static PetscErrorCode SummariseRanges(const DuctSettings *settings, Summary *summary)
+{
+  const DuctFlow *flow = &settings->flow;
+  const DuctLosses *losses = &settings->losses;
+  if (losses->roughness) PetscCall(SummaryReal(summary, ReynoldsNumber(flow), "reynolds_number"));
+  if (losses->roughness || losses->friction)
+    PetscCall(SummaryReal(summary, Narrowest(flow).frictionFactor, "darcy_friction_factor"));
+  PetscCall(SummaryList(summary, 2, 0, (double[]){settings->extremes.coldest, settings->extremes.hottest},
+                        "temperature_range"));
+  return PutAll(summary, (Entry[]){{"back_pressure_limits.choking", flow->chokingPressure},
+                                   {"back_pressure_limits.shock_at_exit", flow->shockPressure},
+                                   {"back_pressure_limits.design", flow->designPressure},
+                                   {NULL}});
+}
+
+/* A pipe's user asks for its loss and a nozzle's for its thrust. A scan shows separation whether or not its last value
+ * separates. */
+static void ChooseMainResults(const Duct *duct, Summary *summary)
+{
+  const DuctSettings *settings = &duct->settings;
+  const DuctLosses *losses = &settings->losses;
+  const DuctContour *contour = &settings->contour;
+  const Case *input = duct->run->settings;
+  const bool pipe = DuctHasLosses(losses) && DuctContourArea(contour, contour->to) <= contour->throatArea * 1.001 &&
+                    !CaseHas(input, "size.thrust");
+  const bool separates = !isnan(duct->nozzle.separation) || (CaseHas(input, "scan") && !pipe);
+  const bool closed = CaseReal(input, "mass_flow") == 0;
+  const struct {
+    const char *name;
+    bool main;
+  } roles[] = {{"mass_flow", !closed},
+               {"exit_mass_flow", losses->injection},
+               {"reservoir_pressure", CaseHas(input, "mass_flow") && !CaseHas(input, "reservoir.pressure")},
+               {"total_pressure_loss", pipe},
+               {"thrust", !pipe},
+               {"specific_impulse", !pipe},
+               {"thrust_separated", separates},
+               {"separation_position", separates},
+               {"thrust_delivered", CaseHas(input, "nozzle") || CaseHas(input, "size.delivered_thrust")},
+               {"heat_flow", losses->wallTemperature},
+               {"exit_temperature", pipe || losses->heat},
+               {"shock_position", settings->flow.shockCount > 0 || (CaseHas(input, "scan") && !pipe)},
+               {"throat_diameter", settings->sized}};
+  for (size_t k = 0; k < sizeof roles / sizeof *roles; k++)
+    SummaryRole(summary, roles[k].main ? RESULT_MAIN : RESULT_DETAIL, roles[k].name);
+}
+
+static double MassError(const DuctGrid *grid)
+{
+  const DuctFlow *flow = grid->flow;
+  double worst = 0;
+  for (PetscInt i = 0; i < grid->count && flow->regime != REGIME_NO_FLOW; i++) {
+    const Section section = DuctFlowSection(flow, DuctGridPiece(grid, i)->stream, grid->all[i].x);
+    const double excess = IsentropeFlux(&section.isentrope, grid->all[i].speed, NULL) - section.load;
+    /* Against the mass flow at the exit, since that at a closed end is 0. */
+    worst = fmax(worst, fabs(excess) / section.load * section.massFlow);
+  }
+  return worst > 0 ? worst / DuctFlowExitSection(flow).massFlow : 0;
+}
+
+static PetscErrorCode SummariseNodes(const Duct *duct, Summary *summary)
+{
+  const DuctGrid *grid = &duct->grid;
+  const DuctSolver *solver = &duct->solver;
+  PetscCall(SummaryReal(summary, solver->error, "error_l2"));
+  PetscCall(SummaryReal(summary, duct->massError, "error_mass"));
+  PetscCall(SummaryInt(summary, grid->count, "nodes"));
+  PetscCall(SummaryInt(summary, grid->size - grid->count, "nodes_deleted"));
+  PetscCall(SummaryBool(summary, solver->settled, "nodes_settled"));
+  PetscCall(SummaryInt(summary, solver->iterations, "iterations"));
+  return SummaryInt(summary, solver->fixedIterations, "fixed_grid_iterations");
+}
+
+PetscErrorCode DuctSummarise(Duct *duct)
+{
+  Summary *summary = &duct->run->summary;
+  const DuctSettings *settings = &duct->settings;
+  PetscCall(DuctGridGather(&duct->grid, duct->grid.nodes));
+  duct->massError = MassError(&duct->grid);
+  PetscCall(SummariseEnds(&settings->flow, &duct->nozzle, summary));
+  PetscCall(SummariseShocks(&settings->flow, summary));
+  PetscCall(SummariseNozzle(settings, &duct->nozzle, summary));
+  PetscCall(SummariseRanges(settings, summary));
+  ChooseMainResults(duct, summary);
+  return SummariseNodes(duct, summary);
+}
+
+/* The texts hold no number that a scan would vary, so that each is printed once. */
+static void WarnOfGas(const Duct *duct)
+{
+  const double mostImperfection = 0.05;
+  const double airConstant = 287;
+  const double likeAir = 0.05;
+  const double dissociated = 6000; /* K */
+  const DuctSettings *settings = &duct->settings;
+  const Gas *gas = &settings->gas;
+  const Species *species = gas->species;
+  const FlowExtremes *extremes = &settings->extremes;
+  if (settings->losses.roughness && !species && !gas->viscosity && fabs(gas->constant / airConstant - 1) > likeAir)
+    RunWarn(duct->run, "the gas is not air, but its friction is found with air's viscosity; give gas.viscosity");
+  if (settings->losses.heats && !species && extremes->hottest > dissociated)
+    RunWarn(duct->run, "the heat takes the gas above %g K, where a real one would be dissociated", dissociated);
+  if (!species) return;
+  if (!GasIsPerfect(gas) && !gas->heatCapacity &&
+      (extremes->coldest < species->coldest || extremes->hottest > species->hottest))
+    RunWarn(duct->run,
+            "the heat capacity of %s is known from %g to %g K, and is held constant beyond; the flow goes further (see "
+            "temperature_range)",
+            species->name, species->coldest, species->hottest);
+  if (extremes->condenses)
+    RunWarn(duct->run, "the %s gets cold enough to condense at its pressure; condensation is not modelled",
+            species->name);
+  else if (extremes->imperfection > mostImperfection)
+    RunWarn(duct->run,
+            "at these pressures the density of real %s differs from an ideal gas's by over %g%%; that is not modelled",
+            species->name, 100 * mostImperfection);
+}
+
+static double KnudsenAtExit(const DuctFlow *flow)
+{
+  const double x = flow->model.contour->to;
+  const DuctPoint exit = DuctExactPoint(flow, DuctFlowStream(flow, x), x);
+  return sqrt(M_PI / 2 * flow->reservoir.gamma) * exit.state.mach /
+         DuctReynoldsNumber(&flow->model, x, exit.massFlow, exit.state.temperature);
+}
+
+static void WarnOfFriction(const Duct *duct)
+{
+  const double rarefied = 0.1;
+  const double laminarUpTo = 2100;
+  const double turbulentFrom = 4000;
+  const double roughest = 0.05; /* of the diameter: the end of Moody's chart */
+  const DuctFlow *flow = &duct->settings.flow;
+  Formula *roughness = duct->settings.losses.roughness;
+  if (!roughness || flow->regime == REGIME_NO_FLOW) return;
+  const DuctPoint point = Narrowest(flow);
+  const double reynolds = ReynoldsNumber(flow);
+  const double diameter =
+      DuctSourcesAt(&flow->model, point.x, point.area, point.massFlow, point.state.temperature).diameter;
+  if (reynolds > laminarUpTo && reynolds < turbulentFrom)
+    RunWarn(duct->run,
+            "the Reynolds number is between %g and %g, where the flow may be laminar or turbulent, so the "
+            "friction factor is uncertain",
+            laminarUpTo, turbulentFrom);
+  if (KnudsenAtExit(flow) > rarefied)
+    RunWarn(duct->run,
+            "at the exit the gas's mean free path is over %g of the diameter, so it would slip along the wall; "
+            "that is not modelled",
+            rarefied);
+  if (FormulaEvaluate(roughness, (double[3]){point.x}, 0) > roughest * diameter)
+    RunWarn(duct->run,
+            "wall.roughness is over %g%% of the diameter, beyond the range of the friction formula; it is in "
+            "metres unless it has a unit, as in 0.05 mm",
+            100 * roughest);
+}
+
+void DuctWarnOfFlow(const Duct *duct)
+{
+  const DuctSettings *settings = &duct->settings;
+  const DuctFlow *flow = &settings->flow;
+  const ContourTable *table = &settings->contour.table;
+  for (int k = 0; k < table->warningCount; k++) RunWarn(duct->run, "%s", table->warnings[k]);
+  WarnOfGas(duct);
+  WarnOfFriction(duct);
+  if (!isnan(duct->nozzle.separation))
+    RunWarn(duct->run,
+            "the supersonic flow expands so far under the back pressure that a real jet would separate from the "
+            "wall; see separation_position and thrust_separated, since the other results are for attached flow");
+  if (!isnan(flow->secondThroat))
+    RunWarn(duct->run,
+            "the duct narrows again to a second throat at x = %.6g, so the flow may depend on its history; "
+            "this is the one reached by lowering the back pressure",
+            flow->secondThroat);
+  else if (flow->ambiguous)
+    RunWarn(duct->run, "the shock could also stand further downstream, so the flow may depend on its history; this is "
+                       "the one reached by lowering the back pressure");
+}
+
+void DuctWarnOfNodes(const Duct *duct)
+{
+  const double coarseMassError = 0.01;
+  const double coarseError = 0.02;
+  const DuctSolver *solver = &duct->solver;
+  if (solver->interpolates)
+    RunWarn(duct->run, "too few nodes for the stationary principle in part of the duct; there the profile joins exact "
+                       "values by straight lines");
+  if (duct->run->stopped) return;
+  if (solver->moves.tuned && !solver->settled)
+    RunWarn(duct->run, "with these solver options the nodes did not come to rest; the profile is solved on the best "
+                       "grid that was met, and error_l2 is its error");
+  if (duct->massError > coarseMassError)
+    RunWarn(duct->run, "the mass flow in the profile is over 1%% off at some node (see error_mass), so use more nodes; "
+                       "the summary's mass flow, thrust and shock do not depend on them");
+  else if (solver->error > coarseError)
+    RunWarn(duct->run,
+            "the speed between the nodes is over 2%% off (see error_l2), so use more nodes; the summary's mass "
+            "flow, thrust and shock do not depend on them");
+}
+
+void DuctOutlineFlow(const Duct *duct, Outline *outline)
+{
+  const DuctFlow *flow = &duct->settings.flow;
+  const DuctContour *contour = flow->model.contour;
+  const DuctPoint narrowest = Narrowest(flow);
+  const Gas *gas = flow->model.gas;
+  const bool viscous = gas->species || gas->viscosity || flow->model.losses->roughness;
+  OutlineAdd(outline, "back pressure over reservoir pressure", flow->backPressure / flow->totalPressure, "");
+  OutlineAdd(outline, "the same at which the duct chokes", flow->chokingPressure / flow->totalPressure, "");
+  OutlineAdd(outline, "exit area over least area", DuctContourArea(contour, contour->to) / contour->throatArea, "");
+  OutlineAdd(outline, "length over least diameter",
+             (contour->to - contour->from) / (M_2_SQRTPI * sqrt(contour->throatArea)), "");
+  OutlineAdd(outline, "gamma in the reservoir", gas->gamma, "");
+  OutlineAdd(outline, "Mach number at the exit", DuctFlowExit(flow).mach, "");
+  if (viscous) OutlineAdd(outline, "Reynolds number at the least area", ReynoldsNumber(flow), "");
+  if (narrowest.frictionFactor > 0) OutlineAdd(outline, "Darcy friction factor there", narrowest.frictionFactor, "");
+}
