@@ -8,5 +8,5 @@ $(EMBEDDERS): $(EMBEDDED)
 $(EMBEDDERS): LANGUAGE += -I$(BUILD)/embedded
 
 units: $(BUILD)/tests/runnel-gallery
-$(BUILD)/tests/runnel-gallery: $(BUILD)/tests/report/gallery.o $(LIBRARY)
+$(BUILD)/tests/runnel-gallery: $(BUILD)/tests/report/gallery.o $(call objects_of,gallery)
 	@$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) -o $@

@@ -154,7 +154,8 @@ static PetscErrorCode StartLines(Tracer *tracer, int i, int j, bool open, FILE *
   for (int side = 0; side < 4; side++) {
     const Entrance at = {i, j, side};
     if (open && IsSquare(tracer, i + sideSteps[side][0], j + sideSteps[side][1])) continue;
-    for (int level = BandAt(tracer, i, j, side + 1); level < BandAt(tracer, i, j, side); level++) {
+    const int end = PetscMin(BandAt(tracer, i, j, side), MAX_CONTOUR_LEVELS);
+    for (int level = BandAt(tracer, i, j, side + 1); level < end; level++) {
       if (!Visit(tracer, at, level)) continue;
       PetscCall(Follow(tracer, at, level));
       PutLine(tracer, stream);
