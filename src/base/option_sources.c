@@ -41,7 +41,7 @@ static PetscErrorCode List(Listing *listing)
   PetscCall(PetscOptionsGetAll(NULL, &listing->all));
   for (char *start = listing->all, *end = start; (end = strchr(end, ' '));) {
     Option option;
-    bool found;
+    bool found = false;
     *end = 0;
     PetscCall(LookUp(listing, start, &found, &option));
     if (!found) {
