@@ -15,7 +15,8 @@ static void PrintMemory(double bytes, int ranks)
 {
   const double megabyte = 1e6, gigabyte = 1e9;
   const bool large = bytes >= gigabyte;
-  printf("  %-36s about %.3g %s", "Memory", bytes / (large ? gigabyte : megabyte), large ? "GB" : "MB");
+  if (bytes < megabyte) printf("  %-36s under 1 MB", "Memory");
+  else printf("  %-36s about %.3g %s", "Memory", bytes / (large ? gigabyte : megabyte), large ? "GB" : "MB");
   if (ranks > 1) printf(", on %d ranks together", ranks);
   putchar('\n');
 }

@@ -40,6 +40,11 @@ def test_check_solves_and_writes_nothing(tmp_path, solver):
     assert printed.count("is a valid case") == 1 and not list(tmp_path.iterdir())
 
 
+def test_check_prints_size_memory_and_dimensionless_numbers(tmp_path):
+    printed = command(tmp_path, "dieswell", small("dieswell"), "-check")
+    assert all(re.search(line, printed) for line in (r"Unknowns +\d+", "Memory .* MB", "Weber number +6\n"))
+
+
 def test_check_refuses_what_a_run_would(tmp_path):
     assert "-gas_gamma: is 0.9" in command(tmp_path, "duct", small("duct"), "--check", "-gas_gamma", "0.9", status=2)
     words = ["-scan_key", "back_pressure", "-scan_values", "5e4,-1", "-check"]

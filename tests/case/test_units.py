@@ -79,6 +79,7 @@ def test_in_a_scan(run, key, more, options):
 @pytest.mark.parametrize("solver, given, options, cause", [
     ("duct", case("duct"), ["-back_pressure", "2 mm"], "command line: -back_pressure: '2 mm' has the wrong dimension"),
     ("duct", case("duct"), ["-scan_key", "back_pressure", "-scan_values", "1 bar,2 K"], "'2 K' has the wrong"),
+    ("dieswell", case("dieswell"), ["-geometry", "plane"], "but this key takes m^2/s"),
     ("dieswell", {"die": {"length": "50 cm"}}, [], "die.length: has a unit, but this case is in dimensionless")])
 def test_a_unit_that_does_not_fit_is_refused(run, solver, given, options, cause):
     assert cause in run(solver, given, *options, status=2).stderr
