@@ -132,6 +132,14 @@ def test_the_head_of_a_closed_pipe_holds_the_momentum_of_its_jet(run, back, temp
     assert found == pytest.approx([head, 0.1, temperature], rel=1e-9) and summary["mass_flow"] == 0
 
 
+@pytest.mark.parametrize("method", ["newton", "sweep", "fixed"])
+def test_still_gas_behind_a_narrow_injector(run, method):
+    summary = run("duct", {"duct": PIPE, "injection": {"rate": "exp(-((x - 0.6)/0.05)^2)", "temperature": T0},
+                           "mass_flow": 0, "back_pressure": P0, "method": method}).summary
+    assert summary["exit_mass_flow"] == pytest.approx(0.05 * np.sqrt(np.pi), rel=1e-9)
+    assert summary["error_l2"] < 1e-3 and summary["warnings"] == []
+
+
 def test_the_gas_nears_the_walls_temperature_exponentially(run):
     profile = run("duct", case(PIPE, wall={"friction": 0.04, "temperature": 900}, back_pressure=0)).table("profile.csv")
     assert profile["total_temperature"] == pytest.approx(900 - 600 * np.exp(-profile["x"]), rel=1e-9)

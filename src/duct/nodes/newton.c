@@ -124,7 +124,7 @@ static PetscErrorCode NestNewton(const DuctNewton *newton)
 }
 
 /* Some types need what these equations lack, and PETSc would not say so clearly. Only moving nodes can be swept. */
-static PetscErrorCode CheckType(SNES snes, bool sweepable)
+static PetscErrorCode PrepareType(SNES snes, Task task)
 {
   const char *prefix;
   char type[64] = "";
@@ -132,18 +132,21 @@ static PetscErrorCode CheckType(SNES snes, bool sweepable)
   PetscCall(PetscOptionsGetString(NULL, prefix, "-snes_type", type, sizeof type, NULL));
   const char *lack = OptionMatches("vinewton*", type) ? "bounds on the unknowns" : NULL;
   if (OptionMatches("fas", type)) lack = "coarser grids";
-  if (OptionMatches("shell", type) && !sweepable) lack = "nodes that move";
+  if (OptionMatches("shell", type) && task == TASK_SPEEDS) lack = "nodes that move";
   InputCheck(!lack, "-%ssnes_type %s: needs %s, which this solve does not have; leave it out", prefix ? prefix : "",
              type, lack);
-  return PETSC_SUCCESS;
+  if (task != TASK_SWEEPS || !OptionMatches("qn", type)) return PETSC_SUCCESS;
+  /* BFGS, the default, assumes a symmetry that a sweep lacks. */
+  PetscCall(SNESSetType(snes, SNESQN));
+  return SNESQNSetType(snes, SNES_QN_BADBROYDEN);
 }
 
 PetscErrorCode DuctNewtonSetFromOptions(DuctNewton *newton, Task task)
 {
   SNES snes = newton->snes;
   PetscBool quasi, firstOrder, nested;
-  bool scaled, chosen;
-  PetscCall(CheckType(snes, task != TASK_SPEEDS));
+  bool scaled;
+  PetscCall(PrepareType(snes, task));
   PetscCall(ChooseKrylov(snes));
   PetscCall(SNESSetFromOptions(snes));
   PetscCall(PetscObjectTypeCompare((PetscObject)snes, SNESQN, &quasi));
@@ -151,9 +154,6 @@ PetscErrorCode DuctNewtonSetFromOptions(DuctNewton *newton, Task task)
                                       SNESNCG, ""));
   PetscCall(SNESHasNPC(snes, &nested));
   PetscCall(HasOption(snes, "-snes_qn_scale_type", &scaled));
-  PetscCall(HasOption(snes, "-snes_qn_type", &chosen));
-  /* BFGS, the default, assumes a symmetry that a sweep lacks. */
-  if (quasi && task == TASK_SWEEPS && !chosen) PetscCall(SNESQNSetType(snes, SNES_QN_BADBROYDEN));
   if (task == TASK_SWEEPS || nested) return PETSC_SUCCESS;
   return firstOrder || (quasi && !scaled) ? NestNewton(newton) : PETSC_SUCCESS;
 }

@@ -131,6 +131,14 @@ static bool IsDegenerate(double speed)
   return speed == 0 || fabs(speed - 1) < sonicWithin;
 }
 
+/* Nor do they keep a speed positive near a closed end, where it may be far smaller than its error. */
+static bool IsStagnant(const DuctFlow *flow, Stream stream, double x)
+{
+  const double share = 1e-3; /* of the injected flow */
+  const double injected = flow->model.losses->injected;
+  return injected > 0 && DuctFlowSection(flow, stream, x).massFlow < share * injected;
+}
+
 static int ThroatRole(const DuctSettings *settings, Node *node)
 {
   if (settings->constrainsThroat) return ROLE_CONSTRAINED;
@@ -150,7 +158,7 @@ static void AssignRoles(const DuctSettings *settings, DuctGrid *grid)
     const bool cut = i == piece->first || i == piece->last;
     const bool end = i == 0 || i == grid->count - 1;
     const bool throat = node->x == flow->throats->from && node->x == flow->throats->to && node->speed > 0;
-    int role = IsDegenerate(node->speed) || cut ? ROLE_PINNED : ROLE_FREE;
+    int role = IsDegenerate(node->speed) || cut || IsStagnant(flow, piece->stream, node->x) ? ROLE_PINNED : ROLE_FREE;
     if (end && isnan(flow->backPressure) && !IsDegenerate(node->speed)) role = ROLE_HELD;
     if (throat && cut && !end) role = ThroatRole(settings, node);
     grid->roles[i] = (char)role;

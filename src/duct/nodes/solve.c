@@ -41,6 +41,16 @@ static PetscErrorCode TestSpeeds(SNES snes, PetscInt iteration, PetscReal size, 
   return solver->observe(solver->context, residual, false, &solver->stopped);
 }
 
+/* For sweeps within another solver, whose steps may be short by chance: how far a plain one would move the nodes. */
+static PetscErrorCode TrySweep(DuctSolver *solver, double *movement)
+{
+  DuctNewton *moves = &solver->moves;
+  PetscInt doomed;
+  PetscCall(VecCopy(solver->grid->nodes, moves->previous));
+  PetscCall(DuctSweep(solver->grid, &(SweepSettings){ORDER_RED_BLACK, 1}, moves->previous, &doomed));
+  return DuctNewtonMeasure(moves, CHANGE_X, movement);
+}
+
 static PetscErrorCode TestMoves(SNES snes, PetscInt iteration, PetscReal size, PetscReal step, PetscReal residual,
                                 SNESConvergedReason *reason, void *context)
 {
@@ -49,6 +59,11 @@ static PetscErrorCode TestMoves(SNES snes, PetscInt iteration, PetscReal size, P
   (void)size;
   (void)step;
   if (iteration > 0) PetscCall(DuctNewtonMeasure(&solver->moves, newton ? CHANGE_LENGTH : CHANGE_X, &solver->movement));
+  if (iteration > 0 && !newton && solver->moves.tuned) {
+    double plain;
+    PetscCall(TrySweep(solver, &plain));
+    solver->movement = fmax(solver->movement, plain / restMargin);
+  }
   solver->iterations += iteration > 0;
   PetscCall(DuctNewtonJudge(snes, iteration, residual, solver->movement, reason));
   solver->settled = *reason > 0;
@@ -291,18 +306,13 @@ static PetscErrorCode CheckResidual(DuctSolver *solver, double first)
   return PETSC_SUCCESS;
 }
 
-/* For sweeps within another solver: a plain one, on a copy, shows whether the nodes rest. */
 static PetscErrorCode CheckRest(DuctSolver *solver, SNESConvergedReason reason)
 {
-  DuctNewton *moves = &solver->moves;
   PetscReal tolerance;
-  PetscInt doomed;
   double movement;
   if (reason == SNES_CONVERGED_FNORM_ABS || reason == SNES_CONVERGED_FNORM_RELATIVE) return PETSC_SUCCESS;
-  PetscCall(SNESGetTolerances(moves->snes, NULL, NULL, &tolerance, NULL, NULL));
-  PetscCall(VecCopy(solver->grid->nodes, moves->previous));
-  PetscCall(DuctSweep(solver->grid, &(SweepSettings){ORDER_RED_BLACK, 1}, moves->previous, &doomed));
-  PetscCall(DuctNewtonMeasure(moves, CHANGE_X, &movement));
+  PetscCall(SNESGetTolerances(solver->moves.snes, NULL, NULL, &tolerance, NULL, NULL));
+  PetscCall(TrySweep(solver, &movement));
   solver->settled = movement < restMargin * tolerance;
   SolveCheck(solver->settled, "the solver stopped, but a sweep still moves the nodes by %.3g%s", movement,
              tuningAdvice);

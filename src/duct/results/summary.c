@@ -160,12 +160,42 @@ static PetscErrorCode SummariseNodes(const Duct *duct, Summary *summary)
   return SummaryInt(summary, solver->fixedIterations, "fixed_grid_iterations");
 }
 
+/* scan.csv has its columns in the order in which the entries were first set, and scripts may count on these. */
+static PetscErrorCode ReserveColumns(Summary *summary)
+{
+  static const char *const names[] = {"regime",
+                                      "mass_flow",
+                                      "thrust",
+                                      "thrust_coefficient",
+                                      "specific_impulse",
+                                      "exit_mach",
+                                      "exit_velocity",
+                                      "exit_pressure",
+                                      "exit_temperature",
+                                      "shock_position",
+                                      "shock_mach",
+                                      "separation_position",
+                                      "throat_position",
+                                      "throat_area",
+                                      "back_pressure_limits.choking",
+                                      "error_l2",
+                                      "error_mass",
+                                      "nodes",
+                                      "nodes_deleted",
+                                      "nodes_settled",
+                                      "iterations",
+                                      "fixed_grid_iterations"};
+  for (size_t k = 0; k < sizeof names / sizeof *names; k++) PetscCall(SummaryReal(summary, NAN, names[k]));
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode DuctSummarise(Duct *duct)
 {
   Summary *summary = &duct->run->summary;
   const DuctSettings *settings = &duct->settings;
   PetscCall(DuctGridGather(&duct->grid, duct->grid.nodes));
   duct->massError = MassError(&duct->grid);
+  PetscCall(ReserveColumns(summary));
   PetscCall(SummariseEnds(&settings->flow, &duct->nozzle, summary));
   PetscCall(SummariseShocks(&settings->flow, summary));
   PetscCall(SummariseNozzle(settings, &duct->nozzle, summary));
