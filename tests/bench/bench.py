@@ -22,22 +22,26 @@ def machine():
             f"{' with AVX-512' * ('avx512vl' in info)}{', in a virtual machine' * ('hypervisor' in info)}")
 
 
+def verdict(row):
+    if row.bar is None:
+        return ""
+    return f" (at {'least' if row.higher_is_better else 'most'} {row.bar:g}{'' if row.holds else ': MISSED'})"
+
+
 def table(name):
-    yield "| Work | Measured | Target | Behind it |\n|---|---|---|---|"
+    """The lines for the manual. The terminal also gets the bound that each figure should keep."""
+    yield "| Work | Measured | Behind it |\n|---|---|---|"
     with tempfile.TemporaryDirectory() as folder:
         for row in importlib.import_module(f"bench_{name}").measure(pathlib.Path(folder)):
-            bar = "" if row.bar is None else f"at {'least' if row.higher_is_better else 'most'} {row.bar:g}"
-            yield f"| {row.work} | {row.value:.3g} | {bar}{'' if row.holds else ': **missed**'} | {row.detail} |"
+            print(f"{row.work}: {row.value:.3g}{verdict(row)}\n    {row.detail}", flush=True)
+            yield f"| {row.work} | {row.value:.3g} | {row.detail} |"
     yield f"\nOn {machine()}."
 
 
 def main(names):
     for name in names or sorted(path.stem[len("bench_"):] for path in HERE.glob("bench_*.py")):
         print(f"\n{name}\n")
-        lines = []
-        for line in table(name):
-            print(line, flush=True)
-            lines.append(line)
+        lines = list(table(name))
         start, end = f"<!-- make bench BENCH={name} -->\n", "\n<!-- end -->"
         before, rest = PAGE.read_text().split(start)
         PAGE.write_text(before + start + "\n".join(lines) + rest[rest.index(end):])

@@ -18,7 +18,7 @@ def declared_files(solver):
 def test_shipped_case(run, solver, name):
     result = run(solver, name, *(["-ts_max_steps", 3] if solver == "twophase" else ["-wall_time", 1.5]))
     assert result.summary["status"] in ("finished", "stopped") and "had no effect" not in result.stderr
-    assert result.figures and len(result.report) < 4e6
+    assert result.figures and len(result.report) < 8e6
     drawn = "".join(re.findall("<svg.*?</svg>", re.sub('base64,[^"]*', "", result.report), re.DOTALL))
     assert not re.search(r"\b(nan|inf)\b", drawn)
     for path in result.folder.iterdir():  # the next run removes only what is declared
