@@ -152,6 +152,14 @@ static bool MayGroup(const char *number, const char *mark)
   return *number != '0' && mark > number && mark - number <= 3 && strspn(mark + 1, "0123456789") == 3 && !mark[4];
 }
 
+static const char *NumberAdvice(const char *cell)
+{
+  const char *mark = strpbrk(cell, ".,");
+  if (mark && strpbrk(mark + 1, ".,")) return "; write it without thousands separators";
+  const bool endsInWord = TableStartsNumber(cell) && isalpha((unsigned char)cell[strlen(cell) - 1]);
+  return endsInWord ? "; a unit belongs in the header, in brackets after the column's name" : "";
+}
+
 static PetscErrorCode ReadNumber(Reader *reader, int column, const char *cell, double *value)
 {
   static const char *const markNames[] = {"point", "comma"};
@@ -160,8 +168,7 @@ static PetscErrorCode ReadNumber(Reader *reader, int column, const char *cell, d
   const char *mark = strpbrk(cell, ".,");
   InputCheck(cell[0], "%s:%d: %s is missing", reader->path, line, Name(reader, column, name));
   InputCheck(TableCellNumber(cell, value), "%s:%d: %s is '%.60s', which is not a number%s", reader->path, line,
-             Name(reader, column, name), cell,
-             mark && strpbrk(mark + 1, ".,") ? "; write it without thousands separators" : "");
+             Name(reader, column, name), cell, NumberAdvice(cell));
   if (!mark) return PETSC_SUCCESS;
 
   const int own = *mark == ',' ? COMMA : POINT;

@@ -185,7 +185,7 @@ static const char *const bad[][2] = {
     {"x,area\n0,1\n0,5,1,2\n", "t.csv:3: has 4 cells"},
     {"n x area\n1 0 1\n1 2\n", "t.csv:3: has 2 cells"},
     {"x,area\n0,1\n1,\n", "t.csv:3: area is missing"},
-    {"x,area\n0,1\n1,2 mm\n", "'2 mm', which is not a number"},
+    {"x,area\n0,1\n1,2 mm\n", "'2 mm', which is not a number; a unit belongs in the header"},
     {"x,area\n0,1\n1,nan\n", "not a number"},
     {"x,area\n0,1\n1,2\nTotal,3\n", "t.csv:4: x is 'Total'"},
     {"x,area\n0,1\n#DIV/0!,3\n1,2\n", "t.csv:3: x is '#DIV/0!'"},
