@@ -146,7 +146,7 @@ static PetscErrorCode ReadColumns(Reader *reader, const char *text)
 
   Wanted wanted;
   Want(request->group, kinds, chosen ? kinds : request->kindOfY, chosen != NULL, &wanted);
-  if (!TableHasColumns(text, &wanted.request)) return RefuseHeader(reader, text, kinds);
+  if (!TableHasColumns(text, &wanted.request)) PetscCall(RefuseHeader(reader, text, kinds));
   PetscCall(TableDataParse(reader->path, text, &wanted.request, &reader->data));
 
   TableValues *columns = reader->data.columns;

@@ -198,7 +198,7 @@ static PetscErrorCode ReadRows(Reader *reader, TableData *data)
 {
   while (TableNextLine(&reader->line)) {
     TableRow row;
-    const char *cells[TABLE_MAX_WANTED];
+    const char *cells[TABLE_MAX_WANTED] = {0};
     const char *text = reader->line.text;
     if (TableIsRemark(text) || strcmp(text + strspn(text, " "), reader->header.text) == 0) continue;
     PetscCall(PickCells(reader, &row, cells));

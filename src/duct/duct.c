@@ -7,6 +7,7 @@
 #include "duct/results/figures.h"
 #include "duct/results/results.h"
 #include "duct/results/summary.h"
+#include "duct/results/warnings.h"
 #include "run/outline.h"
 
 static const double bytesShared = 1000;    /* for a node, over all ranks */

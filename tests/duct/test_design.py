@@ -1,9 +1,13 @@
 """Gases by name, and what a nozzle's designer asks for."""
+import re
+
 import numpy as np
 import pytest
+import yaml
 
 from duct.cases import P0, R, T0, case
 from duct.theory import Nozzle, root
+from support.runs import ROOT
 
 CONE = {"from": -0.02, "to": 0.08, "radius": "0.01 + (x < 0 ? -x : x*tan(pi/12))"}
 THROAT = np.pi * 1e-4
@@ -114,3 +118,14 @@ def test_the_shipped_cases_show_their_results_first(run, name, first):
 def test_check_tells_what_to_expect(run):
     result = run("duct", "gas-line", "-check")
     assert "Reynolds number" in result.stdout and not result.folder.exists()
+
+
+def test_the_manuals_cases_run(run):
+    def listings(name):
+        return map(yaml.safe_load, re.findall("```yaml\n(.*?)```", (ROOT / "docs" / name).read_text(), re.DOTALL))
+
+    nozzle, line = listings("duct.md")
+    assert "shock_position" in run("duct", nozzle).stdout
+    assert run("duct", line).summary["reservoir_pressure"] == pytest.approx(11.49e5, abs=500)
+    for gas in listings("duct-gases.md"):
+        assert run("duct", line | gas).summary["regime"] == "subsonic"

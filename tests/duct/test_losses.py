@@ -200,8 +200,7 @@ def test_a_shock_in_a_hot_gas_conserves_mass_momentum_and_energy(run):
 @pytest.mark.parametrize("name", ["choked pipe", "nozzle", "thermal throat", "hot nitrogen", "solid motor"])
 @pytest.mark.parametrize("method, nodes", [("newton", (101, 401)), ("sweep", (21, 41))])
 def test_the_profile_is_of_second_order(run, name, method, nodes):
-    settings = {**CASES[name], "method": method, "start": "equidistributed"}
-    settings["scan"] = {"key": "nodes", "values": [*nodes]}
+    settings = {**CASES[name], "method": method, "scan": {"key": "nodes", "values": [*nodes]}}
     coarse, fine = run("duct", settings).table("scan.csv")["error_l2"]
     assert np.log(coarse / fine) / np.log((nodes[1] - 1) / (nodes[0] - 1)) > 1.8
 

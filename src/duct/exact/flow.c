@@ -40,17 +40,13 @@ static bool InThroat(const DuctFlow *flow, double x)
   return false;
 }
 
-static double Recovery(const DuctFlow *flow, Stream stream)
-{
-  return stream.sonicArea > 0 ? flow->sonicArea / stream.sonicArea : 1;
-}
-
 Section DuctFlowSection(const DuctFlow *flow, Stream stream, double x)
 {
   const DuctContour *contour = flow->model.contour;
   if (!stream.path) {
     const double area = InThroat(flow, x) ? contour->throatArea : DuctContourArea(contour, x);
-    return (Section){flow->reservoir, stream.sonicArea / area, flow->massFlow, Recovery(flow, stream)};
+    const double recovery = stream.sonicArea > 0 ? flow->sonicArea / stream.sonicArea : 1;
+    return (Section){flow->reservoir, stream.sonicArea / area, flow->massFlow, recovery};
   }
   Section section = PathSection(stream.path, x);
   if (flow->regime == REGIME_NO_FLOW) return (Section){section.isentrope, 0, 0, 1};
@@ -69,16 +65,11 @@ double DuctFlowSpeed(const DuctFlow *flow, Stream stream, double x)
   return IsentropeSpeedAtFlux(&section.isentrope, section.load, stream.supersonic);
 }
 
-FlowState DuctFlowStateAt(const DuctFlow *flow, Stream stream, double x, double speed)
-{
-  if (!stream.path) return IsentropeState(&flow->reservoir, flow->totalPressure * Recovery(flow, stream), speed);
-  const Section section = DuctFlowSection(flow, stream, x);
-  return IsentropeState(&section.isentrope, flow->totalPressure * section.recovery, speed);
-}
-
 FlowState DuctFlowExactState(const DuctFlow *flow, Stream stream, double x)
 {
-  return DuctFlowStateAt(flow, stream, x, DuctFlowSpeed(flow, stream, x));
+  const Section section = DuctFlowSection(flow, stream, x);
+  const double speed = IsentropeSpeedAtFlux(&section.isentrope, section.load, stream.supersonic);
+  return IsentropeState(&section.isentrope, flow->totalPressure * section.recovery, speed);
 }
 
 FlowState DuctFlowExit(const DuctFlow *flow)

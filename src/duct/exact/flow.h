@@ -77,7 +77,6 @@ Isentrope DuctFlowIsentrope(const DuctFlow *flow, Stream stream, double x);
 double DuctFlowSpeed(const DuctFlow *flow, Stream stream, double x);
 
 /* These are in the user's units. */
-FlowState DuctFlowStateAt(const DuctFlow *flow, Stream stream, double x, double speed);
 FlowState DuctFlowExactState(const DuctFlow *flow, Stream stream, double x);
 FlowState DuctFlowExit(const DuctFlow *flow);
 Section DuctFlowExitSection(const DuctFlow *flow);

@@ -145,10 +145,16 @@ PetscErrorCode DuctNewtonSetFromOptions(DuctNewton *newton, Task task)
 {
   SNES snes = newton->snes;
   PetscBool quasi, firstOrder, nested;
-  bool scaled;
+  PetscReal tolerance;
+  bool scaled, tolerant;
+  PetscCall(SNESGetTolerances(snes, NULL, NULL, &tolerance, NULL, NULL));
   PetscCall(PrepareType(snes, task));
   PetscCall(ChooseKrylov(snes));
   PetscCall(SNESSetFromOptions(snes));
+  /* A type may put its own default in the place of a tolerance that equals PETSc's. */
+  PetscCall(HasOption(snes, "-snes_stol", &tolerant));
+  if (!tolerant)
+    PetscCall(SNESSetTolerances(snes, PETSC_CURRENT, PETSC_CURRENT, tolerance, PETSC_CURRENT, PETSC_CURRENT));
   PetscCall(PetscObjectTypeCompare((PetscObject)snes, SNESQN, &quasi));
   PetscCall(PetscObjectTypeCompareAny((PetscObject)snes, &firstOrder, SNESNGMRES, SNESANDERSON, SNESNRICHARDSON,
                                       SNESNCG, ""));

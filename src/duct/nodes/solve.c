@@ -255,7 +255,8 @@ PetscErrorCode DuctSolveSpeeds(DuctSolver *solver)
   PetscCall(DuctNewtonSolve(&solver->speeds, true, &reason));
   PetscCall(SNESGetIterationNumber(solver->speeds.snes, &solver->fixedIterations));
   for (int k = 0; k < grid->pieceCount && solver->speeds.tuned; k++)
-    SolveCheck(Solved(solver, reason, k), "the speeds on the first grid did not converge (%s, after %d steps)%s",
+    SolveCheck(reason > 0 && Solved(solver, reason, k),
+               "the speeds on the first grid did not converge (%s, after %d steps)%s",
                reason > 0 ? "a speed ran to rest or to its limit" : ReasonInWords(reason), (int)solver->fixedIterations,
                tuningAdvice);
   for (int k = 0; k < grid->pieceCount && solver->method != METHOD_NEWTON; k++)

@@ -5,7 +5,7 @@ DuctPoint DuctPointAt(const DuctFlow *flow, Stream stream, Node node)
   const Section section = DuctFlowSection(flow, stream, node.x);
   DuctPoint point = {node.x,
                      DuctContourArea(flow->model.contour, node.x),
-                     DuctFlowStateAt(flow, stream, node.x, node.speed),
+                     IsentropeState(&section.isentrope, flow->totalPressure * section.recovery, node.speed),
                      flow->totalPressure * section.recovery,
                      section.isentrope.totalTemperature,
                      section.massFlow};
@@ -20,4 +20,16 @@ DuctPoint DuctPointAt(const DuctFlow *flow, Stream stream, Node node)
 DuctPoint DuctExactPoint(const DuctFlow *flow, Stream stream, double x)
 {
   return DuctPointAt(flow, stream, (Node){DuctFlowSpeed(flow, stream, x), x});
+}
+
+DuctPoint DuctNarrowestPoint(const DuctFlow *flow)
+{
+  const double x = flow->model.contour->throatTo;
+  return DuctExactPoint(flow, DuctFlowStream(flow, x), x);
+}
+
+double DuctThroatReynoldsNumber(const DuctFlow *flow)
+{
+  const DuctPoint point = DuctNarrowestPoint(flow);
+  return DuctReynoldsNumber(&flow->model, point.x, point.massFlow, point.state.temperature);
 }

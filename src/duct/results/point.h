@@ -14,3 +14,6 @@ typedef struct {
 DuctPoint DuctPointAt(const DuctFlow *flow, Stream stream, Node node);
 /* With the exact speed. */
 DuctPoint DuctExactPoint(const DuctFlow *flow, Stream stream, double x);
+/* At the end of the least area, where any injection in it has entered. */
+DuctPoint DuctNarrowestPoint(const DuctFlow *flow);
+double DuctThroatReynoldsNumber(const DuctFlow *flow);
