@@ -49,4 +49,4 @@ PetscErrorCode FieldFileOpenGrid(Folder *folder, double time, const GridPiece *p
 void FieldFileAddPoint(FieldFile *file, const double position[3]);
 /* `count` numbers: all components, at one or more points or cells. */
 void FieldFileAddValues(FieldFile *file, int field, size_t count, const double values[]);
-PetscErrorCode FieldFileClose(FieldFile **file);
+PetscErrorCode FieldFileClose(FieldFile **closed);

@@ -4,18 +4,18 @@
 #include "output/disk/hdf5.h"
 #include <unistd.h>
 
-enum { MAX_DATASETS = 64, MAX_NUMBERS = 1 << 14, TEXT_SIZE = 4096 };
+enum { MAX_DATASETS = 64, MAX_NUMBERS = 1 << 14, TEXT_SIZE = 1 << 16 };
 
 typedef struct {
   char name[128], text[TEXT_SIZE];
   Block block; /* of rank 0 for a text */
   double values[MAX_NUMBERS];
   bool dropped;
-} Dataset;
+} Stored;
 
 typedef struct {
   int count;
-  Dataset datasets[MAX_DATASETS];
+  Stored datasets[MAX_DATASETS];
 } Contents;
 
 typedef struct {
@@ -42,7 +42,7 @@ static herr_t Collect(hid_t file, const char *name, const H5L_info_t *link, void
   const hid_t space = H5Dget_space(stored), type = H5Dget_type(stored);
   MUST(contents->count < MAX_DATASETS && H5Sget_simple_extent_npoints(space) <= MAX_NUMBERS &&
        H5Tget_size(type) < TEXT_SIZE);
-  Dataset *dataset = &contents->datasets[contents->count++];
+  Stored *dataset = &contents->datasets[contents->count++];
   snprintf(dataset->name, sizeof dataset->name, "%s", name);
   dataset->block.rank = H5Sget_simple_extent_dims(space, shape, NULL);
   for (int d = 0; d < dataset->block.rank; d++) dataset->block.shape[d] = (int64_t)shape[d];
@@ -63,7 +63,7 @@ static PetscErrorCode Harvest(const RunnelSolver *solver, Contents *contents)
   return RunnelDestroy(&run);
 }
 
-static void Apply(Dataset *dataset, const Edit *edit)
+static void Apply(Stored *dataset, const Edit *edit)
 {
   static const double odd[] = {0,          -1,   0.5,    1e9,    2147483647, 2147483648,
                                4294967296, 1e19, -1e300, 1e-320, INFINITY,   NAN};
@@ -83,7 +83,7 @@ static void Apply(Dataset *dataset, const Edit *edit)
   if (BlockWholeSize(&block) <= MAX_NUMBERS) dataset->block = block;
 }
 
-static PetscErrorCode Put(Checkpoint *checkpoint, Dataset *dataset)
+static PetscErrorCode Put(Checkpoint *checkpoint, Stored *dataset)
 {
   double *room;
   if (dataset->dropped) return PETSC_SUCCESS;
@@ -96,7 +96,7 @@ static PetscErrorCode Put(Checkpoint *checkpoint, Dataset *dataset)
 static PetscErrorCode Forge(const RunnelSolver *solver, const Contents *good, bool finished, size_t count,
                             const Edit edits[])
 {
-  static Dataset dataset;
+  static Stored dataset;
   Folder folder;
   Checkpoint *checkpoint;
   unlink(CHECKPOINT_NAME);

@@ -54,6 +54,20 @@ def test_all_clashes_are_named_at_once(run, tmp_path):
     assert "The same goes for profile.csv, report.html" in run("toy", {}, out="a", status=2, ranks=2).stderr
 
 
+def test_a_pipe_under_the_records_name_is_not_read(run, tmp_path):
+    os.mkfifo(tmp_path / RECORD)
+    assert RECORD in run("toy", {}, out=".", status=2, timeout=60).stderr
+
+
+def test_a_kept_checkpoint_can_be_put_back(run, tmp_path):
+    out = run("twophase", small("twophase"), "-ts_max_steps", 6, out="a").folder
+    shutil.copyfile(out / "checkpoint.h5", out / "kept.h5")
+    whole = contents(run("twophase", small("twophase"), "-restart", "auto", out=out).folder)
+    shutil.copyfile(out / "kept.h5", out / "checkpoint.h5")
+    again = contents(run("twophase", small("twophase"), "-restart", "auto", out=out).folder)
+    assert sorted(again) == sorted(whole) and all(again[name] == whole[name] for name in whole if "solution" in name)
+
+
 def test_a_result_that_the_user_changed_or_replaced_is_the_users(run, tmp_path):
     out = run("toy", {"probes": {"old": {"at": [0, 0]}, "noted": {"at": [1, 1]}}}, out="a").folder
     noted = (out / "probe_noted.csv").read_bytes().replace(b"target", b"TARGET")

@@ -12,6 +12,8 @@
 #include <time.h>
 #include <unistd.h>
 
+#define FOREIGN_RECORD "%s: Runnel keeps its record under this name, but did not write this file; move it away"
+
 static const char title[] = "Runnel removes or replaces only the files that are recorded here.";
 static const char partEnding[] = ".part";
 
@@ -85,7 +87,7 @@ static PetscErrorCode Read(FileRecord *record, const char *path)
   }
   record->size = ftello(stream);
   fclose(stream);
-  InputCheck(titled, "%s: Runnel keeps its record under this name, but did not write this file; move it away", path);
+  InputCheck(titled, FOREIGN_RECORD, path);
   return PETSC_SUCCESS;
 }
 
@@ -105,7 +107,9 @@ static PetscErrorCode Lock(const FileRecord *record)
 static PetscErrorCode Open(FileRecord *record, RecordMode mode)
 {
   char path[FOLDER_PATH_SIZE];
-  RecordPath(record, RECORD_NAME, path);
+  struct stat status;
+  InputCheck(lstat(RecordPath(record, RECORD_NAME, path), &status) != 0 || S_ISREG(status.st_mode), FOREIGN_RECORD,
+             path);
   if (mode != RECORD_READ) {
     record->descriptor = open(path, O_WRONLY | O_APPEND | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0666);
     WriteCheck(record->descriptor >= 0, "%s: cannot be written: %s", path, strerror(errno));
