@@ -3,6 +3,7 @@
 #pragma once
 
 #include "base/compat.h"
+#include <petscpartitioner.h>
 #include <petscsection.h>
 #include <petscsnes.h>
 
@@ -23,4 +24,26 @@ static inline PetscErrorCode LineSearchSetLimits(SNESLineSearch search, double l
   PetscReal upper;
   PetscCall(SNESLineSearchGetTolerances(search, NULL, &upper, NULL, NULL, NULL, NULL));
   return SNESLineSearchSetTolerances(search, leastShare, upper, PETSC_CURRENT, PETSC_CURRENT, PETSC_CURRENT, maxSteps);
+}
+
+/* The best partitioner that this PETSc has. Its own default for a communicator of one rank is the simple one. */
+#if defined(PETSC_HAVE_PTSCOTCH)
+#define PARTITIONER_OF_GRAPHS PETSCPARTITIONERPTSCOTCH
+#elif defined(PETSC_HAVE_PARMETIS)
+#define PARTITIONER_OF_GRAPHS PETSCPARTITIONERPARMETIS
+#else
+#define PARTITIONER_OF_GRAPHS PETSCPARTITIONERSIMPLE
+#endif
+
+/* Splits a graph with weights on its vertices into even parts. */
+static inline PetscErrorCode PartitionGraph(PetscPartitioner partitioner, PetscInt parts, PetscInt vertices,
+                                            PetscInt starts[], PetscInt neighbours[], PetscSection weights,
+                                            PetscSection sizes, IS *partition)
+{
+#if PETSC_VERSION_LT(3, 21, 0)
+  return PetscPartitionerPartition(partitioner, parts, vertices, starts, neighbours, weights, NULL, sizes, partition);
+#else
+  return PetscPartitionerPartition(partitioner, parts, vertices, starts, neighbours, weights, NULL, NULL, sizes,
+                                   partition);
+#endif
 }

@@ -1,7 +1,17 @@
-#include "incompressible/incompressible.h"
-
-#include "hp/post/sample.h"
-#include "hp/post/view.h"
+/* The solver's hooks into the life cycle of a run. */
+#include "base/event.h"
+#include "hp/post/probes.h"
+#include "incompressible/case/keys.h"
+#include "incompressible/case/settings.h"
+#include "incompressible/mesh/domain.h"
+#include "incompressible/results/figures.h"
+#include "incompressible/results/files.h"
+#include "incompressible/results/outline.h"
+#include "incompressible/results/results.h"
+#include "incompressible/solve/adapt.h"
+#include "incompressible/solve/checkpoint.h"
+#include "incompressible/solve/solution.h"
+#include "incompressible/solve/solve.h"
 
 static PetscErrorCode Destroy(void **state)
 {
@@ -18,36 +28,11 @@ static PetscErrorCode Destroy(void **state)
   return PetscFree(*state);
 }
 
-/* Cells that touch without sharing their nodes leave a crack, which would pass for an insulated wall. So there must be
- * no cell just beyond an edge that has no name. */
-static PetscErrorCode CheckCracks(const Problem *problem, const Discrete *discrete)
-{
-  const HpMesh *mesh = problem->mesh;
-  HpSampler sampler;
-  HpPlace beyond = {{0}};
-  bool cracked = false;
-  PetscCall(HpSamplerCreate(discrete->space, discrete->data, &sampler));
-  for (const HpEdge *edge = mesh->edges; edge < mesh->edges + mesh->edgeCount && !cracked; edge++) {
-    double reference[2];
-    if (edge->cell[1] >= 0 || edge->part >= 0) continue;
-    HpSidePoint(edge->side[0], 0, reference);
-    beyond = HpMeshPlace(mesh, edge->cell[0], (double[]){1.004 * reference[0], 1.004 * reference[1]});
-    cracked = HpSample(&sampler, beyond.x) && sampler.cell != edge->cell[0];
-  }
-  PetscCall(HpSamplerDestroy(&sampler));
-  InputCheck(!cracked,
-             "%s: the mesh has a crack near (%.3g, %.3g): cells touch there without sharing their nodes; join the "
-             "surfaces, or name the crack with a Physical Curve",
-             CaseWhere(problem->settings, "mesh.file"), beyond.x[0], beyond.x[1]);
-  return PETSC_SUCCESS;
-}
-
 /* The data are fitted once here, so that a formula that fails at a vertex is bad input and not a failed solve. */
 static PetscErrorCode CheckData(const Incompressible *solver)
 {
   Discrete discrete;
   PetscErrorCode code = DiscreteFit(&solver->problem, solver->degrees, 1, &discrete);
-  if (!code) code = CheckCracks(&solver->problem, &discrete);
   if (!code) code = HpCheckProbes(solver->run->settings, discrete.space, NULL, solver->probeCount, solver->probes);
   PetscCall(DiscreteDestroy(&discrete));
   return code;
@@ -70,8 +55,10 @@ static PetscErrorCode Plan(Run *run, Incompressible **created)
   solver->progression = (Progression){.indicator = NAN, .change = NAN};
   PetscCall(HpOptionsCheck(NULL));
   PetscCall(ProblemRead(run->comm, run->settings, &solver->problem));
+  solver->adapt.maxDegree = PetscMin(solver->adapt.maxDegree, HpHighestDegree(solver->problem.mesh));
   PetscCall(DomainDegrees(&solver->problem, &solver->degrees));
-  const int dimension = solver->problem.layout.lineal && !CaseHas(run->settings, "mesh.y") ? 1 : 2;
+  const int dimension =
+      solver->problem.layout.lineal && !CaseHas(run->settings, "mesh.y") ? 1 : solver->problem.physics.dimension;
   PetscCall(ProbesRead(run->settings, dimension, &solver->probeCount, &solver->probes));
   return CheckData(solver);
 }
@@ -92,6 +79,8 @@ static PetscErrorCode Begin(Run *run, Incompressible *earlier, Incompressible **
   PetscCall(Plan(run, created));
   Incompressible *solver = *created;
   IncompressibleFingerprint(solver);
+  PetscCall(IncompressiblePlanFiles(solver));
+  if (!earlier) PetscCall(DMViewFromOptions(solver->problem.mesh->plex, NULL, "-dm_view"));
   PetscCall(SeriesCreate(run->comm, "history.csv", HISTORY_COLUMNS, history, &solver->history));
   return earlier        ? IncompressibleInherit(solver, earlier)
          : run->restart ? IncompressibleLoad(solver)
@@ -113,6 +102,7 @@ static PetscErrorCode Solve(Run *run, void *state)
   Progression *progression = &solver->progression;
   while (progression->phase != PHASE_FINISHED) {
     if (progression->phase != PHASE_SOLVED) PetscCall(IncompressibleAdvance(solver));
+    if (solver->stuck) PetscCall(IncompressibleEnrichAll(solver));
     if (progression->phase == PHASE_SOLVED && solver->adaptive) PetscCall(IncompressibleAdapt(solver));
     else if (progression->phase == PHASE_SOLVED) progression->phase = PHASE_FINISHED;
     if (progression->phase == PHASE_FINISHED || run->stopped) break;
@@ -120,18 +110,20 @@ static PetscErrorCode Solve(Run *run, void *state)
     PetscCall(RunShouldStop(run, &run->stopped));
     if (run->stopped) break;
   }
-  return IncompressibleSummarise(solver);
+  TimedCall(EVENT_SUMMARY, IncompressibleSummarise(solver));
+  return PETSC_SUCCESS;
 }
 
 const RunnelSolver RunnelIncompressible = {
     .name = "incompressible",
-    .title = "Steady incompressible flow and heat transfer, plane or axisymmetric, by p-version finite elements",
+    .title = "Steady incompressible flow and heat transfer, plane, axisymmetric or in 3D, by p-version finite elements",
     .keys = {incompressibleKeys, viscosityKeys, probeKeys},
     .results = incompressibleResults,
     .prefixes = (const char *const[]){"outer_", "stream_", NULL},
     .steady = true,
     .check = Check,
     .setUp = SetUp,
+    .outline = IncompressibleOutline,
     .solve = Solve,
     .save = IncompressibleSave,
     .write = IncompressibleWrite,

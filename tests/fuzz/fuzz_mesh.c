@@ -7,14 +7,25 @@ PetscErrorCode FuzzRead(const char *bytes, size_t size)
   HpMesh *mesh;
   PetscCall(HpMeshParseGmsh("input", bytes, size, &mesh));
   for (int c = 0; c < mesh->cellCount; c++) {
-    const HpPlace place = HpMeshPlace(mesh, c, (const double[]){0, 0});
-    MUST(place.jacobian[0][0] * place.jacobian[1][1] > place.jacobian[0][1] * place.jacobian[1][0]);
-    for (int k = 0; k < 4; k++) {
-      const HpEdge *edge = &mesh->edges[mesh->cells[c].edge[k]];
-      MUST(mesh->cells[c].vertex[k] < mesh->vertexCount && (edge->cell[0] == c || edge->cell[1] == c));
+    const HpCell *cell = &mesh->cells[c];
+    const HpTopology *topology = &hpShapes[cell->shape];
+    const HpPlace place = HpMeshPlace(mesh, c, topology->centre);
+    double inverse[3][3];
+    MUST(topology->dimension == mesh->dimension);
+    MUST((cell->mirrored ? -1 : 1) * HpPlaceInvert(&place, mesh->dimension, inverse) > 0);
+    for (int k = 0; k < topology->cornerCount; k++) MUST(cell->vertex[k] >= 0 && cell->vertex[k] < mesh->vertexCount);
+    for (int k = 0; k < topology->edgeCount; k++) MUST(cell->edge[k] >= 0 && cell->edge[k] < mesh->edgeCount);
+    for (int k = 0; k < topology->sideCount; k++) {
+      const HpFacet *facet = &mesh->facets[cell->facet[k]];
+      MUST(facet->side[facet->cell[1] == c] == k && facet->cell[facet->cell[1] == c] == c);
     }
   }
-  for (const HpPart *part = mesh->parts; part && part < mesh->parts + mesh->partCount; part++)
-    for (int k = 0; k < part->count; k++) MUST(part->edges[k] >= 0 && part->edges[k] < mesh->edgeCount);
+  for (HpGroupKind kind = 0; kind < HP_GROUP_KINDS; kind++)
+    for (int g = 0; g < mesh->groupCounts[kind]; g++)
+      for (int k = 0; k < mesh->groups[kind][g].count; k++) {
+        const int member = mesh->groups[kind][g].members[k];
+        MUST(member >= 0 && member < (kind == HP_REGION ? mesh->cellCount : mesh->facetCount));
+        MUST(kind == HP_REGION || HpOnBoundary(&mesh->facets[member]) == (kind == HP_PART));
+      }
   return HpMeshDestroy(&mesh);
 }

@@ -79,7 +79,7 @@ static void Diffuse(void *context, HpPatch *patch)
 /* A loss u + du/dx on every side, and for the extra: a + the integral of u over xmin = 0. */
 static void Leak(void *context, HpPatch *patch)
 {
-  const bool inlet = patch->space->mesh->edges[patch->edge].part == 0;
+  const bool inlet = patch->space->mesh->facets[patch->facet].part == 0;
   (void)context;
   for (int q = 0; q < patch->count; q++) {
     patch->flux[0][HP_VALUE][q] = patch->u[0][HP_VALUE][q] + patch->u[0][HP_DX][q];
@@ -139,8 +139,8 @@ static double ErrorAtDegree(HpMesh *mesh, int degree)
   for (int c = 0; c < 9; c++) degrees[c] = degree + c % 3;
   OK(HpSpaceCreate(mesh, &twoFields, 0, degrees, &space));
   memset(values, 0, sizeof values);
-  for (int e = 0; e < mesh->edgeCount; e++)
-    if (mesh->edges[e].cell[1] < 0) OK(HpSpaceFixEdge(space, e, 0, ExactFields, NULL, values, fixed));
+  for (int e = 0; e < mesh->facetCount; e++)
+    if (HpOnBoundary(&mesh->facets[e])) OK(HpSpaceFixEdge(space, e, 0, ExactFields, NULL, values, fixed));
   OK(HpSystemCreate(PETSC_COMM_WORLD, space, &(HpForm){Diffuse, .unit = {2, 3}, .load = {5, 7}}, fixed, NULL, &system));
   OK(HpSystemSolve(system, &(HpControl){.tolerance = 1e-12, .reuse = 0.2}, values, &outcome));
   ck_assert(outcome.converged && outcome.factorisations < outcome.steps);
@@ -177,7 +177,7 @@ START_TEST(JacobianOfAMovingMeshMatchesDifferences)
   const bool fixed[1000] = {false};
   layout.radial = _i;
   layout.extras = (HpExtras){1, OneExtra, Stretch};
-  OK(HpMeshCreateGrid(4, (double[]){0, 0.2, 0.5, 1}, 3, (double[]){0, 0.6, 1}, &mesh));
+  OK(HpMeshCreateBox(2, (int[]){4, 3}, (const double *[]){(double[]){0, 0.2, 0.5, 1}, (double[]){0, 0.6, 1}}, &mesh));
   OK(HpSpaceCreate(mesh, &layout, 4, NULL, &space));
   values[space->firstExtra] = 0.3;
   OK(HpSpaceInterpolate(space, ExactFields, NULL, values));
@@ -199,7 +199,7 @@ START_TEST(LaplacianOnCurvedCellsSurvivesTransfer)
   for (int k = 0; k < 2; k++) OK(HpSpaceCreate(mesh, &twoFields, 10 + k, NULL, &spaces[k]));
   OK(HpSpaceInterpolate(spaces[0], ExactFields, NULL, values[0]));
   HpSpaceTransfer(spaces[0], values[0], spaces[1], values[1]);
-  OK(HpPatchCreate(spaces[1], true, &patch));
+  OK(HpPatchCreate(spaces[1], HP_LAPLACIANS, &patch));
   for (int c = 0; c < 9; c++) {
     HpPatchLoad(patch, c, values[1]);
     HpPatchAtPoint(patch, (double[]){0.3, -0.7});

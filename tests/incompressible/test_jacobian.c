@@ -1,7 +1,10 @@
 /* The Jacobian of every form and boundary condition against differences, and the small dense products. */
 #include "base/isa.h"
 #include "hp/algebra/product.h"
-#include "incompressible/discrete.h"
+#include "incompressible/case/keys.h"
+#include "incompressible/case/settings.h"
+#include "incompressible/flow/discrete.h"
+#include "incompressible/mesh/domain.h"
 #include "support/harness.h"
 
 #define RING "mesh: {file: %s/tests/data/meshes/quads-3-msh41.msh}\ndegree: 3 + (x > y)\n"

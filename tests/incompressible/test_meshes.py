@@ -75,7 +75,7 @@ SQUARE = grid_mesh(2, 2, lambda s, t: (s, t))
     ("5 0.5 0.5 0", "5 0.5 0.5 0.1", "x-y plane"),
     ("$Nodes\n9", "$Nodes\n900000000000", "$Nodes is truncated"),
     ("$Nodes\n9", "$Nodes\n8", "holds more than it announces"),
-    ("9 3 2", "9 4 2", "volume elements"),
+    ("9 3 2", "9 7 2", "pyramids"),
     ("9 3 2", "9 38 2", "type 38 is not supported"),
     ("2.2 0 8", "4 0 8", "format 4 is not supported"),
     (SQUARE, "Point(1) = {0, 0, 0};", "not a Gmsh mesh"),

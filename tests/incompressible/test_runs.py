@@ -141,7 +141,7 @@ def test_bad_input_is_refused(run, case, options, cause):
 
 @pytest.mark.parametrize("options, ranks, cause", [
     ("-fluid_viscosity 1e-9", 2, "times the viscosity"), ("-snes_max_it 1", 1, "ran out of steps"),
-    ("-fluid_viscosity 1e-5 -continuation false", 1, "from rest"),
+    ("-fluid_viscosity 1e-7 -continuation false", 1, "from rest"),
     ("-adapt_tolerance 1e-9 -adapt_max_unknowns 1000", 1, "but not the tolerance"),
     ("-ksp_type gmres -ksp_max_it 1 -pc_type none", 1, "the linear solve failed")])
 def test_a_failed_solve_exits_1_with_no_results(run, options, ranks, cause):

@@ -1,7 +1,6 @@
 #include "hp/algebra/dense.h"
 
 #include "base/isa.h"
-#include "hp/algebra/product.h"
 
 ISA_DECLARE(extern const ProductKernels, productKernels);
 
@@ -62,6 +61,16 @@ void DenseDivide(int m, int n, const double *lu, double *x)
 void DenseMultiplyRow(int m, int n, const double *x, const double *a, double *y)
 {
   Kernels()->multiplyRow(m, n, x, a, m, y);
+}
+
+void DenseMultiplyEntries(int count, const double *a, const double *b, bool keep, double *out)
+{
+  Kernels()->multiplyEntries(count, a, b, keep, out);
+}
+
+void DenseScaleRows(const ScaledRows *sum)
+{
+  Kernels()->scaleRows(sum);
 }
 
 void DenseDivideRow(int n, const double *lu, double *x)

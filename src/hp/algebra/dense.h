@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/error.h"
+#include "hp/algebra/product.h"
 #include <petscblaslapack.h>
 
 /* C = A B, or added to C if `keep`, where C is m by n. The letter 'T' takes the transpose of B, and 'N' does not. */
@@ -15,6 +16,10 @@ void DenseDivide(int m, int n, const double *lu, double *x);
 /* The same for one row, and y = x A for a row x of length m. */
 void DenseDivideRow(int n, const double *lu, double *x);
 void DenseMultiplyRow(int m, int n, const double *x, const double *a, double *y);
+
+void DenseScaleRows(const ScaledRows *sum);
+/* out = a b entry by entry, or added to `out` if `keep`, with the widest vectors that the processor has. */
+void DenseMultiplyEntries(int count, const double *a, const double *b, bool keep, double *out);
 
 /* sum += a b, entry by entry. */
 static inline void DenseAddProduct(int count, const double *a, const double *b, double *sum)

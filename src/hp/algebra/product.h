@@ -13,10 +13,22 @@ typedef struct {
   double scale, keep;
 } Product;
 
+/* C = the sum over k < terms of diag(scales[k]) A[k], where C is m by n. All are column-major. */
+typedef struct {
+  int m, n, terms;
+  const double *const *scales, *const *a;
+  ptrdiff_t strideA;
+  double *c;
+  ptrdiff_t strideC;
+} ScaledRows;
+
 typedef struct {
   void (*multiply)(const Product *product);
   /* X = X T^-1 for an m by n matrix X and a narrow triangle T: upper, or lower with ones on its diagonal. */
   void (*divide)(int m, int n, int upper, const double *t, ptrdiff_t strideT, double *x, ptrdiff_t strideX);
   /* y[j] = the product of x with column j of the m by n matrix A. */
   void (*multiplyRow)(int m, int n, const double *x, const double *a, ptrdiff_t strideA, double *y);
+  /* out = a b entry by entry, or added to `out` if `keep`. */
+  void (*multiplyEntries)(int count, const double *a, const double *b, int keep, double *out);
+  void (*scaleRows)(const ScaledRows *sum);
 } ProductKernels;

@@ -133,4 +133,27 @@ static void MultiplyRow(int m, int n, const double *x, const double *a, ptrdiff_
   for (; j < n; j++) DotColumns(m, 1, x, a + j * strideA, strideA, y + j);
 }
 
-const ProductKernels ISA_NAME(productKernels) = {Multiply, Divide, MultiplyRow};
+static void MultiplyEntries(int count, const double *a, const double *b, int keep, double *out)
+{
+  for (int q = 0; q < count; q += LANES) {
+    const Mask mask = FIRST_LANES(count - q < LANES ? count - q : LANES);
+    Vector product = LOAD_SOME(mask, a + q) * LOAD_SOME(mask, b + q);
+    if (keep) product += LOAD_SOME(mask, out + q);
+    STORE_SOME(mask, out + q, product);
+  }
+}
+
+static void ScaleRows(const ScaledRows *p)
+{
+  for (int row = 0; row < p->m; row += LANES) {
+    const Mask mask = FIRST_LANES(p->m - row < LANES ? p->m - row : LANES);
+    for (int j = 0; j < p->n; j++) {
+      Vector sum = {0};
+      for (int k = 0; k < p->terms; k++)
+        sum += LOAD_SOME(mask, p->scales[k] + row) * LOAD_SOME(mask, p->a[k] + row + j * p->strideA);
+      STORE_SOME(mask, p->c + row + j * p->strideC, sum);
+    }
+  }
+}
+
+const ProductKernels ISA_NAME(productKernels) = {Multiply, Divide, MultiplyRow, MultiplyEntries, ScaleRows};

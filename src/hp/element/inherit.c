@@ -9,12 +9,11 @@ typedef struct {
   int loaded;
 } Heritage;
 
-static PetscErrorCode SampleParent(void *context, int cell, const double reference[2], const double x[2],
-                                   double fields[])
+static PetscErrorCode SampleParent(void *context, int cell, const double reference[], const double x[], double fields[])
 {
   Heritage *heritage = context;
   const HpChild *child = &heritage->children[cell];
-  double there[2];
+  double there[3];
   (void)x;
   if (heritage->loaded != child->parent) HpPatchLoad(heritage->patch, child->parent, heritage->values);
   heritage->loaded = child->parent;
@@ -28,7 +27,7 @@ PetscErrorCode HpSpaceInherit(const HpSpace *from, const double fromValues[], co
                               const HpSpace *to, double toValues[])
 {
   Heritage heritage = {NULL, fromValues, children, -1};
-  PetscCall(HpPatchCreate(from, false, &heritage.patch));
+  PetscCall(HpPatchCreate(from, HP_GRADIENTS, &heritage.patch));
   PetscCall(HpSpaceInterpolate(to, SampleParent, &heritage, toValues));
   return HpPatchDestroy(&heritage.patch);
 }

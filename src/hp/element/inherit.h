@@ -1,4 +1,4 @@
-/* A solution carried to a refined mesh. Local. */
+/* A solution carried from a whole mesh to a refined one. Local. */
 #pragma once
 
 #include "hp/element/space.h"

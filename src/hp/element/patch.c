@@ -1,5 +1,8 @@
-/* Geometry and fields on a patch, one direction at a time. */
+/* The points of a patch, and the fields there. */
 #include "hp/element/work.h"
+
+/* Arrays that the geometry and the chain rule, plain and weighted, can take. */
+enum { MAP_ARRAYS = 3 * HP_DERIVATIVES + 8 + 2 * HP_SLOTS * HP_DERIVATIVES };
 
 static void SortFields(const HpLayout *layout, HpPatchWork *work)
 {
@@ -11,23 +14,38 @@ static void SortFields(const HpLayout *layout, HpPatchWork *work)
   }
 }
 
-PetscErrorCode HpPatchCreate(const HpSpace *space, bool laplacian, HpPatch **created)
+/* Most of this room is never touched, and so costs nothing. */
+static PetscErrorCode AllocateWork(const HpPatch *patch, HpPatchWork *work)
+{
+  const size_t fields = patch->space->layout.fieldCount;
+  const size_t arrays = MAP_ARRAYS + HP_SCRATCH_ARRAYS + 3 * fields * patch->slots;
+  const size_t modes = PetscMax(patch->space->maxDegree, patch->space->mesh->order) + 1;
+  const size_t pairs = modes * modes;
+  const size_t lead = patch->dimension == 2 ? pairs : pairs * pairs;
+  const size_t stage = HP_PATCH_POINTS + 9 * HP_MAX_POINTS * pairs;
+  const size_t terms = patch->dimension == 2 ? 0 : pairs * modes * HP_DERIVATIVES * HP_PATCH_POINTS;
+  PetscCall(PetscMalloc3(arrays * HP_PATCH_POINTS, &work->pool, HP_DERIVATIVES * HP_PATCH_POINTS, &work->reference,
+                         HP_DERIVATIVES * (HP_DERIVATIVES + 1) * HP_PATCH_POINTS, &work->factors));
+  PetscCall(PetscMalloc4(stage, &work->stages[0], PetscMax(stage, terms), &work->stages[1], stage, &work->stages[2],
+                         lead * pairs, &work->block));
+  return PetscMalloc3(fields + 1, &work->modes, fields + 1, &work->coefficients, fields + 1, &work->placed);
+}
+
+PetscErrorCode HpPatchCreate(const HpSpace *space, HpDerivatives derivatives, HpPatch **created)
 {
   const size_t fields = space->layout.fieldCount;
   PetscCall(PetscNew(created));
   HpPatch *patch = *created;
   patch->space = space;
-  patch->dimension = 2;
-  patch->slots = laplacian ? HP_SLOTS : HP_DX + patch->dimension;
+  patch->dimension = space->mesh->dimension;
+  patch->slots = derivatives == HP_GRADIENTS    ? HP_DX + patch->dimension
+                 : derivatives == HP_LAPLACIANS ? HP_DXX
+                                                : HP_SLOTS;
   PetscCall(PetscNew(&patch->work));
   HpPatchWork *work = patch->work;
-  work->derivatives = laplacian ? HP_DERIVATIVES : 3;
   SortFields(&space->layout, work);
-  PetscCall(PetscCalloc2(work->kinds * work->kinds, &work->pairs, fields * fields, &patch->couplings));
-  const size_t arrays = 48 + 3 * fields * patch->slots;
-  const size_t pairs = (size_t)(space->maxDegree + 1) * (space->maxDegree + 1);
-  return PetscMalloc5(arrays * HP_PATCH_POINTS, &work->pool, pairs * HP_MAX_POINTS, &work->half, pairs * pairs,
-                      &work->block, fields, &work->modes, fields, &work->coefficients);
+  PetscCall(PetscCalloc2(work->kinds * work->kinds + 1, &work->pairs, fields * fields + 1, &patch->couplings));
+  return AllocateWork(patch, work);
 }
 
 PetscErrorCode HpPatchDestroy(HpPatch **patch)
@@ -37,189 +55,146 @@ PetscErrorCode HpPatchDestroy(HpPatch **patch)
   HpPairs *pairs = (HpPairs *)work->pairs;
   for (size_t k = 0; k < sizeof work->pairs[0] / sizeof(HpPairs) * work->kinds * work->kinds; k++)
     PetscCall(PetscFree(pairs[k].values));
-  PetscCall(PetscFree5(work->pool, work->half, work->block, work->modes, work->coefficients));
+  PetscCall(PetscFree3(work->pool, work->reference, work->factors));
+  PetscCall(PetscFree4(work->stages[0], work->stages[1], work->stages[2], work->block));
+  PetscCall(PetscFree3(work->modes, work->coefficients, work->placed));
   PetscCall(PetscFree2(work->pairs, (*patch)->couplings));
   PetscCall(PetscFree(work->tangents));
   PetscCall(PetscFree((*patch)->work));
   return PetscFree(*patch);
 }
 
+static void Gather(const HpModes *modes, const double values[], double coefficients[])
+{
+  for (int n = 0; n < modes->map->count; n++)
+    coefficients[n] = modes->index[n] < 0 ? 0 : modes->sign[n] * values[modes->index[n]];
+}
+
 void HpPatchLoad(HpPatch *patch, int cell, const double values[])
 {
+  HpPatchWork *work = patch->work;
   patch->cell = cell;
-  patch->extras = values + patch->space->firstExtra;
-  for (int f = 0; f < patch->space->layout.fieldCount; f++) {
-    HpModes *modes = &patch->work->modes[f];
-    HpSpaceModes(patch->space, cell, f, modes);
-    for (int n = 0; n < modes->modes * modes->modes; n++)
-      patch->work->coefficients[f][n] = modes->index[n] < 0 ? 0 : modes->sign[n] * values[modes->index[n]];
+  patch->extras = values ? values + patch->space->firstExtra : NULL;
+  work->shape = patch->space->mesh->cells[cell].shape;
+  work->kernel = hpShapes[work->shape].simplex ? &hpSimplexKernel : &hpTensorKernel;
+  work->degree = patch->space->degrees[cell];
+  for (int f = 0; f < patch->space->layout.fieldCount && values; f++) {
+    HpSpaceModes(patch->space, cell, f, &work->modes[f]);
+    Gather(&work->modes[f], values, work->coefficients[f]);
   }
 }
 
-/* The reference derivatives of a polynomial at the points. */
-static void Expand(const HpPatch *patch, HpFamily family, int m, const double coefficients[], double *const out[])
+double *HpPatchZeros(HpPatch *patch)
 {
-  const int nx = patch->line[0]->count;
-  const int ny = patch->line[1]->count;
-  const int derivatives = patch->work->derivatives;
-  double half[3][HP_MAX_POINTS * HP_MAX_MODES];
-  for (int d = 0; d < (derivatives > 3 ? 3 : 2); d++)
-    DenseMultiply('N', nx, m, m, patch->line[0]->table[family][d], nx, coefficients, m, 0, half[d]);
-  for (int a = 0; a < derivatives; a++)
-    DenseMultiply('T', nx, ny, m, half[hpOrders[a][0]], nx, patch->line[1]->table[family][hpOrders[a][1]], ny, 0,
-                  out[a]);
+  return memset(HpPatchTake(patch, 1), 0, patch->count * sizeof(double));
 }
 
-static void Move(HpPatch *patch)
-{
-  const HpExtras *extras = &patch->space->layout.extras;
-  const int nx = patch->line[0]->count;
-  double *(*j)[2] = patch->jacobian;
-  for (int q = 0; q < patch->count; q++) {
-    const double reference[2] = {patch->line[0]->position[q % nx], patch->line[1]->position[q / nx]};
-    HpPlace place = {{patch->x[0][q], patch->x[1][q]}, {{j[0][0][q], j[0][1][q]}, {j[1][0][q], j[1][1][q]}}};
-    extras->move(extras->context, patch->cell, patch->extras, reference, &place);
-    for (int d = 0; d < 2; d++) {
-      patch->x[d][q] = place.x[d];
-      j[d][0][q] = place.jacobian[d][0];
-      j[d][1][q] = place.jacobian[d][1];
-    }
-  }
-}
-
-/* Laplacian = G_ab d_a d_b - (grad xi_a . G_bc d_b d_c x) d_a, where G_ab = grad xi_a . grad xi_b. */
-static void ChainLaplacian(HpPatch *patch, double *map[2][HP_DERIVATIVES])
-{
-  double *(*chain)[HP_DERIVATIVES] = patch->work->chain;
-  double **out = chain[HP_LAPLACIAN];
-  const double across = !patch->space->layout.lineal;
-  for (int a = 1; a < HP_DERIVATIVES; a++) out[a] = HpPatchTake(patch);
-  for (int q = 0; q < patch->count; q++) {
-    const double xiX = chain[HP_DX][1][q];
-    const double xiY = across * chain[HP_DY][1][q];
-    const double etaX = chain[HP_DX][2][q];
-    const double etaY = across * chain[HP_DY][2][q];
-    double bend[2];
-    out[3][q] = xiX * xiX + xiY * xiY;
-    out[4][q] = 2 * (xiX * etaX + xiY * etaY);
-    out[5][q] = etaX * etaX + etaY * etaY;
-    for (int d = 0; d < 2; d++)
-      bend[d] = out[3][q] * map[d][3][q] + out[4][q] * map[d][4][q] + out[5][q] * map[d][5][q];
-    out[1][q] = -xiX * bend[0] - xiY * bend[1];
-    out[2][q] = -etaX * bend[0] - etaY * bend[1];
-  }
-}
-
-/* On rectangles half of the chain rule vanishes, and with it half of the work. */
-static void DropZeros(HpPatch *patch)
-{
-  for (int s = HP_DX; s < patch->slots; s++)
-    for (int a = 1; a < patch->work->derivatives; a++) {
-      const double *chain = patch->work->chain[s][a];
-      int q = 0;
-      while (chain && q < patch->count && chain[q] == 0) q++;
-      if (q == patch->count) patch->work->chain[s][a] = NULL;
-    }
-}
-
-static void Measure(HpPatch *patch)
-{
-  double *(*chain)[HP_DERIVATIVES] = patch->work->chain;
-  double *(*j)[2] = patch->jacobian;
-  const int nx = patch->line[0]->count;
-  const int ny = patch->line[1]->count;
-  memset(patch->work->chain, 0, sizeof patch->work->chain);
-  chain[HP_VALUE][0] = HpPatchTake(patch);
-  patch->weight = HpPatchTake(patch);
-  for (int a = 1; a < 3; a++) {
-    chain[HP_DX][a] = HpPatchTake(patch);
-    chain[HP_DY][a] = HpPatchTake(patch);
-  }
-  int inverted = 0;
-#pragma omp simd reduction(| : inverted)
-  for (int q = 0; q < patch->count; q++) {
-    const double determinant = j[0][0][q] * j[1][1][q] - j[0][1][q] * j[1][0][q];
-    const double inverse = 1 / determinant;
-    inverted |= !(determinant > 0);
-    chain[HP_VALUE][0][q] = 1;
-    patch->weight[q] = determinant;
-    chain[HP_DX][1][q] = j[1][1][q] * inverse;
-    chain[HP_DY][1][q] = -j[0][1][q] * inverse;
-    chain[HP_DX][2][q] = -j[1][0][q] * inverse;
-    chain[HP_DY][2][q] = j[0][0][q] * inverse;
-  }
-  patch->inverted = inverted;
-  patch->normal[0] = HpPatchTake(patch);
-  patch->normal[1] = HpPatchTake(patch);
-  for (int q = 0; q < patch->count && patch->side >= 0; q++) {
-    const double dx = j[0][patch->side % 2][q];
-    const double dy = j[1][patch->side % 2][q];
-    const double length = sqrt(dx * dx + dy * dy);
-    const double turn = patch->side < 2 ? 1 / length : -1 / length;
-    patch->weight[q] = length;
-    patch->normal[0][q] = turn * dy;
-    patch->normal[1][q] = -turn * dx;
-  }
-  for (int b = 0; b < ny; b++)
-    for (int a = 0; a < nx; a++) patch->weight[a + nx * b] *= patch->line[0]->weight[a] * patch->line[1]->weight[b];
-  for (int q = 0; q < patch->count && patch->space->layout.radial; q++) patch->weight[q] *= patch->x[1][q];
-}
-
-static void EvaluateGeometry(HpPatch *patch)
-{
-  const HpMesh *mesh = patch->space->mesh;
-  double *map[2][HP_DERIVATIVES];
-  for (int d = 0; d < 2; d++) {
-    for (int a = 0; a < HP_DERIVATIVES; a++) map[d][a] = HpPatchTake(patch);
-    Expand(patch, HP_CONTINUOUS, mesh->order + 1, HpMeshShape(mesh, patch->cell, d), map[d]);
-    patch->x[d] = map[d][0];
-    patch->jacobian[d][0] = map[d][1];
-    patch->jacobian[d][1] = map[d][2];
-  }
-  if (patch->space->layout.extras.move) Move(patch);
-  Measure(patch);
-  if (patch->slots > HP_LAPLACIAN) ChainLaplacian(patch, map);
-  DropZeros(patch);
-}
-
-static void Evaluate(HpPatch *patch, int side, const HpLine *xi, const HpLine *eta)
+static void EvaluateField(HpPatch *patch, int f)
 {
   HpPatchWork *work = patch->work;
-  const int count = xi->count * eta->count;
-  patch->side = side;
-  patch->edge = side < 0 ? -1 : patch->space->mesh->cells[patch->cell].edge[side];
-  patch->line[0] = xi;
-  patch->line[1] = eta;
-  patch->count = count;
-  work->free = work->pool;
-  EvaluateGeometry(patch);
-  for (int a = 0; a < HP_DERIVATIVES; a++) work->reference[a] = HpPatchTake(patch);
-  for (int f = 0; f < patch->space->layout.fieldCount; f++) {
-    work->reference[0] = patch->u[f][HP_VALUE] = HpPatchTake(patch);
-    Expand(patch, patch->space->layout.fields[f].family, work->modes[f].modes, work->coefficients[f], work->reference);
-    for (int s = HP_DX; s < patch->slots; s++) {
-      double *u = patch->u[f][s] = memset(HpPatchTake(patch), 0, count * sizeof(double));
-      for (int a = 1; a < work->derivatives; a++)
-        if (work->chain[s][a]) DenseAddProduct(count, work->chain[s][a], work->reference[a], u);
+  const HpField *field = &patch->space->layout.fields[f];
+  const size_t count = patch->count;
+  work->kernel->expand(patch, field->family, HpFieldDegree(field, patch->space->degrees[patch->cell]),
+                       work->coefficients[f], work->used, work->reference);
+  patch->u[f][HP_VALUE] = memcpy(HpPatchTake(patch, 1), work->reference, count * sizeof(double));
+  for (int s = HP_DX; s < patch->slots; s++) {
+    bool started = false;
+    patch->u[f][s] = work->links[s] ? HpPatchTake(patch, 1) : HpPatchZeros(patch);
+    FOR_EACH_BIT(a, work->links[s])
+    {
+      DenseMultiplyEntries(patch->count, work->chain[s][a], work->reference + count * a, started, patch->u[f][s]);
+      started = true;
     }
   }
-  work->reference[0] = HpPatchTake(patch);
+}
+
+/* The lines or the rule must be set. */
+static void Evaluate(HpPatch *patch, int side)
+{
+  HpPatchWork *work = patch->work;
+  const HpCell *cell = &patch->space->mesh->cells[patch->cell];
+  patch->side = side;
+  patch->facet = side < 0 ? -1 : cell->facet[side];
+  patch->count = work->rule ? work->rule->count : 1;
+  for (int d = 0; d < patch->dimension && patch->line[0]; d++) patch->count *= patch->line[d]->count;
+  work->free = work->pool;
+  work->twist = 0;
+  HpPatchMap(patch);
+  if (cell->shape == HP_PRISM) work->twist = HpPrismTwist(cell->vertex);
+  for (int f = 0; f < patch->space->layout.fieldCount && patch->extras; f++) EvaluateField(patch, f);
+}
+
+static void EvaluateOnLines(HpPatch *patch, int side, const HpLine *const lines[3])
+{
+  patch->work->rule = NULL;
+  for (int d = 0; d < 3; d++) patch->line[d] = d < patch->dimension ? lines[d] : NULL;
+  Evaluate(patch, side);
+}
+
+static void EvaluateOnRule(HpPatch *patch, int side, HpRule *rule)
+{
+  patch->work->rule = rule;
+  patch->line[0] = patch->line[1] = patch->line[2] = NULL;
+  Evaluate(patch, side);
 }
 
 void HpPatchOnCell(HpPatch *patch, const HpLine *xi, const HpLine *eta)
 {
-  Evaluate(patch, -1, xi, eta);
+  EvaluateOnLines(patch, -1, (const HpLine *[]){xi, eta, NULL});
 }
 
 void HpPatchOnSide(HpPatch *patch, int side, const HpLine *line)
 {
-  const HpLine *end = HpLineEnd(side == 1 || side == 2);
-  Evaluate(patch, side, side % 2 ? end : line, side % 2 ? line : end);
+  const HpLine *lines[3] = {line, line, line};
+  if (side >= 0 && patch->dimension == 2) lines[1 - side % 2] = HpLineEnd(side == 1 || side == 2);
+  if (side >= 0 && patch->dimension == 3) lines[side / 2] = HpLineEnd(side % 2);
+  EvaluateOnLines(patch, side, lines);
 }
 
-void HpPatchAtPoint(HpPatch *patch, const double reference[2])
+static void EvaluateSpaced(HpPatch *patch, int side, HpSpacing spacing, int points)
 {
+  const HpShape shape = patch->work->shape;
+  points = PetscMin(points, patch->dimension == 2 ? HP_MAX_POINTS : HP_MAX_SOLID_POINTS);
+  if (hpShapes[shape].simplex) EvaluateOnRule(patch, side, HpRuleOf(shape, HpSideEntity(shape, side), spacing, points));
+  else HpPatchOnSide(patch, side, spacing == HP_GAUSS ? HpLineGauss(points) : HpLineUniform(points));
+}
+
+void HpPatchOnGauss(HpPatch *patch, int side, int points)
+{
+  EvaluateSpaced(patch, side, HP_GAUSS, points);
+}
+
+void HpPatchOnLattice(HpPatch *patch, int side, int points)
+{
+  EvaluateSpaced(patch, side, HP_EVEN, points);
+}
+
+void HpPatchAtPoint(HpPatch *patch, const double reference[])
+{
+  HpPatchWork *work = patch->work;
   const int modes = PetscMax(patch->space->degrees[patch->cell], patch->space->mesh->order) + 1;
-  for (int d = 0; d < 2; d++) HpLineInit(&patch->work->point[d], 1, &reference[d], modes);
-  Evaluate(patch, -1, &patch->work->point[0], &patch->work->point[1]);
+  memcpy(work->position, reference, patch->dimension * sizeof(double));
+  if (hpShapes[work->shape].simplex) {
+    EvaluateOnRule(patch, -1, NULL);
+    return;
+  }
+  for (int d = 0; d < patch->dimension; d++) HpLineInit(&work->point[d], 1, &reference[d], modes);
+  EvaluateOnLines(patch, -1, (const HpLine *[]){&work->point[0], &work->point[1], &work->point[2]});
+}
+
+void HpPatchFollow(HpPatch *patch, const HpPatch *leader)
+{
+  memcpy(patch->work->position, leader->work->position, sizeof patch->work->position);
+  if (leader->line[0]) EvaluateOnLines(patch, leader->side, leader->line);
+  else EvaluateOnRule(patch, leader->side, leader->work->rule);
+}
+
+double *HpPatchExpand(HpPatch *patch, int field, const double values[])
+{
+  double coefficients[HP_CELL_MODES], *out = HpPatchTake(patch, 1);
+  HpModes modes;
+  HpSpaceModes(patch->space, patch->cell, field, &modes);
+  Gather(&modes, values, coefficients);
+  patch->work->kernel->expand(patch, patch->space->layout.fields[field].family, modes.degree, coefficients, 1, out);
+  return out;
 }

@@ -1,97 +1,227 @@
 #include "hp/element/space.h"
 
-static int FieldDegree(const HpField *field, int degree)
-{
-  return PetscMax(degree - field->lower, field->family == HP_CONTINUOUS);
-}
+#include "hp/mesh/ranks.h"
 
-static int CountAt(const HpSpace *space, int point, const HpField *field)
+static PetscErrorCode SetDegrees(HpSpace *space, int degree, const int degrees[])
 {
   const HpMesh *mesh = space->mesh;
-  if (point < mesh->cellCount) {
-    const int p = FieldDegree(field, space->degrees[point]);
-    return field->family == HP_CONTINUOUS ? (p - 1) * (p - 1) : (p + 1) * (p + 2) / 2;
+  double extremes[2] = {-INFINITY, -INFINITY}; /* the greatest, and the least with the other sign */
+  for (int c = 0; c < mesh->cellCount; c++) {
+    space->degrees[c] = degrees ? degrees[c] : degree;
+    extremes[0] = fmax(extremes[0], space->degrees[c]);
+    extremes[1] = fmax(extremes[1], -space->degrees[c]);
   }
-  if (field->family == HP_DISCONTINUOUS) return 0;
-  if (point < HpEdgePoint(mesh, 0)) return 1;
-  const int *cells = mesh->edges[point - HpEdgePoint(mesh, 0)].cell;
-  return FieldDegree(field, PetscMin(space->degrees[cells[0]], space->degrees[cells[cells[1] >= 0]])) - 1;
+  PetscCall(HpMeshReduce(mesh, 2, MPI_MAX, extremes));
+  InputCheck(-extremes[1] >= 1 && extremes[0] <= HpHighestDegree(mesh), "a degree is %g; it must be from 1 to %d",
+             -extremes[1] < 1 ? -extremes[1] : extremes[0], HpHighestDegree(mesh));
+  space->maxDegree = (int)extremes[0];
+  return PETSC_SUCCESS;
+}
+
+/* The least degree among each point's cells: for each of `width` fields, or one for all. It is infinite for none. */
+static PetscErrorCode FindPointDegrees(const HpSpace *space, int width, double degrees[])
+{
+  const HpMesh *mesh = space->mesh;
+  int points[HP_MAX_ENTITIES];
+  for (size_t n = 0; n < (size_t)width * mesh->pointCount; n++) degrees[n] = INFINITY;
+  for (int c = 0; c < mesh->cellCount; c++) {
+    const int count = HpCellPoints(mesh, c, points);
+    for (int f = 0; f < width; f++)
+      for (int e = HpSpaceLacks(space, c, f) ? count : 0; e < count; e++) {
+        double *least = &degrees[f + (size_t)width * HpMeshAlias(mesh, points[e])];
+        *least = PetscMin(*least, space->degrees[c]);
+      }
+  }
+  return HpMeshCombine(mesh, width, MPI_MIN, degrees);
+}
+
+static int CountModes(const HpField *field, HpShape shape, int entity, double cellDegree)
+{
+  if (isinf(cellDegree)) return 0;
+  const int p = HpFieldDegree(field, (int)cellDegree);
+  if (field->family == HP_DISCONTINUOUS) return entity == HpInteriorEntity(shape) ? (p + 1) * (p + 2) / 2 : 0;
+  const HpModeMap *map = HpModeMapOf(shape, p);
+  return map->first[entity + 1] - map->first[entity];
+}
+
+/* Puts the number of coefficients where the offsets will be. A point that has an alias gets none. */
+static PetscErrorCode CountCoefficients(HpSpace *space)
+{
+  const HpMesh *mesh = space->mesh;
+  const int fields = space->layout.fieldCount;
+  const int width = space->layout.lacks ? fields : 1;
+  int points[HP_MAX_ENTITIES];
+  double *degrees;
+  PetscCall(PetscMalloc1((size_t)width * mesh->pointCount + 1, &degrees));
+  PetscCall(FindPointDegrees(space, width, degrees));
+  for (int c = 0; c < mesh->cellCount; c++)
+    for (int e = HpCellPoints(mesh, c, points) - 1; e >= 0; e--)
+      for (int f = 0; f < fields; f++)
+        space->offsets[f + (size_t)fields * points[e]] = CountModes(&space->layout.fields[f], mesh->cells[c].shape, e,
+                                                                    degrees[f % width + (size_t)width * points[e]]);
+  return PetscFree(degrees);
+}
+
+static PetscErrorCode SetOffsets(HpSpace *space)
+{
+  const HpMesh *mesh = space->mesh;
+  const size_t fields = space->layout.fieldCount;
+  int64_t size = 0;
+  double owned = 0;
+  for (size_t n = 0; n < fields * mesh->pointCount; n++) {
+    const PetscInt count = space->offsets[n];
+    space->offsets[n] = (PetscInt)size;
+    size += count;
+    if (HpMeshOwns(mesh, (int)(n / fields))) owned += (double)count;
+  }
+  PetscCall(HpMeshReduce(mesh, 1, MPI_SUM, &owned));
+  space->total = (int64_t)owned + space->layout.extras.count;
+  InputCheck(space->total < PETSC_MAX_INT, "%g unknowns are more than PETSc can count", (double)space->total);
+  space->firstExtra = space->offsets[fields * mesh->pointCount] = (PetscInt)size;
+  space->size = space->firstExtra + space->layout.extras.count;
+  return PETSC_SUCCESS;
+}
+
+/* A point's own coefficients, of all fields. */
+static PetscInt PointRange(const HpSpace *space, PetscInt point, PetscInt *first)
+{
+  *first = space->offsets[space->layout.fieldCount * (size_t)point];
+  return space->offsets[space->layout.fieldCount * (size_t)(point + 1)] - *first;
+}
+
+static PetscErrorCode CreateHalo(HpSpace *space)
+{
+  const HpMesh *mesh = space->mesh;
+  PetscSection section;
+  PetscInt *remoteOffsets, first;
+  PetscCall(PetscSectionCreate(mesh->comm, &section));
+  PetscCall(PetscSectionSetChart(section, 0, mesh->pointCount));
+  for (int p = 0; p < mesh->pointCount; p++) PetscCall(PetscSectionSetDof(section, p, PointRange(space, p, &first)));
+  PetscCall(PetscSectionSetUp(section));
+  PetscCall(PetscSFCreateRemoteOffsets(mesh->shared, section, section, &remoteOffsets));
+  PetscCall(PetscSFCreateSectionSF(mesh->shared, section, remoteOffsets, section, &space->halo));
+  PetscCall(PetscFree(remoteOffsets));
+  return PetscSectionDestroy(&section);
 }
 
 PetscErrorCode HpSpaceCreate(HpMesh *mesh, const HpLayout *layout, int degree, const int degrees[], HpSpace **created)
 {
-  const int points = HpEdgePoint(mesh, mesh->edgeCount);
-  const int fields = layout->fieldCount;
   PetscCall(PetscNew(created));
   HpSpace *space = *created;
   space->mesh = mesh;
   space->layout = *layout;
-  PetscCall(PetscMalloc2(mesh->cellCount, &space->degrees, (size_t)points * fields + 1, &space->offsets));
-  for (int c = 0; c < mesh->cellCount; c++) {
-    const int p = space->degrees[c] = degrees ? degrees[c] : degree;
-    InputCheck(p >= 1 && p <= HP_MAX_DEGREE, "a degree is %d; it must be from 1 to %d", p, HP_MAX_DEGREE);
-    space->maxDegree = PetscMax(space->maxDegree, p);
-  }
-  int64_t size = 0;
-  for (int point = 0; point < points; point++)
-    for (int f = 0; f < fields; f++) {
-      space->offsets[f + (size_t)fields * point] = (PetscInt)size;
-      size += CountAt(space, point, &layout->fields[f]);
-    }
-  InputCheck(size + layout->extras.count < PETSC_MAX_INT, "%g unknowns are more than PETSc can count", (double)size);
-  space->firstExtra = space->offsets[(size_t)points * fields] = (PetscInt)size;
-  space->size = space->firstExtra + layout->extras.count;
-  return PETSC_SUCCESS;
+  PetscCall(PetscMalloc2(mesh->cellCount + 1, &space->degrees, (size_t)mesh->pointCount * layout->fieldCount + 1,
+                         &space->offsets));
+  PetscCall(SetDegrees(space, degree, degrees));
+  PetscCall(CountCoefficients(space));
+  PetscCall(SetOffsets(space));
+  return mesh->shared ? CreateHalo(space) : PETSC_SUCCESS;
 }
 
 PetscErrorCode HpSpaceDestroy(HpSpace **space)
 {
-  if (*space) PetscCall(PetscFree2((*space)->degrees, (*space)->offsets));
+  if (!*space) return PETSC_SUCCESS;
+  PetscCall(PetscSFDestroy(&(*space)->halo));
+  PetscCall(PetscFree2((*space)->degrees, (*space)->offsets));
   return PetscFree(*space);
 }
 
-static bool Reversed(const HpMesh *mesh, int cell, int side)
+/* A quadrilateral face starts at its lowest vertex, and its first axis leads to the lower of that one's neighbours. A
+ * mode changes sign with an axis that the cell sees reversed if its degree along that is odd. */
+static void SetFaceModes(const int vertex[4], int entity, PetscInt first, int count, HpModes *modes)
 {
-  const int *vertex = mesh->cells[cell].vertex;
-  return vertex[hpSideCorners[side][0]] > vertex[hpSideCorners[side][1]];
+  const short *list = modes->map->modes + modes->map->first[entity];
+  const int width = modes->map->width[entity];
+  int side = 1;
+  int lowest = 0;
+  while (side * side < count) side++;
+  for (int k = 1; k < 4; k++)
+    if (vertex[k] < vertex[lowest]) lowest = k;
+  const int reversed[2] = {lowest == 1 || lowest == 2, lowest >= 2};
+  const bool swapped = vertex[3 - lowest] < vertex[lowest ^ 1];
+  for (int j = 0; j < PetscMin(side, width); j++)
+    for (int i = 0; i < PetscMin(side, width); i++) {
+      modes->index[list[i + width * j]] = first + (swapped ? j + side * i : i + side * j);
+      modes->sign[list[i + width * j]] = (i & reversed[0]) ^ (j & reversed[1]) ? -1 : 1;
+    }
+}
+
+/* An edge runs from its lower vertex. */
+static void SetEntityModes(const HpCell *cell, int entity, PetscInt first, int count, HpModes *modes)
+{
+  const HpTopology *topology = &hpShapes[cell->shape];
+  const int edge = entity - topology->cornerCount;
+  const int side = edge - topology->edgeCount;
+  if (side >= 0 && entity < HpInteriorEntity(cell->shape) && topology->sides[side].count == 4) {
+    const int *corners = topology->sides[side].corners;
+    const int *v = cell->vertex;
+    SetFaceModes((int[]){v[corners[0]], v[corners[1]], v[corners[2]], v[corners[3]]}, entity, first, count, modes);
+    return;
+  }
+
+  const short *list = modes->map->modes + modes->map->first[entity];
+  const bool reversed = edge >= 0 && side < 0 &&
+                        cell->vertex[topology->edges[edge].corners[0]] > cell->vertex[topology->edges[edge].corners[1]];
+  count = PetscMin(count, modes->map->first[entity + 1] - modes->map->first[entity]);
+  for (int i = 0; i < count; i++) {
+    modes->index[list[i]] = first + i;
+    modes->sign[list[i]] = reversed && i % 2 ? -1 : 1;
+  }
+}
+
+void HpSpaceModesAt(const HpSpace *space, int cell, int field, int degree, HpModes *modes)
+{
+  const HpCell *own = &space->mesh->cells[cell];
+  int points[HP_MAX_ENTITIES];
+  PetscInt first;
+  modes->degree = HpFieldDegree(&space->layout.fields[field], degree);
+  modes->modes = modes->degree + 1;
+  modes->map = HpModeMapOf(own->shape, modes->degree);
+  for (int n = 0; n < modes->map->count; n++) {
+    modes->index[n] = -1;
+    modes->sign[n] = 0;
+  }
+  if (HpSpaceLacks(space, cell, field)) return;
+
+  if (space->layout.fields[field].family == HP_DISCONTINUOUS) {
+    HpSpaceRange(space, cell, field, &first);
+    for (int j = 0; j <= modes->degree; j++)
+      for (int i = 0; i + j <= modes->degree; i++) {
+        modes->index[i + (modes->degree + 1) * j] = first++;
+        modes->sign[i + (modes->degree + 1) * j] = 1;
+      }
+    return;
+  }
+  for (int e = HpCellPoints(space->mesh, cell, points) - 1; e >= 0; e--) {
+    const int count = HpSpaceRange(space, points[e], field, &first);
+    if (count) SetEntityModes(own, e, first, count, modes);
+  }
 }
 
 void HpSpaceModes(const HpSpace *space, int cell, int field, HpModes *modes)
 {
-  const HpMesh *mesh = space->mesh;
-  const int m = modes->modes = FieldDegree(&space->layout.fields[field], space->degrees[cell]) + 1;
-  const bool continuous = space->layout.fields[field].family == HP_CONTINUOUS;
-  PetscInt next;
-  HpSpaceRange(space, cell, field, &next);
-  for (int j = 0; j < m; j++)
-    for (int i = 0; i < m; i++) {
-      const bool own = continuous ? i > 1 && j > 1 : i + j < m;
-      modes->index[i + m * j] = own ? next++ : -1;
-      modes->sign[i + m * j] = own;
-    }
-  if (!continuous) return;
-  const int corners[4] = {0, 1, 1 + m, m};
-  const int starts[4] = {0, 1, m, 0};
-  const int strides[4] = {1, m, 1, m};
-  for (int k = 0; k < 4; k++) {
-    modes->index[corners[k]] = HpSpaceVertex(space, mesh->cells[cell].vertex[k], field);
-    modes->sign[corners[k]] = 1;
-    const int count = HpSpaceRange(space, HpEdgePoint(mesh, mesh->cells[cell].edge[k]), field, &next);
-    const double odd = Reversed(mesh, cell, k) ? -1 : 1;
-    for (int i = 2; i < 2 + count; i++) {
-      const int n = starts[k] + strides[k] * i;
-      modes->index[n] = next++;
-      modes->sign[n] = i % 2 ? odd : 1;
-    }
-  }
+  HpSpaceModesAt(space, cell, field, space->degrees[cell], modes);
 }
 
-HpPlace HpSpacePlace(const HpSpace *space, const double values[], int cell, const double reference[2])
+HpPlace HpSpacePlace(const HpSpace *space, const double values[], int cell, const double reference[])
 {
   const HpExtras *extras = &space->layout.extras;
   HpPlace place = HpMeshPlace(space->mesh, cell, reference);
   if (extras->move) extras->move(extras->context, cell, values + space->firstExtra, reference, &place);
   return place;
+}
+
+static void TransferModes(const HpModes *source, const double fromValues[], const HpModes *target, double toValues[])
+{
+  const int *from = source->map->extent;
+  const int *to = target->map->extent;
+  for (int k = 0, n = 0; k < to[2]; k++)
+    for (int j = 0; j < to[1]; j++)
+      for (int i = 0; i < to[0]; i++, n++) {
+        const bool both = i < from[0] && j < from[1] && k < from[2];
+        const PetscInt index = both ? source->index[i + from[0] * (j + from[1] * k)] : -1;
+        if (target->index[n] >= 0) toValues[target->index[n]] = index >= 0 ? fromValues[index] : 0;
+      }
 }
 
 void HpSpaceTransfer(const HpSpace *from, const double fromValues[], const HpSpace *to, double toValues[])
@@ -101,102 +231,57 @@ void HpSpaceTransfer(const HpSpace *from, const double fromValues[], const HpSpa
     for (int f = 0; f < to->layout.fieldCount; f++) {
       HpSpaceModes(from, c, f, &source);
       HpSpaceModes(to, c, f, &target);
-      for (int n = 0; n < target.modes * target.modes; n++) {
-        const int i = n % target.modes;
-        const int j = n / target.modes;
-        const PetscInt index = i < source.modes && j < source.modes ? source.index[i + source.modes * j] : -1;
-        if (target.index[n] >= 0) toValues[target.index[n]] = index >= 0 ? fromValues[index] : 0;
-      }
+      TransferModes(&source, fromValues, &target, toValues);
     }
 }
 
-/* Samples hold the two ends and then the Gauss points. */
-enum { MAX_SAMPLES = HP_MAX_POINTS + 2 };
-
-static double SamplePosition(const HpLine *gauss, int k)
+PetscErrorCode HpSpaceCombine(const HpSpace *space, MPI_Op operation, double values[])
 {
-  return k < 2 ? 2 * k - 1 : gauss->position[k - 2];
+  PetscCall(HpForestCombine(space->halo, 1, operation, values));
+  if (!space->layout.extras.count) return PETSC_SUCCESS;
+  return HpMeshReduce(space->mesh, space->layout.extras.count, operation, values + space->firstExtra);
 }
 
-static void FitSamples(HpFamily family, const HpLine *gauss, const double samples[], int modes, double coefficients[])
+PetscErrorCode HpSpaceUpdateGhosts(const HpSpace *space, double values[])
 {
-  if (family == HP_CONTINUOUS) {
-    HpFit(gauss, samples, samples + 2, modes, coefficients);
-    return;
-  }
-  for (int i = 0; i < modes; i++) {
-    coefficients[i] = 0;
-    for (int q = 0; q < gauss->count; q++)
-      coefficients[i] += (i + 0.5) * gauss->weight[q] * gauss->table[family][0][q + gauss->count * i] * samples[q + 2];
-  }
+  if (!space->halo) return PETSC_SUCCESS;
+  PetscCall(PetscSFBcastBegin(space->halo, MPI_DOUBLE, values, values, MPI_REPLACE));
+  return PetscSFBcastEnd(space->halo, MPI_DOUBLE, values, values, MPI_REPLACE);
 }
 
-static void FitCell(HpFamily family, const HpLine *gauss, double samples[][MAX_SAMPLES], const HpModes *modes,
-                    double values[])
+PetscErrorCode HpSpaceDot(const HpSpace *space, const double a[], const double b[], double *product)
 {
-  const int m = modes->modes;
-  double half[HP_MAX_MODES][MAX_SAMPLES] = {{0}}, fitted[HP_MAX_MODES];
-  for (int b = 0; b < gauss->count + 2; b++) {
-    FitSamples(family, gauss, samples[b], m, fitted);
-    for (int i = 0; i < m; i++) half[i][b] = fitted[i];
+  *product = 0;
+  for (int p = 0; p < space->mesh->pointCount; p++) {
+    PetscInt first;
+    const PetscInt count = PointRange(space, p, &first);
+    for (PetscInt n = first; n < first + count && HpMeshOwns(space->mesh, p); n++) *product += a[n] * b[n];
   }
-  for (int i = 0; i < m; i++) {
-    FitSamples(family, gauss, half[i], m, fitted);
-    for (int j = 0; j < m; j++)
-      if (modes->index[i + m * j] >= 0) values[modes->index[i + m * j]] = modes->sign[i + m * j] * fitted[j];
-  }
-}
-
-PetscErrorCode HpSpaceInterpolate(const HpSpace *space, HpFunction *function, void *context, double values[])
-{
-  double samples[HP_MAX_FIELDS][MAX_SAMPLES][MAX_SAMPLES];
-  HpModes modes;
-  for (int c = 0; c < space->mesh->cellCount; c++) {
-    const HpLine *gauss = HpLineGauss(space->degrees[c] + 1);
-    for (int b = 0; b < gauss->count + 2; b++)
-      for (int a = 0; a < gauss->count + 2; a++) {
-        const double reference[2] = {SamplePosition(gauss, a), SamplePosition(gauss, b)};
-        const HpPlace place = HpSpacePlace(space, values, c, reference);
-        double fields[HP_MAX_FIELDS] = {0};
-        PetscCall(function(context, c, reference, place.x, fields));
-        for (int f = 0; f < space->layout.fieldCount; f++) samples[f][b][a] = fields[f];
-      }
-    for (int f = 0; f < space->layout.fieldCount; f++) {
-      HpSpaceModes(space, c, f, &modes);
-      FitCell(space->layout.fields[f].family, gauss, samples[f], &modes, values);
-    }
-  }
+  PetscCall(HpMeshReduce(space->mesh, 1, MPI_SUM, product));
+  for (PetscInt n = space->firstExtra; n < space->size; n++) *product += a[n] * b[n];
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode HpSpaceFixEdge(const HpSpace *space, int index, int field, HpFunction *function, void *context,
-                              double values[], bool fixed[])
+PetscErrorCode HpSpaceSlices(const HpSpace *space, bool gathered, HpSlices *slices)
 {
-  const HpEdge *edge = &space->mesh->edges[index];
-  const HpLine *gauss = HpLineGauss(HP_MAX_POINTS);
-  const double direction = Reversed(space->mesh, edge->cell[0], edge->side[0]) ? -1 : 1;
-  double samples[MAX_SAMPLES] = {0}, fitted[HP_MAX_MODES];
-  for (int k = 0; k < MAX_SAMPLES; k++) {
-    const PetscInt vertex = k < 2 ? HpSpaceVertex(space, edge->vertex[k], field) : -1;
-    if (k < 2 && fixed[vertex]) samples[k] = values[vertex];
-    else if (function) {
-      double reference[2], fields[HP_MAX_FIELDS] = {0};
-      HpSidePoint(edge->side[0], direction * SamplePosition(gauss, k), reference);
-      const HpPlace place = HpSpacePlace(space, values, edge->cell[0], reference);
-      PetscCall(function(context, edge->cell[0], reference, place.x, fields));
-      samples[k] = fields[field];
-    }
-    if (k < 2) {
-      values[vertex] = samples[k];
-      fixed[vertex] = true;
-    }
-  }
+  const HpMesh *mesh = space->mesh;
+  int *numbers, *sizes, count = 0;
   PetscInt first;
-  const int count = HpSpaceRange(space, HpEdgePoint(space->mesh, index), field, &first);
-  HpFit(gauss, samples, samples + 2, count + 2, fitted);
-  for (int i = 0; i < count; i++) {
-    values[first + i] = fitted[i + 2];
-    fixed[first + i] = true;
+  PetscCall(PetscMalloc2(mesh->pointCount + 1, &numbers, mesh->pointCount + 1, &sizes));
+  for (int p = 0; p < mesh->pointCount; p++) {
+    sizes[count] = (int)PointRange(space, p, &first);
+    numbers[count] = mesh->master ? mesh->master[p] : HpMeshOrigin(mesh, p);
+    count += sizes[count] > 0;
   }
-  return PETSC_SUCCESS;
+  PetscCall(HpSlicesCreate(mesh->comm, &(HpItems){mesh->total.points, count, numbers, sizes, gathered}, slices));
+  return PetscFree2(numbers, sizes);
+}
+
+PetscErrorCode HpSpaceCarry(const HpSpace *from, const double fromValues[], const HpSpace *to, double toValues[])
+{
+  HpSlices source, target;
+  PetscCall(HpSpaceSlices(from, false, &source));
+  PetscCall(HpSpaceSlices(to, false, &target));
+  PetscCall(PetscArraycpy(toValues + to->firstExtra, fromValues + from->firstExtra, to->layout.extras.count));
+  return HpSlicesRelay(&source, &target, MPI_DOUBLE, fromValues, toValues);
 }

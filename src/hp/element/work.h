@@ -2,11 +2,13 @@
 #pragma once
 
 #include "hp/algebra/dense.h"
+#include "hp/algebra/rule.h"
 #include "hp/element/patch.h"
 
-/* Derivatives in the reference cell: 1, xi, eta, xi xi, xi eta, eta eta. */
-enum { HP_DERIVATIVES = 6 };
-static const int hpOrders[HP_DERIVATIVES][2] = {{0, 0}, {1, 0}, {0, 1}, {2, 0}, {1, 1}, {0, 2}};
+/* A set of reference derivatives has bit a for derivative a of algebra/modes.h. */
+#define FOR_EACH_BIT(bit, set)                                                                  \
+  for (unsigned rest_##bit = (set), bit; rest_##bit && (bit = __builtin_ctz(rest_##bit), true); \
+       rest_##bit &= rest_##bit - 1)
 
 /* Products of a trial and a test function along a line: values[trial + trialModes * (test + testModes * point)]. */
 typedef struct {
@@ -16,26 +18,74 @@ typedef struct {
   size_t capacity;
 } HpPairs;
 
+/* What a block of the Jacobian integrates: factor[a][b] times derivative a of the test and b of the trial function. */
+typedef struct {
+  int test, trial; /* the fields */
+  unsigned tests, trials[HP_DERIVATIVES];
+  const double *factor[HP_DERIVATIVES][HP_DERIVATIVES];
+} HpBlock;
+
+/* The modes of a field that have a place in the cell's matrix. */
+typedef struct {
+  int count, mode[HP_CELL_MODES], place[HP_CELL_MODES];
+  double rowFactor[HP_CELL_MODES], columnFactor[HP_CELL_MODES];
+} HpPlaced;
+
+/* The operations that depend on the shape. Their arrays over the points follow each other, one for each derivative. */
+typedef struct {
+  /* A polynomial's derivatives at the points. */
+  void (*expand)(HpPatch *patch, HpFamily family, int degree, const double coefficients[], unsigned wanted,
+                 double *out);
+  /* The transpose, for the test functions of a field. It may overwrite the arrays that are not given. */
+  void (*contract)(HpPatch *patch, int field, double *terms, unsigned given, double integrals[]);
+  /* Test mode i and trial mode j get the integral work->block[rows[i] + columns[j]]. */
+  PetscErrorCode (*couple)(HpPatch *patch, const HpBlock *block, int rows[], int columns[]);
+} HpKernel;
+
+extern const HpKernel hpTensorKernel, hpSimplexKernel;
+
 struct HpPatchWork {
-  int derivatives; /* 3, or 6 with the Laplacian */
-  HpModes *modes;  /* this and the next for each field */
-  double (*coefficients)[HP_CELL_MODES];
+  HpShape shape;
+  const HpKernel *kernel;
+  int degree;                            /* of the test functions */
+  int twist;                             /* of the modes that are being expanded */
+  HpModes *modes;                        /* of the test functions; this and the next two for each field */
+  double (*coefficients)[HP_CELL_MODES]; /* always at the cell's own degree */
+  HpPlaced *placed;
   int kinds, kind[HP_MAX_FIELDS]; /* fields of one family and degree are of one kind */
-  HpLine point[2];
-  /* Slot s is the sum over a of chain[s][a] times reference derivative a. NULL stands for zero. */
+
+  /* The points, if they are no product of lines: a rule's, or else a single one. */
+  HpRule *rule;
+  double position[3];
+  HpLine point[3];
+
+  /* Slot s is the sum over a in links[s] of chain[s][a] times reference derivative a. */
+  unsigned links[HP_SLOTS], used;
   double *chain[HP_SLOTS][HP_DERIVATIVES];
-  double *reference[HP_DERIVATIVES];
+  double *weighted[HP_SLOTS][HP_DERIVATIVES]; /* the same times the weights, during assembly */
+
   double *pool, *free; /* arrays over the points are cut from the pool */
-  double *half, *block;
+  double *reference;   /* room for one array for each derivative */
+  double *factors, *stages[3], *block;
   double *tangents, *nextTangent; /* a pool for these alone */
   size_t tangentCapacity;
-  HpPairs (*pairs)[2][3][3]; /* by the kinds of test and trial field, the direction, and their derivatives */
+  HpPairs (*pairs)[3][3][3]; /* by the kinds of test and trial field, the axis, and their derivatives along it */
   const HpCellMatrix *matrix;
 };
 
-static inline double *HpPatchTake(HpPatch *patch)
+static inline double *HpPatchTake(HpPatch *patch, int arrays)
 {
   double *array = patch->work->free;
-  patch->work->free += patch->count;
+  patch->work->free += (size_t)arrays * patch->count;
   return array;
 }
+
+static inline HpCoupling *HpCouplingOf(const HpPatch *patch, int f, int g)
+{
+  return &patch->couplings[g + patch->space->layout.fieldCount * f];
+}
+
+/* map.c: sets the geometry and the chain rule at the points. */
+void HpPatchMap(HpPatch *patch);
+/* integrate.c: the integrals of the terms, one for each slot, against each test function of a field, before signs. */
+void HpPatchIntegrate(HpPatch *patch, int field, double *const terms[], double integrals[]);

@@ -3,12 +3,13 @@
 
 #include "base/memory.h"
 #include "base/text.h"
+#include "hp/mesh/geo.h"
 #include "hp/mesh/import.h"
 #include <ctype.h>
 
 enum { MAX_GROUPS = 64, MAX_NAMES = 10000 };
 
-/* A curve or point of format 4.1, in one of its physical groups. */
+/* A point, curve, surface or volume of format 4.1, in one of its physical groups. */
 typedef struct {
   int64_t dimension, tag;
   int group;
@@ -24,10 +25,18 @@ typedef struct {
   Import import;
 } Reader;
 
-static const ImportKind kinds[] = {{15, 0, 1, 1, 1},  {1, 1, 2, 1, 2},  {8, 1, 2, 2, 3},   {26, 1, 2, 3, 4},
-                                   {27, 1, 2, 4, 5},  {2, 2, 3, 1, 3},  {9, 2, 3, 2, 6},   {21, 2, 3, 3, 10},
-                                   {23, 2, 3, 4, 15}, {3, 2, 4, 1, 4},  {10, 2, 4, 2, 9},  {36, 2, 4, 3, 16},
-                                   {37, 2, 4, 4, 25}, {16, 2, 4, 2, 8}, {39, 2, 4, 3, 12}, {40, 2, 4, 4, 16}};
+/* clang-format off */
+static const ImportKind kinds[] = {
+    {15, 0, 1, 1, 1},
+    {1, 1, 2, 1, 2}, {8, 1, 2, 2, 3}, {26, 1, 2, 3, 4}, {27, 1, 2, 4, 5},
+    {2, 2, 3, 1, 3}, {9, 2, 3, 2, 6}, {21, 2, 3, 3, 10}, {23, 2, 3, 4, 15},
+    {3, 2, 4, 1, 4}, {10, 2, 4, 2, 9}, {36, 2, 4, 3, 16}, {37, 2, 4, 4, 25},
+    {4, 3, 4, 1, 4}, {11, 3, 4, 2, 10}, {29, 3, 4, 3, 20}, {30, 3, 4, 4, 35},
+    {6, 3, 6, 1, 6}, {13, 3, 6, 2, 18}, {90, 3, 6, 3, 40}, {91, 3, 6, 4, 75},
+    {5, 3, 8, 1, 8}, {12, 3, 8, 2, 27}, {92, 3, 8, 3, 64}, {93, 3, 8, 4, 125},
+    /* With nodes on their edges alone. */
+    {16, 2, 4, 2, 8}, {39, 2, 4, 3, 12}, {40, 2, 4, 4, 16}, {18, 3, 6, 2, 15}, {17, 3, 8, 2, 20}};
+/* clang-format on */
 
 /* "pipe.msh:12", or for a binary file its path and the byte. */
 static const char *Where(const Reader *reader)
@@ -164,7 +173,7 @@ static PetscErrorCode ReadNames(Reader *reader)
                Where(reader));
     InputCheck(length < HP_NAME_SIZE, "%s: a name is longer than %d bytes, the limit", Where(reader), HP_NAME_SIZE - 1);
     snprintf(name->text, sizeof name->text, "%.*s", (int)length, reader->at + 1);
-    name->dimension = dimension >= 0 && dimension < 3 ? (int)dimension : 3;
+    name->dimension = dimension >= 0 && dimension <= 3 ? (int)dimension : -1;
     reader->at += length + 2;
   }
   return PETSC_SUCCESS;
@@ -188,7 +197,7 @@ static PetscErrorCode ReadEntity(Reader *reader, int dimension)
   for (int64_t k = 0; k < count; k++) {
     PetscCall(ReadGroup(reader, AS_INT, &entity.group));
     PetscCall(MemoryGrow(&reader->entities, &reader->entityCapacity, reader->entityCount + 1, sizeof entity));
-    if (dimension < 2) reader->entities[reader->entityCount++] = entity;
+    reader->entities[reader->entityCount++] = entity;
   }
   if (!dimension) return PETSC_SUCCESS;
   PetscCall(ReadWhole(reader, AS_SIZE, &count));
@@ -266,11 +275,16 @@ static PetscErrorCode FindKind(const Reader *reader, int64_t type, const ImportK
 {
   for (*kind = kinds; *kind < kinds + sizeof kinds / sizeof kinds[0]; ++*kind)
     if ((*kind)->type == type) return PETSC_SUCCESS;
-  InputCheck(type < 4 || type > 19, "%s: the mesh has volume elements; it must be two-dimensional (gmsh -2)",
+  const bool pyramid = type == 7 || type == 14 || type == 19 || (type >= 118 && type <= 132);
+  const bool incomplete = type == 20 || type == 22 || type == 32 || type == 137 || (type >= 99 && type <= 117);
+  InputCheck(!pyramid,
+             "%s: the mesh has pyramids, which Gmsh puts where tetrahedra meet quadrilaterals; leave the surfaces of "
+             "those volumes in triangles, or extrude the mesh into prisms",
              Where(reader));
-  InputCheck(type != 20 && type != 22, "%s: these triangles lack inner nodes; set Mesh.SecondOrderIncomplete = 0",
-             Where(reader));
-  InputCheck(false, "%s: Gmsh element type %lld is not supported; use triangles or quadrilaterals of order 1 to %d",
+  InputCheck(!incomplete, "%s: these elements lack inner nodes; set Mesh.SecondOrderIncomplete = 0", Where(reader));
+  InputCheck(false,
+             "%s: Gmsh element type %lld is not supported; use triangles, quadrilaterals, tetrahedra, prisms or "
+             "hexahedra of order 1 to %d",
              Where(reader), (long long)type, HP_MAX_ORDER);
 }
 
@@ -280,8 +294,8 @@ static PetscErrorCode ReadLinks(Reader *reader, ImportElement element, int group
   Import *import = &reader->import;
   element.first = import->linkCount;
   import->linkCount += element.kind->nodes;
-  InputCheck(import->elementCount < 4 * (size_t)HP_MAX_CELLS, "%s: too many elements; the limit is %d cells",
-             Where(reader), HP_MAX_CELLS);
+  InputCheck(import->elementCount < 2 * (size_t)HP_MAX_SOLID_CELLS, "%s: too many elements; the limit is %d cells",
+             Where(reader), HP_MAX_SOLID_CELLS);
   PetscCall(MemoryGrow(&import->links, &import->linkCapacity, import->linkCount, sizeof(int64_t)));
   PetscCall(ReadWholes(reader, reader->modern ? AS_SIZE : AS_INT, element.kind->nodes, import->links + element.first));
   for (int g = 0; g < PetscMax(groupCount, 1); g++) {
@@ -318,7 +332,7 @@ static PetscErrorCode FindGroups(const Reader *reader, Entity key, int *count, c
   if (!*first) return PETSC_SUCCESS;
   while (*first > all && CompareEntities(*first - 1, &key) == 0) --*first;
   while (*first + *count < all + reader->entityCount && CompareEntities(*first + *count, &key) == 0) ++*count;
-  InputCheck(*count <= MAX_GROUPS, "%s: a curve is in more than %d physical groups, the limit", Where(reader),
+  InputCheck(*count <= MAX_GROUPS, "%s: an entity is in more than %d physical groups, the limit", Where(reader),
              MAX_GROUPS);
   return PETSC_SUCCESS;
 }
@@ -373,7 +387,8 @@ static PetscErrorCode ReadSection(Reader *reader, bool binary)
 static PetscErrorCode ReadSections(Reader *reader, bool binary)
 {
   SkipBlanks(reader);
-  InputCheck(*reader->at == '$', "%s: not a Gmsh mesh: it must start with $MeshFormat (mesh a .geo file with gmsh -2)",
+  InputCheck(*reader->at == '$',
+             "%s: not a Gmsh mesh: it must start with $MeshFormat, unless it is a geometry whose name ends in .geo",
              reader->path);
   for (; reader->at < reader->end; SkipBlanks(reader)) {
     const bool section = *reader->at == '$'; /* like Gmsh, pass over any other line */
@@ -423,17 +438,15 @@ PetscErrorCode HpMeshParseGmsh(const char *path, const char *bytes, size_t size,
   return code;
 }
 
-PetscErrorCode HpMeshReadGmsh(MPI_Comm comm, const char *path, HpMesh **mesh)
+PetscErrorCode HpMeshReadGmsh(const char *path, HpMesh **mesh)
 {
-  char *bytes = NULL;
-  size_t size = 0;
-  int rank;
-  PetscCallMPI(MPI_Comm_rank(comm, &rank));
-  PetscCall(ErrorAgree(comm, rank == 0 ? FileRead(path, HP_MAX_MESH_BYTES, &bytes, &size) : PETSC_SUCCESS));
-  PetscCallMPI(MPI_Bcast(&size, sizeof size, MPI_BYTE, 0, comm));
-  PetscErrorCode code = MemoryCheck(comm, 8 * (double)size, path);
-  if (!code && rank != 0) PetscCall(PetscMalloc1(size + 1, &bytes));
-  if (!code) PetscCallMPI(MPI_Bcast(bytes, (int)size, MPI_CHAR, 0, comm));
+  const double bytesPerByte = 12; /* that reading a binary file of straight tetrahedra takes; others take less */
+  char *bytes;
+  size_t size;
+  *mesh = NULL;
+  PetscCall(HpIsGeometry(path) ? HpGeometryMesh(path, &bytes, &size)
+                               : FileRead(path, HP_MAX_MESH_BYTES, &bytes, &size));
+  PetscErrorCode code = MemoryCheck(PETSC_COMM_SELF, bytesPerByte * (double)size, path);
   if (!code) code = HpMeshParseGmsh(path, bytes, size, mesh);
   PetscCall(PetscFree(bytes));
   return code;

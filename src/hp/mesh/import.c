@@ -1,18 +1,23 @@
-/* From Gmsh's elements to a checked mesh of anticlockwise quadrilaterals. */
-#include "hp/mesh/import.h"
+/* From Gmsh's elements to a checked mesh. */
+#include "hp/mesh/nodes.h"
 
 enum { MAX_GROUPS = 10000 };
+
+/* An element of the mesh's own dimension. */
+typedef struct {
+  int corners[HP_MAX_CORNERS]; /* their nodes, sorted, and then -1 */
+  const ImportElement *element;
+  int firstCell;
+} Listed;
 
 typedef struct {
   Import *import;
   HpMesh *mesh;
+  int dimension;
   bool split;
   int vertexCount, *vertexOf; /* for each node: its vertex, or -1 */
-  size_t faceCount, pairCount;
-  struct Face {
-    int64_t corners[4]; /* sorted */
-    const ImportElement *element;
-  } * faces;
+  size_t count, pairCount;
+  Listed *listed;
   int (*pairs)[2]; /* if split: the ends of each side, sorted; the middle of side k is vertex vertexCount + k */
   int *roots;
 } Builder;
@@ -44,46 +49,58 @@ static PetscErrorCode ResolveLinks(Import *import)
   return PETSC_SUCCESS;
 }
 
-static int CompareCorners(const struct Face *a, const struct Face *b)
+static int CompareCorners(const void *left, const void *right)
 {
-  for (int k = 0; k < 4; k++)
+  const Listed *a = left;
+  const Listed *b = right;
+  for (int k = 0; k < HP_MAX_CORNERS; k++)
     if (a->corners[k] != b->corners[k]) return a->corners[k] < b->corners[k] ? -1 : 1;
   return 0;
 }
 
-static int CompareFaces(const void *left, const void *right)
+static int CompareListed(const void *left, const void *right)
 {
-  const struct Face *a = left;
-  const struct Face *b = right;
-  return CompareCorners(a, b) ? CompareCorners(a, b) : (a->element > b->element) - (a->element < b->element);
+  const ImportElement *a = ((const Listed *)left)->element;
+  const ImportElement *b = ((const Listed *)right)->element;
+  const int order = CompareCorners(left, right);
+  return order ? order : (a > b) - (a < b);
 }
 
-/* Lists the surface elements, each once, in an order that does not depend on the file's format. */
-static PetscErrorCode ListFaces(Builder *builder)
+static PetscErrorCode SortCorners(const Import *import, const ImportElement *element, Listed *listed)
+{
+  int *corners = listed->corners;
+  *listed = (Listed){{-1, -1, -1, -1, -1, -1, -1, -1}, element};
+  for (int k = 0, j; k < element->kind->corners; k++) {
+    const int node = (int)import->links[element->first + k];
+    for (j = k; j > 0 && corners[j - 1] > node; j--) corners[j] = corners[j - 1];
+    InputCheck(j == 0 || corners[j - 1] != node, "the mesh is tangled: element %lld has the same node at two corners",
+               (long long)element->tag);
+    corners[j] = node;
+  }
+  return PETSC_SUCCESS;
+}
+
+/* Lists the elements that become cells, each once, in an order that does not depend on the file's format. */
+static PetscErrorCode ListElements(Builder *builder)
 {
   const Import *import = builder->import;
+  const ImportElement *end = import->elements + import->elementCount;
   size_t count = 0;
-  PetscCall(PetscMalloc1(import->elementCount, &builder->faces));
-  for (const ImportElement *element = import->elements; element < import->elements + import->elementCount; element++) {
-    if (element->kind->dimension != 2) continue;
-    int64_t *corners = builder->faces[count].corners;
-    builder->faces[count++] = (struct Face){{-1, -1, -1, -1}, element};
-    for (int k = 0, j; k < element->kind->corners; k++) {
-      const int64_t node = import->links[element->first + k];
-      for (j = k; j > 0 && corners[j - 1] > node; j--) corners[j] = corners[j - 1];
-      InputCheck(j == 0 || corners[j - 1] != node, "the mesh is tangled: element %lld has the same node at two corners",
-                 (long long)element->tag);
-      corners[j] = node;
-    }
+  builder->dimension = 2;
+  for (const ImportElement *element = import->elements; element < end; element++)
+    builder->dimension = PetscMax(builder->dimension, element->kind->dimension);
+  PetscCall(PetscMalloc1(import->elementCount, &builder->listed));
+  for (const ImportElement *element = import->elements; element < end; element++) {
+    if (element->kind->dimension != builder->dimension) continue;
+    PetscCall(SortCorners(import, element, &builder->listed[count++]));
     builder->split |= element->kind->corners == 3;
   }
   InputCheck(count, "it has no triangles or quadrilaterals; mesh it with gmsh -2, and if there are physical groups "
                     "put the domain in a Physical Surface");
-  qsort(builder->faces, count, sizeof(struct Face), CompareFaces);
+  qsort(builder->listed, count, sizeof(Listed), CompareListed);
   for (size_t k = 0; k < count; k++)
-    if (k == 0 || CompareCorners(&builder->faces[builder->faceCount - 1], &builder->faces[k]))
-      builder->faces[builder->faceCount++] = builder->faces[k];
-  InputCheck(builder->faceCount <= HP_MAX_CELLS, "it has more than %d cells, which is the limit", HP_MAX_CELLS);
+    if (k == 0 || CompareCorners(&builder->listed[builder->count - 1], &builder->listed[k]))
+      builder->listed[builder->count++] = builder->listed[k];
   return PETSC_SUCCESS;
 }
 
@@ -104,17 +121,17 @@ static PetscErrorCode NumberVertices(Builder *builder)
   const Import *import = builder->import;
   size_t count = 0;
   PetscCall(PetscCalloc1(import->nodeCount, &builder->vertexOf));
-  for (size_t f = 0; f < builder->faceCount; f++)
-    for (int k = 0; k < builder->faces[f].element->kind->corners; k++)
-      builder->vertexOf[builder->faces[f].corners[k]] = 1;
+  for (size_t f = 0; f < builder->count; f++)
+    for (int k = 0; k < builder->listed[f].element->kind->corners; k++)
+      builder->vertexOf[builder->listed[f].corners[k]] = 1;
   for (size_t n = 0; n < import->nodeCount; n++)
     builder->vertexOf[n] = builder->vertexOf[n] ? builder->vertexCount++ : -1;
   if (!builder->split) return PETSC_SUCCESS;
-  PetscCall(PetscMalloc1(4 * builder->faceCount, &builder->pairs));
-  for (size_t f = 0; f < builder->faceCount; f++)
-    for (int k = 0; k < builder->faces[f].element->kind->corners; k++, count++) {
-      const int a = CornerVertex(builder, builder->faces[f].element, k);
-      const int b = CornerVertex(builder, builder->faces[f].element, k + 1);
+  PetscCall(PetscMalloc1(4 * builder->count, &builder->pairs));
+  for (size_t f = 0; f < builder->count; f++)
+    for (int k = 0; k < builder->listed[f].element->kind->corners; k++, count++) {
+      const int a = CornerVertex(builder, builder->listed[f].element, k);
+      const int b = CornerVertex(builder, builder->listed[f].element, k + 1);
       builder->pairs[count][0] = PetscMin(a, b);
       builder->pairs[count][1] = PetscMax(a, b);
     }
@@ -133,155 +150,64 @@ static int Middle(const Builder *builder, int a, int b)
   return found ? builder->vertexCount + (int)(found - builder->pairs) : -1;
 }
 
-/* An element's nodes on the lattice (i, j), 0 <= i, j <= order; a triangle's have i + j <= order. */
-typedef struct {
-  int corners, order;
-  double x[HP_MAX_ORDER + 1][HP_MAX_ORDER + 1][2];
-} Lattice;
-
-/* Gmsh lists the corners, then the nodes along each side in turn, and then those inside as a smaller element. */
-static void PlaceNodes(const Import *import, const ImportElement *element, Lattice *lattice)
+static PetscErrorCode AddElement(const Builder *builder, size_t index)
 {
+  const ImportElement *element = builder->listed[index].element;
   const int corners = element->kind->corners;
-  const int unit[4][2] = {{0, 0}, {1, 0}, {corners == 4, 1}, {0, 1}};
-  int places[HP_MAX_NODES + 4][2] = {{0}};
-  int count = 0;
-  for (int ring = 0, size = element->kind->order; size >= 0; ring++, size -= corners == 4 ? 2 : 3) {
-    for (int k = 0; k < corners; k++, count++)
-      for (int d = 0; d < 2; d++) places[count][d] = ring + size * unit[k][d];
-    for (int n = 0; n < corners * (size - 1); n++, count++) {
-      const int *from = unit[n / (size - 1)];
-      const int *to = unit[(n / (size - 1) + 1) % corners];
-      for (int d = 0; d < 2; d++) places[count][d] = ring + size * from[d] + (n % (size - 1) + 1) * (to[d] - from[d]);
-    }
-  }
-  *lattice = (Lattice){corners, element->kind->order};
-  for (int n = 0; n < element->kind->nodes; n++)
-    memcpy(lattice->x[places[n][0]][places[n][1]], import->nodes[import->links[element->first + n]].x,
-           sizeof lattice->x[0][0]);
-}
-
-/* A quadrilateral with nodes on its sides alone: the Coons patch through them. */
-static void FillInside(Lattice *lattice)
-{
-  const int m = lattice->order;
-  double(*x)[HP_MAX_ORDER + 1][2] = lattice->x;
-  for (int i = 1; i < m; i++)
-    for (int j = 1; j < m; j++)
-      for (int d = 0; d < 2; d++) {
-        const double s = (double)i / m;
-        const double t = (double)j / m;
-        x[i][j][d] = (1 - s) * (x[0][j][d] - (1 - t) * x[0][0][d] - t * x[0][m][d]) +
-                     s * (x[m][j][d] - (1 - t) * x[m][0][d] - t * x[m][m][d]) + (1 - t) * x[i][0][d] + t * x[i][m][d];
-      }
-}
-
-/* The polynomial that vanishes at 0, 1, ..., count - 1 and is 1 at count. */
-static double Rising(int count, double s)
-{
-  double product = 1;
-  for (int k = 0; k < count; k++) product *= (s - k) / (count - k);
-  return product;
-}
-
-/* Lagrange interpolation at a point of the unit square or triangle. */
-static void Interpolate(const Lattice *lattice, const double at[2], double x[2])
-{
-  const int m = lattice->order;
-  const double s = m * at[0];
-  const double t = m * at[1];
-  const double *origin = lattice->x[0][0];
-  x[0] = x[1] = 0;
-  for (int i = 0; i <= m; i++)
-    for (int j = 0; j <= (lattice->corners == 4 ? m : m - i); j++) {
-      const double far =
-          lattice->corners == 4 ? Rising(m - i, m - s) * Rising(m - j, m - t) : Rising(m - i - j, m - s - t);
-      const double weight = Rising(i, s) * Rising(j, t) * far;
-      for (int d = 0; d < 2; d++) x[d] += weight * (lattice->x[i][j][d] - origin[d]);
-    }
-  x[0] += origin[0];
-  x[1] += origin[1];
-}
-
-/* Adds the part of an element between four points of its unit shape, turned anticlockwise. */
-static PetscErrorCode AddCell(HpMesh *mesh, const Lattice *lattice, double at[4][2], const int vertices[4])
-{
-  const int m = mesh->order;
-  const int strides[4] = {1, m + 1, -1, -m - 1};
-  double nodes[2][HP_MAX_NODES][2] = {{{0}}};
-  double area = 0; /* as they come, and transposed */
-  for (int j = 0; j <= m; j++)
-    for (int i = 0; i <= m; i++) {
-      const double s = (double)i / m;
-      const double t = (double)j / m;
-      double point[2];
-      for (int d = 0; d < 2; d++)
-        point[d] = (1 - t) * ((1 - s) * at[0][d] + s * at[1][d]) + t * ((1 - s) * at[3][d] + s * at[2][d]);
-      Interpolate(lattice, point, nodes[0][i + (m + 1) * j]);
-      memcpy(nodes[1][j + (m + 1) * i], nodes[0][i + (m + 1) * j], sizeof point);
-    }
-  for (int k = 0, n = 0; k < 4 * m; n += strides[k++ / m]) {
-    const double *a = nodes[0][n];
-    const double *b = nodes[0][n + strides[k / m]];
-    const double *origin = nodes[0][0];
-    area += (a[0] - origin[0]) * (b[1] - origin[1]) - (a[1] - origin[1]) * (b[0] - origin[0]);
-  }
-  const int turned[4] = {vertices[0], vertices[3], vertices[2], vertices[1]};
-  return HpMeshAddCell(mesh, area < 0 ? turned : vertices, nodes[area < 0]);
-}
-
-static PetscErrorCode AddFace(const Builder *builder, size_t face)
-{
-  const ImportElement *element = builder->faces[face].element;
-  const int n = element->kind->corners;
-  const int first = builder->mesh->cellCount;
-  double unit[4][2] = {{0, 0}, {1, 0}, {n == 4, 1}, {0, 1}}, x[2];
-  int v[4] = {0};
-  Lattice lattice;
-  PlaceNodes(builder->import, element, &lattice);
-  if (n == 4 && element->kind->nodes == 4 * lattice.order) FillInside(&lattice);
-  for (int k = 0; k < n; k++) v[k] = CornerVertex(builder, element, k);
-  if (!builder->split) PetscCall(AddCell(builder->mesh, &lattice, unit, v));
-  for (int k = 0; k < n && builder->split; k++) {
-    const int next = (k + 1) % n;
-    const int last = (k + n - 1) % n;
-    const int centre = builder->vertexCount + (int)(builder->pairCount + face);
-    double at[4][2];
-    for (int d = 0; d < 2; d++) {
-      at[0][d] = unit[k][d];
-      at[1][d] = (unit[k][d] + unit[next][d]) / 2;
-      at[2][d] = n == 4 ? 0.5 : 1.0 / 3;
-      at[3][d] = (unit[k][d] + unit[last][d]) / 2;
-    }
-    PetscCall(AddCell(builder->mesh, &lattice, at,
-                      (int[]){v[k], Middle(builder, v[k], v[next]), centre, Middle(builder, v[k], v[last])}));
-  }
-  for (int c = first; c < builder->mesh->cellCount; c++)
-    InputCheck(!HpMeshTangled(builder->mesh, c, x),
-               "the mesh is tangled: element %lld is flat, concave or folded at (%g, %g)", (long long)element->tag,
-               x[0], x[1]);
+  HpMesh *mesh = builder->mesh;
+  int vertices[HP_MAX_CORNERS] = {0}, middles[4] = {0};
+  double x[3];
+  InputCheck(mesh->dimension == 2 || element->kind->order == mesh->order,
+             "element %lld has the order %d, but others have %d", (long long)element->tag, element->kind->order,
+             mesh->order);
+  builder->listed[index].firstCell = mesh->cellCount;
+  for (int k = 0; k < corners; k++) vertices[k] = CornerVertex(builder, element, k);
+  for (int k = 0; k < corners && builder->split; k++)
+    middles[k] = Middle(builder, vertices[k], vertices[(k + 1) % corners]);
+  const int centre = builder->vertexCount + (int)(builder->pairCount + index);
+  PetscCall(builder->split ? ImportAddSplit(builder->import, element, vertices, middles, centre, mesh)
+                           : ImportAddWhole(builder->import, element, vertices, mesh));
+  const bool curved = mesh->dimension == 3 && mesh->order > 1;
+  for (int c = builder->listed[index].firstCell; c < mesh->cellCount; c++)
+    InputCheck(!HpMeshTangled(mesh, c, x), "the mesh is tangled: element %lld is flat, concave or folded at %s%s",
+               (long long)element->tag, HpSpellPosition(mesh, x),
+               curved ? "; use smaller cells where the surface bends, or Mesh.HighOrderOptimize = 2" : "");
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode AddFaces(Builder *builder)
+static PetscErrorCode CheckPlane(const Builder *builder)
 {
   const Import *import = builder->import;
-  const double *origin = import->nodes[builder->faces[0].corners[0]].x;
+  const double *origin = import->nodes[builder->listed[0].corners[0]].x;
   double size = 0;
   double height = 0;
-  int order = 1;
-  for (size_t f = 0; f < builder->faceCount; f++) {
-    const ImportElement *element = builder->faces[f].element;
-    order = PetscMax(order, element->kind->order);
+  for (size_t k = 0; k < builder->count; k++) {
+    const ImportElement *element = builder->listed[k].element;
     for (int n = 0; n < element->kind->nodes; n++) {
       const double *x = import->nodes[import->links[element->first + n]].x;
       size = fmax(size, fabs(x[0] - origin[0]) + fabs(x[1] - origin[1]));
       height = fmax(height, fabs(x[2] - origin[2]));
     }
   }
-  InputCheck(height <= 1e-6 * size, "the mesh must lie in the x-y plane, but its z varies by %g", height);
-  PetscCall(HpMeshCreate(order, &builder->mesh));
-  for (size_t f = 0; f < builder->faceCount; f++) PetscCall(AddFace(builder, f));
+  InputCheck(height <= 1e-6 * size,
+             "it has only surfaces, which must lie in the x-y plane, but their z varies by %g; for a flow in 3D, mesh "
+             "with gmsh -3 and put the domain in a Physical Volume",
+             height);
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode AddElements(Builder *builder)
+{
+  HpShape richest = ImportShape(builder->listed[0].element->kind);
+  int order = 1;
+  for (size_t k = 0; k < builder->count; k++) {
+    const ImportKind *kind = builder->listed[k].element->kind;
+    order = PetscMax(order, kind->order);
+    if (kind->corners > hpShapes[richest].cornerCount) richest = ImportShape(kind);
+  }
+  if (builder->dimension == 2) PetscCall(CheckPlane(builder));
+  PetscCall(HpMeshCreateFor(richest, order, &builder->mesh));
+  for (size_t k = 0; k < builder->count; k++) PetscCall(AddElement(builder, k));
   return HpMeshConnect(builder->mesh);
 }
 
@@ -291,22 +217,26 @@ static int Root(int roots[], int cell)
   return cell;
 }
 
+static const char *SpellCell(const HpMesh *mesh, int cell)
+{
+  const HpPlace centre = HpMeshPlace(mesh, cell, HpCellTopology(mesh, cell)->centre);
+  return HpSpellPosition(mesh, centre.x);
+}
+
 static PetscErrorCode CheckWhole(Builder *builder)
 {
   const HpMesh *mesh = builder->mesh;
   PetscCall(PetscMalloc1(mesh->cellCount, &builder->roots));
   for (int c = 0; c < mesh->cellCount; c++) builder->roots[c] = c;
-  for (const HpEdge *edge = mesh->edges; edge < mesh->edges + mesh->edgeCount; edge++) {
-    const int root = Root(builder->roots, edge->cell[0]);
-    if (edge->cell[1] >= 0) builder->roots[Root(builder->roots, edge->cell[1])] = root;
+  for (const HpFacet *facet = mesh->facets; facet < mesh->facets + mesh->facetCount; facet++) {
+    const int root = Root(builder->roots, facet->cell[0]);
+    if (!HpOnBoundary(facet)) builder->roots[Root(builder->roots, facet->cell[1])] = root;
   }
-  for (int c = 1; c < mesh->cellCount; c++) {
-    const HpPlace a = HpMeshPlace(mesh, 0, (double[]){0, 0});
-    const HpPlace b = HpMeshPlace(mesh, c, (double[]){0, 0});
-    InputCheck(Root(builder->roots, c) == Root(builder->roots, 0),
-               "the mesh is in pieces: no cells join (%g, %g) to (%g, %g); surfaces that touch must share their curves",
-               a.x[0], a.x[1], b.x[0], b.x[1]);
-  }
+  for (int c = 1; c < mesh->cellCount; c++)
+    InputCheck(Root(builder->roots, c) == Root(builder->roots, 0), "the mesh is in pieces: no cells join %s to %s; %s",
+               SpellCell(mesh, 0), SpellCell(mesh, c),
+               mesh->dimension == 2 ? "surfaces that touch must share their curves"
+                                    : "volumes that touch must share their surfaces, as after Coherence");
   return PETSC_SUCCESS;
 }
 
@@ -320,18 +250,55 @@ static const char *GroupName(const Import *import, const ImportElement *element,
   return number;
 }
 
-/* A line that is not on the boundary, such as one between two surfaces, marks nothing. */
-static PetscErrorCode MarkLine(const Builder *builder, const ImportElement *line)
+/* Adds to the last group of the kind, after starting a new one if the element is of another. */
+static PetscErrorCode AddToGroup(const Builder *builder, HpGroupKind kind, const ImportElement *element, int member)
 {
   HpMesh *mesh = builder->mesh;
-  const int a = CornerVertex(builder, line, 0);
-  const int b = CornerVertex(builder, line, 1);
-  const int middle = builder->split ? Middle(builder, a, b) : b;
-  for (int half = 0; half < 1 + builder->split; half++) {
-    const int edge = HpMeshFindEdge(mesh, half ? b : a, middle);
-    if (edge >= 0 && mesh->edges[edge].cell[1] < 0) PetscCall(HpMeshMarkEdge(mesh, mesh->partCount - 1, edge));
+  const int count = mesh->groupCounts[kind];
+  char number[16];
+  if (!count || mesh->groups[kind][count - 1].number != element->group) {
+    InputCheck(count < MAX_GROUPS, "it has more than %d physical groups", MAX_GROUPS);
+    PetscCall(HpMeshAddGroup(mesh, kind, GroupName(builder->import, element, number), element->group));
   }
+  return member < 0 ? PETSC_SUCCESS : HpMeshAddMember(mesh, kind, mesh->groupCounts[kind] - 1, member);
+}
+
+/* Every physical group of facets has a part, even if that is empty. */
+static PetscErrorCode MarkFacet(const Builder *builder, const ImportElement *element, int count, const int vertices[])
+{
+  const int facet = HpMeshFindFacet(builder->mesh, count, vertices);
+  const bool inner = facet >= 0 && !HpOnBoundary(&builder->mesh->facets[facet]);
+  PetscCall(AddToGroup(builder, HP_PART, element, inner ? -1 : facet));
+  return inner ? AddToGroup(builder, HP_INTERFACE, element, facet) : PETSC_SUCCESS;
+}
+
+static PetscErrorCode MarkFacets(const Builder *builder, const ImportElement *element)
+{
+  int vertices[4] = {0};
+  for (int k = 0; k < element->kind->corners; k++) vertices[k] = CornerVertex(builder, element, k);
+  if (!builder->split) return MarkFacet(builder, element, element->kind->corners, vertices);
+  const int middle = Middle(builder, vertices[0], vertices[1]);
+  for (int end = 0; end < 2; end++) PetscCall(MarkFacet(builder, element, 2, (int[]){vertices[end], middle}));
   return PETSC_SUCCESS;
+}
+
+static PetscErrorCode MarkCells(const Builder *builder, const ImportElement *element)
+{
+  Listed key;
+  PetscCall(SortCorners(builder->import, element, &key));
+  const Listed *found = bsearch(&key, builder->listed, builder->count, sizeof key, CompareCorners);
+  for (int k = 0; k < (builder->split ? element->kind->corners : 1); k++)
+    PetscCall(AddToGroup(builder, HP_REGION, element, found->firstCell + k));
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode MarkVertex(const Builder *builder, const ImportElement *element)
+{
+  const int vertex = CornerVertex(builder, element, 0);
+  char number[16];
+  InputCheck(builder->mesh->markCount < MAX_GROUPS, "it has more than %d physical points", MAX_GROUPS);
+  if (vertex < 0) return PETSC_SUCCESS;
+  return HpMeshAddMark(builder->mesh, GroupName(builder->import, element, number), element->group, vertex);
 }
 
 static int CompareGroups(const void *left, const void *right)
@@ -344,21 +311,12 @@ static int CompareGroups(const void *left, const void *right)
 static PetscErrorCode AddGroups(const Builder *builder)
 {
   Import *import = builder->import;
-  HpMesh *mesh = builder->mesh;
-  char number[16];
   qsort(import->elements, import->elementCount, sizeof(ImportElement), CompareGroups);
   for (const ImportElement *element = import->elements; element < import->elements + import->elementCount; element++) {
-    const int vertex = CornerVertex(builder, element, 0);
-    if (!element->group || element->kind->dimension == 2) continue;
-    InputCheck(mesh->partCount + mesh->markCount < MAX_GROUPS, "it has more than %d physical curves and points",
-               MAX_GROUPS);
-    if (element->kind->dimension == 0) {
-      if (vertex >= 0) PetscCall(HpMeshAddMark(mesh, GroupName(import, element, number), element->group, vertex));
-      continue;
-    }
-    if (!mesh->partCount || mesh->parts[mesh->partCount - 1].number != element->group)
-      PetscCall(HpMeshAddPart(mesh, GroupName(import, element, number), element->group));
-    PetscCall(MarkLine(builder, element));
+    if (!element->group) continue;
+    if (element->kind->dimension == 0) PetscCall(MarkVertex(builder, element));
+    if (element->kind->dimension == builder->dimension - 1) PetscCall(MarkFacets(builder, element));
+    if (element->kind->dimension == builder->dimension) PetscCall(MarkCells(builder, element));
   }
   return PETSC_SUCCESS;
 }
@@ -366,9 +324,9 @@ static PetscErrorCode AddGroups(const Builder *builder)
 static PetscErrorCode Build(Builder *builder)
 {
   PetscCall(ResolveLinks(builder->import));
-  PetscCall(ListFaces(builder));
+  PetscCall(ListElements(builder));
   PetscCall(NumberVertices(builder));
-  PetscCall(AddFaces(builder));
+  PetscCall(AddElements(builder));
   PetscCall(CheckWhole(builder));
   return AddGroups(builder);
 }
@@ -378,7 +336,7 @@ PetscErrorCode ImportBuild(Import *import, HpMesh **mesh)
   Builder builder = {import};
   const PetscErrorCode code = Build(&builder);
   *mesh = builder.mesh;
-  PetscCall(PetscFree(builder.faces));
+  PetscCall(PetscFree(builder.listed));
   PetscCall(PetscFree(builder.vertexOf));
   PetscCall(PetscFree(builder.pairs));
   PetscCall(PetscFree(builder.roots));

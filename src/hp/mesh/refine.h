@@ -1,4 +1,5 @@
-/* Finer meshes that cover the same curved domain, with the same parts, marks and old vertex numbers. Local. */
+/* Finer meshes that cover the same curved domain, with the same groups, marks and old vertex numbers. They are
+ * made from whole meshes, and are not periodic. Local. */
 #pragma once
 
 #include "hp/mesh/mesh.h"
@@ -6,17 +7,20 @@
 /* Where a new cell comes from: the reference positions of its corners in the old one. */
 typedef struct {
   int parent;
-  double corners[4][2];
+  HpShape shape;
+  double corners[HP_MAX_CORNERS][3];
 } HpChild;
 
-/* With count = 0, splits every cell in four. Otherwise grades towards the vertices, of which no two may share a cell:
- * each cell at one of them becomes a copy of itself, smaller by `ratio`, and two cells around that.
- * Free *children, one for each new cell, with PetscFree. */
+/* With count = 0, splits every cell in four or eight. Otherwise grades a plane mesh towards the vertices, of which no
+ * two may share a cell: each cell at one of them becomes a copy of itself, smaller by `ratio`, and two cells around
+ * that. Free *children, one for each new cell, with PetscFree. */
 PetscErrorCode HpMeshRefine(const HpMesh *mesh, int count, const int vertices[], double ratio, HpMesh **refined,
                             HpChild **children);
+/* The same, in place of the old mesh. */
+PetscErrorCode HpMeshRefineInPlace(HpMesh **mesh, int count, const int vertices[], double ratio);
 
 /* Moves to the front of the list as many vertices as HpMeshRefine can take at once, and counts them. */
 PetscErrorCode HpMeshPickApart(const HpMesh *mesh, int count, int vertices[], int *picked);
 
 /* The reference position in the old cell of a point of the new one. */
-void HpChildInParent(const HpChild *child, const double reference[2], double out[2]);
+void HpChildInParent(const HpChild *child, const double reference[], double out[3]);

@@ -1,23 +1,9 @@
-/* Solutions in files. Collective. */
+/* Solutions in checkpoints, in the order of the whole mesh, so that any ranks can read them. Collective. */
 #pragma once
 
-#include "hp/element/patch.h"
+#include "hp/post/output.h"
 #include "output/checkpoint.h"
 #include "output/vtu.h"
-
-enum { HP_MAX_OUTPUTS = 64 };
-
-/* What to write. `sample` gives the components of all fields, one after another, at point q of the patch. */
-typedef struct {
-  int count;
-  const VtuField *fields; /* on points */
-  void (*sample)(void *context, const HpPatch *patch, int q, double out[]);
-  void *context;
-} HpOutput;
-
-/* The next VTU file of the folder: a Lagrange cell of the right degree for each cell, and the cell field `degree`. */
-PetscErrorCode HpWriteVtu(Folder *folder, double time, const HpSpace *space, const double values[],
-                          const HpOutput *output);
 
 /* Saves mesh/cells, mesh/vertices, degrees and coefficients (with the extras), and the text `fields`. */
 PetscErrorCode HpSave(Checkpoint *checkpoint, const HpSpace *space, const double values[]);
@@ -25,3 +11,12 @@ PetscErrorCode HpSave(Checkpoint *checkpoint, const HpSpace *space, const double
  * The first refuses another mesh, and the second other fields. */
 PetscErrorCode HpLoadDegrees(Restart *restart, const HpMesh *mesh, int **degrees);
 PetscErrorCode HpLoadValues(Restart *restart, const HpSpace *space, double values[]);
+
+/* Further solutions on the same space, such as those of earlier time steps, and further degrees for the cells. */
+PetscErrorCode HpSaveArray(Checkpoint *checkpoint, const char *name, const HpSpace *space, const double values[]);
+PetscErrorCode HpLoadArray(Restart *restart, const char *name, const HpSpace *space, double values[]);
+PetscErrorCode HpSaveCellDegrees(Checkpoint *checkpoint, const char *name, const HpMesh *mesh, const int degrees[]);
+PetscErrorCode HpLoadCellDegrees(Restart *restart, const char *name, const HpMesh *mesh, int degrees[]);
+
+/* Local. Tells whole meshes apart. */
+uint64_t HpMeshHash(const HpMesh *mesh);

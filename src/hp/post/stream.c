@@ -1,5 +1,6 @@
 #include "hp/post/stream.h"
 
+#include "hp/mesh/ranks.h"
 #include "hp/solve/system.h"
 
 typedef struct {
@@ -11,7 +12,7 @@ static void Fit(void *context, HpPatch *patch)
 {
   const Vector *vector = context;
   HpPatchLoad(vector->patch, patch->cell, vector->values);
-  HpPatchOnCell(vector->patch, patch->line[0], patch->line[1]);
+  HpPatchFollow(vector->patch, patch);
   for (int q = 0; q < patch->count; q++) {
     const double radius = vector->patch->space->layout.radial ? patch->x[1][q] : 1;
     patch->flux[0][HP_DX][q] = patch->u[0][HP_DX][q] + radius * vector->patch->u[1][HP_VALUE][q];
@@ -26,15 +27,17 @@ static int Points(void *context, int degree)
   return degree + 2;
 }
 
-static int FirstVertex(const HpMesh *mesh)
+/* The lowest of the leftmost vertices, or -1 if this rank lacks it. */
+static PetscErrorCode FindFirstVertex(const HpMesh *mesh, int *first)
 {
-  int first = 0;
-  for (int v = 1; v < mesh->vertexCount; v++) {
-    const double *a = mesh->vertices[v];
-    const double *b = mesh->vertices[first];
-    if (a[0] < b[0] || (a[0] == b[0] && a[1] < b[1])) first = v;
-  }
-  return first;
+  double *scores, left = INFINITY;
+  for (int v = 0; v < mesh->vertexCount; v++) left = fmin(left, mesh->vertices[v][0]);
+  PetscCall(HpMeshReduce(mesh, 1, MPI_MIN, &left));
+  PetscCall(PetscMalloc1(mesh->vertexCount + 1, &scores));
+  for (int v = 0; v < mesh->vertexCount; v++)
+    scores[v] = mesh->vertices[v][0] == left ? -mesh->vertices[v][1] : -INFINITY;
+  PetscCall(HpMeshBestVertex(mesh, scores, first));
+  return PetscFree(scores);
 }
 
 PetscErrorCode HpStreamCreate(MPI_Comm comm, const HpSpace *space, const double values[], HpStream *stream)
@@ -44,13 +47,15 @@ PetscErrorCode HpStreamCreate(MPI_Comm comm, const HpSpace *space, const double 
   HpSystem *system;
   HpOutcome outcome;
   bool *fixed;
+  int first;
   *stream = (HpStream){0};
   PetscCall(HpSpaceCreate(space->mesh, &layout, 0, space->degrees, &stream->space));
-  PetscCall(HpPatchCreate(stream->space, false, &stream->patch));
-  PetscCall(HpPatchCreate(space, false, &vector.patch));
-  PetscCall(PetscCalloc1(stream->space->size, &stream->values));
-  PetscCall(PetscCalloc1(stream->space->size, &fixed));
-  fixed[HpSpaceVertex(stream->space, FirstVertex(space->mesh), 0)] = true;
+  PetscCall(HpPatchCreate(stream->space, HP_GRADIENTS, &stream->patch));
+  PetscCall(HpPatchCreate(space, HP_GRADIENTS, &vector.patch));
+  PetscCall(PetscCalloc1(stream->space->size + 1, &stream->values));
+  PetscCall(PetscCalloc1(stream->space->size + 1, &fixed));
+  PetscCall(FindFirstVertex(space->mesh, &first));
+  if (first >= 0) fixed[HpSpaceVertex(stream->space, first, 0)] = true;
   for (int k = 0; k < layout.extras.count; k++) {
     stream->values[stream->space->firstExtra + k] = values[space->firstExtra + k];
     fixed[stream->space->firstExtra + k] = true;
@@ -76,7 +81,7 @@ double HpStreamAt(const HpStream *stream, const HpPatch *patch, int q)
 {
   if (q == 0) {
     HpPatchLoad(stream->patch, patch->cell, stream->values);
-    HpPatchOnCell(stream->patch, patch->line[0], patch->line[1]);
+    HpPatchFollow(stream->patch, patch);
   }
   return stream->patch->u[0][HP_VALUE][q];
 }

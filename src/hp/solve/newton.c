@@ -28,7 +28,7 @@ static PetscErrorCode Linearise(HpNewton *newton, Vec x)
 /* x = J^-1 y, or infinite if that fails. */
 static PetscErrorCode Substitute(HpNewton *newton, Vec y, Vec x, bool *failed)
 {
-  TimedCall(EVENT_SUBSTITUTE, HpCondensedSolve(&newton->equations->jacobian, y, x, failed));
+  TimedCall(EVENT_SUBSTITUTE, HpCondensedSolve(&newton->equations->jacobian, false, y, x, failed));
   return *failed ? VecSet(x, INFINITY) : PETSC_SUCCESS;
 }
 
@@ -252,6 +252,7 @@ static PetscErrorCode CreateSnes(HpNewton *newton, const char *prefix)
   PetscCall(SNESCreate(newton->equations->numbering.comm, &newton->snes));
   SNES snes = newton->snes;
   PetscCall(SNESSetOptionsPrefix(snes, prefix));
+  if (newton->equations->numbering.dm) PetscCall(SNESSetDM(snes, newton->equations->numbering.dm));
   PetscCall(SNESSetType(snes, SNESNEWTONLS));
   PetscCall(SNESSetApplicationContext(snes, newton));
   PetscCall(SNESSetFunction(snes, newton->f, Residual, newton));

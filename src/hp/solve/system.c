@@ -38,21 +38,6 @@ SNES HpSystemSnes(const HpSystem *system)
   return system->newton.snes;
 }
 
-double HpSystemBytes(const HpLayout *layout, double cells, int degree)
-{
-  double inner = 0;
-  double outer = 0;
-  for (int f = 0; f < layout->fieldCount; f++) {
-    const double p = PetscMax(degree - layout->fields[f].lower, 1);
-    const bool continuous = layout->fields[f].family == HP_CONTINUOUS;
-    inner += continuous ? (p - 1) * (p - 1) : (p + 1) * (p + 2) / 2;
-    outer += continuous ? 4 * p : 1;
-  }
-  /* The cells' factors, those of each level of the dissection, and the vectors. */
-  const double levels = fmax(log2(cells) - 3, 2);
-  return cells * (8 * inner * (inner + 2 * outer) + 3.8 * outer * outer * levels + 100 * (inner + outer));
-}
-
 static bool SearchFailed(SNESConvergedReason reason)
 {
   return reason == SNES_DIVERGED_LINE_SEARCH || reason == SNES_DIVERGED_LOCAL_MIN;
@@ -131,7 +116,7 @@ static PetscErrorCode Explain(const HpSystem *system, SNESConvergedReason reason
   else if (!newton->lineSearch) snprintf(text, sizeof text, "%s under -snes_type %s", words, type);
   else snprintf(text, sizeof text, "%s", words);
   outcome->reason = text;
-  outcome->solverAtFault = jacobian->failure[0] ? jacobian->schur.tuned : !newton->trusted;
+  outcome->solverAtFault = jacobian->failure[0] ? jacobian->schur.method.kind != HP_NESTED : !newton->trusted;
   return PETSC_SUCCESS;
 }
 
@@ -159,11 +144,48 @@ PetscErrorCode HpSystemSolve(HpSystem *system, const HpControl *control, double 
 PetscErrorCode HpSystemResidual(HpSystem *system, const double values[], double residual[])
 {
   const HpNumbering *numbering = &system->equations.numbering;
+  const HpSpace *space = numbering->space;
   PetscCall(HpEquationsPut(&system->equations, values, system->newton.x));
   PetscCall(HpEquationsResidual(&system->equations, system->newton.x, system->newton.f));
-  PetscCallMPI(MPI_Allreduce(system->equations.residual, residual, (int)numbering->space->size, MPI_DOUBLE, MPI_SUM,
-                             numbering->comm));
+  PetscCall(PetscArraycpy(residual, system->equations.residual, space->size));
+  if (numbering->mesh == space->mesh) return HpSpaceCombine(space, MPI_SUM, residual);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, residual, (int)space->size, MPI_DOUBLE, MPI_SUM, numbering->comm));
   return PETSC_SUCCESS;
+}
+
+PetscErrorCode HpSystemLinearise(HpSystem *system, const double values[])
+{
+  PetscCall(HpEquationsPut(&system->equations, values, system->newton.x));
+  TimedCall(EVENT_JACOBIAN, HpEquationsLinearise(&system->equations, system->newton.x));
+  system->newton.factorised = true;
+  return PETSC_SUCCESS;
+}
+
+/* The factors are those of L^-1 J U, where L and U hold the loads and the units. */
+PetscErrorCode HpSystemSubstitute(HpSystem *system, bool transposed, const double right[], double solution[],
+                                  const char **failure)
+{
+  HpEquations *equations = &system->equations;
+  const HpSpace *space = equations->numbering.space;
+  double inverseUnit[HP_MAX_FIELDS + 1], inverseLoad[HP_MAX_FIELDS + 1];
+  bool failed;
+  PetscCheck(system->newton.factorised, PETSC_COMM_SELF, PETSC_ERR_ORDER, "the system has no factors yet");
+  for (int f = 0; f <= space->layout.fieldCount; f++) {
+    inverseUnit[f] = 1 / equations->unit[f];
+    inverseLoad[f] = 1 / equations->load[f];
+  }
+  PetscCall(HpEquationsToVector(equations, right, transposed ? inverseUnit : equations->load, system->newton.leading));
+  TimedCall(EVENT_SUBSTITUTE,
+            HpCondensedSolve(&equations->jacobian, transposed, system->newton.leading, system->newton.work, &failed));
+  *failure = failed ? equations->jacobian.failure : NULL;
+  PetscCall(PetscArrayzero(solution, space->size));
+  return HpEquationsFromVector(equations, system->newton.work, transposed ? inverseLoad : equations->unit, solution);
+}
+
+KSP HpSystemKsp(const HpSystem *system)
+{
+  const HpSchur *schur = &system->equations.jacobian.schur;
+  return schur->method.kind == HP_NESTED ? NULL : schur->ksp;
 }
 
 PetscErrorCode HpSystemCheckJacobian(HpSystem *system, const double values[], double *difference)
@@ -187,7 +209,7 @@ PetscErrorCode HpSystemCheckJacobian(HpSystem *system, const double values[], do
   PetscCall(VecAXPBY(slope, -0.5 / h, 0.5 / h, system->newton.f));
   PetscCall(VecNorm(slope, NORM_2, &size));
   PetscCall(HpEquationsLinearise(equations, system->newton.x));
-  PetscCall(HpCondensedSolve(&equations->jacobian, slope, moved, &failed));
+  PetscCall(HpCondensedSolve(&equations->jacobian, false, slope, moved, &failed));
   for (int k = 0; k < 2; k++) {
     PetscCall(HpCondensedMultiply(&equations->jacobian, k ? moved : direction, product));
     PetscCall(VecAXPY(product, -1, slope));

@@ -1,10 +1,9 @@
-/* The equations of a form as a SNES, shared out over the ranks by a DMPlex. All functions are collective.
+/* The equations of a form as a SNES on the mesh's DMPlex. All functions are collective. A whole mesh is shared out
+ * over the ranks for the solve alone.
  *
  * The SNES sees every coefficient that is not fixed. Its linear solve condenses the interior of each cell, which leaves
- * the skeleton: vertices, edges, the constants of discontinuous fields, the extras. By default each rank goes on to
- * condense what is its alone, and MUMPS solves the rest. Given any -ksp_*, -pc_* or -mat_* option under the system's
- * prefix, the KSP gets the whole skeleton. The SNES's own KSP only applies all this, and has the further prefix outer_.
- */
+ * the skeleton: vertices, edges, faces, the constants of discontinuous fields, the extras. solve/method.h tells how
+ * that is solved. The SNES's own KSP only applies all this, and has the further prefix outer_. */
 #pragma once
 
 #include "hp/element/patch.h"
@@ -20,8 +19,11 @@ PetscErrorCode HpSystemCreate(MPI_Comm comm, const HpSpace *space, const HpForm 
 PetscErrorCode HpSystemDestroy(HpSystem **destroyed);
 /* For monitors and other defaults. It reads its options at the first solve, so the user's win. */
 SNES HpSystemSnes(const HpSystem *system);
-/* About the bytes that a system will take, summed over the ranks, for MemoryCheck. Local. */
+/* The solver of the skeleton if that may be inexact, as for setting its tolerance; else NULL. */
+KSP HpSystemKsp(const HpSystem *system);
+/* About the bytes that a system will take in the plane or in space, summed over the ranks, for MemoryCheck. Local. */
 double HpSystemBytes(const HpLayout *layout, double cells, int degree);
+double HpSolidSystemBytes(const HpLayout *layout, HpShape shape, double cells, int degree);
 
 typedef struct {
   /* Converged once the error left, judged from the last steps, is below this in every coefficient (in form.unit).
@@ -32,8 +34,8 @@ typedef struct {
   double reuse;
   bool warm;      /* starts with the factors of the previous solve */
   bool impatient; /* gives up as soon as the steps grow or the line search must cut them short */
-  /* Optional. Before a step is tried, returns the share of it to take, up to 1. It gets whole solutions:
-   * the new one is values - share * step. It must return the same on every rank. */
+  /* Optional. Before a step is tried, returns the share of it to take, up to 1. It gets two solutions:
+   * the new one is values - share * step. It may reduce over the ranks, and must return the same on every rank. */
   double (*limit)(void *context, const double values[], const double step[]);
   /* Optional, collective, after every step. Setting *stop ends the solve. */
   PetscErrorCode (*watch)(void *context, int step, double residualNorm, bool *stop);
@@ -56,13 +58,20 @@ typedef struct {
   double residualNorm;
 } HpOutcome;
 
-/* `values` brings the start and the fixed values, and returns the last iterate, on every rank. Failing to converge is
+/* `values` brings the start and the fixed values, and returns the last iterate. Failing to converge is
  * no error, and whatever the options, it has converged only if the true residual shows so. A state with an inverted
  * cell has an infinite residual, so it is never accepted. */
 PetscErrorCode HpSystemSolve(HpSystem *system, const HpControl *control, double values[], HpOutcome *outcome);
 
-/* The residual of every coefficient, unscaled and on every rank. At fixed ones it is the reaction. */
+/* The residual of every coefficient, unscaled. At fixed ones it is the reaction. */
 PetscErrorCode HpSystemResidual(HpSystem *system, const double values[], double residual[]);
+
+/* Makes the Jacobian at a solution and keeps its factors, as a solve does with its last one. */
+PetscErrorCode HpSystemLinearise(HpSystem *system, const double values[]);
+/* Solves J x = right with the kept factors, or with the transpose of J for an adjoint. `right` is laid out like a
+ * residual; its fixed entries are ignored, and x is 0 there. *failure is NULL, or the cause in words. */
+PetscErrorCode HpSystemSubstitute(HpSystem *system, bool transposed, const double right[], double solution[],
+                                  const char **failure);
 
 /* For tests: the relative difference between the condensed Jacobian and central differences, along a random direction.
  * It also covers the linear solve. */

@@ -1,0 +1,38 @@
+/* The two-level preconditioner of the skeleton, as a PCMG; private to src/hp.
+ *
+ * It solves on a coarse level, and then corrects by one sweep of restricted Schwarz over compact groups of cells. The
+ * basis is hierarchical, so the coarse unknowns are some of the fine ones. If the form coarsens they are those of the
+ * vertices, with a matrix of their own; otherwise those up to degree 2, with their block of the skeleton's matrix. */
+#pragma once
+
+#include "hp/linear/sparse.h"
+#include <petscksp.h>
+
+typedef enum {
+  HP_NESTED,    /* each rank condenses all that is its alone, and MUMPS solves the rest */
+  HP_SKELETON,  /* the user's KSP gets the whole skeleton */
+  HP_TWO_LEVEL, /* FGMRES with this preconditioner does */
+} HpMethodKind;
+
+typedef struct {
+  HpMethodKind kind;
+  const char *prefix;
+  bool coarsens;
+  int floating; /* a field that is left without a pin, or -1 */
+} HpMethod;
+
+typedef struct {
+  HpSparse coarse;  /* has no matrix unless the form coarsens */
+  PetscInt anchor;  /* the row of that which holds a floating field in place, on its owner; else -1 */
+  bool ready;       /* the subdomains have their solvers */
+  bool provisional; /* those are incomplete factorisations, which the user did not ask for */
+} HpLevels;
+
+/* Sets the defaults, so call it before KSPSetFromOptions. `fine` has all rows of the skeleton. */
+PetscErrorCode HpLevelsCreate(const HpSparse *fine, const HpTree *tree, const HpMethod *method, PC pc,
+                              HpLevels *levels);
+PetscErrorCode HpLevelsDestroy(HpLevels *levels);
+/* Factorises, once both matrices are assembled. */
+PetscErrorCode HpLevelsSetUp(HpLevels *levels, KSP ksp);
+/* Replaces provisional factors by exact ones, for good. */
+PetscErrorCode HpLevelsStrengthen(HpLevels *levels, KSP ksp);

@@ -1,0 +1,7 @@
+#pragma once
+
+#include "case/key.h"
+#include "output/summary.h"
+
+extern const Key incompressibleKeys[];
+extern const Result incompressibleResults[];

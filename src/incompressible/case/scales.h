@@ -1,0 +1,7 @@
+/* One look at all the data before solving: are they finite, can the problem have a solution, how large will it be? */
+#pragma once
+
+#include "incompressible/case/problem.h"
+
+/* Collective. Sets the scales, and the defaults that depend on them. */
+PetscErrorCode ProblemSetScales(Problem *problem);

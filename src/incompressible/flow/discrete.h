@@ -1,0 +1,22 @@
+/* The discrete problem for one choice of degrees. */
+#pragma once
+
+#include "hp/solve/system.h"
+#include "incompressible/flow/form.h"
+
+typedef struct {
+  Terms terms;
+  HpForm form;
+  HpSpace *space;
+  bool *fixed;
+  double *data; /* the values of the fixed coefficients */
+  HpSystem *system;
+} Discrete;
+
+/* Collective. Cell c gets the lesser of degrees[c] and `cap`. It must not move, and is destroyed after an error too. */
+PetscErrorCode DiscreteCreate(const Problem *problem, const int degrees[], int cap, Discrete *discrete);
+/* The same without the system. */
+PetscErrorCode DiscreteFit(const Problem *problem, const int degrees[], int cap, Discrete *discrete);
+PetscErrorCode DiscreteDestroy(Discrete *discrete);
+/* Puts the boundary data into a solution. */
+void DiscreteImpose(const Discrete *discrete, double values[]);

@@ -1,0 +1,24 @@
+/* Forces and heat flows. The residual of a fixed coefficient is the load on the boundary, tested with its function,
+ * and converges about twice as fast as a gradient would. The vertex functions add up to 1 on the boundary, so their
+ * residuals add up to the whole load. Where two boundaries share a vertex, each gets its own part as the gradients give
+ * it, and what is left over is shared by area. */
+#pragma once
+
+#include "incompressible/state.h"
+
+/* Integrals over a boundary, or one of its facets. */
+typedef struct {
+  double load[FLOW_MAX_FIELDS]; /* what the surroundings give the fluid: force, and conducted heat */
+  double moment[3];             /* of that force, about the origin */
+  double area, normal[3], normalMoment[3];
+  double flowRate, inflow, convected, pressure, temperature;
+} Loads;
+
+/* Sets the loads of each of the problem's boundaries, on every rank. The residual is the solution's, from HpAssemble.
+ */
+PetscErrorCode LoadsFind(const Discrete *discrete, const double values[], const double residual[], Loads loads[]);
+/* The force of the fluid on a boundary, and its torque about the pivot. */
+void LoadsForce(const Problem *problem, const Boundary *boundary, const Loads *loads, double force[3],
+                double torque[3]);
+
+PetscErrorCode IncompressibleSummariseBoundaries(Incompressible *solver);

@@ -1,0 +1,6 @@
+/* What a finished run should tell of its case. */
+#pragma once
+
+#include "incompressible/state.h"
+
+PetscErrorCode IncompressibleWarn(Incompressible *solver);

@@ -1,0 +1,11 @@
+/* The solution that a run holds, and the discrete problem for it. */
+#pragma once
+
+#include "incompressible/state.h"
+
+PetscErrorCode IncompressibleRest(Incompressible *solver);
+/* Takes the place of the solution; `space` and `values` become the solver's. */
+PetscErrorCode IncompressibleAdopt(Incompressible *solver, HpSpace *space, double values[]);
+/* Makes solver->discrete that of the wanted degrees, up to `cap`. */
+PetscErrorCode IncompressiblePrepare(Incompressible *solver, int cap);
+PetscErrorCode IncompressibleFindTopDegree(Incompressible *solver);
