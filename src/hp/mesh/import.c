@@ -1,5 +1,6 @@
 /* From Gmsh's elements to a checked mesh. */
 #include "hp/mesh/nodes.h"
+#include "hp/mesh/relabel.h"
 
 enum { MAX_GROUPS = 10000 };
 
@@ -211,12 +212,6 @@ static PetscErrorCode AddElements(Builder *builder)
   return HpMeshConnect(builder->mesh);
 }
 
-static int Root(int roots[], int cell)
-{
-  while (roots[cell] != cell) cell = roots[cell] = roots[roots[cell]];
-  return cell;
-}
-
 static const char *SpellCell(const HpMesh *mesh, int cell)
 {
   const HpPlace centre = HpMeshPlace(mesh, cell, HpCellTopology(mesh, cell)->centre);
@@ -228,12 +223,10 @@ static PetscErrorCode CheckWhole(Builder *builder)
   const HpMesh *mesh = builder->mesh;
   PetscCall(PetscMalloc1(mesh->cellCount, &builder->roots));
   for (int c = 0; c < mesh->cellCount; c++) builder->roots[c] = c;
-  for (const HpFacet *facet = mesh->facets; facet < mesh->facets + mesh->facetCount; facet++) {
-    const int root = Root(builder->roots, facet->cell[0]);
-    if (!HpOnBoundary(facet)) builder->roots[Root(builder->roots, facet->cell[1])] = root;
-  }
+  for (const HpFacet *facet = mesh->facets; facet < mesh->facets + mesh->facetCount; facet++)
+    if (!HpOnBoundary(facet)) HpSetJoin(builder->roots, facet->cell[0], facet->cell[1]);
   for (int c = 1; c < mesh->cellCount; c++)
-    InputCheck(Root(builder->roots, c) == Root(builder->roots, 0), "the mesh is in pieces: no cells join %s to %s; %s",
+    InputCheck(HpSetRoot(builder->roots, c) == 0, "the mesh is in pieces: no cells join %s to %s; %s",
                SpellCell(mesh, 0), SpellCell(mesh, c),
                mesh->dimension == 2 ? "surfaces that touch must share their curves"
                                     : "volumes that touch must share their surfaces, as after Coherence");

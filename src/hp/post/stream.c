@@ -40,6 +40,15 @@ static PetscErrorCode FindFirstVertex(const HpMesh *mesh, int *first)
   return PetscFree(scores);
 }
 
+static PetscErrorCode Open(const HpMesh *mesh, HpMesh **opened)
+{
+  PetscCall(PetscNew(opened));
+  **opened = *mesh;
+  (*opened)->alias = NULL;
+  (*opened)->master = NULL;
+  return mesh->shared ? DMGetPointSF(mesh->plex, &(*opened)->shared) : PETSC_SUCCESS;
+}
+
 PetscErrorCode HpStreamCreate(MPI_Comm comm, const HpSpace *space, const double values[], HpStream *stream)
 {
   const HpLayout layout = {1, {{"stream", HP_CONTINUOUS, 0}}, false, space->layout.extras};
@@ -49,7 +58,8 @@ PetscErrorCode HpStreamCreate(MPI_Comm comm, const HpSpace *space, const double 
   bool *fixed;
   int first;
   *stream = (HpStream){0};
-  PetscCall(HpSpaceCreate(space->mesh, &layout, 0, space->degrees, &stream->space));
+  if (space->mesh->alias) PetscCall(Open(space->mesh, &stream->opened));
+  PetscCall(HpSpaceCreate(stream->opened ? stream->opened : space->mesh, &layout, 0, space->degrees, &stream->space));
   PetscCall(HpPatchCreate(stream->space, HP_GRADIENTS, &stream->patch));
   PetscCall(HpPatchCreate(space, HP_GRADIENTS, &vector.patch));
   PetscCall(PetscCalloc1(stream->space->size + 1, &stream->values));
@@ -74,6 +84,7 @@ PetscErrorCode HpStreamDestroy(HpStream *stream)
 {
   PetscCall(HpPatchDestroy(&stream->patch));
   PetscCall(HpSpaceDestroy(&stream->space));
+  PetscCall(PetscFree(stream->opened));
   return PetscFree(stream->values);
 }
 

@@ -5,6 +5,7 @@
 #include "hp/element/patch.h"
 
 typedef struct {
+  HpMesh *opened; /* a periodic mesh without its aliases, since psi is not periodic; it borrows the arrays */
   HpSpace *space;
   double *values;
   HpPatch *patch;

@@ -128,6 +128,8 @@ static void AddFlow(const Terms *terms, const Sources *sources, HpPatch *patch)
   MomentumAddTerms(&physics->momentum, patch);
   for (int d = 0; d < patch->dimension; d++) {
     if (sources->force[d]) DenseAddScaled(patch->count, -1, sources->force[d], patch->flux[d][HP_VALUE]);
+    if (patch->linearise && sources->drag)
+      DenseAddScaled(patch->count, 1, sources->drag, HpTangent(patch, d, HP_VALUE, d, HP_VALUE));
     if (patch->linearise && physics->buoyancy[d] != 0)
       AddConstant(patch, -physics->buoyancy[d], HpTangent(patch, d, HP_VALUE, PhysicsHeatField(physics), HP_VALUE));
   }
@@ -142,6 +144,8 @@ static void AddHeat(const Physics *physics, const Sources *sources, HpPatch *pat
   double *flux = patch->flux[field][HP_VALUE];
   if (PhysicsFlows(physics)) MomentumAddConvection(patch, field, physics->capacity, physics->momentum.picard);
   if (sources->source) DenseAddScaled(patch->count, -1, sources->source, flux);
+  if (patch->linearise && sources->sink)
+    DenseAddScaled(patch->count, 1, sources->sink, HpTangent(patch, field, HP_VALUE, field, HP_VALUE));
   for (int d = 0, s = HP_DX; d < patch->dimension; d++, s++) {
     DenseAddScaled(patch->count, physics->conductivity, patch->u[field][s], patch->flux[field][s]);
     if (patch->linearise) AddConstant(patch, physics->conductivity, HpTangent(patch, field, s, field, s));

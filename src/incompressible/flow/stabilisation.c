@@ -69,7 +69,8 @@ static void AddLinear(HpPatch *patch, Residual *residual, int field, int slot, d
   if (patch->linearise) DenseAddScaled(patch->count, scale, factors, Slope(patch, residual, field, slot));
 }
 
-static void AddTransport(const Transport *transport, int field, const double source[], Residual *residual)
+static void AddTransport(const Transport *transport, int field, const double source[], const double sink[],
+                         Residual *residual)
 {
   HpPatch *patch = transport->patch;
   for (int d = 0; d < patch->dimension; d++) {
@@ -80,6 +81,7 @@ static void AddTransport(const Transport *transport, int field, const double sou
   }
   AddLinear(patch, residual, field, HP_LAPLACIAN, -1, transport->diffusivity);
   if (source) DenseAddScaled(patch->count, -1, source, residual->value);
+  if (sink && patch->linearise) DenseAddScaled(patch->count, 1, sink, Slope(patch, residual, field, HP_VALUE));
   if (!transport->physics->radial) return;
 
   double *factors = HpPatchZeros(patch);
@@ -193,7 +195,7 @@ static void AddMomentum(Transport transport, const Sources *sources, double *met
   Weigh(&transport, metric);
   for (int i = 0; i < patch->dimension; i++) {
     Residual residual = {HpPatchZeros(patch)};
-    AddTransport(&transport, i, sources->force[i], &residual);
+    AddTransport(&transport, i, sources->force[i], sources->drag, &residual);
     AddLinear(patch, &residual, pressure, HP_DX + i, 1, transport.ones);
     if (patch->linearise && physics->buoyancy[i] != 0)
       DenseAddScaled(patch->count, -physics->buoyancy[i], transport.ones,
@@ -211,7 +213,7 @@ static void AddHeat(Transport transport, const Sources *sources, double *metric[
   transport.capacity = transport.physics->capacity;
   transport.diffusivity = Uniform(transport.patch, transport.physics->conductivity);
   Weigh(&transport, metric);
-  AddTransport(&transport, field, sources->source, &residual);
+  AddTransport(&transport, field, sources->source, sources->sink, &residual);
   TestUpwind(&transport, field, &residual);
 }
 

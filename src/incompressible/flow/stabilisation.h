@@ -12,7 +12,8 @@
 typedef struct {
   const double *force[3]; /* with the buoyancy */
   const double *source;
-  const double *carrier[3]; /* the velocity that carries the heat */
+  const double *drag, *sink; /* the derivatives of -force by its own velocity, and of -source by the temperature */
+  const double *carrier[3];  /* the velocity that carries the heat */
 } Sources;
 
 /* Adds to flux and, if patch->linearise, to the tangents. */
