@@ -3,8 +3,14 @@
 #include "twophase/case/keys.h"
 #include "twophase/results/figures.h"
 #include "twophase/results/frame.h"
+#include "twophase/results/outline.h"
+#include "twophase/scheme/setup.h"
 #include "twophase/time/checkpoint.h"
 #include "twophase/time/solve.h"
+
+/* -check builds the initial state of a case that needs no more memory than this. A larger one may be meant for a
+ * cluster. */
+static const double mostCheckedBytes = 1e9;
 
 typedef struct {
   TimeLoop loop;
@@ -25,9 +31,20 @@ static PetscErrorCode SetUp(Run *run, void **state)
   PetscCall(PetscNew(&twophase));
   *state = twophase;
   PetscCall(TimeLoopCreate(run, &twophase->loop));
+  if (run->checkOnly && FlowBytes(&twophase->loop.flow) > mostCheckedBytes) return PETSC_SUCCESS;
+  PetscCall(TimeLoopSetUp(&twophase->loop));
   TimedCall(EVENT_EXACT, TubeCreate(&twophase->loop.flow, &twophase->tube));
+  if (twophase->loop.flow.layout.dimension > 1) RunOmitFile(run, "profile.csv");
+  if (!twophase->tube.found) RunOmitFile(run, "exact.csv");
   PetscCall(PlaybackCreate(&run->folder, DrawPresent, twophase, &twophase->loop.playback));
   return run->restart ? PlaybackLoad(twophase->loop.playback, run->restart) : PETSC_SUCCESS;
+}
+
+static PetscErrorCode Check(Run *run, void *state, Outline *outline)
+{
+  const TimeLoop *loop = &((Twophase *)state)->loop;
+  (void)run;
+  return FlowOutline(&loop->flow, loop->courant * loop->stepper.sspCoefficient, loop->fixedStep, outline);
 }
 
 static void Announce(Run *run, const TwophaseProblem *problem)
@@ -118,10 +135,12 @@ static PetscErrorCode Destroy(void **state)
 
 const RunnelSolver RunnelTwophase = {
     .name = "twophase",
-    .title = "Compressible flow of two fluids, with shocks and interfaces, by the five-equation model",
+    .title =
+        "Compressible flow of up to four fluids, with shocks, interfaces and solid bodies, by the five-equation model",
     .keys = {twophaseKeys, probeKeys},
     .results = twophaseResults,
     .setUp = SetUp,
+    .outline = Check,
     .solve = Solve,
     .save = Save,
     .write = Write,

@@ -1,6 +1,8 @@
 """Reading a two-phase run's fields, and cases that several test files share."""
 import h5py
+import meshio
 import numpy as np
+from scipy.integrate import solve_ivp
 
 from twophase.tubes import fluids, region
 
@@ -44,3 +46,37 @@ def blast(cells, **more):
             "boundaries": {name: side for name, side in sides.items() if name[0] in AXES[:dimension]},
             "probes": {"point": {"at": [0.5] * dimension}, "line": {"from": rest, "to": [1] * dimension, "points": 9}},
             "ts": {"max_time": 3e-4}, **more}
+
+
+def last_frame(result):
+    """The fields of the last VTU frame and the cells' centres x, y, z, each as [z][y][x] without the missing axes."""
+    mesh = meshio.read(result.frames[-1][1])
+    centres = mesh.points[mesh.cells[0].data].mean(axis=1)
+    shape = state(result).shape[:-1]
+    order = np.lexsort(centres.T.round(12))
+    fields = {name: values[0] for name, values in mesh.cell_data.items() if values[0].size == len(order)}
+    return {name: values[order].reshape(shape) for name, values in (fields | dict(zip(AXES, centres.T))).items()}
+
+
+def pure(fluid, density, pressure, velocity=None, **more):
+    moving = {} if velocity is None else {"velocity": velocity if isinstance(velocity, list) else [velocity]}
+    return {**more, "density": {fluid: density}, "pressure": pressure, **moving}
+
+
+def same_results(one, other):
+    names = sorted(path.name for path in one.folder.glob("*.csv") if path.name != "exact.csv")
+    assert "history.csv" in names and state(one).tobytes() == state(other).tobytes()
+    for name in names:
+        assert (one.folder / name).read_text() == (other.folder / name).read_text(), name
+    for key in ("steps", "rhs_evaluations", "troubled_share", "skipped_share", "boundaries", "bodies"):
+        assert one.summary.get(key) == other.summary.get(key), key
+
+
+def keller_miksis(times, r0, far, inside, rho, c):
+    """R / R0 of a bubble of adiabatic air that starts at rest."""
+    def slope(t, y):
+        r, v = y
+        p = inside * (r0 / r)**4.2
+        drive = (1 + v / c) * (p - far) / rho - 4.2 * p * v / (rho * c)
+        return v, (drive - 1.5 * v * v * (1 - v / (3 * c))) / ((1 - v / c) * r)
+    return solve_ivp(slope, (0, times[-1]), (r0, 0), t_eval=times, rtol=1e-9, atol=1e-14).y[0] / r0

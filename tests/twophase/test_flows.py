@@ -4,11 +4,10 @@ import sys
 
 import numpy as np
 import pytest
-from scipy.integrate import solve_ivp
 from scipy.special import j0, jn_zeros
 
 from support.runs import BUILD, ENVIRONMENT, ROOT
-from twophase.fields import AXES, box, drift, primitives, state
+from twophase.fields import AXES, box, drift, keller_miksis, primitives, state
 from twophase.tubes import AW, fluids, region
 
 AIR = {"air": {}}
@@ -155,19 +154,6 @@ def test_a_shock_region_and_its_peak_on_a_wall(run):
     assert wall["peak_time"] > 0.5 / 418.76 and wall["peak_position"] == [0]
 
 
-def keller_miksis(times):
-    """R / R0 of the shipped collapse cases, with adiabatic gas and the far water's sound speed."""
-    r0, far, inside, rho = 1e-4, 353e5, 1e5, 1000
-    c = (2.35 * (far + 1e9) / rho)**0.5
-
-    def slope(t, y):
-        r, v = y
-        p = inside * (r0 / r)**4.2
-        drive = (1 + v / c) * (p - far) / rho - 4.2 * p * v / (rho * c)
-        return v, (drive - 1.5 * v * v * (1 - v / (3 * c))) / ((1 - v / c) * r)
-    return solve_ivp(slope, (0, times[-1]), (r0, 0), t_eval=times, rtol=1e-9, atol=1e-14).y[0] / r0
-
-
 @pytest.mark.parametrize("name, options",
                          [("spherical", []), ("axisymmetric", ["-ts_max_time", 4.3e-7]), ("octant", [])])
 def test_bubble_collapse_follows_keller_miksis(run, name, options):
@@ -175,7 +161,8 @@ def test_bubble_collapse_follows_keller_miksis(run, name, options):
     history = run("twophase", f"collapse-{name}", *options).table("history.csv")
     radius, early = np.cbrt(history["volume_air"] / history["volume_air"][0]), history["time"] <= 0.8 * collapse
     assert history["time"][-1] > 0.8 * collapse
-    assert radius[early] == pytest.approx(keller_miksis(history["time"][early]), rel=0.02)
+    exact = keller_miksis(history["time"][early], 1e-4, 353e5, 1e5, 1000, (2.35 * (353e5 + 1e9) / 1000)**0.5)
+    assert radius[early] == pytest.approx(exact, rel=0.02)
     if name == "spherical":
         assert history["time"][radius.argmin()] == pytest.approx(collapse, rel=0.02)
 

@@ -13,7 +13,7 @@ from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
 from support.runs import ROOT
-from twophase.fields import blast, primitives, state
+from twophase.fields import blast, primitives, same_results, state
 from twophase.tubes import AW, ERRORS, fluids, region, tube_case
 
 CASES = {"1D": blast([150], sharpen=2), "2D": blast([42, 33], sharpen=2), "3D": blast([18, 15, 21]),
@@ -21,15 +21,6 @@ CASES = {"1D": blast([150], sharpen=2), "2D": blast([42, 33], sharpen=2), "3D": 
          "narrow": blast([9, 3]),
          "rkdg": blast([50], scheme="rkdg", rkdg={"degree": 2, "flux": "hllc", "limiter": "characteristic"}),
          "central": tube_case("4", 50, scheme="central")}
-
-
-def same_results(one, other):
-    names = sorted(path.name for path in one.folder.glob("*.csv") if path.name != "exact.csv")
-    assert "history.csv" in names and state(one).tobytes() == state(other).tobytes()
-    for name in names:
-        assert (one.folder / name).read_text() == (other.folder / name).read_text(), name
-    for key in ("steps", "rhs_evaluations", "troubled_share", "skipped_share", "boundaries"):
-        assert one.summary.get(key) == other.summary.get(key), key
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -171,7 +162,8 @@ def test_a_checkpoint_of_another_case_is_refused(run, options, cause):
     ("-regions_ball_pressure -1", "bears only"),
     ("-regions_water_where x<0.9", "no region covers"), ("-regions_ball_where x-0.5", "must be a condition"),
     ("-regions_ball_velocity 1", "has 1 components"), ("-regions_ball_pressure 1+z", "does not have"),
-    ("-regions_water_density_b 0.9-x", "it must be above 0"), ("-fluids_c_gamma 2", "give one or two"),
+    ("-regions_water_density_b 0.9-x", "it must be above 0"),
+    ("-fluids_c_gamma 2 -fluids_d_gamma 2 -fluids_e_gamma 2", "give one to four"),
     ("-regions_new_shock_mach 2 -regions_new_shock_into new", "in a circle"),
     ("-boundaries_left_type wall", "xmin, xmax, ymin or ymax"),
     ("-boundaries_ymax_type wall", "must be periodic"), ("-boundaries_xmin_pressure 1", "add type: inflow"),
@@ -195,7 +187,7 @@ def test_nothing_leaks(run):
 @pytest.mark.parametrize("name, titles", [
     ("central", ["density", "velocity_x", "pressure", "fraction_a", "Range of the pressure", "Volume"]),
     ("2D", ["density [kg/m³]", "schlieren", "pressure [Pa]", "Pressure at the probes"]),
-    ("3D", ["schlieren at z = 0.5 m"])])
+    ("3D", ["schlieren at z = 500 mm"])])
 def test_the_report_is_the_same_on_any_ranks(run, name, titles):
     alone, shared = (run("twophase", CASES[name], ranks=ranks).figures for ranks in (1, 3))
     assert set(titles) <= set(alone) and list(alone) == list(shared)

@@ -1,161 +1,210 @@
-/* A cut cell is integrated one axis at a time. Along each axis, bisection finds where the regions met by the lines or
- * sheets across it change, and Gauss points take over in between. That is exact for a straight edge. */
+/* A box of cells is halved until one region is left that can reach it, or one cell. So the work grows with the edges of
+ * the regions, and not with their number times that of the cells. */
 #include "twophase/case/initial.h"
 
-enum { MAX_BREAKS = 8 };
-
-/* Samples keep this far inside a cell, in widths, so that an edge on a face cuts neither neighbour. */
-static const double inset = 1e-9;
+#include "twophase/case/cut_cell.h"
+#include "twophase/geometry/quadrature.h"
 
 typedef struct {
   const TwophaseProblem *problem;
-  double low[3], high[3], position[3];
-  int region; /* -1: look it up at each point */
+  MeanTaker *take;
+  void *context;
   int *seen;
-  Conserved sum;
-  double weight;
-} Integral;
+  /* Of the cell under way. */
+  int count;
+  const int *candidates;
+  double centre[3];
+  CutCell cell;
+} Painter;
 
-static double Along(const Integral *integral, int d, double share)
+static PetscErrorCode FindRegion(void *context, const double position[3], int *region)
 {
-  return integral->low[d] + share * (integral->high[d] - integral->low[d]);
+  const Painter *painter = context;
+  return RegionsFind(&painter->problem->regions, painter->count, painter->candidates, position, region);
 }
 
-/* A code for the regions at the corners spanned by the axes below d. *single is cleared if they differ from *region. */
-static PetscErrorCode Signature(Integral *integral, int d, uint64_t *signature, int *region, bool *single)
+/* Until the cell is finished, the shares and means are sums. Regions beyond MAX_PIECES join the last piece. */
+static PetscErrorCode AddPoint(void *context, const double position[3], int region, double weight)
 {
-  *signature = 0;
-  for (int corner = 0; corner < 1 << d; corner++) {
-    int found;
-    for (int e = 0; e < d; e++) integral->position[e] = Along(integral, e, corner >> e & 1 ? 1 - inset : inset);
-    PetscCall(RegionsFind(&integral->problem->regions, integral->position, &found));
-    *signature = *signature * 65521 + found;
-    if (*region < 0) *region = found;
-    *single = *single && found == *region;
-  }
+  Painter *painter = context;
+  const Regions *regions = &painter->problem->regions;
+  CutCell *cell = &painter->cell;
+  Primitive q;
+  int i = 0;
+  while (i < cell->count && cell->pieces[i].region != region) i++;
+  if (i == MAX_PIECES) i--;
+  if (i == cell->count) cell->pieces[cell->count++] = (Piece){region};
+
+  PetscCall(RegionState(regions, &regions->list[region], position, 0, &q));
+  const Conserved w = ToConserved(&painter->problem->fluids.mix, &q);
+  for (int f = 0; f < FIELDS; f++) cell->pieces[i].mean.field[f] += weight * w.field[f];
+  for (int d = 0; d < 3; d++) cell->moment[d] += weight * SumOfPhases(q.m) * (position[d] - painter->centre[d]);
+  cell->pieces[i].share += weight;
+  if (painter->seen) painter->seen[region] = 1;
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode SignatureAt(Integral *integral, int d, double share, uint64_t *signature)
+static PetscErrorCode FindPieces(Painter *painter, const Quadrature *rule)
 {
-  integral->position[d] = Along(integral, d, share);
-  return Signature(integral, d, signature, &(int){-1}, &(bool){true});
+  CutCell *cell = &painter->cell;
+  double whole = 0;
+  cell->count = 0;
+  for (int d = 0; d < 3; d++) {
+    cell->widths[d] = rule->box.high[d] - rule->box.low[d];
+    cell->moment[d] = 0;
+    painter->centre[d] = 0.5 * (rule->box.low[d] + rule->box.high[d]);
+  }
+  PetscCall(QuadratureSum(rule));
+  for (int i = 0; i < cell->count; i++) whole += cell->pieces[i].share;
+  for (int d = 0; d < 3; d++) cell->moment[d] /= whole;
+  for (Piece *piece = cell->pieces; piece < cell->pieces + cell->count; piece++) {
+    for (int f = 0; f < FIELDS; f++) piece->mean.field[f] /= piece->share;
+    piece->share /= whole;
+  }
+  return PETSC_SUCCESS;
 }
 
 typedef struct {
-  int count;
-  double share[MAX_BREAKS + 2];
-} Breaks;
+  Painter *painter;
+  int region;
+  double inside, whole;
+} FaceShare;
 
-static PetscErrorCode Bisect(Integral *integral, int d, double from, uint64_t first, double to, uint64_t last,
-                             Breaks *breaks)
+static PetscErrorCode FindOnFace(void *context, const double position[3], int *region)
 {
-  const double middle = 0.5 * (from + to);
-  const double precision = integral->problem->grid.dimension < 3 ? 1e-14 : 1e-8;
-  uint64_t signature;
-  if (first == last || breaks->count > MAX_BREAKS) return PETSC_SUCCESS;
-  if (to - from < precision) {
-    breaks->share[breaks->count++] = middle;
-    return PETSC_SUCCESS;
-  }
-  PetscCall(SignatureAt(integral, d, middle, &signature));
-  PetscCall(Bisect(integral, d, from, first, middle, signature, breaks));
-  return Bisect(integral, d, middle, signature, to, last, breaks);
+  return FindRegion(((FaceShare *)context)->painter, position, region);
 }
 
-static PetscErrorCode FindBreaks(Integral *integral, int d, Breaks *breaks)
+static PetscErrorCode AddToFace(void *context, const double position[3], int region, double weight)
 {
-  const double shares[3] = {inset, 0.5, 1 - inset};
-  uint64_t signatures[3];
-  *breaks = (Breaks){1, {0}};
-  for (int i = 0; i < 3 && integral->region < 0; i++) {
-    PetscCall(SignatureAt(integral, d, shares[i], &signatures[i]));
-    if (i > 0) PetscCall(Bisect(integral, d, shares[i - 1], signatures[i - 1], shares[i], signatures[i], breaks));
-  }
-  breaks->share[breaks->count] = 1;
+  FaceShare *share = context;
+  (void)position;
+  share->whole += weight;
+  if (region == share->region) share->inside += weight;
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode AddPoint(Integral *integral, double weight)
+/* The piece's edge closes what it has of the cell's faces, which gives its mean normal. */
+static PetscErrorCode AddRelease(Painter *painter, const Box *box, Release release, Conserved *mean)
 {
-  const Regions *regions = &integral->problem->regions;
-  int region = integral->region;
-  Primitive q;
-  if (region < 0) PetscCall(RegionsFind(regions, integral->position, &region));
-  PetscCall(RegionState(regions, &regions->list[region], integral->position, 0, &q));
-  const Conserved w = ToConserved(&integral->problem->fluids.mix, &q);
-  for (int f = 0; f < FIELDS; f++) integral->sum.field[f] += weight * w.field[f];
-  integral->weight += weight;
-  integral->seen[region] = 1;
-  return PETSC_SUCCESS;
-}
-
-static PetscErrorCode Integrate(Integral *integral, int d, double weight)
-{
-  Breaks breaks;
-  if (d < 0) return AddPoint(integral, weight);
-  PetscCall(FindBreaks(integral, d, &breaks));
-  const int power = GridPower(&integral->problem->grid, d);
-  for (int piece = 0; piece < breaks.count; piece++)
-    for (int sign = -1; sign <= 1; sign += 2) {
-      const double length = breaks.share[piece + 1] - breaks.share[piece];
-      const double x = integral->position[d] =
-          Along(integral, d, breaks.share[piece] + length * (0.5 + sign * 0.28867513459481287));
-      PetscCall(Integrate(integral, d - 1, weight * length * (power == 0 ? 1 : power == 1 ? x : x * x)));
-    }
-  return PETSC_SUCCESS;
-}
-
-static Integral IntegralOver(const TwophaseProblem *problem, const PetscInt cell[3])
-{
-  Integral integral = {.problem = problem, .region = -1};
-  for (int d = 0; d < 3 && d < problem->grid.dimension; d++) {
-    integral.low[d] = GridFace(&problem->grid, d, cell[d]);
-    integral.high[d] = GridFace(&problem->grid, d, cell[d] + 1);
-    integral.position[d] = Along(&integral, d, 0.5);
+  const Piece *piece = &painter->cell.pieces[release.piece];
+  double normal[3] = {0, 0, 0};
+  for (int side = 0; side < 2 * painter->problem->grid.dimension; side++) {
+    const int d = side / 2;
+    const double width = painter->cell.widths[d];
+    FaceShare share = {painter, piece->region};
+    Quadrature face = {&painter->problem->grid, *box, FindOnFace, AddToFace, &share};
+    face.box.low[d] = face.box.high[d] = box->low[d] + (side % 2 ? 1 - sampleInset : sampleInset) * width;
+    PetscCall(QuadratureSum(&face));
+    normal[d] += (side % 2 ? -1 : 1) * share.inside / (share.whole * width);
   }
-  return integral;
+
+  const double impulse = release.speed * piece->share * SumOfPhases(piece->mean.m) / sqrt(Dot(normal, normal) + tiny);
+  const double before = Dot(mean->momentum, mean->momentum);
+  for (int d = 0; d < 3; d++) mean->momentum[d] += impulse * normal[d];
+  mean->energy += 0.5 * (Dot(mean->momentum, mean->momentum) - before) / SumOfPhases(mean->m);
+  return PETSC_SUCCESS;
 }
 
-PetscErrorCode InitialMean(const TwophaseProblem *problem, const PetscInt cell[3], Conserved *mean, int *region,
-                           int seen[])
+/* A file that is finer than the cell is sampled more densely, so that its masses and its energy carry over. */
+static int SlicesFor(const Painter *painter, const Box *box, int region)
 {
-  Integral integral = IntegralOver(problem, cell);
-  uint64_t signature;
-  bool single = true;
-  PetscCall(RegionsFind(&problem->regions, integral.position, region));
-  PetscCall(Signature(&integral, problem->grid.dimension, &signature, region, &single));
-  integral.region = *region = single ? *region : -1;
-  integral.seen = seen;
-  if (single && problem->regions.list[*region].constant) {
-    *mean = ToConserved(&problem->fluids.mix, &problem->regions.list[*region].state);
-    seen[*region] = 1;
-    return PETSC_SUCCESS;
+  static const int most[3] = {MAX_BREAKS + 1, 6, 3};
+  const Snapshot *snapshot = &painter->problem->regions.list[region].snapshot;
+  double widest = 0;
+  if (!snapshot->path) return 1;
+  for (int d = 0; d < 3; d++) widest = fmax(widest, box->high[d] - box->low[d]);
+  return (int)fmin(round(widest / snapshot->finest), most[painter->problem->grid.dimension - 1]);
+}
+
+static PetscErrorCode PaintCell(Painter *painter, const PetscInt cell[3], bool decided)
+{
+  const TwophaseProblem *problem = painter->problem;
+  Quadrature rule = {&problem->grid, BoxOfCell(&problem->grid, cell),      FindRegion, AddPoint,
+                     painter,        decided ? painter->candidates[0] : -1};
+  if (!decided) PetscCall(QuadratureSinglePart(&rule, &rule.part));
+  if (rule.part >= 0 && problem->regions.list[rule.part].constant) {
+    const Conserved mean = ToConserved(&problem->fluids.mix, &problem->regions.list[rule.part].state);
+    if (painter->seen) painter->seen[rule.part] = 1;
+    return painter->take(painter->context, cell, &mean, rule.part);
   }
-  PetscCall(Integrate(&integral, problem->grid.dimension - 1, 1));
-  for (int f = 0; f < FIELDS; f++) mean->field[f] = integral.sum.field[f] / integral.weight;
+
+  if (rule.part >= 0) {
+    rule.find = NULL;
+    rule.slices = SlicesFor(painter, &rule.box, rule.part);
+  }
+  Release release = {-1, 0};
+  PetscCall(FindPieces(painter, &rule));
+  Conserved mean =
+      painter->cell.count == 1 ? painter->cell.pieces->mean : CutCellMean(problem, &painter->cell, &release);
+  if (release.piece >= 0) PetscCall(AddRelease(painter, &rule.box, release, &mean));
+  return painter->take(painter->context, cell, &mean, rule.part);
+}
+
+/* Keeps the candidates that may show in the box. Returns whether just one is left, and covers all of it. */
+static bool Cull(const Regions *regions, const Box *box, int *count, const int candidates[], int kept[])
+{
+  bool covered = false;
+  int first = *count;
+  for (int c = *count - 1; c >= 0 && !covered; c--) {
+    const Region *region = &regions->list[candidates[c]];
+    const Verdict verdict = ConditionOver(&region->condition, box);
+    if (verdict != NOWHERE) kept[--first] = candidates[c];
+    covered = verdict == EVERYWHERE && !region->snapshot.path;
+  }
+  *count -= first;
+  memmove(kept, kept + first, *count * sizeof *kept);
+  return covered && *count == 1;
+}
+
+static PetscErrorCode PaintBox(Painter *painter, const PetscInt from[3], const PetscInt to[3], int count,
+                               const int candidates[], int room[])
+{
+  const Box box = BoxOfCells(&painter->problem->grid, from, to);
+  const bool decided = Cull(&painter->problem->regions, &box, &count, candidates, room);
+  PetscInt lowerTo[3], upperFrom[3];
+  if (!decided && CellsHalve(from, to, lowerTo, upperFrom)) {
+    PetscCall(PaintBox(painter, from, lowerTo, count, room, room + count));
+    return PaintBox(painter, upperFrom, to, count, room, room + count);
+  }
+  painter->count = count;
+  painter->candidates = room;
+  FOR_BOX(cell, from, to) PetscCall(PaintCell(painter, cell, decided));
   return PETSC_SUCCESS;
+}
+
+PetscErrorCode InitialMeans(const TwophaseProblem *problem, const PetscInt from[3], const PetscInt to[3],
+                            MeanTaker *take, void *context, int seen[])
+{
+  const int count = problem->regions.count;
+  Painter painter = {problem, take, context};
+  int *lists;
+  painter.seen = seen;
+  PetscCall(PetscMalloc1((size_t)count * (CellsHalvings(from, to) + 2), &lists));
+  for (int r = 0; r < count; r++) lists[r] = r;
+  const PetscErrorCode code = PaintBox(&painter, from, to, count, lists, lists + count);
+  PetscCall(PetscFree(lists));
+  return code;
 }
 
 PetscErrorCode InitialJumps(const TwophaseProblem *problem, PetscInt first, PetscInt end, double *count,
                             double *position)
 {
+  Painter painter = {problem, .count = problem->regions.count};
   *count = *position = 0;
-  for (PetscInt i = first; i < end; i++) {
-    Integral integral = IntegralOver(problem, (const PetscInt[3]){i, 0, 0});
-    uint64_t outside, inside;
+  for (PetscInt i = first; i < end && *count < 2; i++) {
+    const Quadrature rule = {&problem->grid, BoxOfCell(&problem->grid, (const PetscInt[3]){i, 0, 0}), FindRegion, NULL,
+                             &painter};
+    const double low = rule.box.low[0];
+    const double width = rule.box.high[0] - low;
+    int outside, inside;
     Breaks breaks;
-    PetscCall(SignatureAt(&integral, 0, i > 0 ? -inset : inset, &outside));
-    PetscCall(SignatureAt(&integral, 0, inset, &inside));
-    if (outside != inside) {
-      ++*count;
-      *position = integral.low[0];
-    }
-    PetscCall(FindBreaks(&integral, 0, &breaks));
-    if (breaks.count > 1) {
-      *count += breaks.count - 1;
-      *position = Along(&integral, 0, breaks.share[1]);
-    }
+    PetscCall(FindRegion(&painter, (const double[3]){low + (i > 0 ? -sampleInset : sampleInset) * width}, &outside));
+    PetscCall(FindRegion(&painter, (const double[3]){low + sampleInset * width}, &inside));
+    PetscCall(QuadratureBreaks(&rule, &breaks));
+    *count += (outside != inside) + breaks.count - 1;
+    if (outside != inside) *position = low;
+    if (breaks.count > 1) *position = low + breaks.share[1] * width;
   }
   return PETSC_SUCCESS;
 }

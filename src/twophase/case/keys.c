@@ -1,26 +1,26 @@
 #include "twophase/case/keys.h"
 
-#include "twophase/case/fluids.h"
+#include "twophase/case/library.h"
+#include "twophase/case/sides.h"
 
 /* The keys of a state under `group` ("regions.*"), with formulas of the given type. */
-#define STATE_KEYS(group, FORMULA)                                                                                     \
-  {group ".density.*",                                                                                                 \
-   FORMULA,                                                                                                            \
-   "kg/m^3",                                                                                                           \
-   NULL,                                                                                                               \
-   "Density of a fluid itself; with only one given, the state is that pure fluid",                                     \
-   .range = "(0, inf)"},                                                                                               \
-      {group ".fraction.*", FORMULA, "", NULL, "Volume fraction of one fluid in a mixture; the other fills the rest",  \
-       .range = "[0, 1]"},                                                                                             \
-      {group ".velocity", FORMULA, "m/s", NULL, "Velocity; zero if left out", .least = 1, .most = 3},                  \
-      {group ".pressure", FORMULA, "Pa", NULL, "Pressure"},                                                            \
-      {group ".shock.mach", KEY_REAL, "", NULL, "In place of a state: the one behind a shock of this Mach number",     \
-       .range = "[1, 1e6]"},                                                                                           \
-      {group ".shock.into", KEY_TEXT, "", NULL, "The region into which that shock runs"},                              \
-  {                                                                                                                    \
-    group ".shock.direction", KEY_REAL, "", NULL,                                                                      \
-        "Its direction of travel; if left out, along x for a region and inwards for a boundary", .least = 1, .most = 3 \
-  }
+/* clang-format off */
+#define STATE_KEYS(group, FORMULA)                                                                                    \
+  {group ".density.*", FORMULA, "kg/m^3", NULL,                                                                       \
+   "Density of a fluid itself; with only one given, the state is that pure fluid", .range = "(0, inf)"},              \
+  {group ".fraction.*", FORMULA, "", NULL,                                                                            \
+   "Volume fraction of a fluid in a mixture; the one without fills the rest", .range = "[0, 1]"},                     \
+  {group ".fluid", KEY_TEXT, "", NULL, "The fluid, where no density names it"},                                       \
+  {group ".velocity", FORMULA, "m/s", NULL, "Velocity; zero if left out", .least = 1, .most = 3},                     \
+  {group ".pressure", FORMULA, "Pa", NULL, "Pressure; a state takes two of density, pressure and temperature"},       \
+  {group ".temperature", FORMULA, "K", NULL, "Temperature", .range = "(0, inf)"},                                     \
+  {group ".shock.mach", KEY_REAL, "", NULL,                                                                           \
+   "In place of a state: the one behind a shock of this Mach number", .range = "[1, 1e6]"},                           \
+  {group ".shock.pressure", KEY_REAL, "Pa", NULL, "In place of the Mach number: the pressure behind the shock"},      \
+  {group ".shock.into", KEY_TEXT, "", NULL, "The region into which that shock runs"},                                 \
+  {group ".shock.direction", KEY_REAL, "", NULL,                                                                      \
+   "Its direction of travel; if left out, along x for a region and inwards for a boundary", .least = 1, .most = 3}
+/* clang-format on */
 
 const Key twophaseKeys[] = {
     {"grid.cells", KEY_INT, "", NULL,
@@ -41,29 +41,84 @@ const Key twophaseKeys[] = {
     {"regions.*.where", KEY_FORMULA, "", NULL,
      "Condition for the part that this region covers, over the earlier ones; all if left out"},
     STATE_KEYS("regions.*", KEY_FORMULA),
+    {"regions.*.table", KEY_PATH, "", NULL,
+     "Table of the state, with the columns x, y, z (or r), pressure, and any of density, density_FLUID, "
+     "fraction_FLUID, temperature and velocity_x to velocity_z"},
+    {"regions.*.checkpoint", KEY_PATH, "", NULL,
+     "In place of a state: the fields of an earlier run, on any grid and as far as that reaches"},
+    {"regions.*.origin", KEY_REAL, "m", NULL, "Where the origin of the table or the checkpoint lies; at 0 if left out",
+     .least = 1, .most = 3},
     {"boundaries.*.type", KEY_CHOICE, "", "outflow",
      "For xmin, xmax, ymin and so on. symmetry acts as a wall, and is implied at radius 0; periodic holds for both "
      "sides",
-     .words = "outflow|wall|periodic|inflow|symmetry"},
-    {"boundaries.*.where", KEY_TIME_FORMULA, "", NULL, "Condition for the open part of an inflow; the rest is a wall"},
+     .words = SIDE_TYPES},
+    {"boundaries.*.where", KEY_TIME_FORMULA, "", NULL,
+     "Condition for the open part of a side with a given state or pressure; the rest is a wall"},
     STATE_KEYS("boundaries.*", KEY_TIME_FORMULA),
+    {"boundaries.*.centre", KEY_REAL, "m", NULL,
+     "For an outflow with a pressure: the point from which the waves spread; if left out, on a wall or plane of "
+     "symmetry, else amid the fine cells",
+     .least = 1, .most = 3},
+    {"bodies.*.where", KEY_FORMULA, "", NULL, "Condition for the inside of a solid body",
+     .needed = "unless file is given"},
+    {"bodies.*.file", KEY_PATH, "", NULL,
+     "Its closed surface as an STL file, text or binary; a 2D grid cuts it at z = 0"},
+    {"bodies.*.unit", KEY_TEXT, "", NULL, "The unit of length in that file, such as mm; metres if left out"},
+    {"bodies.*.origin", KEY_REAL, "m", NULL, "Where the file's origin lies; at 0 if left out", .least = 1, .most = 3},
+    {"bodies.*.type", KEY_CHOICE, "", "slip", "Whether a viscous fluid slides along the body or sticks to it",
+     .words = "slip|no-slip"},
     {"gravity", KEY_REAL, "m/s^2", NULL, "Acceleration of gravity", .least = 1, .most = 3},
+    {"heat_source", KEY_TIME_FORMULA, "W/m^3", NULL, "Heat given to the fluids, per volume and time"},
+    {"surface_tension.*.between", KEY_TEXT, "", NULL, "The two fluids", .least = 2, .most = 2, .required = true},
+    {"surface_tension.*.coefficient", KEY_REAL, "N/m", NULL, "Their surface tension", .range = "[0, inf)",
+     .required = true},
+    {"phase_change.liquid", KEY_TEXT, "", NULL, "A stiffened or NASG fluid that cavitates and flashes",
+     .needed = "for phase change"},
+    {"phase_change.vapour", KEY_TEXT, "", NULL, "The ideal gas that it turns into", .needed = "for phase change"},
     {"scheme", KEY_CHOICE, "", "hybrid",
      "hybrid is DG with a finite-volume fallback; rkdg (the paper's) and central (Nessyahu-Tadmor) are 1D",
      .words = "hybrid|rkdg|central"},
     {"ts.max_time", KEY_REAL, "s", NULL, "Time at which to end", .range = "[0, inf)", .required = true},
+    {"fluids.*.library", KEY_CHOICE, "", NULL,
+     "Takes the equation of state, in SI units, from the library; a fluid that states none is looked up by its own "
+     "name",
+     .words = FLUID_LIBRARY},
+    {"fluids.*.eos", KEY_CHOICE, "", NULL, "Equation of state; if left out, the one whose keys are given",
+     .words = "stiffened|nasg|jwl|mie-gruneisen"},
     {"fluids.*.gamma", KEY_REAL, "", NULL, "Adiabatic exponent in p = (gamma - 1) rho e - gamma pinf",
-     .range = "(1, 100]"},
+     .range = "(1, 100]", .needed = "for stiffened and nasg, unless the fluid is in the library"},
     {"fluids.*.pinf", KEY_REAL, "Pa", NULL, "Stiffening pressure; 0 if left out, as for an ideal gas",
      .range = "[0, inf)"},
-    {"fluids.*.library", KEY_CHOICE, "", NULL,
-     "Takes gamma and pinf, in SI units, from the library; a fluid without gamma is looked up by its own name",
-     .words = FLUID_LIBRARY},
+    {"fluids.*.covolume", KEY_REAL, "m^3/kg", NULL, "For nasg: the volume that the molecules take up",
+     .range = "[0, inf)"},
+    {"fluids.*.jwl.a", KEY_REAL, "Pa", NULL,
+     "For jwl: A in p = A (1 - omega / x1) exp(-x1) + B (1 - omega / x2) exp(-x2) + omega rho e", .range = "[0, inf)"},
+    {"fluids.*.jwl.b", KEY_REAL, "Pa", NULL, "B"},
+    {"fluids.*.jwl.r1", KEY_REAL, "", NULL, "x1 = r1 density / rho", .range = "(0, 14]"},
+    {"fluids.*.jwl.r2", KEY_REAL, "", NULL, "x2 = r2 density / rho", .range = "(0, 14]"},
+    {"fluids.*.jwl.omega", KEY_REAL, "", NULL, "Gruneisen's coefficient of the products", .range = "(0, inf)"},
+    {"fluids.*.jwl.density", KEY_REAL, "kg/m^3", NULL, "Density of the explosive", .range = "(0, inf)"},
+    {"fluids.*.hugoniot.density", KEY_REAL, "kg/m^3", NULL,
+     "For mie-gruneisen: the density at zero pressure and 20 degC", .range = "(0, inf)"},
+    {"fluids.*.hugoniot.sound_speed", KEY_REAL, "m/s", NULL, "c0 in the shock speed c0 + s u", .range = "(0, inf)"},
+    {"fluids.*.hugoniot.slope", KEY_REAL, "", NULL, "s", .range = "(0, inf)"},
+    {"fluids.*.hugoniot.gruneisen", KEY_REAL, "", NULL, "Gruneisen's coefficient at that density; it falls as 1 / rho",
+     .range = "(0, inf)"},
+    {"fluids.*.heat_capacity", KEY_REAL, "J/(kg K)", NULL,
+     "At constant volume; whatever involves a temperature needs it", .range = "(0, inf)"},
+    {"fluids.*.reference_energy", KEY_REAL, "J/kg", NULL, "q in the enthalpy cp T + covolume p + q, for phase change"},
+    {"fluids.*.reference_entropy", KEY_REAL, "J/(kg K)", NULL,
+     "q' in the entropy cp ln T - R ln(p + pinf) + q', for phase change"},
+    {"fluids.*.viscosity", KEY_REAL, "Pa s", NULL,
+     "Dynamic viscosity; none if left out, also for a fluid of the library", .range = "[0, inf)"},
+    {"fluids.*.conductivity", KEY_REAL, "W/(m K)", NULL, "Thermal conductivity; likewise", .range = "[0, inf)"},
     {"sharpen", KEY_REAL, "", "0", "Steepness beta of THINC on interfaces, usually 1.6 to 2.3; 0 is off",
      .range = "[0, 5]"},
     {"kernel.instructions", KEY_CHOICE, "", "auto",
      "Instruction set of the kernel; auto takes the widest that all ranks have", .words = "plain|avx2|avx512|auto"},
     {"kernel.skip", KEY_BOOL, "", "true", "Leave out elements around which the state is uniform to round-off"},
+    {"kernel.general", KEY_BOOL, "", "false",
+     "Use the kernel for all physics even for one or two stiffened gases, to compare the two"},
     {"rkdg.degree", KEY_INT, "", "1", "Degree of the polynomials; 1 steps with SSP-RK2 and 2 with SSP-RK3",
      .range = "[1, 2]"},
     {"rkdg.flux", KEY_CHOICE, "", "llf", "Local Lax-Friedrichs, Lax-Friedrichs or HLLC", .words = "llf|lf|hllc"},
@@ -83,7 +138,7 @@ const Key twophaseKeys[] = {
     {"ts.max_reject", KEY_INT, "", "10", "Times that a step may be halved and taken again before the run fails",
      .range = "[0, 50]"},
     {"output.interval", KEY_REAL, "s", NULL,
-     "Time between VTU frames; 2D and 3D runs always write the first and the last", .range = "(0, inf)"},
+     "Time between frames of the fields; 2D and 3D runs always write the first and the last", .range = "(0, inf)"},
     {"output.times", KEY_REAL, "s", NULL, "Times of further frames; steps land on them exactly", .range = "[0, inf)",
      .least = 1, .most = MAX_FRAMES},
     {"balance.every", KEY_INT, "", "32",
@@ -93,6 +148,14 @@ const Key twophaseKeys[] = {
 
 const Result twophaseResults[] = {
     {"time", "s", "Time reached", RESULT_MAIN},
+    {"pressure_max", "Pa", "The highest pressure anywhere, over the whole run", RESULT_MAIN, .digits = 4},
+    {"pressure_min", "Pa", "The lowest"},
+    {"fluids.*.least_volume", "m^3",
+     "For each fluid but the one that fills most, its least volume; an area in 2D, a length in 1D", RESULT_MAIN,
+     .digits = 4},
+    {"fluids.*.least_volume_time", "s", "When that was", RESULT_MAIN, .digits = 4},
+    {"fluids.*.greatest_volume", "m^3", "Its greatest volume", RESULT_MAIN, .digits = 4},
+    {"fluids.*.greatest_volume_time", "s", "When that was", RESULT_MAIN, .digits = 4},
     {"steps", "", "Steps taken, over all restarts", RESULT_COUNTER},
     {"cells", "", "Cells in all", RESULT_COUNTER},
     {"rhs_evaluations", "", "Evaluations of the right-hand side on the whole grid", RESULT_COUNTER},
@@ -108,12 +171,22 @@ const Result twophaseResults[] = {
     {"error_l1.fraction", "", "The same for the volume fraction", .digits = 3},
     {"exact.star_pressure", "Pa", "In a shock tube, the exact pressure at the contact", RESULT_MAIN},
     {"exact.star_velocity", "m/s", "The exact speed of the contact", RESULT_MAIN},
-    {"boundaries.*.peak_pressure", "Pa", "For each wall, the highest pressure in a cell next to it", RESULT_MAIN},
-    {"boundaries.*.peak_time", "s", "When that was", RESULT_MAIN},
+    {"boundaries.*.peak_pressure", "Pa", "For each wall, the highest pressure in a cell next to it", RESULT_MAIN,
+     .digits = 4},
+    {"boundaries.*.peak_time", "s", "When that was", RESULT_MAIN, .digits = 4},
     {"boundaries.*.peak_position", "m", "Where that was"},
+    {"boundaries.*.force", "N",
+     "The force of the absolute pressure and the friction on it at the end; per depth in 2D, per area in 1D"},
+    {"boundaries.*.impulse", "N s", "Its integral over time"},
+    {"bodies.*.force", "N", "The same force on the wetted surface of a body", RESULT_MAIN},
+    {"bodies.*.impulse", "N s", "Its integral over time", RESULT_MAIN},
+    {"bodies.*.peak_pressure", "Pa", "The highest pressure in a cell at its surface", RESULT_MAIN, .digits = 4},
+    {"bodies.*.peak_time", "s", "When that was"},
+    {"bodies.*.peak_position", "m", "Where that was"},
     {"history.csv", NULL,
      "For each step: time, each fluid's mass and volume, the energy, the least and greatest pressure"},
     {"history_*.csv", NULL, "For each point probe and step: time, then the fields"},
+    {"force_*.csv", NULL, "For each wall and body, and each step: time, force and impulse"},
     {"profile.csv", NULL, "In 1D: x, then the fields of each cell at the end"},
     {"exact.csv", NULL, "In a shock tube: the same for the exact solution"},
     {"solution.pvd", NULL, "The list of the VTU frames, which hold the fields and `schlieren`"},

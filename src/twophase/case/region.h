@@ -1,18 +1,22 @@
-/* States as users give them, for the regions at the start and for inflow boundaries. */
+/* States as users give them, for the regions at the start and for what enters through a boundary. */
 #pragma once
 
-#include "twophase/case/fluids.h"
-#include "twophase/model/physics.h"
+#include "twophase/case/snapshot.h"
+#include "twophase/case/state.h"
 
 typedef struct Region {
   const char *name;
   char where[768]; /* starts its messages */
   Formula *covers; /* NULL: everywhere */
-  Formula *density[2], *fraction[2], *velocity[3], *pressure;
-  const struct Region *ahead; /* of the shock that makes this state, or NULL */
-  double mach, direction[3];
+  Condition condition;
+  Formula *density[MAX_PHASES], *fraction[MAX_PHASES], *velocity[3], *pressure, *temperature;
+  int fluid; /* as in a GivenState */
+  Snapshot snapshot;
+  const struct Region *ahead;               /* of the shock that makes this state, or NULL */
+  double mach, shockPressure, direction[3]; /* one of the first two is NaN */
   bool constant, timeDependent;
-  Primitive state; /* if constant */
+  bool takesPressure; /* from the flow, as a velocity inlet does */
+  Primitive state;    /* if constant */
 } Region;
 
 typedef struct {
@@ -21,15 +25,19 @@ typedef struct {
   Region *list;
 } Regions;
 
-PetscErrorCode RegionsRead(const Case *settings, const Fluids *fluids, int dimension, Regions *regions);
+/* Collective. It reads the tables, but not the checkpoints. */
+PetscErrorCode RegionsRead(MPI_Comm comm, const Case *settings, const Fluids *fluids, int dimension, Regions *regions);
 PetscErrorCode RegionsDestroy(Regions *regions);
-/* Reads the state of an inflow boundary. */
-PetscErrorCode RegionReadInflow(const Case *settings, const Regions *regions, const char *name, const double inwards[3],
-                                Region *region);
+
+/* For a boundary, whose region has its name, `takesPressure` and the direction inwards. These read `where` with all of
+ * the state, or with just the pressure, the temperature and the velocity that are given. */
+PetscErrorCode RegionReadInflow(const Case *settings, const Regions *regions, Region *region);
+PetscErrorCode RegionReadValues(const Case *settings, const Regions *regions, Region *region);
 
 /* These are local. */
 PetscErrorCode RegionCovers(const Region *region, const double position[3], double time, bool *covers);
 PetscErrorCode RegionState(const Regions *regions, const Region *region, const double position[3], double time,
                            Primitive *state);
-/* The last region that covers the point. */
-PetscErrorCode RegionsFind(const Regions *regions, const double position[3], int *index);
+/* The last region that covers the point, among `count` places in the list; among all if those are NULL. */
+PetscErrorCode RegionsFind(const Regions *regions, int count, const int candidates[], const double position[3],
+                           int *index);

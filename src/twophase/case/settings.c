@@ -1,6 +1,6 @@
 #include "twophase/case/settings.h"
 
-const char *const sideNames[3][2] = {{"xmin", "xmax"}, {"ymin", "ymax"}, {"zmin", "zmax"}};
+#include "twophase/case/interfaces.h"
 
 /* Leaves the vector as it is if the key is not given. */
 static PetscErrorCode ReadVector(const Case *settings, const char *key, int dimension, double vector[3])
@@ -75,77 +75,54 @@ static PetscErrorCode ReadGrid(const Case *settings, TwophaseProblem *problem)
   return CaseHas(settings, "grid.stretch") ? ReadStretch(settings, grid) : PETSC_SUCCESS;
 }
 
-static PetscErrorCode ReadSide(const Case *settings, TwophaseProblem *problem, int d, int high)
+static PetscErrorCode ReadForces(const Case *settings, TwophaseProblem *problem)
 {
-  static const char *const inflowKeys[] = {"boundaries.*.where",    "boundaries.*.density",  "boundaries.*.fraction",
-                                           "boundaries.*.velocity", "boundaries.*.pressure", "boundaries.*.shock"};
-  const char *name = sideNames[d][high];
-  const char *opposite = sideNames[d][!high];
-  const bool given = CaseHas(settings, "boundaries.*.type", name);
-  const bool radial = GridPower(&problem->grid, d);
-  Side *side = &problem->sides[d][high];
-  side->kind = (SideKind)CaseChoice(settings, "boundaries.*.type", name);
-  if (CaseChoice(settings, "boundaries.*.type", opposite) == SIDE_PERIODIC) {
-    InputCheck(!given || side->kind == SIDE_PERIODIC, "%s: must be periodic, since %s is",
-               CaseWhere(settings, "boundaries.*.type", name), opposite);
-    side->kind = SIDE_PERIODIC;
-  }
-  InputCheck(!radial || side->kind != SIDE_PERIODIC, "%s: a radius cannot be periodic",
-             CaseWhere(settings, "boundaries.*.type", given ? name : opposite));
-  if (radial && !high && problem->grid.axis[d].lower == 0) {
-    InputCheck(!given || side->kind == SIDE_WALL || side->kind == SIDE_SYMMETRY,
-               "%s: lies at radius 0, where nothing can flow in or out; leave it out",
-               CaseWhere(settings, "boundaries.*.type", name));
-    side->kind = SIDE_SYMMETRY;
-  }
-  if (side->kind == SIDE_SYMMETRY) {
-    side->kind = SIDE_WALL;
-    side->symmetry = true;
-  }
-  for (int k = 0; k < 6 && side->kind != SIDE_INFLOW; k++)
-    InputCheck(!CaseHas(settings, inflowKeys[k], name), "%s: belongs to an inflow; add type: inflow",
-               CaseWhere(settings, inflowKeys[k], name));
-  double inwards[3] = {0, 0, 0};
-  inwards[d] = high ? -1 : 1;
-  return side->kind == SIDE_INFLOW ? RegionReadInflow(settings, &problem->regions, name, inwards, &side->inflow)
-                                   : PETSC_SUCCESS;
+  const Grid *grid = &problem->grid;
+  PetscCall(ReadVector(settings, "gravity", grid->dimension, problem->gravity));
+  InputCheck(grid->geometry != GEOMETRY_AXISYMMETRIC || problem->gravity[1] == 0, "%s: must lie along the axis, x",
+             CaseWhere(settings, "gravity"));
+  problem->heatSource = CaseFormula(settings, "heat_source");
+  InputCheck(!FormulaUses(problem->heatSource, &"xyz"[grid->dimension]),
+             "%s: uses a coordinate that a case in %dD does not have", CaseWhere(settings, "heat_source"),
+             grid->dimension);
+  PetscCall(SurfaceTensionRead(settings, &problem->fluids, &problem->tension));
+  return PhaseChangeRead(settings, &problem->fluids, &problem->phaseChange);
 }
 
-static PetscErrorCode ReadSides(const Case *settings, TwophaseProblem *problem)
+static PetscErrorCode CheckScheme(const Case *settings, const TwophaseProblem *problem)
 {
-  char all[] = "xmin|xmax|ymin|ymax|zmin|zmax";
-  char spelt[64];
-  const char *name;
-  all[10 * problem->grid.dimension - 1] = 0;
-  KeyWordsSpell(all, spelt, sizeof spelt);
-  for (int i = 0; (name = CaseName(settings, i, "boundaries.*")); i++)
-    InputCheck(KeyWordIndex(all, name) >= 0, "%s: there is no such boundary; it must be %s",
-               CaseWhere(settings, "boundaries.*", name), spelt);
-  for (int side = 0; side < 2 * problem->grid.dimension; side++)
-    PetscCall(ReadSide(settings, problem, side / 2, side % 2));
+  const Grid *grid = &problem->grid;
+  const char *where = CaseWhere(settings, "scheme");
+  const char *name = CaseText(settings, "scheme");
+  if (problem->scheme == SCHEME_HYBRID) return PETSC_SUCCESS;
+  InputCheck(grid->dimension == 1 && grid->geometry == GEOMETRY_CARTESIAN && grid->axis[0].rate == 0 &&
+                 !ProblemHasGravity(problem),
+             "%s: %s needs a uniform cartesian grid in 1D, without gravity; use hybrid", where, name);
+  InputCheck(ProblemIsPlain(problem), "%s: %s solves only the inviscid flow of one or two stiffened gases; use hybrid",
+             where, name);
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode TwophaseProblemRead(const Case *settings, TwophaseProblem *problem)
+PetscErrorCode TwophaseProblemRead(MPI_Comm comm, const Case *settings, TwophaseProblem *problem)
 {
   const Grid *grid = &problem->grid;
   *problem = (TwophaseProblem){.scheme = (SchemeKind)CaseChoice(settings, "scheme"),
                                .endTime = CaseReal(settings, "ts.max_time")};
   PetscCall(ReadGrid(settings, problem));
   PetscCall(FluidsRead(settings, &problem->fluids));
-  PetscCall(RegionsRead(settings, &problem->fluids, grid->dimension, &problem->regions));
-  PetscCall(ReadSides(settings, problem));
-  PetscCall(ReadVector(settings, "gravity", grid->dimension, problem->gravity));
-  InputCheck(grid->geometry != GEOMETRY_AXISYMMETRIC || problem->gravity[1] == 0, "%s: must lie along the axis, x",
-             CaseWhere(settings, "gravity"));
-  InputCheck(problem->scheme == SCHEME_HYBRID || (grid->dimension == 1 && grid->geometry == GEOMETRY_CARTESIAN &&
-                                                  grid->axis[0].rate == 0 && !ProblemHasGravity(problem)),
-             "%s: %s needs a uniform cartesian grid in 1D, without gravity; use hybrid", CaseWhere(settings, "scheme"),
-             CaseText(settings, "scheme"));
-  return PETSC_SUCCESS;
+  PetscCall(RegionsRead(comm, settings, &problem->fluids, grid->dimension, &problem->regions));
+  PetscCall(SidesRead(settings, grid, &problem->regions, problem->sides));
+  PetscCall(ReadForces(settings, problem));
+  PetscCall(BodiesRead(comm, settings, grid->dimension, &problem->bodies));
+  for (const Body *body = problem->bodies.list; body < problem->bodies.list + problem->bodies.count; body++)
+    InputCheck(!body->noSlip || problem->fluids.mix.viscous,
+               "%s: no-slip needs a viscosity; give the fluids one, or use type: slip",
+               CaseWhere(settings, "bodies.*.type", body->name));
+  return CheckScheme(settings, problem);
 }
 
 PetscErrorCode TwophaseProblemDestroy(TwophaseProblem *problem)
 {
+  PetscCall(BodiesDestroy(&problem->bodies));
   return RegionsDestroy(&problem->regions);
 }

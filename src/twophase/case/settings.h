@@ -1,34 +1,48 @@
 /* A case, as the solver needs it. */
 #pragma once
 
-#include "twophase/case/region.h"
-#include "twophase/grid/grid.h"
-
-extern const char *const sideNames[3][2];
+#include "twophase/case/bodies.h"
+#include "twophase/case/sides.h"
 
 typedef enum { SCHEME_HYBRID, SCHEME_RKDG, SCHEME_CENTRAL } SchemeKind;
-typedef enum { SIDE_OUTFLOW, SIDE_WALL, SIDE_PERIODIC, SIDE_INFLOW, SIDE_SYMMETRY } SideKind;
-
-typedef struct {
-  SideKind kind;
-  bool symmetry; /* a plane of symmetry, an axis or a centre: its kind is SIDE_WALL, but nothing stands there */
-  Region inflow; /* where it does not cover the side, that is a wall */
-} Side;
 
 typedef struct {
   SchemeKind scheme;
   Grid grid;
   Fluids fluids;
+  SurfaceTension tension;
+  PhaseChange phaseChange;
   Regions regions;
   Side sides[3][2];
+  Bodies bodies;
+  Formula *heatSource; /* or NULL */
   double gravity[3], endTime;
   bool rounded; /* the grid has more cells than were asked for */
 } TwophaseProblem;
 
-PetscErrorCode TwophaseProblemRead(const Case *settings, TwophaseProblem *problem);
+/* Collective. */
+PetscErrorCode TwophaseProblemRead(MPI_Comm comm, const Case *settings, TwophaseProblem *problem);
 PetscErrorCode TwophaseProblemDestroy(TwophaseProblem *problem);
 
 static inline bool ProblemHasGravity(const TwophaseProblem *problem)
 {
   return problem->gravity[0] != 0 || problem->gravity[1] != 0 || problem->gravity[2] != 0;
+}
+
+static inline bool ProblemDiffuses(const TwophaseProblem *problem)
+{
+  return problem->fluids.mix.viscous || problem->fluids.mix.conducts;
+}
+
+/* Whether nothing but waves and gravity acts on the fluids. */
+static inline bool ProblemIsIdeal(const TwophaseProblem *problem)
+{
+  return !ProblemDiffuses(problem) && !problem->heatSource && !problem->tension.count &&
+         !problem->phaseChange.enabled && !problem->bodies.count;
+}
+
+/* Whether, beyond that, they are one or two stiffened gases. */
+static inline bool ProblemIsPlain(const TwophaseProblem *problem)
+{
+  return ProblemIsIdeal(problem) && problem->fluids.mix.stiffened && problem->fluids.count <= 2;
 }

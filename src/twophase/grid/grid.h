@@ -10,6 +10,7 @@ typedef struct {
   PetscInt cells;
   double lower, upper;
   double from, to, finest, rate; /* rate 0: uniform */
+  double growth;                 /* as it was given; rate is its logarithm */
 } Axis;
 
 typedef struct {
@@ -32,3 +33,21 @@ PetscInt GridLocate(const Grid *grid, int d, double x);
 int GridPower(const Grid *grid, int d);
 /* The axis' factor of a cell's volume; a radius brings the whole ring or shell. */
 double GridMeasure(const Grid *grid, int d, PetscInt i);
+/* The axis' factor of the area of the low face of cell i. */
+double GridFaceMeasure(const Grid *grid, int d, PetscInt i);
+/* The width of the narrowest cells. */
+double GridFinest(const Grid *grid, int d);
+/* The cell of which one beyond the ends is the image, by period or by mirror. */
+PetscInt GridImage(const Grid *grid, int d, PetscInt i, bool periodic, bool *mirrored);
+
+/* The grid in words, whose form is part of the checkpoint's format; and the reverse, for a grid of the hybrid scheme.
+ */
+enum { GRID_TEXT_SIZE = 1024 };
+const char *GridDescribe(const Grid *grid, char text[GRID_TEXT_SIZE]);
+bool GridParse(const char *text, Grid *grid);
+
+/* Runs the statement that follows for each cell[3] of the box [from, to), x fastest. */
+#define FOR_BOX(cell, from, to)                                                \
+  for (PetscInt z_ = (from)[2], (cell)[3]; (cell)[2] = z_, z_ < (to)[2]; z_++) \
+    for ((cell)[1] = (from)[1]; (cell)[1] < (to)[1]; (cell)[1]++)              \
+      for ((cell)[0] = (from)[0]; (cell)[0] < (to)[0]; (cell)[0]++)

@@ -15,10 +15,10 @@ static int BlocksFor(const Layout *layout, int d, PetscInt elements)
 }
 
 /* Axis d's part of a cell's offset, on a rank with these blocks. */
-static ptrdiff_t Offset(const Layout *layout, const int blocks[3], int d, PetscInt cell)
+static ptrdiff_t Offset(const Layout *layout, int fields, const int blocks[3], int d, PetscInt cell)
 {
   ptrdiff_t laneStride = 1;
-  ptrdiff_t cellStride = layout->storage.fields * layout->width;
+  ptrdiff_t cellStride = fields * layout->width;
   ptrdiff_t blockStride = cellStride;
   for (int e = 0; e < 3; e++) blockStride *= LayoutSpan(layout, e) * (e < d ? blocks[e] : 1);
   for (int e = 0; e < d; e++) {
@@ -41,7 +41,7 @@ double LayoutSizeIn(const Layout *layout, const Split *split)
   return size;
 }
 
-static PetscErrorCode CreateSplit(Layout *layout, int vectors, const char *where)
+static PetscErrorCode CreateSplit(Layout *layout, const char *where)
 {
   PetscInt parts[3], elements[3];
   int margins[3], ranks;
@@ -57,7 +57,8 @@ static PetscErrorCode CreateSplit(Layout *layout, int vectors, const char *where
   PetscCall(SplitCreate(parts, &layout->split));
   SplitEvenly(&layout->split, elements);
   size = LayoutSizeIn(layout, &layout->split);
-  PetscCall(MemoryCheck(layout->comm, vectors * size * sizeof(double), where));
+  PetscCall(
+      MemoryCheck(layout->comm, size / layout->storage.fields * layout->storage.allFields * sizeof(double), where));
   PetscCallMPI(MPI_Allreduce(&size, &sum, 1, MPI_DOUBLE, MPI_SUM, layout->comm));
   InputCheck(sum <= (double)PETSC_MAX_INT,
              "%s: the grid has %.3g values, more than this PETSc can index; use one built with --with-64-bit-indices",
@@ -110,11 +111,12 @@ static Home FindHome(const Layout *layout, int d, PetscInt local)
 }
 
 typedef struct {
+  int fields, reach;
   PetscInt count, *leaves;
   PetscSFNode *roots;
 } Graph;
 
-/* Counts the ghost values, and lists them if the graph has room. The scheme reaches `ghosts` elements in all. */
+/* Counts the ghost values, and lists them if the graph has room. */
 static void ListHalo(const Layout *layout, Graph *graph)
 {
   const PetscInt *split = layout->split.parts;
@@ -131,32 +133,34 @@ static void ListHalo(const Layout *layout, Graph *graph)
     const Home x = FindHome(layout, 0, cell[0]);
     const Home y = FindHome(layout, 1, cell[1]);
     const Home z = FindHome(layout, 2, cell[2]);
-    if (x.part < 0 || y.part < 0 || z.part < 0 || x.distance + y.distance + z.distance > layout->storage.ghosts)
-      continue;
+    if (x.part < 0 || y.part < 0 || z.part < 0 || x.distance + y.distance + z.distance > graph->reach) continue;
     const int blocks[3] = {x.blocks, y.blocks, z.blocks};
-    const ptrdiff_t root =
-        Offset(layout, blocks, 0, x.cell) + Offset(layout, blocks, 1, y.cell) + Offset(layout, blocks, 2, z.cell);
-    for (int f = 0; f < layout->storage.fields; f++, graph->count++) {
+    const ptrdiff_t root = Offset(layout, graph->fields, blocks, 0, x.cell) +
+                           Offset(layout, graph->fields, blocks, 1, y.cell) +
+                           Offset(layout, graph->fields, blocks, 2, z.cell);
+    ptrdiff_t leaf = 0;
+    for (int d = 0; d < 3 && graph->leaves; d++) leaf += Offset(layout, graph->fields, layout->blocks, d, cell[d]);
+    for (int f = 0; f < graph->fields; f++, graph->count++) {
       if (!graph->leaves) continue;
-      graph->leaves[graph->count] = (PetscInt)LayoutOffset(layout, cell) + f * layout->width;
+      graph->leaves[graph->count] = (PetscInt)leaf + f * layout->width;
       graph->roots[graph->count] =
           (PetscSFNode){x.part + split[0] * (y.part + split[1] * z.part), (PetscInt)root + f * layout->width};
     }
   }
 }
 
-static PetscErrorCode CreateHalo(Layout *layout)
+PetscErrorCode LayoutCreateHalo(const Layout *layout, int fields, int reach, PetscSF *halo)
 {
-  Graph graph = {0};
+  const PetscInt size = (PetscInt)(layout->size / layout->storage.fields * fields);
+  Graph graph = {fields, reach};
   ListHalo(layout, &graph);
   PetscCall(PetscMalloc1(graph.count + 1, &graph.leaves));
   PetscCall(PetscMalloc1(graph.count + 1, &graph.roots));
   ListHalo(layout, &graph);
-  PetscCall(PetscSFCreate(layout->comm, &layout->halo));
-  PetscCall(PetscSFSetGraph(layout->halo, (PetscInt)layout->size, graph.count, graph.leaves, PETSC_OWN_POINTER,
-                            graph.roots, PETSC_OWN_POINTER));
-  PetscCall(PetscSFSetFromOptions(layout->halo));
-  return PetscSFSetUp(layout->halo);
+  PetscCall(PetscSFCreate(layout->comm, halo));
+  PetscCall(PetscSFSetGraph(*halo, size, graph.count, graph.leaves, PETSC_OWN_POINTER, graph.roots, PETSC_OWN_POINTER));
+  PetscCall(PetscSFSetFromOptions(*halo));
+  return PetscSFSetUp(*halo);
 }
 
 static PetscErrorCode SetUp(Layout *layout)
@@ -176,9 +180,9 @@ static PetscErrorCode SetUp(Layout *layout)
     const PetscInt margin = Ghosts(layout, d) * LayoutSpan(layout, d);
     layout->offset[d] = entry + margin;
     for (PetscInt cell = -margin; cell < layout->count[d] + margin; cell++)
-      *entry++ = Offset(layout, layout->blocks, d, cell);
+      *entry++ = Offset(layout, layout->storage.fields, layout->blocks, d, cell);
   }
-  return CreateHalo(layout);
+  return LayoutCreateHalo(layout, layout->storage.fields, layout->storage.reach, &layout->halo);
 }
 
 static PetscErrorCode TearDown(Layout *layout)
@@ -189,8 +193,8 @@ static PetscErrorCode TearDown(Layout *layout)
   return DMDestroy(&layout->dm);
 }
 
-PetscErrorCode LayoutCreate(MPI_Comm comm, const Grid *grid, const bool periodic[3], Storage storage, int vectors,
-                            const char *where, Layout *layout)
+PetscErrorCode LayoutCreate(MPI_Comm comm, const Grid *grid, const bool periodic[3], Storage storage, const char *where,
+                            Layout *layout)
 {
   *layout = (Layout){.comm = comm,
                      .storage = storage,
@@ -203,7 +207,7 @@ PetscErrorCode LayoutCreate(MPI_Comm comm, const Grid *grid, const bool periodic
     layout->before[d] = (Ghosts(layout, d) + storage.lanes[d] - 1) / storage.lanes[d];
   }
   PetscCallMPI(MPI_Comm_rank(comm, &layout->rank));
-  PetscCall(CreateSplit(layout, vectors, where));
+  PetscCall(CreateSplit(layout, where));
   return SetUp(layout);
 }
 
@@ -222,21 +226,41 @@ PetscErrorCode LayoutDestroy(Layout *layout)
   return SplitDestroy(&layout->split);
 }
 
-PetscErrorCode LayoutCreateVector(Layout *layout, Vec *vector)
+PetscErrorCode AlignedCreate(size_t bytes, void *pointer)
 {
-  enum { HUGE_PAGE = 2 << 20 };
-  const size_t bytes = layout->size * sizeof(double);
-  void *array;
-  ErrorCheck(PETSC_ERR_PLIB, layout->vectorCount < 4, "too many vectors for one layout");
-  ErrorCheck(PETSC_ERR_MEM, posix_memalign(&array, bytes > 4 * HUGE_PAGE ? HUGE_PAGE : 64, bytes) == 0,
-             "out of memory");
-  if (bytes > 4 * HUGE_PAGE) (void)madvise(array, bytes, MADV_HUGEPAGE);
-  layout->arrays[layout->vectorCount++] = memset(array, 0, bytes);
-  return VecCreateMPIWithArray(layout->comm, 1, (PetscInt)layout->size, PETSC_DECIDE, array, vector);
+  enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
+  const bool huge = bytes > 4 * HUGE_PAGE;
+  void *memory;
+  ErrorCheck(PETSC_ERR_MEM, posix_memalign(&memory, huge ? HUGE_PAGE : CACHE_LINE, bytes) == 0, "out of memory");
+  if (huge) (void)madvise(memory, bytes, MADV_HUGEPAGE);
+  memset(memory, 0, bytes);
+  memcpy(pointer, &memory, sizeof memory);
+  return PETSC_SUCCESS;
 }
 
-PetscErrorCode LayoutExchange(const Layout *layout, double array[])
+PetscErrorCode LayoutCreateVector(Layout *layout, Vec *vector)
 {
-  PetscCall(PetscSFBcastBegin(layout->halo, MPIU_REAL, array, array, MPI_REPLACE));
-  return PetscSFBcastEnd(layout->halo, MPIU_REAL, array, array, MPI_REPLACE);
+  ErrorCheck(PETSC_ERR_PLIB, layout->vectorCount < 4, "too many vectors for one layout");
+  PetscCall(AlignedCreate(layout->size * sizeof(double), &layout->arrays[layout->vectorCount]));
+  return VecCreateMPIWithArray(layout->comm, 1, (PetscInt)layout->size, PETSC_DECIDE,
+                               layout->arrays[layout->vectorCount++], vector);
+}
+
+PetscErrorCode CellArrayCreate(const Layout *layout, int fields, CellArray *array)
+{
+  *array = (CellArray){fields};
+  return fields ? AlignedCreate(layout->size / layout->storage.fields * fields * sizeof(double), &array->values)
+                : PETSC_SUCCESS;
+}
+
+void CellArrayDestroy(CellArray *array)
+{
+  free(array->values);
+  array->values = NULL;
+}
+
+PetscErrorCode HaloExchange(PetscSF halo, double array[])
+{
+  PetscCall(PetscSFBcastBegin(halo, MPIU_REAL, array, array, MPI_REPLACE));
+  return PetscSFBcastEnd(halo, MPIU_REAL, array, array, MPI_REPLACE);
 }

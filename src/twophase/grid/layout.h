@@ -1,5 +1,5 @@
 /* Where each cell lives. A DMDA deals out the elements; a rank keeps its box of them, with a margin of ghost cells, in
- * one vector of blocks (see sweep.h). The margin is filled in place, so a stage copies nothing but the halo. */
+ * one vector of blocks (see kernel/sweep.h). The margin is filled in place, so a stage copies nothing but the halo. */
 #pragma once
 
 #include "base/error.h"
@@ -11,10 +11,20 @@
 enum { LAYOUT_MAX_FIELDS = 15 };
 
 typedef struct {
-  int fields;   /* per cell */
-  int ghosts;   /* elements of margin */
-  int lanes[3]; /* elements of a block */
+  int fields;    /* per cell */
+  int ghosts;    /* elements of margin */
+  int lanes[3];  /* elements of a block */
+  int reach;     /* the halo has the elements that are at most so many steps along the axes away */
+  int depth;     /* of the ghost cells that are filled beyond a side of the domain */
+  bool corners;  /* also beyond two sides at once */
+  int allFields; /* per cell, over all vectors and arrays */
 } Storage;
+
+/* An array in the layout of the state, with a number of fields of its own. */
+typedef struct {
+  int fields;
+  double *values; /* NULL without fields */
+} CellArray;
 
 typedef struct {
   MPI_Comm comm;
@@ -35,9 +45,9 @@ typedef struct {
   int vectorCount;
 } Layout;
 
-/* `where` names the grid in messages. The memory check counts `vectors` vectors. */
-PetscErrorCode LayoutCreate(MPI_Comm comm, const Grid *grid, const bool periodic[3], Storage storage, int vectors,
-                            const char *where, Layout *layout);
+/* `where` names the grid in messages. */
+PetscErrorCode LayoutCreate(MPI_Comm comm, const Grid *grid, const bool periodic[3], Storage storage, const char *where,
+                            Layout *layout);
 PetscErrorCode LayoutDestroy(Layout *layout);
 /* Swaps the layout's split with the one given. Its vectors must have been destroyed. */
 PetscErrorCode LayoutRedistribute(Layout *layout, Split *split);
@@ -45,8 +55,16 @@ PetscErrorCode LayoutRedistribute(Layout *layout, Split *split);
 double LayoutSizeIn(const Layout *layout, const Split *split);
 /* An aligned vector, whose memory lasts as long as the layout. */
 PetscErrorCode LayoutCreateVector(Layout *layout, Vec *vector);
+/* The halo of an array with so many fields; the layout has that of the state. */
+PetscErrorCode LayoutCreateHalo(const Layout *layout, int fields, int reach, PetscSF *halo);
 /* Fills the ghost cells that are some rank's own cells. */
-PetscErrorCode LayoutExchange(const Layout *layout, double array[]);
+PetscErrorCode HaloExchange(PetscSF halo, double array[]);
+
+/* Zeros for vector instructions, in *pointer. Free them with free. */
+PetscErrorCode AlignedCreate(size_t bytes, void *pointer);
+PetscErrorCode CellArrayCreate(const Layout *layout, int fields, CellArray *array);
+/* It keeps the number of fields. */
+void CellArrayDestroy(CellArray *array);
 
 /* The cells of an element along axis d. */
 static inline int LayoutSpan(const Layout *layout, int d)
@@ -57,6 +75,14 @@ static inline int LayoutSpan(const Layout *layout, int d)
 static inline ptrdiff_t LayoutOffset(const Layout *layout, const PetscInt cell[3])
 {
   return layout->offset[0][cell[0]] + layout->offset[1][cell[1]] + layout->offset[2][cell[2]];
+}
+
+/* A cell's first field; the others follow layout->width apart. */
+static inline double *LayoutCell(const Layout *layout, const CellArray *array, const PetscInt cell[3])
+{
+  const ptrdiff_t offset = LayoutOffset(layout, cell);
+  const ptrdiff_t lane = offset & (layout->width - 1);
+  return array->values + (offset - lane) / layout->storage.fields * array->fields + lane;
 }
 
 static inline void LayoutGet(const Layout *layout, const double array[], const PetscInt cell[3], double values[])
@@ -70,11 +96,5 @@ static inline void LayoutSet(const Layout *layout, double array[], const PetscIn
   double *to = array + LayoutOffset(layout, cell);
   for (int f = 0; f < layout->storage.fields; f++) to[f * layout->width] = values[f];
 }
-
-/* Runs the statement that follows for each cell[3] of the box [from, to), x fastest. */
-#define FOR_BOX(cell, from, to)                                                \
-  for (PetscInt z_ = (from)[2], (cell)[3]; (cell)[2] = z_, z_ < (to)[2]; z_++) \
-    for ((cell)[1] = (from)[1]; (cell)[1] < (to)[1]; (cell)[1]++)              \
-      for ((cell)[0] = (from)[0]; (cell)[0] < (to)[0]; (cell)[0]++)
 
 #define FOR_OWNED(cell, layout) FOR_BOX(cell, ((const PetscInt[3]){0, 0, 0}), (layout)->count)

@@ -1,145 +1,123 @@
-/* The default scheme: the tables with which it feeds the vector kernel. */
+/* The default scheme: it chooses a vector kernel, and calls its sweeps in turn. */
 #include "twophase/hybrid/hybrid.h"
 
-#include "base/isa.h"
-#include "twophase/hybrid/metric.h"
+#include "base/event.h"
+#include "twophase/hybrid/tables.h"
+#include "twophase/hybrid/variants.h"
+#include "twophase/scheme/boundary.h"
 
-ISA_DECLARE(extern const Kernel, kernel1d);
-ISA_DECLARE(extern const Kernel, kernel2d);
-ISA_DECLARE(extern const Kernel, kernel3d);
+#if defined(__SSE2__)
+#include <xmmintrin.h>
+#endif
 
 typedef struct {
   const Kernel *kernel;
   Sweep sweep;
-  AxisLanes *lanes[3];
-  double *metrics[3];
+  Tables tables;
 } Hybrid;
+
+static PetscErrorCode ChooseKernel(const TwophaseFlow *flow, const Kernel **kernel)
+{
+  const Case *settings = flow->run->settings;
+  const TwophaseProblem *problem = &flow->problem;
+  const int asked = CaseChoice(settings, "kernel.instructions");
+  const char *where = CaseWhere(settings, "kernel.instructions");
+  int isa = (int)IsaDetect();
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &isa, 1, MPI_INT, MPI_MIN, flow->run->comm));
+  InputCheck(asked > ISA_AVX512 || asked <= isa, "%s: this processor lacks %s", where,
+             CaseText(settings, "kernel.instructions"));
+  isa = PetscMin(isa, asked);
+  const KernelTable *table = ISA_CHOOSE(isa, &kernelTable);
+  InputCheck((int)table->isa == isa || (asked > ISA_AVX512 && (int)table->isa < isa),
+             "%s: `make demo` built this program for one instruction set only; run `make` to add the others", where);
+  const bool special = ProblemIsPlain(problem) && !CaseBool(settings, "kernel.general");
+  *kernel = table->kernels[special ? VARIANT_STIFFENED : VARIANT_TWO + problem->fluids.mix.phases - 2]
+                          [problem->grid.dimension - 1];
+  return PETSC_SUCCESS;
+}
+
+/* A face reads an element beyond it, and that element's flags read another. Diffusion also reads across edges, and the
+ * curvature of a cell two beyond the face reads a box of four more. */
+static Storage StorageOf(const TwophaseProblem *problem, const Kernel *kernel)
+{
+  const int dimension = problem->grid.dimension;
+  const bool capillary = problem->tension.count;
+  Storage storage = {.fields = StoredFields(problem->fluids.mix.phases, dimension),
+                     .ghosts = 2,
+                     .reach = capillary ? 2 * dimension : 2,
+                     .depth = capillary ? 6 : 3,
+                     .corners = capillary || ProblemDiffuses(problem)};
+  int fields[WORK_ARRAYS];
+  memcpy(storage.lanes, kernel->lanes, sizeof storage.lanes);
+  TablesCountFields(problem, fields);
+  for (int a = 0; a < WORK_ARRAYS; a++) storage.allFields += fields[a];
+  return storage;
+}
 
 static PetscErrorCode Create(TwophaseFlow *flow, Storage *storage)
 {
   const Case *settings = flow->run->settings;
   const TwophaseProblem *problem = &flow->problem;
-  const int dimension = problem->grid.dimension;
-  const int asked = CaseChoice(settings, "kernel.instructions");
-  int isa = (int)IsaDetect();
   Hybrid *hybrid;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &isa, 1, MPI_INT, MPI_MIN, flow->run->comm));
-  InputCheck(asked > ISA_AVX512 || asked <= isa, "%s: this processor lacks %s",
-             CaseWhere(settings, "kernel.instructions"), CaseText(settings, "kernel.instructions"));
-  isa = PetscMin(isa, asked);
   PetscCall(PetscNew(&hybrid));
   flow->work = hybrid;
   flow->limits = (StepLimits){.stages = 4};
-  hybrid->kernel = dimension == 1   ? ISA_CHOOSE(isa, &kernel1d)
-                   : dimension == 2 ? ISA_CHOOSE(isa, &kernel2d)
-                                    : ISA_CHOOSE(isa, &kernel3d);
+  PetscCall(ChooseKernel(flow, &hybrid->kernel));
   hybrid->sweep = (Sweep){.mix = problem->fluids.mix,
-                          .curved = problem->grid.geometry != GEOMETRY_CARTESIAN,
+                          .tension = problem->tension,
+                          .phaseChange = problem->phaseChange,
+                          .power = (int)problem->grid.geometry,
                           .skip = CaseBool(settings, "kernel.skip") && !ProblemHasGravity(problem),
                           .sharpen = CaseReal(settings, "sharpen"),
                           .reduction = &flow->reduction};
   InputCheck(hybrid->sweep.sharpen == 0 || hybrid->sweep.sharpen >= 1,
              "%s: below 1, THINC would blur the interface; give 0, or 1 to 5", CaseWhere(settings, "sharpen"));
   memcpy(hybrid->sweep.gravity, problem->gravity, sizeof problem->gravity);
-  *storage = (Storage){.fields = dimension + 4, .ghosts = 2};
-  memcpy(storage->lanes, hybrid->kernel->lanes, sizeof storage->lanes);
+  *storage = StorageOf(problem, hybrid->kernel);
   return PETSC_SUCCESS;
 }
 
-/* The element of a lane along axis d, counted from this rank's first. */
-static PetscInt LaneElement(const Layout *layout, int d, int block, int lane)
+/* The mean over two Gauss points along each axis. */
+static PetscErrorCode FindHeating(const TwophaseFlow *flow, double time)
 {
-  const int *lanes = layout->storage.lanes;
-  const int stride = d == 0 ? 1 : d == 1 ? lanes[0] : lanes[0] * lanes[1];
-  return (block - layout->before[d]) * lanes[d] + lane / stride % lanes[d];
-}
-
-static AxisLanes LanesOf(const TwophaseFlow *flow, int d, int block)
-{
-  const Layout *layout = &flow->layout;
-  const Side *sides = flow->problem.sides[d];
-  const PetscInt count = layout->count[d] / 3;
-  const PetscInt first = layout->first[d] / 3;
-  const PetscInt last = layout->cells[d] / 3 - 1;
-  const PetscInt lowest = FlowTouches(flow, d, 0) ? 0 : -1;
-  const PetscInt highest = FlowTouches(flow, d, 1) ? count - 1 : count;
-  AxisLanes lanes = {0};
-  for (int lane = 0; lane < layout->width; lane++) {
-    const PetscInt element = LaneElement(layout, d, block, lane);
-    const uint8_t bit = (uint8_t)(1 << lane);
-    if (element >= 0 && element < count) lanes.owned |= bit;
-    if (element >= lowest && element <= highest) lanes.known |= bit;
-    if (element >= lowest && element <= highest + 1) lanes.faces |= bit;
-    for (int high = 0; high < 2; high++)
-      if (first + element == (high ? last : 0) && (sides[high].kind == SIDE_OUTFLOW || sides[high].kind == SIDE_INFLOW))
-        lanes.forced |= bit;
-  }
-  return lanes;
-}
-
-static PetscErrorCode Aligned(size_t bytes, void *pointer)
-{
-  void *memory;
-  ErrorCheck(PETSC_ERR_MEM, posix_memalign(&memory, 64, bytes) == 0, "out of memory");
-  memset(memory, 0, bytes);
-  memcpy(pointer, &memory, sizeof memory);
-  return PETSC_SUCCESS;
-}
-
-static PetscErrorCode SetUpAxis(TwophaseFlow *flow, int d)
-{
-  enum { NUMBERS = sizeof(Metric) / sizeof(double) };
   const Layout *layout = &flow->layout;
   const Grid *grid = &flow->problem.grid;
-  Hybrid *hybrid = flow->work;
-  const bool uniform = grid->axis[d].rate == 0 && GridPower(grid, d) == 0;
-  const int blocks = layout->blocks[d];
-  const int distinct = uniform ? 1 : blocks;
-  PetscCall(PetscMalloc1(blocks, &hybrid->lanes[d]));
-  PetscCall(Aligned(distinct * layout->width * sizeof(Metric), &hybrid->metrics[d]));
-  for (int block = 0; block < blocks; block++) hybrid->lanes[d][block] = LanesOf(flow, d, block);
-  for (int i = 0; i < distinct * layout->width; i++) {
-    const int block = i / layout->width;
-    const int lane = i % layout->width;
-    const Metric metric = MetricOf(grid, d, uniform ? 0 : layout->first[d] / 3 + LaneElement(layout, d, block, lane),
-                                   layout->periodic[d]);
-    double numbers[NUMBERS];
-    memcpy(numbers, &metric, sizeof metric);
-    for (int n = 0; n < NUMBERS; n++)
-      hybrid->metrics[d][((size_t)block * NUMBERS + n) * layout->width + lane] = numbers[n];
+  const double node = 0.5 / sqrt(3);
+  FOR_OWNED(cell, layout)
+  {
+    double centre[3], widths[3];
+    double heat = 0;
+    double whole = 0;
+    FlowCentre(flow, cell, centre);
+    for (int d = 0; d < 3; d++) widths[d] = GridWidth(grid, d, layout->first[d] + cell[d]);
+    for (int corner = 0; corner < 1 << layout->dimension; corner++) {
+      double position[3], value;
+      for (int d = 0; d < 3; d++) position[d] = centre[d] + (corner >> d & 1 ? node : -node) * widths[d];
+      const double r = position[layout->dimension - 1];
+      const double weight = grid->geometry == GEOMETRY_CARTESIAN      ? 1
+                            : grid->geometry == GEOMETRY_AXISYMMETRIC ? r
+                                                                      : r * r;
+      PetscCall(FormulaValue(flow->problem.heatSource, position, time, &value));
+      heat += weight * value;
+      whole += weight;
+    }
+    *LayoutCell(layout, &((Hybrid *)flow->work)->tables.work[WORK_HEATING], cell) = heat / whole;
   }
-  hybrid->sweep.lanes[d] = hybrid->lanes[d];
-  hybrid->sweep.metrics[d] = hybrid->metrics[d];
-  hybrid->sweep.uniform[d] = uniform;
   return PETSC_SUCCESS;
-}
-
-static PetscErrorCode FreeTables(Hybrid *hybrid)
-{
-  for (int d = 0; d < 3; d++) {
-    PetscCall(PetscFree(hybrid->lanes[d]));
-    free(hybrid->metrics[d]);
-    hybrid->metrics[d] = NULL;
-  }
-  free(hybrid->sweep.carries);
-  hybrid->sweep.carries = NULL;
-  return PetscFree(hybrid->sweep.flags);
 }
 
 static PetscErrorCode SetUp(TwophaseFlow *flow)
 {
   Hybrid *hybrid = flow->work;
-  const int *blocks = flow->layout.blocks;
-  PetscCall(FreeTables(hybrid));
-  memcpy(hybrid->sweep.blocks, blocks, sizeof hybrid->sweep.blocks);
-  for (int d = 0; d < flow->layout.dimension; d++) PetscCall(SetUpAxis(flow, d));
-  PetscCall(PetscCalloc1((size_t)blocks[0] * blocks[1] * blocks[2], &hybrid->sweep.flags));
-  return Aligned(hybrid->kernel->carryBytes(blocks), &hybrid->sweep.carries);
+  PetscCall(TablesDestroy(&hybrid->tables, &hybrid->sweep));
+  PetscCall(TablesCreate(flow, hybrid->kernel, &hybrid->tables, &hybrid->sweep));
+  return flow->problem.heatSource ? FindHeating(flow, 0) : PETSC_SUCCESS;
 }
 
 static PetscErrorCode Destroy(TwophaseFlow *flow)
 {
-  PetscCall(FreeTables(flow->work));
+  Hybrid *hybrid = flow->work;
+  PetscCall(TablesDestroy(&hybrid->tables, &hybrid->sweep));
   return PetscFree(flow->work);
 }
 
@@ -157,12 +135,49 @@ static void Weigh(const TwophaseFlow *flow, Workload *load)
     const int work = PASSED + EXAMINED * flags->examined + SMOOTH * ((flags->active & ~flags->troubled) != 0) +
                      TROUBLED * ((flags->active & flags->troubled) != 0);
     unsigned owned = ~0U;
-    for (int d = 0; d < 3 && d < layout->dimension; d++) owned &= hybrid->lanes[d][block[d]].owned;
+    for (int d = 0; d < 3 && d < layout->dimension; d++) owned &= hybrid->tables.lanes[d][block[d]].owned;
     for (int lane = 0; lane < layout->width; lane++)
       for (int d = 0; d < 3 && owned >> lane & 1; d++)
         WorkloadAdd(load, d, layout->first[d] / 3 + LaneElement(layout, d, (int)block[d], lane), work);
     flags++;
   }
+}
+
+/* The tail of a smeared interface runs into subnormal numbers, which some processors take a hundred times longer over.
+ * They count as zero until the mode that this returns is restored. */
+static unsigned FlushSubnormals(void)
+{
+#if defined(__SSE2__)
+  enum { FLUSH_RESULTS = 0x8000, FLUSH_OPERANDS = 0x40 };
+  const unsigned mode = _mm_getcsr();
+  _mm_setcsr(mode | FLUSH_RESULTS | FLUSH_OPERANDS);
+  return mode;
+#else
+  return 0;
+#endif
+}
+
+static void RestoreSubnormals(unsigned mode)
+{
+#if defined(__SSE2__)
+  _mm_setcsr(mode);
+#endif
+  (void)mode;
+}
+
+/* The curvature and a heat source in time are found once a step, and diffusion at every stage. */
+static PetscErrorCode FindSources(TwophaseFlow *flow, const Stage *stage)
+{
+  Hybrid *hybrid = flow->work;
+  Sweep *sweep = &hybrid->sweep;
+  if (stage->first && sweep->curvatures) hybrid->kernel->curvatures(sweep);
+  if (stage->first && FormulaUses(flow->problem.heatSource, "t")) FlowNoteFault(flow, FindHeating(flow, stage->middle));
+  if (sweep->properties) {
+    hybrid->kernel->properties(sweep);
+    BoundariesSetProperties(flow, &hybrid->tables.work[WORK_PROPERTIES]);
+  }
+  if (sweep->sources) hybrid->kernel->sources(sweep);
+  return PETSC_SUCCESS;
 }
 
 static PetscErrorCode TakeStage(TwophaseFlow *flow, const Stage *stage)
@@ -178,7 +193,11 @@ static PetscErrorCode TakeStage(TwophaseFlow *flow, const Stage *stage)
   sweep->firstOrder = stage->firstOrder;
   sweep->binning = stage->last ? &flow->binning : NULL;
   sweep->stepped = sweep->troubled = 0;
+
+  const unsigned mode = FlushSubnormals();
+  if (sweep->sources || sweep->curvatures) TimedCall(EVENT_SOURCE, FindSources(flow, stage));
   hybrid->kernel->stage(sweep);
+  RestoreSubnormals(mode);
   flow->steppedCells += cells * sweep->stepped;
   flow->troubledCells += cells * sweep->troubled;
   return PETSC_SUCCESS;
@@ -189,24 +208,57 @@ static void ReduceState(TwophaseFlow *flow, const double state[])
   Hybrid *hybrid = flow->work;
   hybrid->sweep.in = state;
   hybrid->sweep.binning = &flow->binning;
+  const unsigned mode = FlushSubnormals();
   hybrid->kernel->reduce(&hybrid->sweep);
+  RestoreSubnormals(mode);
+}
+
+static void FlashState(TwophaseFlow *flow, double state[])
+{
+  Hybrid *hybrid = flow->work;
+  hybrid->sweep.out = state;
+  const unsigned mode = FlushSubnormals();
+  hybrid->kernel->flash(&hybrid->sweep);
+  RestoreSubnormals(mode);
+}
+
+static void RecordState(TwophaseFlow *flow, const double state[], double step)
+{
+  Hybrid *hybrid = flow->work;
+  hybrid->sweep.in = state;
+  hybrid->sweep.step = step;
+  hybrid->kernel->record(&hybrid->sweep, flow->arrays[ARRAY_RECORDS].values);
 }
 
 static void Encode(const TwophaseFlow *flow, const Conserved *mean, double values[])
 {
-  memcpy(values, mean->field, flow->layout.storage.fields * sizeof *values);
+  const int phases = flow->problem.fluids.mix.phases;
+  for (int k = 0; k < phases; k++) *values++ = mean->m[k];
+  *values++ = mean->energy;
+  for (int k = 0; k < StoredFractions(phases); k++) *values++ = mean->alpha[k];
+  for (int d = 0; d < flow->layout.dimension; d++) *values++ = mean->momentum[d];
 }
 
-static Conserved Decode(const TwophaseFlow *flow, const double values[])
+static Conserved Decode(const TwophaseFlow *flow, const double cell[])
 {
-  Conserved mean = {.m = {values[0], values[1]}, .energy = values[2], .alpha = ClipUnit(values[3])};
-  for (int d = 0; d < 3; d++) mean.momentum[d] = d < flow->layout.dimension ? values[4 + d] : 0;
-  return mean;
+  return StoredState(flow->problem.fluids.mix.phases, flow->layout.dimension, cell, flow->layout.width);
 }
 
-static bool Odd(int field, int d)
+static bool Odd(const TwophaseFlow *flow, int field, int d)
 {
-  return field == 4 + d;
+  return field == flow->layout.storage.fields - flow->layout.dimension + d;
 }
 
-const Scheme hybridScheme = {Create, SetUp, NULL, TakeStage, ReduceState, Encode, Decode, Odd, Destroy, 0, 2, Weigh};
+const Scheme hybridScheme = {
+    .create = Create,
+    .setUp = SetUp,
+    .stage = TakeStage,
+    .reduce = ReduceState,
+    .encode = Encode,
+    .decode = Decode,
+    .odd = Odd,
+    .destroy = Destroy,
+    .weigh = Weigh,
+    .flash = FlashState,
+    .record = RecordState,
+};

@@ -75,18 +75,58 @@ static void SetDivergence(Radius radius, Metric *metric)
   }
 }
 
-Metric MetricOf(const Grid *grid, int d, PetscInt element, bool periodic)
+/* A cell as the element sees it, which beyond a side is a mirror image. */
+typedef struct {
+  double width, sign;
+  double radius, shift; /* of its centroid, and how far that lies above its centre */
+} Image;
+
+static Image ImageOf(const Grid *grid, int d, PetscInt cell, bool periodic)
 {
-  const PetscInt count = grid->axis[d].cells / 3;
-  const PetscInt period = periodic ? count : 2 * count;
-  const PetscInt image = (element % period + period) % period;
-  const bool mirrored = image >= count;
-  const PetscInt first = 3 * (mirrored ? period - 1 - image : image);
+  bool mirrored;
+  const PetscInt i = GridImage(grid, d, cell, periodic, &mirrored);
+  const int power = GridPower(grid, d);
+  const double r = GridCentre(grid, d, i);
+  Image image = {GridWidth(grid, d, i), mirrored ? -1 : 1};
+  const double spread = image.width * image.width / 12;
+  const double shift = power == 1 ? spread / r : power == 2 ? 2 * r * spread / (r * r + spread) : 0;
+  image.radius = r + shift;
+  image.shift = image.sign * shift;
+  return image;
+}
+
+static void SetNeighbours(const Grid *grid, int d, PetscInt element, bool periodic, double gravity, Metric *metric)
+{
+  Image cells[6]; /* -1 to 4 */
+  double gaps[4];
+  for (int i = 0; i < 6; i++) {
+    cells[i] = ImageOf(grid, d, 3 * element + i - 1, periodic);
+    metric->head[i] = cells[i].sign * gravity * cells[i].width / 2;
+  }
+  for (int i = 0; i < 4; i++) {
+    gaps[i] = (cells[i].width + cells[i + 1].width) / 2 + (cells[i + 1].shift - cells[i].shift);
+    metric->inverseGap[i] = 1 / gaps[i];
+  }
+  for (int i = 0; i < 3; i++) {
+    metric->inverseSpan[i] = 1 / (gaps[i] + gaps[i + 1]);
+    if (GridPower(grid, d)) metric->inverseRadius[i] = 1 / cells[1 + i].radius;
+  }
+}
+
+Metric MetricOf(const Grid *grid, int d, PetscInt element, bool periodic, double gravity)
+{
+  bool mirrored;
+  const PetscInt first = GridImage(grid, d, 3 * element + 1, periodic, &mirrored) - 1;
   const double width = GridWidth(grid, d, first);
   const Radius radius = {GridCentre(grid, d, first + 1), (mirrored ? -1.5 : 1.5) * width, GridPower(grid, d)};
   Metric metric = {.inverseWidth = 1 / width};
   SetCells(radius, &metric);
   SetDivergence(radius, &metric);
+  SetNeighbours(grid, d, element, periodic, gravity, &metric);
   for (int c = 0; c < 3; c++) metric.volume[c] = GridMeasure(grid, d, first + (mirrored ? 2 - c : c));
+  for (int i = 0; i < 4 && radius.power; i++) {
+    const double r = GridFace(grid, d, first + (mirrored ? 3 - i : i));
+    metric.inverseRadius[FIRST_FACE_RADIUS + i] = r > 0 ? 1 / r : 0;
+  }
   return metric;
 }

@@ -1,11 +1,18 @@
-/* The exact solution of a shock tube. In a rarefaction each phase follows its own isentrope, and in a shock its own
- * Hugoniot curve; the model itself does not fix the second choice for a mixture. */
+/* The exact solution of a shock tube, from the wave curves of waves.h. */
 #pragma once
 
 #include "base/error.h"
 #include "twophase/model/physics.h"
 
-enum { EXACT_DENSITY, EXACT_VELOCITY, EXACT_PRESSURE, EXACT_FRACTION, EXACT_FIELDS };
+/* The density, the velocity and the pressure, then each phase's fraction and mass. */
+enum {
+  EXACT_DENSITY,
+  EXACT_VELOCITY,
+  EXACT_PRESSURE,
+  EXACT_FRACTION,
+  EXACT_MASS = EXACT_FRACTION + MAX_PHASES,
+  EXACT_FIELDS = EXACT_MASS + MAX_PHASES
+};
 
 typedef struct {
   double speed; /* x / t */
@@ -15,7 +22,7 @@ typedef struct {
 /* Linear between the knots and constant beyond them; two knots at one speed are a jump. */
 typedef struct {
   double pressure, velocity; /* at the contact; in a vacuum, the mean of its two edges' speeds */
-  int count;
+  int count;                 /* 0 if the fluids would be torn beyond the range of their laws */
   Knot *knots;
 } Riemann;
 
@@ -23,6 +30,3 @@ PetscErrorCode RiemannSolve(const Mixture *mix, const Primitive *left, const Pri
 PetscErrorCode RiemannDestroy(Riemann *riemann);
 /* The means over from < x / t < to. */
 void RiemannMean(const Riemann *riemann, double from, double to, double mean[EXACT_FIELDS]);
-
-/* The state behind a shock that runs into `ahead` along a unit vector, at `mach` times Wood's speed relative to it. */
-Primitive BehindShock(const Mixture *mix, const Primitive *ahead, double mach, const double direction[3]);

@@ -21,8 +21,8 @@ static Cell Predict(const Mixture *mix, const Kreeft w[3], double ratio, bool fi
   for (int f = 0; f < FIELDS; f++) drift.field[f] = q.u[0] * slope.field[f];
   for (int k = 0; k < 2; k++) drift.m[k] += q.m[k] * slope.u[0];
   drift.u[0] += slope.p / (q.m[0] + q.m[1]);
-  drift.p += WoodModulus(mix, &q) * slope.u[0];
-  drift.alpha -= (Theta(mix, &q) - q.alpha) * slope.u[0];
+  drift.p += PairWoodModulus(mix, &q) * slope.u[0];
+  drift.alpha[0] -= (PairTheta(mix, &q) - q.alpha[0]) * slope.u[0];
   Cell cell = {.mean = w[1], .slope = KreeftChange(mix, &q, &slope)};
   const Kreeft rate = KreeftChange(mix, &q, &drift);
   Kreeft middle, ends[2];
@@ -40,7 +40,7 @@ static Cell Predict(const Mixture *mix, const Kreeft w[3], double ratio, bool fi
   cell.flux = KreeftFlux(middle.field, &half);
   cell.u = half.u[0];
   cell.p = half.p;
-  cell.work = Theta(mix, &half) * half.p;
+  cell.work = PairTheta(mix, &half) * half.p;
   cell.drag = half.m[0] / middle.field[KK_RHO] * half.u[0];
   return cell;
 }
@@ -76,7 +76,7 @@ static PetscErrorCode TakeStage(TwophaseFlow *flow, const Stage *stage)
 
 static PetscErrorCode Create(TwophaseFlow *flow, Storage *storage)
 {
-  *storage = (Storage){KK_FIELDS, 3, {1, 1, 1}};
+  *storage = (Storage){KK_FIELDS, 3, {1, 1, 1}, .reach = 3, .depth = 3};
   flow->limits = (StepLimits){
       .stages = 1, .courant = 0.9, .courantLimit = 1, .startupSteps = 5}; /* each half step has half of it */
   return PETSC_SUCCESS;
@@ -92,5 +92,5 @@ static PetscErrorCode Destroy(TwophaseFlow *flow)
   return PetscFree(flow->work);
 }
 
-const Scheme centralScheme = {Create,       SetUp,     NULL,    TakeStage, FlowReduce, KreeftEncode,
-                              KreeftDecode, KreeftOdd, Destroy, KK_FIELDS, 1};
+const Scheme centralScheme = {Create,       SetUp,        NULL,      TakeStage, FlowReduce,
+                              KreeftEncode, KreeftDecode, KreeftOdd, Destroy,   KK_FIELDS};

@@ -8,15 +8,18 @@ void KreeftEncode(const TwophaseFlow *flow, const Conserved *mean, double values
   for (int f = 0; f < flow->layout.storage.fields; f++) values[f] = f < KK_FIELDS ? w.field[f] : 0;
 }
 
-Conserved KreeftDecode(const TwophaseFlow *flow, const double values[])
+Conserved KreeftDecode(const TwophaseFlow *flow, const double cell[])
 {
-  const Primitive q = KreeftPrimitive(&flow->problem.fluids.mix, values);
-  return (Conserved){
-      .m = {q.m[0], q.m[1]}, .energy = values[KK_ENERGY], .alpha = q.alpha, .momentum = {values[KK_MOMENTUM]}};
+  const Primitive q = KreeftPrimitive(&flow->problem.fluids.mix, cell);
+  return (Conserved){.m = {q.m[0], q.m[1]},
+                     .energy = cell[KK_ENERGY],
+                     .alpha = {q.alpha[0], q.alpha[1]},
+                     .momentum = {cell[KK_MOMENTUM]}};
 }
 
-bool KreeftOdd(int field, int d)
+bool KreeftOdd(const TwophaseFlow *flow, int field, int d)
 {
+  (void)flow;
   (void)d;
   return (field % KK_FIELDS == KK_MOMENTUM) != (field / KK_FIELDS == 1);
 }
@@ -28,6 +31,6 @@ void KreeftInspect(TwophaseFlow *flow, const Stage *stage)
   if (stage->last) FlowReduce(flow, stage->out);
   for (PetscInt i = 0; i < flow->layout.count[0] && !stage->last; i++) {
     const Primitive q = KreeftPrimitive(mix, stage->out + flow->layout.offset[0][i]);
-    if (!Admissible(mix, &q)) flow->reduction.bad = 1;
+    if (!StateAdmissible(mix, &q)) flow->reduction.bad = 1;
   }
 }

@@ -10,10 +10,33 @@ typedef struct {
   double field[KK_FIELDS];
 } Kreeft;
 
+/* The paper has two stiffened gases. */
+static inline double PairModulus(const Mixture *mix, const Primitive *q, int k)
+{
+  return Max(mix->fluid[k].gamma * (q->p + mix->fluid[k].pinf), mix->floor);
+}
+
+static inline double PairWoodModulus(const Mixture *mix, const Primitive *q)
+{
+  const double k1 = PairModulus(mix, q, 0);
+  const double k2 = PairModulus(mix, q, 1);
+  const double alpha = q->alpha[0];
+  return Min(alpha, 1 - alpha) > absent ? k1 * k2 / (alpha * k2 + (1 - alpha) * k1) : alpha < 0.5 ? k2 : k1;
+}
+
+/* Phase 1's share of a change of volume. */
+static inline double PairTheta(const Mixture *mix, const Primitive *q)
+{
+  const double alpha = q->alpha[0];
+  const double share = alpha * PairModulus(mix, q, 1);
+  return Min(alpha, 1 - alpha) > absent ? share / (share + (1 - alpha) * PairModulus(mix, q, 0)) : alpha;
+}
+
 static inline Kreeft KreeftOf(const Mixture *mix, const Primitive *q)
 {
   const Conserved w = ToConserved(mix, q);
-  return (Kreeft){{q->m[0] + q->m[1], w.momentum[0], w.energy, q->m[0], PhaseEnergy(mix, q, 0)}};
+  const Gases gases = GasesOf(mix, q->m, q->alpha);
+  return (Kreeft){{q->m[0] + q->m[1], w.momentum[0], w.energy, q->m[0], PhaseEnergy(&gases, q, 0)}};
 }
 
 /* alpha is the root of Q alpha^2 + b alpha - beta_1 = 0 that lies in [0, 1], written so that nothing cancels. */
@@ -22,15 +45,16 @@ static inline Primitive KreeftPrimitive(const Mixture *mix, const double w[KK_FI
   const double u = w[KK_MOMENTUM] / w[KK_RHO];
   const double internal = w[KK_ENERGY] - 0.5 * u * w[KK_MOMENTUM];
   const double internal1 = Min(Max(w[KK_ENERGY1] - 0.5 * u * u * w[KK_MASS1], 0), internal);
-  const double beta1 = (mix->gamma[0] - 1) * internal1;
-  const double beta2 = (mix->gamma[1] - 1) * (internal - internal1);
-  const double q = mix->gamma[1] * mix->pinf[1] - mix->gamma[0] * mix->pinf[0];
+  const double beta1 = (mix->fluid[0].gamma - 1) * internal1;
+  const double beta2 = (mix->fluid[1].gamma - 1) * (internal - internal1);
+  const double q = mix->fluid[1].gamma * mix->fluid[1].pinf - mix->fluid[0].gamma * mix->fluid[0].pinf;
   const double b = beta1 + beta2 - q;
   const double s = sqrt(b * b + 4 * q * beta1);
   const double alpha = ClipUnit(b > 0 || q <= 0 ? 2 * beta1 / (b + s) : (s - b) / (2 * q));
   return (Primitive){.m = {w[KK_MASS1], w[KK_RHO] - w[KK_MASS1]},
-                     .p = (internal - Blend(alpha, mix->b)) / Blend(alpha, mix->a),
-                     .alpha = alpha,
+                     .p = (internal - (alpha * mix->fluid[0].b + (1 - alpha) * mix->fluid[1].b)) /
+                          (alpha * mix->fluid[0].a + (1 - alpha) * mix->fluid[1].a),
+                     .alpha = {alpha, 1 - alpha},
                      .u = {u}};
 }
 
@@ -58,9 +82,8 @@ static inline Kreeft KreeftChange(const Mixture *mix, const Primitive *q, const 
   const double u = q->u[0];
   double energy[2];
   for (int k = 0; k < 2; k++)
-    energy[k] = (k ? -change->alpha : change->alpha) * (mix->a[k] * q->p + mix->b[k]) +
-                (k ? 1 - q->alpha : q->alpha) * mix->a[k] * change->p +
-                u * (0.5 * u * change->m[k] + q->m[k] * change->u[0]);
+    energy[k] = (k ? -change->alpha[0] : change->alpha[0]) * (mix->fluid[k].a * q->p + mix->fluid[k].b) +
+                q->alpha[k] * mix->fluid[k].a * change->p + u * (0.5 * u * change->m[k] + q->m[k] * change->u[0]);
   const double rho = change->m[0] + change->m[1];
   return (Kreeft){{rho, u * rho + (q->m[0] + q->m[1]) * change->u[0], energy[0] + energy[1], change->m[0], energy[0]}};
 }
@@ -75,11 +98,11 @@ static inline Primitive PrimitiveChange(const Mixture *mix, const Primitive *q, 
   double internal[2], density[2];
   for (int k = 0; k < 2; k++) {
     internal[k] = energy[k] - u * (0.5 * u * result.m[k] + q->m[k] * result.u[0]);
-    density[k] = mix->a[k] * q->p + mix->b[k];
+    density[k] = mix->fluid[k].a * q->p + mix->fluid[k].b;
   }
-  const double give[2] = {q->alpha * mix->a[0], (1 - q->alpha) * mix->a[1]};
+  const double give[2] = {q->alpha[0] * mix->fluid[0].a, q->alpha[1] * mix->fluid[1].a};
   const double determinant = density[0] * give[1] + density[1] * give[0];
-  result.alpha = (internal[0] * give[1] - internal[1] * give[0]) / determinant;
+  result.alpha[0] = (internal[0] * give[1] - internal[1] * give[0]) / determinant;
   result.p = (internal[0] * density[1] + internal[1] * density[0]) / determinant;
   return result;
 }
@@ -91,7 +114,7 @@ static inline double Minmod(double a, double b, double c)
 
 /* Parts of a Scheme whose cells start with these five means, followed by any higher Legendre modes. */
 void KreeftEncode(const TwophaseFlow *flow, const Conserved *mean, double values[]);
-Conserved KreeftDecode(const TwophaseFlow *flow, const double values[]);
-bool KreeftOdd(int field, int d);
+Conserved KreeftDecode(const TwophaseFlow *flow, const double cell[]);
+bool KreeftOdd(const TwophaseFlow *flow, int field, int d);
 /* Ends a stage: reduces the last, and looks for inadmissible means in the others. */
 void KreeftInspect(TwophaseFlow *flow, const Stage *stage);

@@ -7,22 +7,22 @@ enum { HIGH, LOW, FORWARD, BACKWARD, DEVIATIONS };
 static Kreeft ToWaves(const Mixture *mix, const Primitive *q, const Kreeft *change)
 {
   const Primitive d = PrimitiveChange(mix, q, change->field);
-  const double modulus = WoodModulus(mix, q);
+  const double modulus = PairWoodModulus(mix, q);
   const double impedance = sqrt(modulus * (q->m[0] + q->m[1]));
   const double strain = d.p / modulus;
   return (Kreeft){{strain - impedance * d.u[0] / modulus, strain + impedance * d.u[0] / modulus,
                    d.m[0] - q->m[0] * strain, d.m[1] - q->m[1] * strain,
-                   d.alpha + (Theta(mix, q) - q->alpha) * strain}};
+                   d.alpha[0] + (PairTheta(mix, q) - q->alpha[0]) * strain}};
 }
 
 static Kreeft FromWaves(const Mixture *mix, const Primitive *q, const Kreeft *waves)
 {
   const double *a = waves->field;
-  const double modulus = WoodModulus(mix, q);
+  const double modulus = PairWoodModulus(mix, q);
   const double strain = 0.5 * (a[0] + a[1]);
   const Primitive d = {.m = {a[2] + q->m[0] * strain, a[3] + q->m[1] * strain},
                        .p = modulus * strain,
-                       .alpha = a[4] - (Theta(mix, q) - q->alpha) * strain,
+                       .alpha = {a[4] - (PairTheta(mix, q) - q->alpha[0]) * strain},
                        .u = {0.5 * (a[1] - a[0]) * sqrt(modulus / (q->m[0] + q->m[1]))}};
   return KreeftChange(mix, q, &d);
 }
@@ -86,7 +86,7 @@ static bool RealizableEverywhere(const Mixture *mix, const Modes *cell)
     const Kreeft w = ModesAt(cell, g < GAUSS_POINTS ? gauss4Nodes[g] : 2 * (g - GAUSS_POINTS) - 1);
     if (!KreeftRealizable(w.field)) return false;
     const Primitive q = KreeftPrimitive(mix, w.field);
-    if (!(q.p + mix->pinf[q.alpha < absent] > 0)) return false;
+    if (!(q.p + mix->fluid[q.alpha[0] < absent].pinf > 0)) return false;
   }
   return true;
 }

@@ -2,8 +2,10 @@
  *   W1_t + (W1 u)_x + theta ((p u)_x - u p_x) + Y u p_x = 0
  * is the weak one of DG, so the jumps at the faces do their work too. */
 #include "twophase/case/initial.h"
+#include "twophase/model/flux.h"
 #include "twophase/paper/modal.h"
 #include "twophase/paper/schemes.h"
+#include "twophase/scheme/boundary.h"
 
 typedef struct {
   int modes;
@@ -44,12 +46,13 @@ static Terms FaceTerms(const TwophaseFlow *flow, const Modes *left, const Modes 
   const Kreeft w[2] = {ModesAt(left, 1), ModesAt(right, -1)};
   const Primitive q[2] = {KreeftPrimitive(mix, w[0].field), KreeftPrimitive(mix, w[1].field)};
   if (rkdg->flux == FLUX_HLLC) {
-    const Flux f = Hllc(mix, &q[0], &q[1], 0);
+    const Flux f = Hllc(mix, &q[0], &q[1], 0, 0);
     return (Terms){
-        {f.of.m[0] + f.of.m[1], f.of.momentum[0] + f.p, f.of.energy, f.of.m[0], f.first.energy, f.p, f.p * f.u}};
+        {f.of.m[0] + f.of.m[1], f.of.momentum[0] + f.p, f.of.energy, f.of.m[0], f.phase[0].energy, f.p, f.p * f.u}};
   }
   double speed = rkdg->flux == FLUX_LF ? flow->rate * GridWidth(&flow->problem.grid, 0, 0) : 0;
-  for (int k = 0; k < 2; k++) speed = fmax(speed, fabs(q[k].u[0]) + sqrt(WoodModulus(mix, &q[k]) / w[k].field[KK_RHO]));
+  for (int k = 0; k < 2; k++)
+    speed = fmax(speed, fabs(q[k].u[0]) + sqrt(PairWoodModulus(mix, &q[k]) / w[k].field[KK_RHO]));
   const Terms a = TermsOf(&w[0], &q[0]);
   const Terms b = TermsOf(&w[1], &q[1]);
   Terms terms;
@@ -88,7 +91,7 @@ static Modes CellRates(const Mixture *mix, int modes, const Modes *cell, const T
       power += derivative[l].term[POWER] * Legendre(l, gauss4Nodes[g]);
     }
     const double push = q[g].u[0] * force;
-    const double exchange = Theta(mix, &q[g]) * (power - push) + q[g].m[0] / (q[g].m[0] + q[g].m[1]) * push;
+    const double exchange = PairTheta(mix, &q[g]) * (power - push) + q[g].m[0] / (q[g].m[0] + q[g].m[1]) * push;
     for (int l = 0; l < modes; l++)
       rates.mode[l].field[KK_ENERGY1] += (l + 0.5) * gauss4Weights[g] * Legendre(l, gauss4Nodes[g]) * exchange;
   }
@@ -137,40 +140,40 @@ static PetscErrorCode TakeStage(TwophaseFlow *flow, const Stage *stage)
   return PETSC_SUCCESS;
 }
 
-/* The L2 projection, in the cells that lie in one region whose state varies. */
-static PetscErrorCode ProjectCells(TwophaseFlow *flow, double state[], int seen[])
+typedef struct {
+  const TwophaseFlow *flow;
+  double *state;
+} Projection;
+
+/* The L2 projection, in a cell that lies in one region whose state varies. */
+static PetscErrorCode ProjectCell(void *context, const PetscInt at[3], const Conserved *mean, int region)
 {
-  const TwophaseProblem *problem = &flow->problem;
-  const Rkdg *rkdg = flow->work;
-  for (PetscInt i = 0; i < flow->layout.count[0]; i++) {
-    const PetscInt global = flow->layout.first[0] + i;
-    Conserved mean;
-    Modes cell = {0};
-    int region;
-    PetscCall(InitialMean(problem, (const PetscInt[3]){global, 0, 0}, &mean, &region, seen));
-    if (region < 0 || problem->regions.list[region].constant) continue;
-    for (int g = 0; g < GAUSS_POINTS; g++) {
-      const double position[3] = {GridCentre(&problem->grid, 0, global) +
-                                  0.5 * gauss4Nodes[g] * GridWidth(&problem->grid, 0, global)};
-      Primitive q;
-      PetscCall(RegionState(&problem->regions, &problem->regions.list[region], position, 0, &q));
-      const Kreeft w = KreeftOf(&problem->fluids.mix, &q);
-      for (int l = 0; l < rkdg->modes; l++)
-        for (int f = 0; f < KK_FIELDS; f++)
-          cell.mode[l].field[f] += (l + 0.5) * gauss4Weights[g] * Legendre(l, gauss4Nodes[g]) * w.field[f];
-    }
-    Store(flow, state, i, &cell);
+  const Projection *projection = context;
+  const TwophaseProblem *problem = &projection->flow->problem;
+  const Rkdg *rkdg = projection->flow->work;
+  Modes cell = {0};
+  (void)mean;
+  if (region < 0 || problem->regions.list[region].constant) return PETSC_SUCCESS;
+  for (int g = 0; g < GAUSS_POINTS; g++) {
+    const double position[3] = {GridCentre(&problem->grid, 0, at[0]) +
+                                0.5 * gauss4Nodes[g] * GridWidth(&problem->grid, 0, at[0])};
+    Primitive q;
+    PetscCall(RegionState(&problem->regions, &problem->regions.list[region], position, 0, &q));
+    const Kreeft w = KreeftOf(&problem->fluids.mix, &q);
+    for (int l = 0; l < rkdg->modes; l++)
+      for (int f = 0; f < KK_FIELDS; f++)
+        cell.mode[l].field[f] += (l + 0.5) * gauss4Weights[g] * Legendre(l, gauss4Nodes[g]) * w.field[f];
   }
+  Store(projection->flow, projection->state, at[0] - projection->flow->layout.first[0], &cell);
   return PETSC_SUCCESS;
 }
 
 static PetscErrorCode Project(TwophaseFlow *flow, double state[])
 {
-  int *seen;
-  PetscCall(PetscCalloc1(flow->problem.regions.count, &seen));
-  const PetscErrorCode code = ErrorAgree(flow->run->comm, ProjectCells(flow, state, seen));
-  PetscCall(PetscFree(seen));
-  PetscCall(code);
+  const Layout *layout = &flow->layout;
+  const PetscInt end[3] = {layout->first[0] + layout->count[0], 1, 1};
+  PetscCall(ErrorAgree(
+      layout->comm, InitialMeans(&flow->problem, layout->first, end, ProjectCell, &(Projection){flow, state}, NULL)));
   return Limit(flow, 0, false, state);
 }
 
@@ -183,7 +186,7 @@ static PetscErrorCode Create(TwophaseFlow *flow, Storage *storage)
   PetscCall(PetscNew(&rkdg));
   *rkdg = (Rkdg){modes, CaseChoice(settings, "rkdg.flux"), (LimiterKind)CaseChoice(settings, "rkdg.limiter"),
                  CaseReal(settings, "rkdg.tvb") / (cells * cells)};
-  *storage = (Storage){modes * KK_FIELDS, 3, {1, 1, 1}};
+  *storage = (Storage){modes * KK_FIELDS, 3, {1, 1, 1}, .reach = 3, .depth = 3};
   flow->work = rkdg;
   flow->limits = (StepLimits){
       .stages = modes, .courant = 0.9 / (2 * modes - 1), .courantLimit = 1. / (2 * modes - 1), .startupSteps = 5};
@@ -195,5 +198,5 @@ static PetscErrorCode Destroy(TwophaseFlow *flow)
   return PetscFree(flow->work);
 }
 
-const Scheme rkdgScheme = {Create,       NULL,      Project, TakeStage, FlowReduce, KreeftEncode,
-                           KreeftDecode, KreeftOdd, Destroy, KK_FIELDS, 1};
+const Scheme rkdgScheme = {Create,       NULL,         Project,   TakeStage, FlowReduce,
+                           KreeftEncode, KreeftDecode, KreeftOdd, Destroy,   KK_FIELDS};

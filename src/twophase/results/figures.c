@@ -109,7 +109,7 @@ static void Paint(const Layer *layer, int f, int fluid, Report *report)
   {
     const double *x = layer->faces[0] + cell[layer->axes[0]], *y = layer->faces[1] + cell[layer->axes[1]];
     double values[MAX_FIELDS];
-    FieldsOf(flow, fields, layer->state, cell, values);
+    FieldsOf(flow, fields, PetscMax(f, PetscMax(fields->solid, fields->standard - 1)) + 1, layer->state, cell, values);
     if (fields->solid >= 0 && values[fields->solid] > 0.5) continue;
     const double value = f == FIELD_SCHLIEREN ? Schlieren(flow, layer->state, cell, layer->steepest) : values[f];
     ReportRectangle(report, (double[]){x[0], y[0]}, (double[]){x[1], y[1]}, value, values[fields->fraction + fluid]);
@@ -123,6 +123,7 @@ static PetscErrorCode DrawMap(const Layer *layer, int f, Report *report)
   Map map = layer->map;
   snprintf(title, sizeof title, "%s%s", FieldLabel(fields, f, label), layer->place);
   map.title = title;
+  map.note = fields->solid >= 0 ? "blank: solid" : NULL;
   map.grey = f == FIELD_SCHLIEREN;
   map.centred = f >= 0 && strncmp(fields->names[f], "vorticity", strlen("vorticity")) == 0;
   map.clipped = map.centred;
@@ -212,15 +213,12 @@ PetscErrorCode DrawState(const History *history, double time, double state[], co
 
 /* ---- Histories ---- */
 
-/* The fluid that fills most of the grid only mirrors the others, which are the bubbles and drops. */
 static PetscErrorCode DrawVolumes(const History *history, Report *report)
 {
   static const char *const labels[] = {"length [m]", "area [m^2]", "volume [m^3]"};
   const Fluids *fluids = &history->flow->problem.fluids;
   const Grid *grid = &history->flow->problem.grid;
-  int largest = 0;
-  for (int k = 1; k < fluids->count; k++)
-    if (HistoryVolume(history, k) > HistoryVolume(history, largest)) largest = k;
+  const int largest = HistoryAmbient(history);
 
   const char *label = labels[grid->geometry == GEOMETRY_CARTESIAN ? grid->dimension - 1 : 2];
   PetscCall(ReportPlot(report, &(Plot){"Volume", "time [s]", label}));
@@ -235,10 +233,10 @@ static PetscErrorCode DrawForces(const History *history, Report *report)
   static const char *const labels[] = {"force per area [Pa]", "force [N/m]", "force [N]"};
   const Grid *grid = &history->flow->problem.grid;
   const char *label = labels[grid->geometry == GEOMETRY_CARTESIAN ? grid->dimension - 1 : 2];
-  for (int k = 0; k < history->loadCount; k++) {
-    const Series *load = &history->loads[k];
+  for (int k = 0; k < history->loads.count; k++) {
+    const Series *load = &history->loads.list[k].series;
     char title[LABEL_BYTES];
-    snprintf(title, sizeof title, "Force on %s", history->loadNames[k]);
+    snprintf(title, sizeof title, "Force on %s", history->loads.list[k].name);
     PetscCall(ReportPlot(report, &(Plot){title, "time [s]", label}));
     for (int column = 1; column < load->columns; column++)
       if (strncmp(load->header[column], "force", strlen("force")) == 0)

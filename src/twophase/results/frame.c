@@ -3,6 +3,7 @@
 #include "base/event.h"
 #include "output/csv.h"
 #include "output/fields.h"
+#include "twophase/scheme/boundary.h"
 
 /* Schlieren is exp(-contrast * steepness / steepest): a wave a fortieth as steep as the steepest is mid-grey. */
 static const double contrast = 40;
@@ -56,7 +57,7 @@ typedef struct {
 
 static int FindComponent(const Fields *fields, const char *vector, int axis)
 {
-  char name[sizeof fields->text[0]];
+  char name[sizeof fields->kinds->name];
   snprintf(name, sizeof name, "%s_%c", vector, "xyz"[axis]);
   for (int f = 0; f < fields->count; f++)
     if (strcmp(fields->names[f], name) == 0) return f;
@@ -78,7 +79,9 @@ static Contents ListContents(const Fields *fields)
 
 PetscErrorCode FrameOffer(const TwophaseFlow *flow, const Fields *fields)
 {
-  const Contents contents = ListContents(fields);
+  Contents contents = ListContents(fields);
+  for (int f = fields->count; f < fields->offered; f++)
+    contents.outputs[contents.count++] = (OutputField){fields->names[f], 1, true, true};
   return FieldsOffer(&flow->run->folder, contents.count, contents.outputs);
 }
 
@@ -118,7 +121,7 @@ static PetscErrorCode WriteFrame(TwophaseFlow *flow, const Fields *fields, doubl
   FOR_OWNED(cell, layout)
   {
     double values[MAX_FIELDS + 1];
-    FieldsOf(flow, fields, state, cell, values);
+    FieldsOf(flow, fields, fields->count, state, cell, values);
     values[schlieren] = showsSchlieren ? Schlieren(flow, state, cell, steepest) : 0;
     for (int f = 0; f <= schlieren; f++) FieldFileAddValues(file, f, 1, &values[f]);
     AddVectors(file, &contents, schlieren + 1, values);
@@ -141,7 +144,7 @@ PetscErrorCode ProfileTable(const TwophaseFlow *flow, const Fields *fields, doub
     double *row = *table + (size_t)cell[0] * (fields->count + 1);
     row[0] = GridCentre(&flow->problem.grid, 0, flow->layout.first[0] + cell[0]);
     if (exact) TubeFields(flow, fields, exact, time, cell, row + 1);
-    else FieldsOf(flow, fields, state, cell, row + 1);
+    else FieldsOf(flow, fields, fields->count, state, cell, row + 1);
   }
   return PETSC_SUCCESS;
 }

@@ -1,8 +1,9 @@
 #include "twophase/results/history.h"
 
 #include "output/csv.h"
+#include "twophase/scheme/boundary.h"
 
-enum { PEAK_SIZE = sizeof(Peak) / sizeof(double), REDUCTION_SIZE = sizeof(Reduction) / sizeof(double) };
+enum { REDUCTION_SIZE = sizeof(Reduction) / sizeof(double) };
 
 static void Merge(void *in, void *inOut, int *count, MPI_Datatype *type) /* NOLINT: MPI fixes the signature */
 {
@@ -18,8 +19,8 @@ static void Merge(void *in, void *inOut, int *count, MPI_Datatype *type) /* NOLI
 static PetscErrorCode CreateTotals(History *history)
 {
   const Fluids *fluids = &history->flow->problem.fluids;
-  char text[4][160];
-  const char *header[8] = {"time"};
+  char text[2 * MAX_PHASES][160];
+  const char *header[2 * MAX_PHASES + 4] = {"time"};
   int count = 1;
   for (int i = 0; i < 2 * fluids->count; i++) {
     snprintf(text[i], sizeof text[i], "%s_%s", i < fluids->count ? "mass" : "volume", fluids->names[i % fluids->count]);
@@ -37,17 +38,20 @@ static PetscErrorCode CreateProbes(History *history)
   const Axis *axes = flow->problem.grid.axis;
   const char *header[MAX_FIELDS + 1] = {"time"};
   char name[256];
-  memcpy(header + 1, history->fields.names, history->fields.count * sizeof *header);
+  memcpy(header + 1, history->fields.names, history->fields.local * sizeof *header);
   PetscCall(ProbesRead(flow->run->settings, flow->layout.dimension, &history->probeCount, &history->probes));
   PetscCall(PetscCalloc2(history->probeCount, &history->points, history->probeCount, &history->stencils));
   for (int k = 0; k < history->probeCount; k++) {
     const Probe *probe = &history->probes[k];
     for (int d = 0; d < flow->layout.dimension; d++)
       PetscCall(ProbeCheckWithin(flow->run->settings, probe, d, axes[d].lower, axes[d].upper, "the grid"));
-    if (!probe->single) continue;
     snprintf(name, sizeof name, "history_%s.csv", probe->name);
+    if (!probe->single) {
+      RunOmitFile(flow->run, "%s", name);
+      continue;
+    }
     history->stencils[history->pointCount] = StencilAt(&flow->problem.grid, probe->from);
-    PetscCall(SeriesCreate(flow->run->comm, name, history->fields.count + 1, header,
+    PetscCall(SeriesCreate(flow->run->comm, name, history->fields.local + 1, header,
                            &history->points[history->pointCount++]));
   }
   return PETSC_SUCCESS;
@@ -56,11 +60,12 @@ static PetscErrorCode CreateProbes(History *history)
 PetscErrorCode HistoryCreate(TwophaseFlow *flow, History *history)
 {
   *history = (History){.flow = flow};
-  FieldsName(&flow->problem, &history->fields);
-  for (int side = 0; side < 6; side++) history->peaks[side / 2][side % 2].pressure = -INFINITY;
+  PetscCall(FieldsName(flow->run->settings, &flow->problem, &history->fields));
+  PetscCall(LoadsCreate(flow, &history->loads));
   PetscCall(CreateTotals(history));
   PetscCall(CreateProbes(history));
-  const int size = REDUCTION_SIZE + history->pointCount * StencilSize(flow, &history->fields);
+  const int size =
+      REDUCTION_SIZE + history->pointCount * StencilSize(flow, &history->fields) + LoadsSumCount(&history->loads);
   PetscCall(PetscMalloc(size * sizeof(double), &history->all));
   PetscCallMPI(MPI_Type_contiguous(size, MPI_DOUBLE, &history->message));
   PetscCallMPI(MPI_Type_commit(&history->message));
@@ -77,33 +82,36 @@ PetscErrorCode HistoryDestroy(History *history)
   for (int k = 0; k < history->pointCount; k++) PetscCall(SeriesDestroy(&history->points[k]));
   PetscCall(PetscFree2(history->points, history->stencils));
   PetscCall(PetscFree(history->probes));
+  PetscCall(LoadsDestroy(&history->loads));
   PetscCall(PetscFree(history->all));
   return SeriesDestroy(&history->totals);
 }
 
 static double Total(const History *history, int which)
 {
-  double total = 0;
-  for (int b = BINS - 1; b >= 0; b--) total += history->all->bins[which][b];
-  return total;
+  return BinsSum(history->all->bins[which]);
 }
 
 double HistoryVolume(const History *history, int k)
 {
-  return Total(history, TOTAL_VOLUME1 + history->flow->problem.fluids.phase[k]);
+  return Total(history, TOTAL_VOLUME + history->flow->problem.fluids.phase[k]);
 }
 
-/* The first bin holds a total that grows a thousandfold; each next one holds the rounding errors of all cells. */
+/* A phase may take over the mass and the volume of all. */
 static void ChooseBins(History *history)
 {
-  const PetscInt *cells = history->flow->layout.cells;
-  const int spare = ilogb((double)cells[0] * (double)cells[1] * (double)cells[2]) + 3;
-  for (int t = 0; t < TOTALS; t++) {
-    const double size =
-        fabs(Total(history, t)) + (t == TOTAL_ENERGY ? 0 : fabs(Total(history, t ^ 1))); /* of both phases */
-    const int top = ilogb(1.3 * fmax(size, 1e-200)) + 12;
-    for (int b = 0; b < BINS; b++) history->flow->binning.offset[t][b] = ldexp(1.5, top - b * (52 - spare));
+  const PetscInt *count = history->flow->layout.cells;
+  const double cells = (double)count[0] * (double)count[1] * (double)count[2];
+  Binning *binning = &history->flow->binning;
+  BinsChoose(fabs(Total(history, TOTAL_ENERGY)), cells, binning->offset[TOTAL_ENERGY]);
+  for (int first = TOTAL_MASS; first < TOTALS; first += MAX_PHASES) {
+    double size = 0;
+    for (int k = 0; k < MAX_PHASES; k++) size += fabs(Total(history, first + k));
+    BinsChoose(size, cells, binning->offset[first]);
+    for (int k = 1; k < MAX_PHASES; k++)
+      memcpy(binning->offset[first + k], binning->offset[first], sizeof *binning->offset);
   }
+  LoadsChooseBins(&history->loads, fmax(history->all->pressureMax, history->all->pressureMinNegated));
 }
 
 static double *Corners(const History *history, int point)
@@ -111,14 +119,20 @@ static double *Corners(const History *history, int point)
   return (double *)(history->all + 1) + point * StencilSize(history->flow, &history->fields);
 }
 
+static double *LoadSums(const History *history)
+{
+  return Corners(history, history->pointCount);
+}
+
 PetscErrorCode HistoryReduce(History *history, const double state[])
 {
   const TwophaseFlow *flow = history->flow;
   *history->all = flow->reduction;
   for (int side = 0; side < 6; side++)
-    history->all->rate = fmax(history->all->rate, flow->inflows[side / 2][side % 2].rate);
+    history->all->rate = fmax(history->all->rate, flow->given[side / 2][side % 2].rate);
   for (int k = 0; k < history->pointCount; k++)
     StencilGather(flow, &history->fields, &history->stencils[k], state, Corners(history, k));
+  LoadsGather(&history->loads, state, LoadSums(history));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, history->all, 1, history->message, history->merge, flow->run->comm));
   if (history->all->bad == 0) ChooseBins(history);
   return PETSC_SUCCESS;
@@ -129,48 +143,32 @@ PetscErrorCode HistoryReduceState(History *history, double time, const double st
   TwophaseFlow *flow = history->flow;
   for (int pass = 0; pass < 2; pass++) { /* the first finds the size of the bins */
     flow->reduction = ReductionEmpty();
-    InflowsUpdate(flow, time);
+    BoundariesUpdate(flow, time);
     flow->scheme->reduce(flow, state);
     PetscCall(HistoryReduce(history, state));
   }
+  LoadsResume(&history->loads, time, LoadSums(history));
   return PETSC_SUCCESS;
 }
 
-static bool IsWall(const TwophaseFlow *flow, int d, int high)
+/* The state leaves out the fluids' reference energies. */
+static double WholeEnergy(const History *history)
 {
-  const Side *side = &flow->problem.sides[d][high];
-  return !side->symmetry && (side->kind == SIDE_WALL || (side->kind == SIDE_INFLOW && side->inflow.covers));
+  const Mixture *mix = &history->flow->problem.fluids.mix;
+  double energy = Total(history, TOTAL_ENERGY);
+  for (int k = 0; k < mix->phases; k++) energy += mix->fluid[k].referenceEnergy * Total(history, TOTAL_MASS + k);
+  return energy;
 }
 
-static void RaisePeak(History *history, int d, int high, double time, const double state[])
-{
-  const TwophaseFlow *flow = history->flow;
-  const double *inflow = flow->inflows[d][high].values;
-  Peak *peak = &history->peaks[d][high];
-  PetscInt from[3], to[3];
-  PetscInt index = 0;
-  FlowLayer(flow, d, high, from, to);
-  FOR_BOX(cell, from, to)
-  {
-    if (inflow && !isnan(inflow[index++ * flow->layout.storage.fields])) continue;
-    const double pressure = FlowPrimitive(flow, state, cell).p;
-    if (pressure <= peak->pressure) continue;
-    peak->pressure = pressure;
-    peak->time = time;
-    FlowCentre(flow, cell, peak->position);
-    peak->position[d] = high ? flow->problem.grid.axis[d].upper : flow->problem.grid.axis[d].lower;
-  }
-}
-
-PetscErrorCode HistoryRecord(History *history, double time, const double state[])
+PetscErrorCode HistoryRecord(History *history, double time)
 {
   const TwophaseFlow *flow = history->flow;
   const Fluids *fluids = &flow->problem.fluids;
   double row[MAX_FIELDS + 1] = {time};
   double *next = row + 1;
-  for (int k = 0; k < fluids->count; k++) *next++ = Total(history, TOTAL_MASS1 + fluids->phase[k]);
+  for (int k = 0; k < fluids->count; k++) *next++ = Total(history, TOTAL_MASS + fluids->phase[k]);
   for (int k = 0; k < fluids->count; k++) *next++ = HistoryVolume(history, k);
-  next[0] = Total(history, TOTAL_ENERGY);
+  next[0] = WholeEnergy(history);
   next[1] = -history->all->pressureMinNegated;
   next[2] = history->all->pressureMax;
   PetscCall(SeriesAppend(&history->totals, row));
@@ -178,74 +176,92 @@ PetscErrorCode HistoryRecord(History *history, double time, const double state[]
     StencilBlend(flow, &history->fields, &history->stencils[k], Corners(history, k), row + 1);
     PetscCall(SeriesAppend(&history->points[k], row));
   }
-  for (int side = 0; side < 6; side++)
-    if (IsWall(flow, side / 2, side % 2) && FlowTouches(flow, side / 2, side % 2))
-      RaisePeak(history, side / 2, side % 2, time, state);
-  return PETSC_SUCCESS;
-}
-
-/* Gives every rank the highest peak; of equal ones the earliest, then the first in z, y, x, as one rank would choose.
- */
-static PetscErrorCode SharePeaks(History *history)
-{
-  Peak *peaks = history->peaks[0];
-  bool beaten[6] = {false};
-  for (int turn = 0; turn < PEAK_SIZE; turn++) {
-    double own[6], best[6], *slots[6];
-    const double sign = turn == 0 ? -1 : 1;
-    for (int side = 0; side < 6; side++) {
-      slots[side] = turn == 0   ? &peaks[side].pressure
-                    : turn == 1 ? &peaks[side].time
-                                : &peaks[side].position[PEAK_SIZE - 1 - turn];
-      own[side] = beaten[side] ? INFINITY : sign * *slots[side];
-    }
-    PetscCallMPI(MPI_Allreduce(own, best, 6, MPI_DOUBLE, MPI_MIN, history->flow->run->comm));
-    for (int side = 0; side < 6; side++) {
-      beaten[side] = beaten[side] || own[side] != best[side];
-      *slots[side] = sign * best[side];
-    }
-  }
-  return PETSC_SUCCESS;
+  return LoadsRecord(&history->loads, time, LoadSums(history));
 }
 
 PetscErrorCode HistorySave(History *history, Checkpoint *checkpoint)
 {
-  PetscCall(SharePeaks(history));
-  PetscCall(CheckpointPutArray(checkpoint, "wall_peaks", 6, PEAK_SIZE, (const double *)history->peaks));
+  PetscCall(LoadsSave(&history->loads, checkpoint));
   for (int k = 0; k < history->pointCount; k++) PetscCall(SeriesSave(&history->points[k], checkpoint));
   return SeriesSave(&history->totals, checkpoint);
 }
 
 PetscErrorCode HistoryLoad(History *history, Restart *restart)
 {
-  double *peaks;
-  size_t rows;
-  PetscCall(RestartGetArray(restart, "wall_peaks", &rows, PEAK_SIZE, &peaks));
-  memcpy(history->peaks, peaks, PetscMin(rows, 6) * sizeof(Peak));
-  PetscCall(PetscFree(peaks));
+  PetscCall(LoadsLoad(&history->loads, restart));
   for (int k = 0; k < history->pointCount; k++) PetscCall(SeriesLoad(&history->points[k], restart));
   return SeriesLoad(&history->totals, restart);
+}
+
+/* The least and the greatest value in a column of the totals, each with its first time. */
+typedef struct {
+  double value[2], time[2];
+} Extremes;
+
+static PetscErrorCode FindExtremes(const History *history, int column, Extremes *extremes)
+{
+  const Series *totals = &history->totals;
+  *extremes = (Extremes){{NAN, NAN}, {NAN, NAN}};
+  for (size_t r = 0; r < totals->rows && totals->keeps; r++) {
+    const double *row = totals->values + r * totals->columns;
+    for (int high = 0; high < 2; high++) {
+      if (high ? row[column] <= extremes->value[high] : row[column] >= extremes->value[high]) continue;
+      extremes->value[high] = row[column];
+      extremes->time[high] = row[0];
+    }
+  }
+  PetscCallMPI(MPI_Bcast(extremes, 4, MPI_DOUBLE, 0, history->flow->run->comm));
+  return PETSC_SUCCESS;
+}
+
+int HistoryAmbient(const History *history)
+{
+  int largest = 0;
+  for (int k = 1; k < history->flow->problem.fluids.count; k++)
+    if (HistoryVolume(history, k) > HistoryVolume(history, largest)) largest = k;
+  return largest;
+}
+
+/* An extreme at the start or the end is no turning point, and no main figure. */
+static PetscErrorCode SummariseVolume(const History *history, int k)
+{
+  static const char *const keys[2][2] = {{"fluids.*.least_volume", "fluids.*.least_volume_time"},
+                                         {"fluids.*.greatest_volume", "fluids.*.greatest_volume_time"}};
+  static const char *const units[] = {"m", "m^2", "m^3"};
+  const TwophaseProblem *problem = &history->flow->problem;
+  const char *name = problem->fluids.names[k];
+  Summary *summary = &history->flow->run->summary;
+  Extremes volume;
+  PetscCall(FindExtremes(history, 1 + problem->fluids.count + k, &volume));
+  for (int high = 0; high < 2; high++) {
+    const double prominence = 0.05;
+    const bool turns = volume.time[high] > 0 && volume.time[high] < history->loads.time &&
+                       volume.value[1] - volume.value[0] > prominence * volume.value[1];
+    SummaryUnit(summary, keys[high][0], units[problem->grid.dimension - 1 + (int)problem->grid.geometry]);
+    PetscCall(SummaryReal(summary, volume.value[high], keys[high][0], name));
+    PetscCall(SummaryReal(summary, volume.time[high], keys[high][1], name));
+    for (int key = 0; key < 2 && !turns; key++) SummaryRole(summary, RESULT_DETAIL, keys[high][key], name);
+  }
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode HistorySummarise(History *history)
 {
   Summary *summary = &history->flow->run->summary;
-  PetscCall(SharePeaks(history));
-  for (int side = 0; side < 6; side++) {
-    const Peak *peak = &history->peaks[side / 2][side % 2];
-    const char *name = sideNames[side / 2][side % 2];
-    if (!isfinite(peak->pressure)) continue;
-    PetscCall(SummaryReal(summary, peak->pressure, "boundaries.*.peak_pressure", name));
-    PetscCall(SummaryReal(summary, peak->time, "boundaries.*.peak_time", name));
-    PetscCall(
-        SummaryList(summary, history->flow->layout.dimension, 0, peak->position, "boundaries.*.peak_position", name));
-  }
-  return PETSC_SUCCESS;
+  Extremes lowest, highest;
+  PetscCall(FindExtremes(history, history->totals.columns - 2, &lowest));
+  PetscCall(FindExtremes(history, history->totals.columns - 1, &highest));
+  PetscCall(SummaryReal(summary, highest.value[1], "pressure_max"));
+  PetscCall(SummaryReal(summary, lowest.value[0], "pressure_min"));
+  for (int k = 0; k < history->flow->problem.fluids.count; k++)
+    if (k != HistoryAmbient(history)) PetscCall(SummariseVolume(history, k));
+  return LoadsSummarise(&history->loads);
 }
 
 PetscErrorCode HistoryWrite(const History *history)
 {
   Folder *folder = &history->flow->run->folder;
+  PetscCall(LoadsWrite(&history->loads));
   for (int k = 0; k < history->pointCount; k++) PetscCall(SeriesWrite(&history->points[k], folder));
   return SeriesWrite(&history->totals, folder);
 }
@@ -267,7 +283,7 @@ static PetscErrorCode SampleProbe(const History *history, const Probe *probe, co
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, corners, count * size, MPI_DOUBLE, MPI_SUM, flow->run->comm));
     for (int i = 0; i < count; i++)
       StencilBlend(flow, &history->fields, &stencils[i], corners + i * size,
-                   values + (first + i) * history->fields.count);
+                   values + (first + i) * history->fields.local);
   }
   return PETSC_SUCCESS;
 }
@@ -277,10 +293,10 @@ PetscErrorCode HistoryWriteProbes(const History *history, const double state[])
   for (int k = 0; k < history->probeCount; k++) {
     const Probe *probe = &history->probes[k];
     double *values;
-    PetscCall(PetscMalloc1(probe->points * history->fields.count, &values));
+    PetscCall(PetscMalloc1(probe->points * history->fields.local, &values));
     PetscErrorCode code = SampleProbe(history, probe, state, values);
     if (!code)
-      code = CsvWriteProbe(&history->flow->run->folder, probe, history->flow->layout.dimension, history->fields.count,
+      code = CsvWriteProbe(&history->flow->run->folder, probe, history->flow->layout.dimension, history->fields.local,
                            history->fields.names, values);
     PetscCall(PetscFree(values));
     PetscCall(code);

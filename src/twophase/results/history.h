@@ -1,13 +1,10 @@
-/* What is recorded at every step: the totals, the fields at point probes, and the peak pressure on walls. */
+/* What is recorded at every step: the totals, the fields at point probes, and the loads. */
 #pragma once
 
 #include "case/probe.h"
 #include "output/series.h"
 #include "twophase/results/fields.h"
-
-typedef struct {
-  double pressure, time, position[3];
-} Peak;
+#include "twophase/results/loads.h"
 
 typedef struct {
   TwophaseFlow *flow;
@@ -16,11 +13,8 @@ typedef struct {
   Probe *probes;
   Series totals, *points;
   Stencil *stencils;
-  int loadCount; /* the walls and bodies whose force is recorded at every step */
-  Series *loads;
-  const char **loadNames;
-  Peak peaks[3][2]; /* on this rank */
-  /* The message of a step's one reduction: a Reduction, then the corners of each point probe. */
+  Loads loads;
+  /* The message of a step's one reduction: a Reduction, the corners of each point probe, and the sums of the loads. */
   Reduction *all;
   MPI_Datatype message;
   MPI_Op merge;
@@ -33,10 +27,12 @@ PetscErrorCode HistoryReduce(History *history, const double state[]);
 /* Collective. The same for a state that no step has reduced. */
 PetscErrorCode HistoryReduceState(History *history, double time, const double state[]);
 /* Records the state of the last reduction. */
-PetscErrorCode HistoryRecord(History *history, double time, const double state[]);
+PetscErrorCode HistoryRecord(History *history, double time);
 
 /* The volume of the case's k-th fluid at the last reduction. */
 double HistoryVolume(const History *history, int k);
+/* The fluid that then fills most of the grid. It only mirrors the others, which are the bubbles and drops. */
+int HistoryAmbient(const History *history);
 
 /* These are collective. */
 PetscErrorCode HistorySave(History *history, Checkpoint *checkpoint);

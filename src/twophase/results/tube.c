@@ -9,22 +9,27 @@ PetscErrorCode TubeCreate(TwophaseFlow *flow, Tube *tube)
   double jumps[2];
   int ends[2];
   *tube = (Tube){0};
-  if (layout->dimension > 1 || problem->grid.geometry != GEOMETRY_CARTESIAN || ProblemHasGravity(problem))
+  if (layout->dimension > 1 || problem->grid.geometry != GEOMETRY_CARTESIAN || ProblemHasGravity(problem) ||
+      !ProblemIsIdeal(problem))
     return PETSC_SUCCESS;
   if (problem->sides[0][0].kind != SIDE_OUTFLOW || problem->sides[0][1].kind != SIDE_OUTFLOW) return PETSC_SUCCESS;
+  for (int r = 0; r < problem->regions.count; r++)
+    if (problem->regions.list[r].snapshot.path) return PETSC_SUCCESS;
   PetscCall(ErrorAgree(layout->comm, InitialJumps(problem, layout->first[0], layout->first[0] + layout->count[0],
                                                   &jumps[0], &jumps[1])));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, jumps, 2, MPI_DOUBLE, MPI_SUM, layout->comm));
   if (jumps[0] != 1) return PETSC_SUCCESS;
   for (int high = 0; high < 2; high++) {
     const double middle[3] = {0.5 * (jumps[1] + (high ? problem->grid.axis[0].upper : problem->grid.axis[0].lower))};
-    PetscCall(RegionsFind(&problem->regions, middle, &ends[high]));
+    PetscCall(RegionsFind(&problem->regions, problem->regions.count, NULL, middle, &ends[high]));
   }
   const Region *left = &problem->regions.list[ends[0]];
   const Region *right = &problem->regions.list[ends[1]];
-  tube->found = left->constant && right->constant;
+  if (!left->constant || !right->constant) return PETSC_SUCCESS;
+  PetscCall(RiemannSolve(&problem->fluids.mix, &left->state, &right->state, &tube->exact));
+  tube->found = tube->exact.count > 0;
   tube->position = jumps[1];
-  return tube->found ? RiemannSolve(&problem->fluids.mix, &left->state, &right->state, &tube->exact) : PETSC_SUCCESS;
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode TubeDestroy(Tube *tube)
@@ -43,28 +48,35 @@ void TubeFields(const TwophaseFlow *flow, const Fields *fields, const Tube *tube
               (GridFace(&problem->grid, 0, i + 1) - tube->position) / time, mean);
   memcpy(values, mean, EXACT_FRACTION * sizeof *mean);
   for (int k = 0; k < problem->fluids.count; k++)
-    values[fields->fraction + k] = problem->fluids.phase[k] ? 1 - mean[EXACT_FRACTION] : mean[EXACT_FRACTION];
+    values[fields->fraction + k] = mean[EXACT_FRACTION + problem->fluids.phase[k]];
+
+  Primitive q = {.p = mean[EXACT_PRESSURE], .u = {mean[EXACT_VELOCITY]}};
+  memcpy(q.m, mean + EXACT_MASS, sizeof q.m);
+  memcpy(q.alpha, mean + EXACT_FRACTION, sizeof q.alpha);
+  for (int f = fields->standard; f < fields->count; f++)
+    values[f] = FieldOfState(&problem->fluids.mix, &fields->kinds[f], &q);
 }
 
 PetscErrorCode TubeSummarise(TwophaseFlow *flow, const Fields *fields, const Tube *tube, double time,
                              const double state[])
 {
-  static const char *const names[EXACT_FIELDS] = {"error_l1.density", "error_l1.velocity", "error_l1.pressure",
-                                                  "error_l1.fraction"};
+  enum { ERRORS = 4 }; /* of the first fields */
+  static const char *const names[ERRORS] = {"error_l1.density", "error_l1.velocity", "error_l1.pressure",
+                                            "error_l1.fraction"};
   const Grid *grid = &flow->problem.grid;
   Summary *summary = &flow->run->summary;
-  double errors[EXACT_FIELDS] = {0};
+  double errors[ERRORS] = {0};
   FOR_OWNED(cell, &flow->layout)
   {
     const double share =
         GridWidth(grid, 0, flow->layout.first[0] + cell[0]) / (grid->axis[0].upper - grid->axis[0].lower);
     double computed[MAX_FIELDS], exact[MAX_FIELDS];
-    FieldsOf(flow, fields, state, cell, computed);
+    FieldsOf(flow, fields, fields->standard, state, cell, computed);
     TubeFields(flow, fields, tube, time, cell, exact);
-    for (int f = 0; f < EXACT_FIELDS; f++) errors[f] += share * fabs(computed[f] - exact[f]);
+    for (int f = 0; f < ERRORS; f++) errors[f] += share * fabs(computed[f] - exact[f]);
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, errors, EXACT_FIELDS, MPI_DOUBLE, MPI_SUM, flow->run->comm));
-  for (int f = 0; f < EXACT_FIELDS; f++) PetscCall(SummaryReal(summary, errors[f], names[f]));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, errors, ERRORS, MPI_DOUBLE, MPI_SUM, flow->run->comm));
+  for (int f = 0; f < ERRORS; f++) PetscCall(SummaryReal(summary, errors[f], names[f]));
   PetscCall(SummaryReal(summary, tube->exact.pressure, "exact.star_pressure"));
   return SummaryReal(summary, tube->exact.velocity, "exact.star_velocity");
 }

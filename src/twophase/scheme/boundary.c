@@ -1,145 +1,305 @@
-/* Ghost cells beyond the sides of the domain: a wall mirrors, an outflow repeats the last cell, and an inflow holds the
- * given state. The Riemann problem at the face then lets outgoing waves leave. */
-#include "twophase/scheme/flow.h"
+#include "twophase/scheme/boundary.h"
 
-enum { DEPTH = 3 };
+#include "twophase/scheme/opening.h"
+
+#define FOR_SIDES(flow, d, high)                          \
+  for (int(d) = 0; (d) < (flow)->layout.dimension; (d)++) \
+    for (int(high) = 0; (high) < 2; (high)++)
+
+/* ---- What the user gave ---- */
+
+static PetscErrorCode EvaluateFace(TwophaseFlow *flow, const Side *side, const double position[3], double time,
+                                   GivenFace *face)
+{
+  const Region *given = &side->given;
+  face->open = false;
+  face->temperature = NAN;
+  if (side->kind != SIDE_WALL) PetscCall(RegionCovers(given, position, time, &face->open));
+  if (side->kind != SIDE_WALL && !face->open) return PETSC_SUCCESS;
+  if (given->temperature) PetscCall(FormulaValue(given->temperature, position, time, &face->temperature));
+  if (side->kind == SIDE_FAR_PRESSURE) return FormulaValue(given->pressure, position, time, &face->state.p);
+  if (side->kind == SIDE_WALL) {
+    for (int d = 0; d < 3; d++) PetscCall(FormulaValue(given->velocity[d], position, time, &face->state.u[d]));
+    return PETSC_SUCCESS;
+  }
+  PetscCall(RegionState(&flow->problem.regions, given, position, time, &face->state));
+  const Conserved w = ToConserved(&flow->problem.fluids.mix, &face->state);
+  flow->scheme->encode(flow, &w, face->stored);
+  return PETSC_SUCCESS;
+}
 
 static PetscErrorCode Evaluate(TwophaseFlow *flow, int d, int high, double time)
 {
-  const TwophaseProblem *problem = &flow->problem;
-  const Region *region = &problem->sides[d][high].inflow;
-  Inflow *inflow = &flow->inflows[d][high];
-  double *values = inflow->values;
+  const Grid *grid = &flow->problem.grid;
+  const Side *side = &flow->problem.sides[d][high];
+  GivenSide *given = &flow->given[d][high];
+  GivenFace *face = given->faces;
   PetscInt from[3], to[3];
-  inflow->time = time;
-  inflow->rate = 0;
-  FlowLayer(flow, d, high, from, to);
+  given->time = time;
+  given->rate = 0;
+  FlowSideBox(flow, d, high, from, to);
   FOR_BOX(cell, from, to)
   {
+    PetscInt image[3];
     double position[3];
-    Primitive q;
-    bool open;
-    FlowCentre(flow, cell, position);
-    position[d] = high ? problem->grid.axis[d].upper : problem->grid.axis[d].lower;
-    PetscCall(RegionCovers(region, position, time, &open));
-    values[0] = NAN;
-    if (open) {
-      PetscCall(RegionState(&problem->regions, region, position, time, &q));
-      const Conserved w = ToConserved(&problem->fluids.mix, &q);
-      flow->scheme->encode(flow, &w, values);
-      inflow->rate = fmax(inflow->rate, FlowRate(flow, &q, cell));
+    FlowImage(flow, cell, image);
+    for (int e = 0; e < 3; e++)
+      position[e] = e == d ? GridFace(grid, d, image[d] + high) : GridCentre(grid, e, image[e]);
+    PetscCall(EvaluateFace(flow, side, position, time, face));
+    if (face->open && side->kind != SIDE_FAR_PRESSURE) {
+      const Primitive fastest = OpeningFastest(&flow->problem.fluids.mix, side, d, face);
+      given->rate = fmax(given->rate, FlowRate(flow, &fastest, image));
     }
-    values += flow->layout.storage.fields;
+    face++;
   }
   return PETSC_SUCCESS;
 }
 
 static PetscErrorCode Create(TwophaseFlow *flow, double time)
 {
-  const PetscInt *count = flow->layout.count;
-  PetscCall(InflowsDestroy(flow));
-  for (int side = 0; side < 6; side++) {
-    const int d = side / 2;
-    const int high = side % 2;
-    if (flow->problem.sides[d][high].kind != SIDE_INFLOW || !FlowTouches(flow, d, high)) continue;
-    PetscCall(PetscCalloc1((size_t)count[(d + 1) % 3] * count[(d + 2) % 3] * flow->layout.storage.fields,
-                           &flow->inflows[d][high].values));
+  PetscCall(BoundariesDestroy(flow));
+  FOR_SIDES(flow, d, high)
+  {
+    const Side *side = &flow->problem.sides[d][high];
+    PetscInt from[3], to[3];
+    if (!(SideIsOpening(side) || side->noSlip || side->given.temperature) || !FlowNears(flow, d, high)) continue;
+    FlowSideBox(flow, d, high, from, to);
+    PetscCall(
+        PetscCalloc1((size_t)(to[0] - from[0]) * (to[1] - from[1]) * (to[2] - from[2]), &flow->given[d][high].faces));
     PetscCall(Evaluate(flow, d, high, time));
   }
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode InflowsCreate(TwophaseFlow *flow, double time)
+PetscErrorCode BoundariesCreate(TwophaseFlow *flow, double time)
 {
-  return ErrorAgree(flow->run->comm, Create(flow, time));
+  const CellArray *far = &flow->arrays[ARRAY_FAR_FACES];
+  PetscCall(ErrorAgree(flow->run->comm, Create(flow, time)));
+  if (!far->fields) return PETSC_SUCCESS;
+  PetscCall(LayoutCreateHalo(&flow->layout, far->fields, flow->layout.storage.reach, &flow->farHalo));
+  return HaloExchange(flow->farHalo, far->values);
 }
 
-PetscErrorCode InflowsDestroy(TwophaseFlow *flow)
+PetscErrorCode BoundariesDestroy(TwophaseFlow *flow)
 {
-  for (int side = 0; side < 6; side++) {
-    Inflow *inflow = &flow->inflows[side / 2][side % 2];
-    PetscCall(PetscFree(inflow->values));
-    inflow->rate = 0;
+  FOR_SIDES(flow, d, high)
+  {
+    PetscCall(PetscFree(flow->given[d][high].faces));
+    flow->given[d][high].rate = 0;
   }
-  return PETSC_SUCCESS;
+  return PetscSFDestroy(&flow->farHalo);
 }
 
-void InflowsUpdate(TwophaseFlow *flow, double time)
+void BoundariesUpdate(TwophaseFlow *flow, double time)
 {
-  for (int side = 0; side < 6; side++) {
-    const int d = side / 2;
-    const int high = side % 2;
-    Inflow *inflow = &flow->inflows[d][high];
-    if (!inflow->values || inflow->time == time || !flow->problem.sides[d][high].inflow.timeDependent) continue;
+  FOR_SIDES(flow, d, high)
+  {
+    GivenSide *given = &flow->given[d][high];
+    if (!given->faces || given->time == time || !flow->problem.sides[d][high].given.timeDependent) continue;
     const PetscErrorCode code = Evaluate(flow, d, high, time);
-    if (code && !flow->inflowFault[0]) snprintf(flow->inflowFault, sizeof flow->inflowFault, "%s", ErrorMessage(code));
-    if (code) {
-      flow->reduction.bad = 1;
-      inflow->time = NAN;
-    }
+    if (!code) continue;
+    FlowNoteFault(flow, code);
+    given->time = NAN;
   }
 }
 
-/* Copies the layer of cells at `source` along d to `target`, as far across as any element's flags look. */
-static void CopyLayer(const TwophaseFlow *flow, int d, PetscInt source, PetscInt target, const double factors[],
-                      double state[])
+const GivenFace *BoundaryFace(const TwophaseFlow *flow, int d, int high, const PetscInt cell[3])
+{
+  PetscInt from[3], to[3];
+  size_t index = 0;
+  if (!flow->given[d][high].faces) return NULL;
+  FlowSideBox(flow, d, high, from, to);
+  for (int e = 2; e >= 0; e--) index = index * (to[e] - from[e]) + (cell[e] - from[e]);
+  return flow->given[d][high].faces + index;
+}
+
+/* ---- Ghost cells ---- */
+
+/* The ghost at a depth beyond the side; false if it is outside this rank's margin. */
+static bool GhostIndex(const Layout *layout, int d, int high, int depth, PetscInt *ghost)
+{
+  const PetscInt margin = layout->storage.ghosts * layout->span;
+  *ghost = (high ? layout->cells[d] + depth : -1 - depth) - layout->first[d];
+  return *ghost >= -margin && *ghost < layout->count[d] + margin;
+}
+
+static void CopyLayer(const TwophaseFlow *flow, int d, int high, int depth, double state[])
 {
   const Layout *layout = &flow->layout;
+  const Scheme *scheme = flow->scheme;
   const int fields = layout->storage.fields;
   const int width = layout->width;
   const int a = d == 0 ? 1 : 0;
   const int b = d == 2 ? 1 : 2;
-  PetscInt from[3], to[3];
-  for (int e = 0; e < 3; e++) {
-    const bool across = e < layout->dimension;
-    from[e] = across && !FlowTouches(flow, e, 0) ? -DEPTH : 0;
-    to[e] = layout->count[e] + (across && !FlowTouches(flow, e, 1) ? DEPTH : 0);
-  }
+  const bool repeats = flow->problem.sides[d][high].kind == SIDE_OUTFLOW;
+  double factors[LAYOUT_MAX_FIELDS];
+  PetscInt from[3], to[3], target;
+  if (!GhostIndex(layout, d, high, depth, &target)) return;
+  FlowSideBox(flow, d, high, from, to);
+  for (int f = 0; f < fields; f++)
+    factors[f] = repeats ? !scheme->meanFields || f < scheme->meanFields : scheme->odd(flow, f, d) ? -1 : 1;
+
+  const ptrdiff_t ghost = layout->offset[d][target];
+  const ptrdiff_t inner = layout->offset[d][repeats ? from[d] : from[d] + (high ? -depth : depth)];
   for (PetscInt j = from[b]; j < to[b]; j++)
     for (PetscInt i = from[a]; i < to[a]; i++) {
       double *line = state + layout->offset[a][i] + layout->offset[b][j];
-      double *ghost = line + layout->offset[d][target];
-      const double *inner = line + layout->offset[d][source];
-      for (int f = 0; f < fields; f++) ghost[f * width] = factors[f] * inner[f * width];
+      for (int f = 0; f < fields; f++) line[ghost + f * width] = factors[f] * line[inner + f * width];
     }
 }
 
-static void SetInflow(const TwophaseFlow *flow, int d, int high, PetscInt target, double state[])
+static double *FarFace(const TwophaseFlow *flow, int d, const PetscInt cell[3])
 {
-  const double *values = flow->inflows[d][high].values;
+  return LayoutCell(&flow->layout, &flow->arrays[ARRAY_FAR_FACES], cell) + FAR_FIELDS * d * flow->layout.width;
+}
+
+static Approach ApproachAt(const TwophaseFlow *flow, int d, int high, const PetscInt cell[3], const double state[])
+{
+  const Side *side = &flow->problem.sides[d][high];
+  const double width = GridWidth(&flow->problem.grid, d, flow->layout.first[d] + cell[d]);
+  Approach approach = {&flow->problem.fluids.mix, side, d, high ? 1 : -1};
+  PetscInt inner[3] = {cell[0], cell[1], cell[2]};
+  approach.head = approach.outwards * flow->problem.gravity[d] * width / 2;
+  for (int i = 0; i < (side->kind == SIDE_FAR_PRESSURE ? 3 : 1); i++, inner[d] -= high ? 1 : -1)
+    approach.cells[i] = FlowPrimitive(flow, state, inner);
+  if (side->kind != SIDE_FAR_PRESSURE) return approach;
+  const double *last = FarFace(flow, d, cell);
+  approach.last = (Acoustics){last[FAR_PRESSURE * flow->layout.width], last[FAR_SPEED * flow->layout.width]};
+  return approach;
+}
+
+static void FillOpening(const TwophaseFlow *flow, int d, int high, double state[])
+{
+  const Layout *layout = &flow->layout;
+  const bool asGiven = flow->problem.sides[d][high].kind == SIDE_INFLOW && flow->problem.gravity[d] == 0;
+  const GivenFace *next = flow->given[d][high].faces;
   PetscInt from[3], to[3];
-  FlowLayer(flow, d, high, from, to);
-  from[d] = target;
-  to[d] = target + 1;
+  FlowSideBox(flow, d, high, from, to);
   FOR_BOX(cell, from, to)
   {
-    if (!isnan(values[0])) LayoutSet(&flow->layout, state, cell, values);
-    values += flow->layout.storage.fields;
+    const GivenFace *face = next++;
+    PetscInt ghost[3] = {cell[0], cell[1], cell[2]};
+    double values[LAYOUT_MAX_FIELDS];
+    Ghost line;
+    if (!face->open || FlowFluidShare(flow, cell) == 0) continue;
+    if (!asGiven) {
+      const Approach approach = ApproachAt(flow, d, high, cell, state);
+      line = OpeningGhost(&approach, face);
+    }
+    for (int depth = 0; depth < layout->storage.depth && GhostIndex(layout, d, high, depth, &ghost[d]); depth++) {
+      if (!asGiven) {
+        const Conserved w = GhostAt(&flow->problem.fluids.mix, &line, d, depth);
+        flow->scheme->encode(flow, &w, values);
+      }
+      LayoutSet(layout, state, ghost, asGiven ? face->stored : values);
+    }
   }
 }
 
-static void FillLayer(const TwophaseFlow *flow, int d, int high, int depth, double state[])
-{
-  const Layout *layout = &flow->layout;
-  const Scheme *scheme = flow->scheme;
-  const bool outflow = flow->problem.sides[d][high].kind == SIDE_OUTFLOW;
-  const PetscInt last = (high ? layout->cells[d] - 1 : 0) - layout->first[d];
-  const PetscInt outwards = high ? 1 : -1;
-  const PetscInt target = last + outwards * (depth + 1);
-  double factors[LAYOUT_MAX_FIELDS];
-  if (target < -DEPTH || target >= layout->count[d] + DEPTH) return;
-  for (int f = 0; f < layout->storage.fields; f++)
-    factors[f] = outflow ? !scheme->meanFields || f < scheme->meanFields : scheme->odd(f, d) ? -1 : 1;
-  CopyLayer(flow, d, outflow ? last : last - outwards * depth, target, factors, state);
-  if (flow->inflows[d][high].values) SetInflow(flow, d, high, target, state);
-}
-
+/* A mirror image may lie among the ghosts of the opposite side, so the two sides take turns. */
 PetscErrorCode FlowFillGhosts(TwophaseFlow *flow, double time, double state[])
 {
-  PetscCall(LayoutExchange(&flow->layout, state));
-  InflowsUpdate(flow, time);
-  for (int d = 0; d < flow->layout.dimension; d++)
-    for (int layer = 0; layer < 2 * DEPTH && !flow->layout.periodic[d]; layer++)
-      FillLayer(flow, d, layer % 2, layer / 2, state);
+  const Layout *layout = &flow->layout;
+  PetscCall(HaloExchange(layout->halo, state));
+  BoundariesUpdate(flow, time);
+  for (int d = 0; d < layout->dimension; d++) {
+    for (int layer = 0; layer < 2 * layout->storage.depth && !layout->periodic[d]; layer++) {
+      const Side *side = &flow->problem.sides[d][layer % 2];
+      const bool allOpen = SideIsOpening(side) && !side->given.covers && !flow->problem.bodies.count;
+      if (!allOpen) CopyLayer(flow, d, layer % 2, layer / 2, state);
+    }
+    for (int high = 0; high < 2; high++)
+      if (SideIsOpening(&flow->problem.sides[d][high]) && FlowNears(flow, d, high)) FillOpening(flow, d, high, state);
+  }
   return PETSC_SUCCESS;
+}
+
+/* The mean of a cell and its ghost is then the wall's value. */
+void BoundariesSetProperties(const TwophaseFlow *flow, const CellArray *properties)
+{
+  const Layout *layout = &flow->layout;
+  const int width = layout->width;
+  FOR_SIDES(flow, d, high)
+  {
+    const Side *side = &flow->problem.sides[d][high];
+    const GivenFace *face = flow->given[d][high].faces;
+    PetscInt from[3], to[3];
+    if (side->kind != SIDE_WALL || !FlowTouches(flow, d, high)) continue;
+    FlowSideBox(flow, d, high, from, to);
+    FOR_BOX(cell, from, to)
+    {
+      PetscInt beyond[3] = {cell[0], cell[1], cell[2]};
+      beyond[d] += high ? 1 : -1;
+      const double *inner = LayoutCell(layout, properties, cell);
+      double *ghost = LayoutCell(layout, properties, beyond);
+      for (int e = 0; e < layout->dimension; e++) {
+        const double u = inner[(PROPERTY_VELOCITY + e) * width];
+        ghost[(PROPERTY_VELOCITY + e) * width] = e == d ? -u : side->noSlip ? 2 * face->state.u[e] - u : u;
+      }
+      if (side->given.temperature)
+        ghost[PROPERTY_TEMPERATURE * width] = 2 * face->temperature - inner[PROPERTY_TEMPERATURE * width];
+      if (face) face++;
+    }
+  }
+}
+
+/* ---- What a side with a far pressure remembers ---- */
+
+static void Remember(const TwophaseFlow *flow, int d, const PetscInt cell[3], Acoustics face)
+{
+  double *last = FarFace(flow, d, cell);
+  last[FAR_PRESSURE * flow->layout.width] = face.p;
+  last[FAR_SPEED * flow->layout.width] = face.speed;
+}
+
+PetscErrorCode FarSideStart(TwophaseFlow *flow, int d, int high, const double state[])
+{
+  PetscInt from[3], to[3];
+  FlowLayer(flow, d, high, from, to);
+  if (state && FlowTouches(flow, d, high)) {
+    FOR_BOX(cell, from, to)
+    {
+      const Approach approach = ApproachAt(flow, d, high, cell, state);
+      Remember(flow, d, cell, FarFaceAlone(&approach));
+    }
+  }
+  return HaloExchange(flow->farHalo, flow->arrays[ARRAY_FAR_FACES].values);
+}
+
+/* cos(theta) / r for a wave that spreads from the side's centre in space, and half of that in a plane or a pipe. A pipe
+ * has no such distance; its whole length holds the pressure and reflects only what lasts several crossings. */
+static double Spreading(const TwophaseFlow *flow, int d, int high, const PetscInt cell[3])
+{
+  const Grid *grid = &flow->problem.grid;
+  const Axis *axis = &grid->axis[d];
+  const double *centre = flow->problem.sides[d][high].centre;
+  const int space = grid->dimension + (int)grid->geometry;
+  const double width = GridWidth(grid, d, flow->layout.first[d] + cell[d]);
+  double position[3];
+  double square = 0;
+  if (space == 1) return 0.5 / (axis->upper - axis->lower);
+  FlowCentre(flow, cell, position);
+  position[d] = high ? axis->upper : axis->lower;
+  for (int e = 0; e < grid->dimension; e++) square += PetscSqr(position[e] - centre[e]);
+  return 0.5 * (space - 1) * fmax(fabs(position[d] - centre[d]), width) / fmax(square, width * width);
+}
+
+PetscErrorCode FarSidesAdvance(TwophaseFlow *flow, double step, const double state[])
+{
+  if (!flow->farHalo) return PETSC_SUCCESS;
+  FOR_SIDES(flow, d, high)
+  {
+    PetscInt from[3], to[3];
+    if (flow->problem.sides[d][high].kind != SIDE_FAR_PRESSURE || !FlowTouches(flow, d, high)) continue;
+    FlowLayer(flow, d, high, from, to);
+    FOR_BOX(cell, from, to)
+    {
+      const GivenFace *face = BoundaryFace(flow, d, high, cell);
+      const Approach approach = ApproachAt(flow, d, high, cell, state);
+      Remember(flow, d, cell,
+               face->open ? FarFaceAfter(&approach, face->state.p, step * Spreading(flow, d, high, cell))
+                          : FarFaceAlone(&approach));
+    }
+  }
+  return HaloExchange(flow->farHalo, flow->arrays[ARRAY_FAR_FACES].values);
 }

@@ -4,6 +4,7 @@
 #include "run/run.h"
 #include "twophase/case/settings.h"
 #include "twophase/grid/layout.h"
+#include "twophase/scheme/auxiliary.h"
 #include "twophase/scheme/reduction.h"
 
 typedef struct TwophaseFlow TwophaseFlow;
@@ -24,10 +25,12 @@ static inline void WorkloadAdd(Workload *load, int d, PetscInt element, double w
 /* out = keep start + (1 - keep) Phi(in), where Phi is the scheme's forward-Euler map over `step`. */
 typedef struct {
   double time, step, keep;
-  double *in; /* with its ghost cells filled */
+  double middle; /* the time halfway through the whole step */
+  double *in;    /* with its ghost cells filled */
   const double *start;
   double *out;
   bool firstOrder; /* earlier tries of this step failed: give up accuracy for positivity */
+  bool first;      /* of its step */
   bool last;       /* reduce `out` too */
 } Stage;
 
@@ -41,31 +44,43 @@ typedef struct {
 typedef struct {
   /* Reads its keys and sets flow->work and flow->limits. */
   PetscErrorCode (*create)(TwophaseFlow *flow, Storage *storage);
-  /* Optional; once the layout stands, and again whenever it has changed. */
+  /* Optional; once the layout and the cuts stand, and again whenever they have changed. */
   PetscErrorCode (*setUp)(TwophaseFlow *flow);
   /* Optional; completes an initial state of which the means are set. */
   PetscErrorCode (*project)(TwophaseFlow *flow, double state[]);
   /* Sets flow->reduction.bad if a mean of `out` is inadmissible. */
   PetscErrorCode (*stage)(TwophaseFlow *flow, const Stage *stage);
   void (*reduce)(TwophaseFlow *flow, const double state[]);
-  /* Between a cell's values and its mean state. */
+  /* Between a cell's values and its mean state. The second reads them where they lie in the state. */
   void (*encode)(const TwophaseFlow *flow, const Conserved *mean, double values[]);
-  Conserved (*decode)(const TwophaseFlow *flow, const double values[]);
+  Conserved (*decode)(const TwophaseFlow *flow, const double cell[]);
   /* Whether a value changes sign in a mirror across axis d. */
-  bool (*odd)(int field, int d);
+  bool (*odd)(const TwophaseFlow *flow, int field, int d);
   PetscErrorCode (*destroy)(TwophaseFlow *flow);
-  int meanFields;    /* the first values of a cell are its mean; 0: all of them */
-  int densityFields; /* the first values add up to its density */
+  int meanFields; /* the first values of a cell are its mean; 0: all of them */
   /* Optional, where cells differ in cost; adds this rank's work in the last stage. Only whole numbers, so that the sums
    * are exact and every rank draws the same cuts. */
   void (*weigh)(const TwophaseFlow *flow, Workload *load);
+  /* For the cases that need them: phase change after a step, and the step's share of the records. */
+  void (*flash)(TwophaseFlow *flow, double state[]);
+  void (*record)(TwophaseFlow *flow, const double state[], double step);
 } Scheme;
 
-/* The ghost values of an inflow side, for each of this rank's cells along it; NaN where it is a wall. */
+/* What the user gave for one cell's face on a side. */
 typedef struct {
-  double *values;
+  bool open;
+  Primitive state;                  /* of a wall only the velocity, and of an outflow only the pressure */
+  double temperature;               /* or NaN */
+  double stored[LAYOUT_MAX_FIELDS]; /* the state as the scheme holds it */
+} GivenFace;
+
+typedef struct {
+  GivenFace *faces;  /* over FlowSideBox; NULL if nothing is given, or the side is far from this rank */
   double time, rate; /* when they held; their share of Reduction.rate */
-} Inflow;
+} GivenSide;
+
+/* The arrays that follow their cells to another rank; auxiliary.h gives their fields. */
+enum { ARRAY_CUTS, ARRAY_RECORDS, ARRAY_FAR_FACES, ARRAYS };
 
 struct TwophaseFlow {
   Run *run;
@@ -74,9 +89,11 @@ struct TwophaseFlow {
   void *work;
   StepLimits limits;
   Layout layout;
-  Inflow inflows[3][2];
-  char inflowFault[1024]; /* the message of a bad inflow state on this rank */
-  Reduction reduction;    /* this rank's, of the step under way */
+  CellArray arrays[ARRAYS]; /* one that the case does not need has no fields */
+  PetscSF farHalo;          /* for ARRAY_FAR_FACES */
+  GivenSide given[3][2];
+  char fault[1024];    /* the message of a formula that has gone bad on this rank */
+  Reduction reduction; /* this rank's, of the step under way */
   Binning binning;
   double rate; /* Reduction.rate over all ranks at the start of the step, or a decaying earlier peak */
   int64_t evaluations, steppedCells, troubledCells;
@@ -86,21 +103,25 @@ struct TwophaseFlow {
 Conserved FlowMean(const TwophaseFlow *flow, const double state[], const PetscInt cell[3]);
 Primitive FlowPrimitive(const TwophaseFlow *flow, const double state[], const PetscInt cell[3]);
 double FlowDensity(const TwophaseFlow *flow, const double state[], const PetscInt cell[3]);
+/* The share of the cell that no body fills. */
+double FlowFluidShare(const TwophaseFlow *flow, const PetscInt cell[3]);
 void FlowCentre(const TwophaseFlow *flow, const PetscInt cell[3], double position[3]);
-/* Whether this rank's box reaches a side of the domain that is not periodic. */
+double FlowVolume(const TwophaseFlow *flow, const PetscInt cell[3]);
+/* The cell of the whole grid that this one is, or beyond a side is the image of. */
+void FlowImage(const TwophaseFlow *flow, const PetscInt cell[3], PetscInt image[3]);
+
+/* Whether this rank's box reaches a side of the domain that is not periodic; and whether its margin reaches beyond it.
+ */
 bool FlowTouches(const TwophaseFlow *flow, int d, int high);
+bool FlowNears(const TwophaseFlow *flow, int d, int high);
 /* The box of this rank's outermost cells on one side. */
 void FlowLayer(const TwophaseFlow *flow, int d, int high, PetscInt from[3], PetscInt to[3]);
-/* A cell's term of Reduction.rate. */
-double FlowRate(const TwophaseFlow *flow, const Primitive *q, const PetscInt cell[3]);
-/* Scheme.reduce in plain code. */
-void FlowReduce(TwophaseFlow *flow, const double state[]);
+/* The domain's outermost cells on a side that the rank is near, as far across as the scheme looks at their ghosts. */
+void FlowSideBox(const TwophaseFlow *flow, int d, int high, PetscInt from[3], PetscInt to[3]);
 
-/* boundary.c */
-/* Collective. Also after the layout has changed. */
-PetscErrorCode InflowsCreate(TwophaseFlow *flow, double time);
-PetscErrorCode InflowsDestroy(TwophaseFlow *flow);
-/* Local. Brings the inflow values to a time; a bad state sets reduction.bad and inflowFault. */
-void InflowsUpdate(TwophaseFlow *flow, double time);
-/* Collective among neighbours: the halo, then three cells beyond each side of the domain. */
-PetscErrorCode FlowFillGhosts(TwophaseFlow *flow, double time, double state[]);
+/* A cell's term of Reduction.rate; `cell` is one of the whole grid. */
+double FlowRate(const TwophaseFlow *flow, const Primitive *q, const PetscInt cell[3]);
+/* Scheme.reduce in plain code, for a case without bodies or diffusion. */
+void FlowReduce(TwophaseFlow *flow, const double state[]);
+/* Keeps the message of a formula that failed within a step, and spoils that step. */
+void FlowNoteFault(TwophaseFlow *flow, PetscErrorCode code);

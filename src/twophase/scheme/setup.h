@@ -1,12 +1,20 @@
-/* Building the discrete problem and its initial state. */
+/* Building the discrete problem and its initial state. All of it is collective. */
 #pragma once
 
 #include "twophase/scheme/flow.h"
 
-/* `schemes` is in the order of SchemeKind. */
-PetscErrorCode FlowCreate(Run *run, const Scheme *const schemes[], TwophaseFlow *flow);
+/* Reads the case and creates its scheme; `schemes` is in the order of SchemeKind. It allocates nothing for the cells.
+ */
+PetscErrorCode FlowCreate(Run *run, const Scheme *const schemes[], bool keepsRecords, TwophaseFlow *flow);
+/* The memory that the cells of all ranks need together, if they were one box. */
+double FlowBytes(const TwophaseFlow *flow);
+PetscErrorCode FlowAllocate(TwophaseFlow *flow);
 PetscErrorCode FlowDestroy(TwophaseFlow *flow);
-/* Collective; see LayoutRedistribute. */
-PetscErrorCode FlowRedistribute(TwophaseFlow *flow, double time, Split *split);
-/* Collective. */
+
+/* See LayoutRedistribute. The caller then fills the owned cells of flow->arrays, and resumes. */
+PetscErrorCode FlowRedistribute(TwophaseFlow *flow, Split *split);
+PetscErrorCode FlowResume(TwophaseFlow *flow, double time);
+
 PetscErrorCode FlowSetInitial(TwophaseFlow *flow, double state[]);
+/* Starts the records from this state. Local. */
+void FlowStartRecords(TwophaseFlow *flow, const double state[]);

@@ -88,7 +88,8 @@ static PetscErrorCode Fits(const Layout *layout, const Split *split, bool *fits)
   double size = LayoutSizeIn(layout, split);
   double sum;
   PetscCallMPI(MPI_Allreduce(&size, &sum, 1, MPI_DOUBLE, MPI_SUM, layout->comm));
-  const double more = FLOW_VECTORS * size - (FLOW_VECTORS - 1) * (double)layout->size;
+  const double vectors = (double)layout->storage.allFields / layout->storage.fields;
+  const double more = vectors * size - (vectors - 1) * (double)layout->size;
   *fits = sum <= (double)PETSC_MAX_INT && !MemoryCheck(layout->comm, fmax(more, 0) * sizeof(double), "");
   return PETSC_SUCCESS;
 }
@@ -112,10 +113,21 @@ typedef struct {
   double *values;
 } Messages;
 
-static PetscErrorCode MessagesCreate(const Layout *layout, const Split *other, int ranks, Messages *messages)
+/* Of the state and of the arrays that go with it. */
+static int MovedFields(const TwophaseFlow *flow)
 {
+  int fields = flow->layout.storage.fields;
+  for (int a = 0; a < ARRAYS; a++) fields += flow->arrays[a].fields;
+  return fields;
+}
+
+static PetscErrorCode MessagesCreate(const TwophaseFlow *flow, const Split *other, int ranks, Messages *messages)
+{
+  const Layout *layout = &flow->layout;
+  const size_t cells = (size_t)layout->count[0] * layout->count[1] * layout->count[2];
   PetscInt from[3], to[3];
-  PetscCall(PetscMalloc3(ranks, &messages->counts, ranks, &messages->starts, layout->size, &messages->values));
+  PetscCall(
+      PetscMalloc3(ranks, &messages->counts, ranks, &messages->starts, cells * MovedFields(flow), &messages->values));
   for (int rank = 0, start = 0; rank < ranks; start += messages->counts[rank++]) {
     messages->starts[rank] = start;
     messages->counts[rank] = Overlap(layout, other, rank, from, to);
@@ -123,16 +135,27 @@ static PetscErrorCode MessagesCreate(const Layout *layout, const Split *other, i
   return PETSC_SUCCESS;
 }
 
-static void MessagesCopy(const Layout *layout, const Split *other, int ranks, bool pack, double *values, double state[])
+static double *CopyCell(const Layout *layout, const CellArray *array, const PetscInt cell[3], bool pack, double *values)
 {
+  double *own = array->fields ? LayoutCell(layout, array, cell) : NULL;
+  for (int f = 0; f < array->fields; f++, values++) {
+    if (pack) *values = own[f * layout->width];
+    else own[f * layout->width] = *values;
+  }
+  return values;
+}
+
+static void MessagesCopy(const TwophaseFlow *flow, const Split *other, int ranks, bool pack, double *values,
+                         const CellArray *state)
+{
+  const Layout *layout = &flow->layout;
   PetscInt from[3], to[3];
   for (int rank = 0; rank < ranks; rank++) {
     if (!Overlap(layout, other, rank, from, to)) continue;
     FOR_BOX(cell, from, to)
     {
-      if (pack) LayoutGet(layout, state, cell, values);
-      else LayoutSet(layout, state, cell, values);
-      values += layout->storage.fields;
+      values = CopyCell(layout, state, cell, pack, values);
+      for (int a = 0; a < ARRAYS; a++) values = CopyCell(layout, &flow->arrays[a], cell, pack, values);
     }
   }
 }
@@ -145,22 +168,23 @@ static PetscErrorCode Move(Stepper *stepper, double time, Split *split)
   const int ranks = (int)(split->parts[0] * split->parts[1] * split->parts[2]);
   Messages sent, received;
   MPI_Datatype cell;
-  double *state;
-  PetscCall(StepperState(stepper, &state));
-  PetscCall(MessagesCreate(layout, split, ranks, &sent));
-  MessagesCopy(layout, split, ranks, true, sent.values, state);
+  CellArray state = {layout->storage.fields};
+  PetscCall(StepperState(stepper, &state.values));
+  PetscCall(MessagesCreate(flow, split, ranks, &sent));
+  MessagesCopy(flow, split, ranks, true, sent.values, &state);
   PetscCall(StepperDropState(stepper));
-  PetscCall(FlowRedistribute(flow, time, split));
-  PetscCall(MessagesCreate(layout, split, ranks, &received));
-  PetscCallMPI(MPI_Type_contiguous(layout->storage.fields, MPI_DOUBLE, &cell));
+  PetscCall(FlowRedistribute(flow, split));
+  PetscCall(MessagesCreate(flow, split, ranks, &received));
+  PetscCallMPI(MPI_Type_contiguous(MovedFields(flow), MPI_DOUBLE, &cell));
   PetscCallMPI(MPI_Type_commit(&cell));
   PetscCallMPI(MPI_Alltoallv(sent.values, sent.counts, sent.starts, cell, received.values, received.counts,
                              received.starts, cell, layout->comm));
   PetscCallMPI(MPI_Type_free(&cell));
   PetscCall(PetscFree3(sent.counts, sent.starts, sent.values));
-  PetscCall(StepperCreateState(stepper, &state));
-  MessagesCopy(layout, split, ranks, false, received.values, state);
+  PetscCall(StepperCreateState(stepper, &state.values));
+  MessagesCopy(flow, split, ranks, false, received.values, &state);
   PetscCall(PetscFree3(received.counts, received.starts, received.values));
+  PetscCall(FlowResume(flow, time));
   return StepperStart(stepper);
 }
 

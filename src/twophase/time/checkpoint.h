@@ -2,6 +2,7 @@
 #pragma once
 
 #include "twophase/results/history.h"
+#include "twophase/results/validity.h"
 #include "twophase/time/stepper.h"
 
 /* How far a run has come, over all restarts. */
@@ -9,6 +10,7 @@ typedef struct {
   double time;
   PetscInt steps;
   int64_t retries;
+  Validity validity;
 } Clock;
 
 /* Both are collective. Loading needs the stepper's state to have been created. */

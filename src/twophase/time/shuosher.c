@@ -19,6 +19,19 @@ double ShuOsherSspCoefficient(int stages)
   return stages == 4 ? 2 : 1;
 }
 
+/* From 3.21 on, TSStep copies the solution so that it can roll back. The step keeps its start anyway, so the copy's
+ * place is given to the solution itself: that saves a vector, and a pass over it at each step. */
+static PetscErrorCode SpareCopy(TS ts)
+{
+#if PETSC_VERSION_GE(3, 21, 0)
+  PetscCall(PetscObjectReference((PetscObject)ts->vec_sol));
+  PetscCall(VecDestroy(&ts->vec_sol0));
+  ts->vec_sol0 = ts->vec_sol;
+#endif
+  (void)ts;
+  return PETSC_SUCCESS;
+}
+
 static PetscErrorCode Step(TS ts)
 {
   const ShuOsher *method = ts->data;
@@ -37,7 +50,7 @@ static PetscErrorCode Step(TS ts)
   ts->vec_sol = in;
   method->work[0] = start; /* the references change hands with the vectors */
   ts->ptime += ts->time_step;
-  return PETSC_SUCCESS;
+  return SpareCopy(ts);
 }
 
 static PetscErrorCode View(TS ts, PetscViewer viewer)
@@ -59,6 +72,7 @@ static PetscErrorCode Create(TS ts)
   ShuOsher *method;
   PetscCall(PetscNew(&method));
   ts->data = method;
+  ts->ops->setup = SpareCopy;
   ts->ops->step = Step;
   ts->ops->view = View;
   ts->ops->destroy = Destroy;

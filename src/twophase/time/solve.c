@@ -5,6 +5,7 @@
 #include "twophase/hybrid/hybrid.h"
 #include "twophase/paper/schemes.h"
 #include "twophase/results/frame.h"
+#include "twophase/scheme/boundary.h"
 #include "twophase/scheme/setup.h"
 #include "twophase/time/balance.h"
 #include "twophase/time/checkpoint.h"
@@ -21,28 +22,34 @@ static PetscErrorCode ReadSettings(TimeLoop *loop)
   const double end = loop->flow.problem.endTime;
   loop->courant = CaseHas(settings, "cfl") ? CaseReal(settings, "cfl") : loop->stepper.courant;
   loop->fixedStep = CaseReal(settings, "ts.dt");
-  PetscCall(PetscOptionsGetReal(NULL, NULL, "-ts_time_step", &loop->fixedStep, NULL)); /* its name from PETSc 3.25 */
   InputCheck(isnan(loop->fixedStep) || !CaseHas(settings, "cfl"), "%s: give either cfl or ts.dt",
              CaseWhere(settings, "cfl"));
   loop->maxSteps = CaseHas(settings, "ts.max_steps") ? CaseInt(settings, "ts.max_steps") : PETSC_MAX_INT;
   loop->maxRetries = CaseInt(settings, "ts.max_reject");
   loop->balanceEvery = CaseInt(settings, "balance.every");
   loop->interval = CaseReal(settings, "output.interval");
-  loop->times = CaseItems(settings, "output.times");
+  const CaseList times = CaseItems(settings, "output.times");
+  loop->timeCount = times.count;
+  PetscCall(PetscMalloc1(times.count + 1, &loop->times));
+  for (int k = 0; k < times.count; k++) loop->times[k] = times.reals[k];
+  PetscCall(PetscSortReal(times.count, loop->times));
   InputCheck(!(end / loop->interval > MAX_FRAMES), "%s: makes %.3g frames, more than the limit of %d",
              CaseWhere(settings, "output.interval"), end / loop->interval, MAX_FRAMES);
-  loop->writesFrames = loop->flow.layout.dimension > 1 || loop->times.count > 0 || !isnan(loop->interval);
+  loop->writesFrames = loop->flow.problem.grid.dimension > 1 || times.count > 0 || !isnan(loop->interval);
+  loop->flow.run->plannedFrames =
+      loop->writesFrames ? 1 + (end > 0) + times.count + (isnan(loop->interval) ? 0 : (int64_t)(end / loop->interval))
+                         : 0;
   return PETSC_SUCCESS;
 }
 
 /* The next time for a frame, or the end. Times that differ by round-off alone are one. */
-static double NextStop(const TimeLoop *loop)
+static double NextStop(TimeLoop *loop)
 {
   const double end = loop->flow.problem.endTime;
   const double after = loop->clock.time * (1 + 1e-12);
   double stop = isnan(loop->interval) ? end : loop->interval * (floor(after / loop->interval) + 1);
-  for (int k = 0; k < loop->times.count; k++)
-    if (loop->times.reals[k] > after) stop = fmin(stop, loop->times.reals[k]);
+  while (loop->nextTime < loop->timeCount && loop->times[loop->nextTime] <= after) loop->nextTime++;
+  if (loop->nextTime < loop->timeCount) stop = fmin(stop, loop->times[loop->nextTime]);
   return stop > end * (1 - 1e-12) ? end : stop;
 }
 
@@ -78,7 +85,7 @@ static PetscErrorCode DescribeOwnFault(const TimeLoop *loop, bool first)
   char cell[96] = "";
   char place[96] = "";
   char velocity[96] = "";
-  SolveCheck(!flow->inflowFault[0], "%s, in the step from t = %.9g", flow->inflowFault, loop->clock.time);
+  SolveCheck(!flow->fault[0], "%s, in the step from t = %.9g", flow->fault, loop->clock.time);
   for (int d = 0; d < flow->layout.dimension && first; d++) {
     const char *comma = d ? ", " : "";
     snprintf(cell + strlen(cell), 32, "%s%" PetscInt_FMT, comma, breakdown->cell[d]);
@@ -89,8 +96,8 @@ static PetscErrorCode DescribeOwnFault(const TimeLoop *loop, bool first)
              "breakdown in cell (%s) at (%s), in step %" PetscInt_FMT
              " from time %.9g, with %d retries down to a step of %.3g: density %.6g, velocity (%s), pressure %.6g, "
              "fraction_%s %.6g",
-             cell, place, loop->clock.steps + 1, loop->clock.time, loop->failures, loop->step, q->m[0] + q->m[1],
-             velocity, q->p, fluids->names[0], fluids->phase[0] ? 1 - q->alpha : q->alpha);
+             cell, place, loop->clock.steps + 1, loop->clock.time, loop->failures, loop->step, SumOfPhases(q->m),
+             velocity, q->p, fluids->names[0], q->alpha[fluids->phase[0]]);
   return PETSC_SUCCESS;
 }
 
@@ -103,10 +110,10 @@ static PetscErrorCode FailWithBreakdown(TimeLoop *loop)
   double earliest;
   for (int d = 2; d >= 0; d--) own = own * (double)flow->layout.cells[d] + (double)breakdown->cell[d];
   PetscCallMPI(MPI_Allreduce(&own, &earliest, 1, MPI_DOUBLE, MPI_MIN, flow->run->comm));
-  int inflow = flow->inflowFault[0] != 0;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &inflow, 1, MPI_INT, MPI_MAX, flow->run->comm));
+  int formula = flow->fault[0] != 0;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &formula, 1, MPI_INT, MPI_MAX, flow->run->comm));
   const PetscErrorCode code =
-      ErrorAgree(flow->run->comm, DescribeOwnFault(loop, !inflow && breakdown->found && own == earliest));
+      ErrorAgree(flow->run->comm, DescribeOwnFault(loop, !formula && breakdown->found && own == earliest));
   if (code) snprintf(cause, sizeof cause, "%s", ErrorMessage(code));
   else
     snprintf(cause, sizeof cause,
@@ -144,15 +151,26 @@ static PetscErrorCode BeforeStep(TS ts)
   PetscCall(TSGetApplicationContext(ts, &loop));
   PetscCall(ChooseStep(loop));
   PetscCall(TSSetTimeStep(ts, loop->step));
-  return StepperBegin(&loop->stepper, loop->failures >= FIRST_ORDER_AFTER);
+  return StepperBegin(&loop->stepper, loop->clock.time + loop->step / 2, loop->failures >= FIRST_ORDER_AFTER);
 }
 
 /* The report plays the frames that the user asked for, and without an interval some more. It draws the end itself. */
 static PetscErrorCode RecordForReport(TimeLoop *loop)
 {
   const double time = loop->clock.time, end = loop->flow.problem.endTime;
-  if (!isnan(loop->goal) && time < end) return PlaybackRecord(loop->playback, time);
+  if (!isnan(loop->goal) && (time < end || !isnan(loop->interval))) return PlaybackRecord(loop->playback, time);
   return isnan(loop->interval) ? PlaybackOffer(loop->playback, time, end) : PETSC_SUCCESS;
+}
+
+/* All that follows the flow in time. */
+static PetscErrorCode Record(TimeLoop *loop, const double state[])
+{
+  TwophaseFlow *flow = &loop->flow;
+  Clock *clock = &loop->clock;
+  if (flow->arrays[ARRAY_RECORDS].fields) flow->scheme->record(flow, state, loop->step);
+  ValidityCheckLaws(flow, loop->history.all, clock->time, &clock->validity);
+  if (clock->steps % SURVEY_EVERY == 0) PetscCall(ValidityTrack(flow, clock->time, state, &clock->validity));
+  return HistoryRecord(&loop->history, clock->time);
 }
 
 static PetscErrorCode Accept(TimeLoop *loop, double time, const double state[])
@@ -162,7 +180,8 @@ static PetscErrorCode Accept(TimeLoop *loop, double time, const double state[])
   loop->clock.steps++;
   loop->failures = 0;
   loop->flow.rate = fmax(loop->history.all->rate, rateDecay * loop->flow.rate);
-  TimedCall(EVENT_HISTORY, HistoryRecord(&loop->history, time, state));
+  TimedCall(EVENT_HALO, FarSidesAdvance(&loop->flow, loop->step, state));
+  TimedCall(EVENT_HISTORY, Record(loop, state));
   if (!isnan(loop->goal)) PetscCall(TimeLoopWriteFrame(loop));
   PetscCall(RecordForReport(loop));
   ProgressUpdate(&run->progress, time / loop->flow.problem.endTime, "step %" PetscInt_FMT ", t = %.6g",
@@ -176,7 +195,7 @@ static PetscErrorCode Accept(TimeLoop *loop, double time, const double state[])
   if (loop->balanceEvery && loop->clock.steps % loop->balanceEvery == 0)
     TimedCall(EVENT_DISTRIBUTE, Balance(&loop->stepper, time, &moved));
   loop->rebalances += moved;
-  return PETSC_SUCCESS;
+  return moved ? LoadsFindPatches(&loop->history.loads) : PETSC_SUCCESS;
 }
 
 static PetscErrorCode TellSolver(const TimeLoop *loop)
@@ -200,7 +219,7 @@ static PetscErrorCode AfterStep(TS ts)
   const double time = isnan(loop->goal) ? loop->clock.time + loop->step : loop->goal;
   PetscCall(StepperEnd(&loop->stepper));
   PetscCall(StepperState(&loop->stepper, &state));
-  InflowsUpdate(&loop->flow, time);
+  BoundariesUpdate(&loop->flow, time);
   loop->flow.reduction.stop = RunStopWanted(loop->flow.run);
   TimedCall(EVENT_HISTORY, HistoryReduce(&loop->history, state));
   if (loop->history.all->bad == 0) PetscCall(Accept(loop, time, state));
@@ -228,16 +247,23 @@ static PetscErrorCode CreateState(TimeLoop *loop)
       "%s: the state is not admissible for these fluids: a density or pressure is lost in round-off or out of range",
       run->restart ? RestartPath(run->restart) : CaseWhere(run->settings, "regions"));
   loop->flow.rate = fmax(loop->flow.rate, loop->history.all->rate);
-  return run->restart ? PETSC_SUCCESS : HistoryRecord(&loop->history, 0, state);
+  PetscCall(ValidityJudge(&loop->flow, loop->clock.time, state, &loop->clock.validity));
+  return run->restart ? PETSC_SUCCESS : HistoryRecord(&loop->history, 0);
 }
 
 PetscErrorCode TimeLoopCreate(Run *run, TimeLoop *loop)
 {
   static const Scheme *const schemes[] = {&hybridScheme, &rkdgScheme, &centralScheme};
-  PetscCall(FlowCreate(run, schemes, &loop->flow));
+  PetscCall(FlowCreate(run, schemes, FieldsNeedRecords(run->settings), &loop->flow));
   PetscCall(StepperCreate(&loop->flow, &loop->stepper));
+  return ReadSettings(loop);
+}
+
+PetscErrorCode TimeLoopSetUp(TimeLoop *loop)
+{
+  PetscCall(FlowAllocate(&loop->flow));
   PetscCall(HistoryCreate(&loop->flow, &loop->history));
-  PetscCall(ReadSettings(loop));
+  PetscCall(FrameOffer(&loop->flow, &loop->history.fields));
   PetscCall(CreateState(loop));
   TS ts = loop->stepper.ts;
   PetscCall(TSSetApplicationContext(ts, loop));
@@ -254,6 +280,7 @@ PetscErrorCode TimeLoopCreate(Run *run, TimeLoop *loop)
 
 PetscErrorCode TimeLoopDestroy(TimeLoop *loop)
 {
+  PetscCall(PetscFree(loop->times));
   PetscCall(PlaybackDestroy(&loop->playback));
   PetscCall(HistoryDestroy(&loop->history));
   PetscCall(StepperDestroy(&loop->stepper));
@@ -267,5 +294,10 @@ PetscErrorCode TimeLoopSolve(TimeLoop *loop)
   if (loop->clock.time >= loop->flow.problem.endTime) return PETSC_SUCCESS;
   if (loop->clock.steps == 0) PetscCall(PlaybackRecord(loop->playback, 0));
   run->stopped = loop->clock.steps >= loop->maxSteps;
-  return run->stopped ? PETSC_SUCCESS : TSSolve(loop->stepper.ts, NULL);
+  if (run->stopped) return PETSC_SUCCESS;
+
+  double *state;
+  PetscCall(TSSolve(loop->stepper.ts, NULL));
+  PetscCall(StepperState(&loop->stepper, &state));
+  return ValidityJudge(&loop->flow, loop->clock.time, state, &loop->clock.validity);
 }

@@ -12,7 +12,8 @@ typedef struct {
   double courant, fixedStep; /* the second is NaN unless the user gave one */
   PetscInt maxSteps, maxRetries, balanceEvery;
   double interval; /* between frames, or NaN */
-  CaseList times;  /* of further frames */
+  double *times;   /* of further frames, in order */
+  int timeCount, nextTime;
   bool writesFrames;
   Playback *playback; /* the report's frames; set before TimeLoopSolve */
 
@@ -23,7 +24,10 @@ typedef struct {
   int failures;
 } TimeLoop;
 
+/* Reads the case. */
 PetscErrorCode TimeLoopCreate(Run *run, TimeLoop *loop);
+/* Allocates the cells, and sets or loads their state. */
+PetscErrorCode TimeLoopSetUp(TimeLoop *loop);
 PetscErrorCode TimeLoopDestroy(TimeLoop *loop);
 PetscErrorCode TimeLoopSolve(TimeLoop *loop);
 /* Writes the present state as a frame, unless it is the last one already. */

@@ -1,6 +1,8 @@
 #include "twophase/time/stepper.h"
 
 #include "base/event.h"
+#include "base/options.h"
+#include "twophase/scheme/boundary.h"
 #include "twophase/time/shuosher.h"
 
 static PetscErrorCode ArrayOf(Vec vector, double **array)
@@ -18,7 +20,7 @@ static void NoteBreakdown(Stepper *stepper, const double state[])
   FOR_OWNED(cell, &flow->layout)
   {
     const Primitive q = FlowPrimitive(flow, state, cell);
-    if (Admissible(&flow->problem.fluids.mix, &q)) continue;
+    if (StateAdmissible(&flow->problem.fluids.mix, &q) || FlowFluidShare(flow, cell) == 0) continue;
     stepper->breakdown = (Breakdown){true, stepper->stage, {0}, q};
     for (int d = 0; d < 3; d++) stepper->breakdown.cell[d] = flow->layout.first[d] + cell[d];
     return;
@@ -30,7 +32,13 @@ static PetscErrorCode TakeStage(void *context, double time, double step, double 
 {
   Stepper *stepper = context;
   TwophaseFlow *flow = stepper->flow;
-  Stage stage = {.time = time, .step = step, .keep = keep, .firstOrder = stepper->firstOrder, .last = last};
+  Stage stage = {.time = time,
+                 .step = step,
+                 .keep = keep,
+                 .middle = stepper->middle,
+                 .firstOrder = stepper->firstOrder,
+                 .first = stepper->stage == 0,
+                 .last = last && !flow->problem.phaseChange.enabled};
   double *startArray;
   PetscCall(ArrayOf(in, &stage.in));
   PetscCall(ArrayOf(start, &startArray));
@@ -63,9 +71,10 @@ static PetscErrorCode RightHandSide(TS ts, PetscReal time, Vec state, Vec rate, 
 /* The stages asked for, under either of PETSc's names, or 0. */
 static PetscErrorCode AskedStages(PetscInt *stages)
 {
+  char option[32];
   *stages = 0;
-  PetscCall(PetscOptionsGetInt(NULL, NULL, "-ts_ssp_nstages", stages, NULL));
-  return PetscOptionsGetInt(NULL, NULL, "-ts_ssp_num_stages", stages, NULL);
+  snprintf(option, sizeof option, "-%s", OptionCurrentName("ts_ssp_nstages"));
+  return PetscOptionsGetInt(NULL, NULL, option, stages, NULL);
 }
 
 /* The limits are those of degree-2 upwind DG by Fourier analysis, rounded down. Under RK2 it has a weak instability at
@@ -117,6 +126,38 @@ static PetscErrorCode ChooseShuOsher(Stepper *stepper)
   return ShuOsherSet(stepper->ts, stages, TakeStage, stepper, stepper->work);
 }
 
+/* The time loop sizes the steps and writes the results, and TS sees the state only in its padded blocks. So all but a
+ * few of its options would do nothing, or harm. They are kept from it, and the user is told why. */
+static PetscErrorCode WithholdOptions(const Case *settings)
+{
+  static const char served[] = "ts_type|ts_ssp_*|ts_monitor|ts_monitor_cancel|ts_monitor_frequency|ts_monitor_interval|"
+                               "ts_monitor_wall_clock_time|"
+                               "ts_view|ts_view_pre|ts_converged_reason";
+  static const struct {
+    const char *patterns, *reason;
+  } reasons[] = {
+      {"ts_adapt_*|ts_?tol|ts_exact_final_time|ts_error_if_step_fails",
+       "the step follows from cfl or ts.dt, and ends on ts.max_time"},
+      {"ts_init_time", "a run starts at time 0, or at that of its checkpoint"},
+      {"ts_run_steps", "ts.max_steps stops a run"},
+      {"ts_monitor_*|ts_view_*|ts_*trajectory*|ts_time_span|ts_eval_times",
+       "the fields are written as output.interval and output.times ask"},
+      {"ts_*|snes_*|ksp_*|pc_*", "the steps are explicit, and solve no equations"},
+  };
+  CaseSetting setting;
+  for (int k = 0; CaseSettingAt(settings, k, &setting); k++) {
+    char option[256];
+    size_t r = 0;
+    if (!setting.forPetsc || OptionMatches(served, setting.name)) continue;
+    while (r < sizeof reasons / sizeof *reasons && !OptionMatches(reasons[r].patterns, setting.name)) r++;
+    if (r == sizeof reasons / sizeof *reasons) continue;
+    snprintf(option, sizeof option, "-%s", setting.name);
+    PetscCall(CaseDismissOptions(settings, setting.name, reasons[r].reason));
+    PetscCall(PetscOptionsClearValue(NULL, option));
+  }
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode StepperCreate(TwophaseFlow *flow, Stepper *stepper)
 {
   TSType type;
@@ -125,6 +166,7 @@ PetscErrorCode StepperCreate(TwophaseFlow *flow, Stepper *stepper)
   PetscCall(TSCreate(flow->run->comm, &stepper->ts));
   PetscCall(TSSetType(stepper->ts, TSSHUOSHER));
   PetscCall(TSSetRHSFunction(stepper->ts, NULL, RightHandSide, stepper));
+  PetscCall(WithholdOptions(flow->run->settings));
   PetscCall(TSSetFromOptions(stepper->ts));
   PetscCall(TSGetType(stepper->ts, &type));
   InputCheck(KeyWordIndex(TSSHUOSHER "|" TSSSP, type) >= 0,
@@ -152,9 +194,11 @@ static void FillPadding(const Layout *layout, double state[])
   double values[LAYOUT_MAX_FIELDS];
   LayoutGet(layout, state, (const PetscInt[3]){0, 0, 0}, values);
   for (size_t first = 0; first < layout->size; first += record)
-    for (int lane = 0; lane < layout->width; lane++)
-      if (state[first + lane] == 0 && state[first + layout->width + lane] == 0)
-        for (int f = 0; f < layout->storage.fields; f++) state[first + f * layout->width + lane] = values[f];
+    for (double *cell = state + first; cell < state + first + layout->width; cell++) {
+      bool empty = true;
+      for (int f = 0; f < layout->storage.fields && empty; f++) empty = cell[f * layout->width] == 0;
+      for (int f = 0; f < layout->storage.fields && empty; f++) cell[f * layout->width] = values[f];
+    }
 }
 
 PetscErrorCode StepperStart(Stepper *stepper)
@@ -183,14 +227,15 @@ PetscErrorCode StepperDestroy(Stepper *stepper)
   return TSDestroy(&stepper->ts);
 }
 
-PetscErrorCode StepperBegin(Stepper *stepper, bool firstOrder)
+PetscErrorCode StepperBegin(Stepper *stepper, double middle, bool firstOrder)
 {
   Vec state;
+  stepper->middle = middle;
   stepper->firstOrder = firstOrder;
   stepper->stage = 0;
   stepper->breakdown.found = false;
   stepper->flow->reduction = ReductionEmpty();
-  stepper->flow->inflowFault[0] = 0;
+  stepper->flow->fault[0] = 0;
   PetscCall(TSGetSolution(stepper->ts, &state));
   return stepper->petscSsp ? VecCopy(state, stepper->work[0]) : PETSC_SUCCESS;
 }
@@ -198,8 +243,14 @@ PetscErrorCode StepperBegin(Stepper *stepper, bool firstOrder)
 PetscErrorCode StepperEnd(Stepper *stepper)
 {
   double *state;
-  if (!stepper->petscSsp) return PETSC_SUCCESS;
+  const bool flashes = stepper->flow->problem.phaseChange.enabled;
+  if (!stepper->petscSsp && !flashes) return PETSC_SUCCESS;
   PetscCall(StepperState(stepper, &state));
+  if (flashes) {
+    PetscCall(EventBegin(EVENT_SOURCE));
+    stepper->flow->scheme->flash(stepper->flow, state);
+    PetscCall(EventEnd(EVENT_SOURCE));
+  }
   stepper->flow->scheme->reduce(stepper->flow, state);
   NoteBreakdown(stepper, state);
   return PETSC_SUCCESS;

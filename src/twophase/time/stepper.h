@@ -19,6 +19,7 @@ typedef struct {
   bool petscSsp;                /* PETSc's TSSSP takes the steps */
   double sspCoefficient;        /* a step over one of its Euler steps */
   double courant, courantLimit; /* of an Euler step: the default, and the limit of stability */
+  double middle;                /* the time halfway through the step under way */
   bool firstOrder;
   int stage;
   Breakdown breakdown;
@@ -32,8 +33,9 @@ PetscErrorCode StepperCreateState(Stepper *stepper, double **state);
 PetscErrorCode StepperStart(Stepper *stepper);
 PetscErrorCode StepperDropState(Stepper *stepper);
 
-/* Call these around each step. After the second, flow->reduction covers the step on this rank. */
-PetscErrorCode StepperBegin(Stepper *stepper, bool firstOrder);
+/* Call these around each step. The second makes the phases change; after it, flow->reduction covers the step on this
+ * rank. */
+PetscErrorCode StepperBegin(Stepper *stepper, double middle, bool firstOrder);
 PetscErrorCode StepperEnd(Stepper *stepper);
 /* Brings back the state from before the step, but not its time. */
 PetscErrorCode StepperUndo(Stepper *stepper);

@@ -1,11 +1,11 @@
 /* Smooth elements: degree-2 DG in weak form, collocated at the Gauss nodes. */
 #pragma once
 
-#include "twophase/hybrid/sweep_block.h"
+#include "twophase/kernel/block.h"
 
 typedef struct {
   Block w, rate; /* at the nodes; the rate is that of loss */
-  Real u[CELLS][DIM], p[CELLS], theta[CELLS], expansion[CELLS];
+  Real u[CELLS][DIM], p[CELLS], theta[CELLS][FRACTIONS], expansion[CELLS];
 } Nodes;
 
 /* The fluxes at the Gauss points of the high faces, from the traces of the polynomials on both sides. */
@@ -36,12 +36,12 @@ INLINE void TraceFluxes(const Sweep *restrict sweep, const Place *restrict place
   }
   for (int line = 0; line < LINES; line++) {
     PrefetchForAxis(sweep, place, d, line);
-    flux[line] = Hllc(&sweep->mix, &sides[line][0], &sides[line][1], d);
+    flux[line] = Hllc(&sweep->mix, &sides[line][0], &sides[line][1], d, Splat(0));
   }
 }
 
 /* Takes the fluxes of the given lanes from the cells' faces to the Gauss points, which conserves exactly. */
-INLINE void FluxesToNodes(const Place *place, int d, Lanes lanes, Flux flux[LINES])
+OUTLINED void FluxesToNodes(const Place *place, int d, Lanes lanes, Flux flux[LINES])
 {
   Flux mapped[LINES];
   if (DIM == 1 || !lanes) return;
@@ -56,10 +56,12 @@ static void NodesStart(const Sweep *restrict sweep, const Place *restrict place,
 {
   MapBlock(place, true, (const Block *)sweep->in + place->index, &nodes->w);
   for (int c = 0; c < CELLS; c++) {
-    const Primitive q = ToPrimitive(&sweep->mix, &nodes->w.cell[c]);
+    const Conserved *w = &nodes->w.cell[c];
+    const Gases gases = GasesOf(&sweep->mix, w->m, w->alpha);
+    const Primitive q = PrimitiveOf(&gases, w);
     UNROLL for (int d = 0; d < DIM; d++) nodes->u[c][d] = q.u[d];
     nodes->p[c] = q.p;
-    nodes->theta[c] = Theta(&sweep->mix, &q);
+    Thetas(&gases, &q, nodes->theta[c]);
   }
 }
 
@@ -77,8 +79,8 @@ INLINE void AddDivergence(const Metrics *metric, int d, bool radial, Real low, c
   }
 }
 
-INLINE void NodesAddAxis(const Metrics *restrict metric, int d, bool radial, const Flux low[restrict LINES],
-                         const Flux high[restrict LINES], Nodes *restrict nodes)
+OUTLINED void NodesAddAxis(const Metrics *restrict metric, int d, bool radial, const Flux low[restrict LINES],
+                           const Flux high[restrict LINES], Nodes *restrict nodes)
 {
   enum { ENERGY = offsetof(Conserved, energy) / sizeof(Real), MOMENTUM = offsetof(Conserved, momentum) / sizeof(Real) };
   const int s = CellStride(d);
@@ -111,6 +113,8 @@ INLINE void NodesAddAxis(const Metrics *restrict metric, int d, bool radial, con
 /* Leaves the rates of loss of the cell means in nodes->rate. */
 static void NodesFinish(const Place *restrict place, Nodes *restrict nodes)
 {
-  for (int c = 0; c < CELLS; c++) nodes->rate.cell[c].alpha -= nodes->theta[c] * nodes->expansion[c];
+  for (int c = 0; c < CELLS; c++) {
+    UNROLL for (int k = 0; k < FRACTIONS; k++) nodes->rate.cell[c].alpha[k] -= nodes->theta[c][k] * nodes->expansion[c];
+  }
   MapBlock(place, false, &nodes->rate, &nodes->rate);
 }

@@ -1,4 +1,0 @@
-#define DIM 3
-#include "twophase/hybrid/sweep_stage.h"
-
-const Kernel ISA_NAME(kernel3d) = KERNEL;

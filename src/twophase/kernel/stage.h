@@ -1,0 +1,118 @@
+/* The kernel: one pass over the blocks, with the flags running two slabs ahead of the update so that both find the
+ * state in the cache. Each block computes the fluxes of its high faces, and a carry takes them to the block above.
+ * The files of variants/ compile it for each dimension and number of phases. */
+#pragma once
+
+#include "base/isa.h"
+#include "twophase/kernel/advance.h"
+#include "twophase/kernel/reduce.h"
+
+INLINE void Update(Sweep *sweep, const Place *place, Flux (*carries)[LINES], Work *work, LaneReduction *partial)
+{
+  const BlockFlags *flags = &sweep->flags[place->index];
+  Block *out = (Block *)sweep->out + place->index;
+  Lanes any = 0;
+  work->troubled = flags->active & flags->troubled;
+  work->smooth = flags->active & ~flags->troubled;
+  work->cut = MarksAt(sweep, place).cut;
+  UNROLL for (int d = 0; d < DIM; d++)
+  {
+    const BlockFlags *above = &sweep->flags[place->above[d]];
+    work->wanted[d] = flags->active | NextLanes(flags->active, above == flags ? 0 : above->active, d);
+    work->cellwise[d] = flags->troubled | NextLanes(flags->troubled, above->troubled, d);
+    any |= work->wanted[d];
+  }
+  const Lanes bad = any ? StepBlock(sweep, place, carries, work) : 0;
+  partial->bad |= bad;
+  if (!Owned(sweep, place)) return;
+
+  sweep->stepped += __builtin_popcount(flags->active);
+  sweep->troubled += __builtin_popcount(work->troubled);
+  const Real *from = (const Real *)(flags->active ? out : (const Block *)sweep->in + place->index);
+  const Real keep = Splat(sweep->keep);
+  Real *to = (Real *)out;
+  if (sweep->keep > 0 && !bad) { /* blending would hide the cell that a breakdown has to name */
+    const Real *start = (const Real *)((const Block *)sweep->start + place->index);
+    for (int i = 0; i < CELLS * FIELDS; i++) to[i] = Fma(keep, start[i] - from[i], from[i]);
+  } else if (!flags->active) memcpy(to, from, sizeof(Block));
+  if (sweep->binning) ReduceBlock(sweep, place, out, partial);
+}
+
+static size_t Slots(const int blocks[3])
+{
+  return 1 + (DIM > 1 ? (size_t)blocks[0] : 0) + (DIM > 2 ? (size_t)blocks[0] * blocks[1] : 0);
+}
+
+static size_t CarryBytes(const int blocks[3])
+{
+  return Slots(blocks) * LINES * (sizeof(LineExtrema) + sizeof(Flux));
+}
+
+static void Stage(Sweep *sweep)
+{
+  LineExtrema(*extrema)[LINES] = sweep->carries;
+  Flux(*fluxes)[LINES] = (void *)(extrema + Slots(sweep->blocks));
+  LaneReduction partial = LaneReductionEmpty();
+  Work work;
+  for (int slab = 0; slab < sweep->blocks[DIM - 1] + 2; slab++) {
+    FOR_SLAB(sweep, slab, at)
+    {
+      const Place place = PlaceAt(sweep, at);
+      Examine(sweep, &place, extrema);
+    }
+    FOR_SLAB(sweep, slab - 1, at)
+    {
+      const Place place = PlaceAt(sweep, at);
+      Classify(sweep, &place);
+    }
+    FOR_SLAB(sweep, slab - 2, at)
+    {
+      const Place place = PlaceAt(sweep, at);
+      Update(sweep, &place, fluxes, &work, &partial);
+    }
+  }
+  ReduceLanes(&partial, sweep->reduction);
+}
+
+#if GENERAL
+#include "twophase/kernel/curvature.h"
+#include "twophase/kernel/diffusion.h"
+#include "twophase/kernel/flash.h"
+
+static void FlashCell(const Sweep *sweep, Mask fluid, Conserved *w)
+{
+  const int phases[2] = {[LIQUID] = sweep->phaseChange.liquid, [VAPOUR] = sweep->phaseChange.vapour};
+  FlashState state = {.p = ToPrimitive(&sweep->mix, w).p, .energy = w->energy};
+  for (int i = 0; i < 2; i++) {
+    state.m[i] = w->m[phases[i]];
+    state.alpha[i] = Fraction(w->alpha, phases[i]);
+  }
+  const Mask changed = fluid & ISA_NAME(Flash)(&sweep->mix, &sweep->phaseChange, &state);
+  w->energy = Select(changed, state.energy, w->energy);
+  for (int i = 0; i < 2; i++) {
+    w->m[phases[i]] = Select(changed, state.m[i], w->m[phases[i]]);
+    if (phases[i] < FRACTIONS) w->alpha[phases[i]] = Select(changed, state.alpha[i], w->alpha[phases[i]]);
+  }
+}
+
+static void FlashAll(const Sweep *sweep)
+{
+  FOR_BLOCKS(sweep, at)
+  {
+    const Place place = PlaceAt(sweep, at);
+    const Mask owned = FromBits(Owned(sweep, &place));
+    for (int c = 0; c < CELLS && Bits(owned); c++)
+      FlashCell(sweep, sweep->cuts ? owned & Less(Splat(0), CutAt(sweep, &place, c)[CUT_VOLUME]) : owned,
+                &((Block *)sweep->out)[place.index].cell[c]);
+  }
+}
+
+#define GENERAL_SWEEPS FindProperties, FindSources, FindCurvatures, FlashAll
+#else
+#define GENERAL_SWEEPS NULL
+#endif
+
+#define KERNEL                                                                        \
+  {                                                                                   \
+    {LANES_X, LANES_Y, LANES_Z}, CarryBytes, Stage, ReduceAll, Record, GENERAL_SWEEPS \
+  }

@@ -1,0 +1,6 @@
+#define DIM 1
+#define PHASES 4
+#define GENERAL 1
+#include "twophase/kernel/stage.h"
+
+const Kernel ISA_NAME(four1d) = KERNEL;

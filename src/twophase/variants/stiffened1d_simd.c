@@ -1,0 +1,6 @@
+#define DIM 1
+#define PHASES 2
+#define GENERAL 0
+#include "twophase/kernel/stage.h"
+
+const Kernel ISA_NAME(stiffened1d) = KERNEL;

@@ -1,0 +1,6 @@
+#define DIM 2
+#define PHASES 2
+#define GENERAL 1
+#include "twophase/kernel/stage.h"
+
+const Kernel ISA_NAME(two2d) = KERNEL;
