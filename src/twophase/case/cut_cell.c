@@ -68,7 +68,18 @@ static Conserved Balanced(const TwophaseProblem *problem, const Blend *blend)
   return AtPressure(blend, p);
 }
 
-/* The other pieces are brought to p along their isentropes, and the driver takes up the rest of the cell. */
+/* A gas is squeezed along its isentrope, since a shock would leave it thin and hot. A liquid follows its Hugoniot
+ * curve. */
+static Primitive Compressed(const Mixture *mix, const Primitive *q, double p)
+{
+  double liquid = 0;
+  for (int k = 0; k < mix->phases; k++) liquid += mix->fluid[k].pinf > 0 ? q->alpha[k] : 0;
+  if (liquid < 1 - absent || p <= q->p) return TangentIsentrope(mix, q, p, &(double){0});
+  const WavePoint shock = ShockTo(mix, q, p);
+  return WaveState(q, &shock);
+}
+
+/* The other pieces are brought to p, and the driver takes up the rest of the cell. */
 static Conserved Squeezed(const Blend *blend, double p)
 {
   Blend squeezed = *blend;
@@ -76,7 +87,7 @@ static Conserved Squeezed(const Blend *blend, double p)
   for (int k = 0; k < MAX_PHASES; k++) squeezed.mean.alpha[k] = 0;
   for (int i = 0; i < blend->cell->count; i++) {
     if (i == blend->driver) continue;
-    const Primitive q = TangentIsentrope(blend->mix, &blend->states[i], p, &(double){0});
+    const Primitive q = Compressed(blend->mix, &blend->states[i], p);
     const double share = blend->cell->pieces[i].share * SumOfPhases(blend->states[i].m) / SumOfPhases(q.m);
     for (int k = 0; k < MAX_PHASES; k++) squeezed.mean.alpha[k] += share * q.alpha[k];
     rest -= share;
@@ -97,13 +108,11 @@ static bool Releases(const Blend *blend, double *speed)
   const Primitive *softest = &blend->states[blend->softest];
   if (ModulusOf(blend->mix, softest) > softShare * ModulusOf(blend->mix, driver)) return false;
   if (softest->p <= FanLimit(blend->mix, driver, &(bool){false})) return false;
-  const double rough =
-      SumOfPhases(driver->m) / SumOfPhases(TangentIsentrope(blend->mix, driver, softest->p, &(double){0}).m);
   for (int k = 0; k < MAX_PHASES; k++)
-    if (blend->mix->fluid[k].law == LAW_JWL && driver->alpha[k] > 0.5) return false;
-  if (rough > liquidSwelling) return false;
-  *speed = -FanTo(blend->mix, driver, softest->p, 0, NULL).gain;
-  return true;
+    if (blend->mix->fluid[k].pinf == 0 && driver->alpha[k] > 0.5) return false;
+  const WavePoint tail = FanTo(blend->mix, driver, softest->p, 0, NULL);
+  *speed = -tail.gain;
+  return SumOfPhases(tail.volume) < liquidSwelling;
 }
 
 Conserved CutCellMean(const TwophaseProblem *problem, const CutCell *cell, Release *release)

@@ -109,12 +109,13 @@ static PetscErrorCode AddRelease(Painter *painter, const Box *box, Release relea
 /* A file that is finer than the cell is sampled more densely, so that its masses and its energy carry over. */
 static int SlicesFor(const Painter *painter, const Box *box, int region)
 {
-  static const int most[3] = {MAX_BREAKS + 1, 6, 3};
+  static const int least[3] = {MAX_BREAKS + 1, 2, 1}, most[3] = {MAX_BREAKS + 1, 6, 3};
+  const int last = painter->problem->grid.dimension - 1;
   const Snapshot *snapshot = &painter->problem->regions.list[region].snapshot;
   double widest = 0;
   if (!snapshot->path) return 1;
   for (int d = 0; d < 3; d++) widest = fmax(widest, box->high[d] - box->low[d]);
-  return (int)fmin(round(widest / snapshot->finest), most[painter->problem->grid.dimension - 1]);
+  return (int)fmin(fmax(round(widest / snapshot->finest), least[last]), most[last]);
 }
 
 static PetscErrorCode PaintCell(Painter *painter, const PetscInt cell[3], bool decided)

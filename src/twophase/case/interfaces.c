@@ -32,8 +32,8 @@ PetscErrorCode SurfaceTensionRead(const Case *settings, const Fluids *fluids, Su
 }
 
 /* The saturation curve is used from this pressure, until the vapour has this share of the liquid's density. For water
- * that is from 145 to 640 K. */
-static const double leastVapourPressure = 1e-6, densestVapour = 0.1;
+ * that is from 143 to about 620 K. */
+static const double leastVapourPressure = 1e-6, densestVapour = 0.06;
 
 static bool Saturates(const Fluid *liquid, const Fluid *vapour, double temperature)
 {

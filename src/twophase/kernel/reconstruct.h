@@ -18,13 +18,6 @@ typedef struct {
   bool gravity, capillary, cut, steep;
 } LineNeeds;
 
-/* Half the monotonised-central slope, from the differences below and above. */
-INLINE Real HalfSlope(Real below, Real above)
-{
-  const Real zero = Splat(0);
-  return Max(Min(0.25 * (below + above), Max(Min(below, above), zero)), Min(Max(below, above), zero));
-}
-
 /* exp(x) - 1 for 0 <= x <= 10, to 1e-10: a Taylor series at x / 64, doubled six times. */
 INLINE Real ExpMinusOne(Real x)
 {
@@ -89,9 +82,14 @@ static const double fullCollision = 0.008;
  * by this many times the rise. With none a strong shock is a quarter wider; with 40, a wall's peak at Mach 10 is 4.5%
  * high. */
 static const double riseShare = 15;
+/* A shock that stands before a body flutters unless its cells have no slopes, from this rise over the modulus. That
+ * also serves in place of the rule for collisions, which would mistake the stagnating flow behind it for one. */
+static const double bowShock = 0.7;
 
 typedef struct {
   Real p, u;
+  Real collision; /* from 0 to 1 */
+  Mask shocked;   /* the pressure about doubles between the cell's neighbours */
 } Acoustic;
 
 /* Separate limits on the slopes of p and u make a shock overshoot by up to 30% as it meets a wall or another shock. In
@@ -129,7 +127,8 @@ static __attribute__((noinline)) Acoustic LimitCompression(const Mixture *mix, c
       ClipUnit(((impact - rise * rise / (modulus + rise)) / (modulus + riseShare * rise) - steepCompression) *
                (1 / fullCollision));
   return (Acoustic){Select(strong, Max(-bound, Min(bound, 0.5 * (forward + backward))), slope.p),
-                    Select(strong, (1 - collision) * (0.5 * (forward - backward) / impedance), slope.u)};
+                    Select(strong, 0.5 * (forward - backward) / impedance, slope.u),
+                    Select(strong, collision, Splat(0)), strong & Less(bowShock * modulus, rise)};
 }
 
 /* Under a law that is not linear in the density, a face's mass and fraction must belong to a sensible density. So that
@@ -211,9 +210,13 @@ OUTLINED void Reconstruct(const Sweep *sweep, const Place *place, const Line *li
       HalfSlope(q->field[f] - q[-1].field[f], q[1].field[f] - q->field[f]);
   slope.p = HalfSlope(below, above);
   if (needs.steep && Bits(Less(q[1].u[d], q[-1].u[d]))) {
-    const Acoustic limited = LimitCompression(&sweep->mix, q, d, below, above, (Acoustic){slope.p, slope.u[d]});
+    const Acoustic limited =
+        LimitCompression(&sweep->mix, q, d, below, above, (Acoustic){slope.p, slope.u[d], Splat(0), FromBits(0)});
     slope.p = limited.p;
     slope.u[d] = limited.u;
+    if (GENERAL && sweep->cuts) {
+      UNROLL for (int f = 0; f < FIELDS; f++) slope.field[f] = Select(limited.shocked, Splat(0), slope.field[f]);
+    } else slope.u[d] *= 1 - limited.collision;
   }
   Mask sloped = FromBits(ALL);
   if (GENERAL && needs.cut) {

@@ -20,6 +20,13 @@ typedef union {
   Real field[FLUX_FIELDS];
 } Flux;
 
+/* Half the monotonised-central slope, from the differences below and above. */
+INLINE Real HalfSlope(Real below, Real above)
+{
+  const Real zero = Splat(0);
+  return Max(Min(0.25 * (below + above), Max(Min(below, above), zero)), Min(Max(below, above), zero));
+}
+
 /* The HLLC flux through a face normal to axis d, with Davis' bounds on the wave speeds. Surface tension holds the
  * pressure on the right of the contact `capillary` above that on its left; the flux is the one that the left side sees.
  */

@@ -61,7 +61,7 @@ typedef __mmask8 Mask;
 #include <immintrin.h>
 enum { WIDTH = 4 };
 typedef double Real __attribute__((vector_size(32)));
-typedef __m256i Mask;
+typedef int64_t Mask __attribute__((vector_size(32)));
 #define Splat(a) ((Real)_mm256_set1_pd(a))
 #define Min(a, b) ((Real)_mm256_min_pd(a, b))
 #define Max(a, b) ((Real)_mm256_max_pd(a, b))
@@ -71,7 +71,7 @@ typedef __m256i Mask;
 #define Less(a, b) ((Mask)_mm256_cmp_pd(a, b, _CMP_LT_OQ))
 #define Select(mask, a, b) ((Real)_mm256_blendv_pd(b, a, (Real)(mask)))
 #define Bits(mask) ((Lanes)_mm256_movemask_pd((Real)(mask)))
-#define FromBits(lanes) _mm256_sllv_epi64(_mm256_set1_epi64x(lanes), (Mask){63, 62, 61, 60})
+#define FromBits(lanes) ((Mask)_mm256_sllv_epi64(_mm256_set1_epi64x(lanes), (__m256i){63, 62, 61, 60}))
 #define EACH_LANE(F, d)                \
   {                                    \
     F(0, d), F(1, d), F(2, d), F(3, d) \

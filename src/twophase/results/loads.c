@@ -9,7 +9,7 @@ enum { PEAK_SIZE = sizeof(Peak) / sizeof(double), SIDES = 6, SAVED_SIZE = PEAK_S
 
 /* A cell's piece of a wall or a body. */
 typedef struct Patch {
-  ptrdiff_t offset;
+  ptrdiff_t offset, inner; /* of the cell; on a wall also of the next one inwards */
   int load;
   PetscInt cell[3];
   double area[3];        /* times the normal out of the fluid */
@@ -58,7 +58,7 @@ static PetscErrorCode AddPatch(Loads *loads, int load, const PetscInt cell[3], P
 {
   PetscCall(MemoryGrow(&loads->patches, &loads->patchCapacity, loads->patchCount + 1, sizeof(Patch)));
   *patch = &loads->patches[loads->patchCount++];
-  **patch = (Patch){LayoutOffset(&loads->flow->layout, cell), load, {cell[0], cell[1], cell[2]}};
+  **patch = (Patch){LayoutOffset(&loads->flow->layout, cell), 0, load, {cell[0], cell[1], cell[2]}};
   return PETSC_SUCCESS;
 }
 
@@ -85,6 +85,8 @@ static PetscErrorCode FindWallPatches(Loads *loads, int load)
     Patch *patch;
     if (open == 0) continue;
     PetscCall(AddPatch(loads, load, cell, &patch));
+    const PetscInt before = layout->count[d] > 1 ? cell[d] + (high ? -1 : 1) : cell[d];
+    patch->inner = patch->offset - layout->offset[d][cell[d]] + layout->offset[d][before];
     patch->area[d] = outwards * area;
     patch->head = outwards * flow->problem.gravity[d] * GridWidth(grid, d, last) / 2;
     patch->face = BoundaryFace(flow, d, high, cell);
@@ -141,28 +143,53 @@ void LoadsChooseBins(Loads *loads, double pressure)
   BinsChoose(size / shortest, cells, loads->offsets);
 }
 
-/* The pressure and the density of a cell of the hybrid scheme with two stiffened gases. Most walls need no more, and in
- * 3D the general way would cost a twentieth of a step. */
-static double PlainPressure(const TwophaseFlow *flow, const double cell[], double *density)
+/* The speed into a wall at its face, from those in the two cells before it: the limited slope towards the mirror image.
+ */
+static double SpeedAtWall(double last, double before)
+{
+  return last + HalfSlope(last - before, -2 * last);
+}
+
+/* The pressure on a wall, and in *p that in its cell, for the hybrid scheme with two stiffened gases. Most walls need
+ * no more, and in 3D the general way would cost a twentieth of a step. */
+static double PlainWallPressure(const TwophaseFlow *flow, const Patch *patch, int side, const double state[], double *p)
 {
   const Fluid *fluid = flow->problem.fluids.mix.fluid;
   const ptrdiff_t width = flow->layout.width;
+  const ptrdiff_t normal = (4 + side / 2) * width;
+  const double *cell = state + patch->offset;
+  const double *inner = state + patch->inner;
   const double alpha = cell[3 * width];
+  const double density = cell[0] + cell[width];
+  const double volume = 1 / density;
   double square = 0;
   for (int d = 0; d < flow->layout.dimension; d++) square += cell[(4 + d) * width] * cell[(4 + d) * width];
-  *density = cell[0] + cell[width];
-  return (cell[2 * width] - 0.5 * square / *density - (alpha * fluid[0].b + (1 - alpha) * fluid[1].b)) /
-         (alpha * fluid[0].a + (1 - alpha) * fluid[1].a);
+  *p = (cell[2 * width] - 0.5 * square * volume - (alpha * fluid[0].b + (1 - alpha) * fluid[1].b)) /
+       (alpha * fluid[0].a + (1 - alpha) * fluid[1].a);
+
+  const double speed =
+      (side % 2 ? 1 : -1) * SpeedAtWall(cell[normal] * volume, inner[normal] / (inner[0] + inner[width]));
+  const double still = *p + density * patch->head;
+  if (speed == 0) return still;
+  const double modulus =
+      alpha * fluid[0].gamma * (*p + fluid[0].pinf) + (1 - alpha) * fluid[1].gamma * (*p + fluid[1].pinf);
+  return still + density * speed * (speed + fabs(speed) + sqrt(Max(modulus, 0) * volume));
 }
 
-/* Returns the cell's pressure. A body feels the one that the scheme puts on it. */
+/* Returns the cell's pressure. The force is the one that the finite volumes put on the wall, so that the impulses add
+ * up to the momentum that the fluid has lost. */
 static double ForceOn(const Loads *loads, const Patch *patch, const double state[], double force[3])
 {
-  const Mixture *mix = &loads->flow->problem.fluids.mix;
-  const Primitive q = FlowPrimitive(loads->flow, state, patch->cell);
+  const TwophaseFlow *flow = loads->flow;
+  const Mixture *mix = &flow->problem.fluids.mix;
+  const Primitive q = FlowPrimitive(flow, state, patch->cell);
   const int side = loads->list[patch->load].side;
-  const double speed = Dot(q.u, patch->area) / sqrt(Dot(patch->area, patch->area) + tiny);
-  const double p = side < 0 ? WallPressure(mix, &q, speed) : q.p + SumOfPhases(q.m) * patch->head;
+  double speed = Dot(q.u, patch->area) / sqrt(Dot(patch->area, patch->area) + tiny);
+  if (side >= 0) {
+    const Conserved inner = flow->scheme->decode(flow, state + patch->inner);
+    speed = SpeedAtWall(speed, (side % 2 ? 1 : -1) * inner.momentum[side / 2] / SumOfPhases(inner.m));
+  }
+  const double p = WallPressure(mix, &q, speed) + SumOfPhases(q.m) * patch->head;
   for (int d = 0; d < 3; d++) {
     force[d] = p * patch->area[d];
     if (patch->friction > 0 && (side < 0 || d != side / 2))
@@ -180,12 +207,12 @@ void LoadsGather(Loads *loads, const double state[], double sums[])
   for (const Patch *patch = loads->patches; patch < loads->patches + loads->patchCount; patch++) {
     Load *load = &loads->list[patch->load];
     double *bins = sums + patch->load * 3 * BINS;
-    double p, density, force[3];
+    double p, force[3];
     if (patch->face && patch->face->open) continue;
     if (plain) {
       const int d = load->side / 2;
-      p = PlainPressure(flow, state + patch->offset, &density);
-      AddToBins(loads->offsets, (p + density * patch->head) * patch->area[d], bins + d * BINS);
+      force[d] = PlainWallPressure(flow, patch, load->side, state, &p) * patch->area[d];
+      AddToBins(loads->offsets, force[d], bins + d * BINS);
     } else {
       p = ForceOn(loads, patch, state, force);
       for (int d = 0; d < 3; d++) AddToBins(loads->offsets, force[d], bins + d * BINS);
