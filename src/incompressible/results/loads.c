@@ -152,6 +152,22 @@ void LoadsForce(const Problem *problem, const Boundary *boundary, const Loads *l
   for (int d = 0; d < 3; d++) AddMoment(boundary->pivot, d, -force[d], torque);
 }
 
+void LoadsFigures(const Problem *problem, const Boundary *boundary, const Loads *loads, double figures[FIGURES])
+{
+  const int heat = PhysicsHeatField(&problem->physics);
+  memset(figures, 0, FIGURES * sizeof(double));
+  if (loads->area == 0) return;
+  figures[FIGURE_FLOW_RATE] = loads->flowRate;
+  if (PhysicsFlows(&problem->physics)) {
+    LoadsForce(problem, boundary, loads, figures + FIGURE_FORCE, figures + FIGURE_TORQUE);
+    figures[FIGURE_PRESSURE] = problem->scales.datum + loads->pressure / loads->area;
+  }
+  if (heat < 0) return;
+  figures[FIGURE_HEAT_FLOW] = loads->load[heat];
+  figures[FIGURE_CONVECTED] = loads->convected;
+  figures[FIGURE_TEMPERATURE] = loads->temperature / loads->area;
+}
+
 /* Users come for the force on a wall, the pressure that an inlet needs, the flow that a pressure drives, and heat. */
 static void MarkMainFigures(Summary *summary, const Boundary *boundary, const Loads *total)
 {
@@ -169,15 +185,15 @@ static PetscErrorCode SummariseFlow(Incompressible *solver, const Boundary *boun
   const int dimension = problem->physics.dimension;
   const char *name = boundary->name;
   Summary *summary = &solver->run->summary;
-  double force[3], torque[3];
-  LoadsForce(problem, boundary, total, force, torque);
-  PetscCall(SummaryList(summary, dimension, 0, force, "boundaries.*.force", name));
+  double figures[FIGURES];
+  const double *torque = figures + FIGURE_TORQUE;
+  LoadsFigures(problem, boundary, total, figures);
+  PetscCall(SummaryList(summary, dimension, 0, figures + FIGURE_FORCE, "boundaries.*.force", name));
   if (dimension == 3) PetscCall(SummaryList(summary, dimension, 0, torque, "boundaries.*.torque", name));
   else if (!problem->physics.radial) PetscCall(SummaryReal(summary, torque[2], "boundaries.*.torque", name));
   if (boundary->flow && CaseHas(problem->settings, "boundaries.*.pivot", name))
     SummaryRole(summary, RESULT_MAIN, "boundaries.*.torque", name);
-  PetscCall(
-      SummaryReal(summary, problem->scales.datum + total->pressure / total->area, "boundaries.*.mean_pressure", name));
+  PetscCall(SummaryReal(summary, figures[FIGURE_PRESSURE], "boundaries.*.mean_pressure", name));
   if (boundary->backflow == BACKFLOW_DAMPED && total->flowRate > 1e-6 * problem->scales.speed * total->area &&
       total->inflow > 1e-3 * total->flowRate)
     RunWarn(solver->run,
@@ -191,13 +207,15 @@ static PetscErrorCode SummariseBoundary(Incompressible *solver, const Boundary *
   const int heat = PhysicsHeatField(&solver->problem.physics);
   const char *name = boundary->name;
   Summary *summary = &solver->run->summary;
+  double figures[FIGURES];
+  LoadsFigures(&solver->problem, boundary, total, figures);
   MarkMainFigures(summary, boundary, total);
   PetscCall(SummaryReal(summary, total->area, "boundaries.*.area", name));
-  PetscCall(SummaryReal(summary, total->flowRate, "boundaries.*.flow_rate", name));
+  PetscCall(SummaryReal(summary, figures[FIGURE_FLOW_RATE], "boundaries.*.flow_rate", name));
   if (heat >= 0) {
-    PetscCall(SummaryReal(summary, total->load[heat], "boundaries.*.heat_flow", name));
-    PetscCall(SummaryReal(summary, total->convected, "boundaries.*.convected_heat", name));
-    PetscCall(SummaryReal(summary, total->temperature / total->area, "boundaries.*.mean_temperature", name));
+    PetscCall(SummaryReal(summary, figures[FIGURE_HEAT_FLOW], "boundaries.*.heat_flow", name));
+    PetscCall(SummaryReal(summary, figures[FIGURE_CONVECTED], "boundaries.*.convected_heat", name));
+    PetscCall(SummaryReal(summary, figures[FIGURE_TEMPERATURE], "boundaries.*.mean_temperature", name));
   }
   return PhysicsFlows(&solver->problem.physics) ? SummariseFlow(solver, boundary, total) : PETSC_SUCCESS;
 }

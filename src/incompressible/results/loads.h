@@ -21,4 +21,17 @@ PetscErrorCode LoadsFind(const Discrete *discrete, const double values[], const 
 void LoadsForce(const Problem *problem, const Boundary *boundary, const Loads *loads, double force[3],
                 double torque[3]);
 
+/* What the summary gives of a boundary. Those that a case lacks are 0. */
+enum {
+  FIGURE_FORCE,
+  FIGURE_TORQUE = FIGURE_FORCE + 3,
+  FIGURE_PRESSURE = FIGURE_TORQUE + 3,
+  FIGURE_FLOW_RATE,
+  FIGURE_HEAT_FLOW,
+  FIGURE_CONVECTED,
+  FIGURE_TEMPERATURE,
+  FIGURES
+};
+void LoadsFigures(const Problem *problem, const Boundary *boundary, const Loads *loads, double figures[FIGURES]);
+
 PetscErrorCode IncompressibleSummariseBoundaries(Incompressible *solver);
