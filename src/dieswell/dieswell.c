@@ -1,8 +1,10 @@
 /* The hooks of the life cycle. */
 #include "base/event.h"
+#include "dieswell/results/fields.h"
 #include "dieswell/results/results.h"
 #include "dieswell/solve/checkpoint.h"
 #include "dieswell/solve/solve.h"
+#include "fluid/results.h"
 #include "hp/solve/options.h"
 
 typedef struct {
@@ -53,6 +55,9 @@ static PetscErrorCode Create(Run *run, Dieswell **created)
   PetscCall(SwellSettingsRead(run->comm, run->settings, &swell->settings));
   run->unitless = !swell->settings.physical;
   PetscCall(HpOptionsCheck(swell->settings.method == METHOD_NEWTON ? NULL : "flow_"));
+  const HpOutput output = JetFieldsOutput(&swell->settings);
+  PetscCall(HpOfferFields(&run->folder, &output));
+  if (!FluidHasRheometry(&swell->settings.fluid) && !CaseHas(run->settings, "scan")) RunOmitFile(run, "rheometry.csv");
   PetscCall(ReadProbes(run, swell)); /* they may lengthen the jet */
   return SwellSearchCreate(run->comm, run->settings, &swell->settings, &swell->search);
 }

@@ -5,8 +5,9 @@
 
 /* These were found by trial on die swell. A third as much serves while there is a solvent, but stalls melts early. */
 static const double cornerDiffusion = 0.3;
-static const double cornerSolvent = 0.5;     /* of modeViscosity */
-static const double projectionWeight = 3;    /* theta, in modeViscosity */
+static const double cornerSolvent = 0.5;     /* of the modes' viscosity */
+static const double calmWeissenberg = 30;    /* at the wall; it doubles the diffusion */
+static const double projectionWeight = 3;    /* theta, in the same */
 static const double leastSolventShare = 0.1; /* that does without E */
 
 enum { SLOTS = 3, PLANE_COMPONENTS = 3 };
@@ -38,10 +39,23 @@ void ElasticAddFields(const ElasticFields *fields, HpLayout *layout)
     layout->fields[layout->fieldCount++] = (HpField){"strain", HP_CONTINUOUS, fields->lower};
 }
 
+ElasticScales ElasticScalesAt(const Fluid *fluid, double rate)
+{
+  return (ElasticScales){rate, RheometryModeViscosity(fluid, rate)};
+}
+
+/* In fast shear an error of W^-1/2 in the velocity's gradient turns psi round at a wall. So the slower a mode is, the
+ * further from a corner it diffuses. */
+static double DiffusionOf(const ElasticForm *form, int m)
+{
+  const double weissenberg = form->fluid->modes[m].time * form->scales.rate;
+  return cornerDiffusion * fmin(1, form->singular * (1 + weissenberg / calmWeissenberg));
+}
+
 ViscosityLaw ElasticSolvent(const ElasticForm *form)
 {
   ViscosityLaw law = form->fluid->law;
-  if (form->fields.modeCount) law.scale += cornerSolvent * form->singular * form->modeViscosity;
+  if (form->fields.modeCount) law.scale += cornerSolvent * form->singular * form->scales.viscosity;
   return law;
 }
 
@@ -59,8 +73,7 @@ typedef struct {
   double crossingSlope[2]; /* its derivatives by the velocity */
   double straining;        /* grad u : grad u */
   double metric[2][2];     /* turns gradients in x into those in xi: J J^T */
-  double diffusion;
-  double diffusionSlope; /* by crossing and by straining alike */
+  double frequency;        /* sqrt(crossing + straining) */
 } Kinematics;
 
 static Kinematics KinematicsAt(const ElasticForm *form, const HpPatch *patch, int q)
@@ -81,10 +94,8 @@ static Kinematics KinematicsAt(const ElasticForm *form, const HpPatch *patch, in
   }
   flow.rate[RATE_HOOP] = v * flow.inverseRadius;
 
-  const double frequency = sqrt(flow.crossing + flow.straining);
-  if (form->singular == 0 || frequency == 0) return flow;
-  flow.diffusion = cornerDiffusion * form->singular * frequency;
-  flow.diffusionSlope = cornerDiffusion * form->singular / (2 * frequency);
+  if (form->singular == 0) return flow;
+  flow.frequency = sqrt(flow.crossing + flow.straining);
   for (int d = 0; d < 2; d++)
     for (int t = 0; t < 2; t++) flow.metric[d][t] = j[d][0] * j[t][0] + j[d][1] * j[t][1];
   return flow;
@@ -96,6 +107,7 @@ typedef struct {
   ConformationTerms terms;
   double test[SLOTS];                                         /* of the residual: 1 and s u */
   double upwind;                                              /* s */
+  double diffusion, diffusionSlope;                           /* the second by crossing and by straining alike */
   double degreeSquared;                                       /* n^2 */
   double gradient[TENSOR_SIZE][2], diffusive[TENSOR_SIZE][2]; /* grad psi, and the metric times that */
 } Mode;
@@ -120,6 +132,9 @@ static void EvaluateMode(const ElasticForm *form, const HpPatch *patch, int q, c
   }
   ConformationEvaluate(form->fluid->model, material, &state, patch->linearise, &mode->terms);
 
+  const double strength = flow->frequency > 0 ? DiffusionOf(form, m) : 0;
+  mode->diffusion = strength * flow->frequency;
+  mode->diffusionSlope = strength > 0 ? strength / (2 * flow->frequency) : 0;
   mode->degreeSquared = degree * degree;
   mode->upwind =
       1 / sqrt(mode->degreeSquared * flow->crossing + 1 / (material->time * material->time) + flow->straining);
@@ -150,7 +165,7 @@ static void AddTangentsByPsi(HpPatch *patch, int q, const Kinematics *flow, cons
         AddTangent(patch, q, f, s, mode->first + j, t, mode->test[s] * bySlot[t]);
   }
   for (int d = 0; d < 2; d++)
-    for (int t = 0; t < 2; t++) AddTangent(patch, q, f, HP_DX + d, f, HP_DX + t, flow->diffusion * flow->metric[d][t]);
+    for (int t = 0; t < 2; t++) AddTangent(patch, q, f, HP_DX + d, f, HP_DX + t, mode->diffusion * flow->metric[d][t]);
 }
 
 /* The velocity acts through the residual, through the test function's own u, and through crossing and straining. */
@@ -165,7 +180,7 @@ static void AddTangentsByVelocity(HpPatch *patch, int q, const Kinematics *flow,
 
   for (int s = 0; s < SLOTS; s++) {
     const double upwinded = s == HP_VALUE ? 0 : -mode->upwind * mode->upwind / 2 * mode->test[s] * terms->residual[i];
-    const double diffused = s == HP_VALUE ? 0 : flow->diffusionSlope * mode->diffusive[i][s - HP_DX];
+    const double diffused = s == HP_VALUE ? 0 : mode->diffusionSlope * mode->diffusive[i][s - HP_DX];
     byCrossing[s] = mode->degreeSquared * upwinded + diffused;
     byRadius[s] = -mode->test[s] * byHoop * flow->rate[RATE_HOOP];
     for (int g = 0; g < 2; g++)
@@ -187,7 +202,7 @@ static void AddMode(const ElasticForm *form, HpPatch *patch, int q, const Kinema
   for (int i = 0; i < mode.components; i++) {
     const int f = mode.first + i, n = f - form->fields.first;
     for (int s = 0; s < SLOTS; s++) patch->flux[f][s][q] += mode.test[s] * mode.terms.residual[i];
-    for (int d = 0; d < 2; d++) patch->flux[f][HP_DX + d][q] += flow->diffusion * mode.diffusive[i][d];
+    for (int d = 0; d < 2; d++) patch->flux[f][HP_DX + d][q] += mode.diffusion * mode.diffusive[i][d];
     if (!patch->linearise) continue;
     AddTangentsByPsi(patch, q, flow, &mode, i);
     AddTangentsByVelocity(patch, q, flow, &mode, i, point->byRadius[n], point->byCrossing[n]);
@@ -206,7 +221,7 @@ static void AddProjectionGap(const ElasticForm *form, HpPatch *patch, int compon
 
 static void AddProjection(const ElasticForm *form, HpPatch *patch)
 {
-  const double theta = projectionWeight * form->modeViscosity;
+  const double theta = projectionWeight * form->scales.viscosity;
   for (int i = 0; i < PLANE_COMPONENTS; i++)
     AddProjectionGap(form, patch, i, ElasticFieldsEnd(&form->fields) + i, HP_VALUE, 1);
   for (int k = 0; k < RATE_HOOP; k++)
@@ -242,10 +257,11 @@ void ElasticAddMotion(const ElasticForm *form, HpPatch *patch, const ElasticPoin
     for (int f = form->fields.first, n = 0; f < ElasticFieldsEnd(&form->fields); f++, n++) {
       for (int s = 0; s < SLOTS; s++)
         patch->change[f][s][q] += points[q].byRadius[n][s] * rise + points[q].byCrossing[n][s] * crossing;
+      if (flow.frequency == 0) continue;
+      const double diffusion = DiffusionOf(form, n / form->fields.components) * flow.frequency;
       for (int d = 0; d < 2; d++)
         for (int t = 0; t < 2; t++)
-          patch->change[f][HP_DX + d][q] +=
-              flow.diffusion * (stretch[d][t] + stretch[t][d]) * patch->u[f][HP_DX + t][q];
+          patch->change[f][HP_DX + d][q] += diffusion * (stretch[d][t] + stretch[t][d]) * patch->u[f][HP_DX + t][q];
     }
   }
 }

@@ -39,10 +39,18 @@ static inline int ElasticFieldsEnd(const ElasticFields *fields)
   return ElasticField(fields, fields->modeCount, 0);
 }
 
+/* What sizes theta and the terms at corners. */
+typedef struct {
+  double rate;      /* a typical shear rate at the walls */
+  double viscosity; /* of all modes at that rate */
+} ElasticScales;
+
+ElasticScales ElasticScalesAt(const Fluid *fluid, double rate);
+
 typedef struct {
   const Fluid *fluid;
   ElasticFields fields;
-  double modeViscosity; /* of all modes at a typical shear rate; it sizes theta and the solvent at corners */
+  ElasticScales scales;
   /* Of this cell: 1 at a singular corner, further out the corner cell's size over its own, and 0 in smooth flow. */
   double singular;
 } ElasticForm;

@@ -17,7 +17,7 @@ const Key viscosityKeys[] = {
     {"fluid.viscosity", KEY_REAL, "Pa s", NULL,
      "Dynamic viscosity, or the whole viscosity at rest; for bingham the plastic viscosity; for power-law and "
      "herschel-bulkley the consistency, in Pa s^n",
-     .range = "(0, inf)", .needed = "in a case with units, unless fluid.modes or fluid.spectrum is given",
+     .range = "(0, inf)", .needed = "unless fluid.modes or fluid.spectrum is given, or die swell is without units",
      .unitIn = ViscosityUnit},
     {"fluid.index", KEY_REAL, "", NULL,
      "Power-law index n, also of herschel-bulkley, carreau and cross fluids; below 1 the fluid thins with shear",

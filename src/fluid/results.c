@@ -74,21 +74,21 @@ static PetscErrorCode DrawModuli(const Run *run, const FluidView *view, Report *
   const double high =
       spectrum->rows ? spectrum->data[spectrum->rows - 1][SPECTRUM_FREQUENCY] : view->rate * pow(10, DECADES_ABOVE);
   double table[ROWS][SPECTRUM_COLUMNS];
-  char title[128] = "Moduli in small oscillations";
+  char note[128] = "";
   for (int i = 0; i < ROWS; i++) {
     table[i][SPECTRUM_FREQUENCY] = low * pow(high / low, i / (ROWS - 1.0));
     RheometryModuli(view->fluid, table[i][SPECTRUM_FREQUENCY], &table[i][SPECTRUM_STORAGE]);
   }
   if (spectrum->rows)
-    snprintf(title, sizeof title, "Moduli in small oscillations, fitted to %.2g%% rms",
+    snprintf(note, sizeof note, "The modes fit the table to %.2g%% rms.",
              100 * SpectrumMisfit(spectrum, view->fluid));
-  PetscCall(ReportPlot(report, &(Plot){title, run->unitless ? "frequency" : "frequency [rad/s]",
-                                       run->unitless ? "modulus" : "modulus [Pa]", .logX = true, .logY = true}));
+  PetscCall(ReportPlot(report, &(Plot){"Moduli in small oscillations", run->unitless ? "frequency" : "frequency [rad/s]",
+                                       run->unitless ? "modulus" : "modulus [Pa]", .note = spectrum->rows ? note : NULL, .logX = true, .logY = true}));
   for (int k = SPECTRUM_STORAGE; k <= SPECTRUM_LOSS; k++) {
     const bool storage = k == SPECTRUM_STORAGE;
     PetscCall(ReportCurve(report, storage ? "G'" : "G''", CURVE_LINE, rows, table[0], table[0] + k, SPECTRUM_COLUMNS));
     if (spectrum->rows)
-      PetscCall(ReportCurve(report, storage ? "G' measured" : "G'' measured", CURVE_MARKERS, measured,
+      PetscCall(ReportCurve(report, storage ? "G' measured" : "G'' measured", CURVE_MEASURED, measured,
                             spectrum->data[0], spectrum->data[0] + k, SPECTRUM_COLUMNS));
   }
   return PETSC_SUCCESS;

@@ -41,7 +41,7 @@ static void CheckJacobian(Jet *jet, double tolerance)
 START_TEST(JacobianMatchesDifferences)
 {
   const int radial = _i % 2, law = _i / 2 % 3, role = _i / 6 % 3;
-  const SwellPhysics physics = {radial, 3, 0.7, _i % 3 ? 0.4 : 0, law == 1 ? 0 : 0.2, {laws[law]}};
+  const SwellPhysics physics = {radial, 3, _i % 4 < 2 ? 0.7 : 9, _i % 3 ? 0.4 : 0, law == 1 ? 0 : 0.2, {laws[law]}};
   Jet *jet = WavyJet((JetKind){2 + law, (SurfaceRole)role, law == 2}, &physics, _i < 18 ? 0 : 0.6);
   jet->penalty = role == SURFACE_HELD ? 0.01 : 0;
   CheckJacobian(jet, 1e-7);
@@ -64,7 +64,7 @@ START_TEST(ElasticJacobianMatchesDifferences)
     for (int c = 0; c < jet->grid->mesh->cellCount && k == 0; c++)
       for (int f = fields->first; f < ElasticFieldsEnd(fields); f++) {
         HpSpaceModes(jet->space, c, f, &modes);
-        for (int n = 0; n < modes.modes * modes.modes; n++)
+        for (int n = 0; n < modes.map->count; n++)
           if (modes.index[n] >= 0) jet->values[modes.index[n]] = 0;
       }
     CheckJacobian(jet, 1e-6);

@@ -24,8 +24,9 @@ Developed SwellPhysicsDeveloped(const SwellPhysics *physics, double width);
 double SwellPhysicsGradient(const SwellPhysics *physics, double width);
 
 /* The way from a creeping Newtonian jet to one of any viscous fluid. Until the last stage the viscosity levels off
- * below the shear rate U / H, which makes it smooth. */
-typedef enum { STAGE_THINNING, STAGE_TENSION, STAGE_INERTIA, STAGE_GRAVITY, STAGE_CUTOFF, STAGES } SwellStage;
+ * below the shear rate U / H, which makes it smooth. Inertia comes before tension, since a slow round jet under strong
+ * tension is close to breaking up. */
+typedef enum { STAGE_THINNING, STAGE_INERTIA, STAGE_TENSION, STAGE_GRAVITY, STAGE_CUTOFF, STAGES } SwellStage;
 bool SwellPhysicsHasStage(const SwellPhysics *goal, SwellStage stage);
 SwellPhysics SwellPhysicsAtStage(const SwellPhysics *goal, SwellStage stage, double share);
 

@@ -1,7 +1,6 @@
 #include "dieswell/flow/boundary.h"
 
 #include "dieswell/flow/section.h"
-#include "fluid/rheometry.h"
 
 typedef struct {
   const Jet *jet;
@@ -31,11 +30,11 @@ static PetscErrorCode InletValues(void *context, int cell, const double referenc
 /* To the inlet's values, or to zero if that is NULL. */
 static PetscErrorCode FixPart(Jet *jet, GridPart part, int field, Inlet *inlet)
 {
-  const HpPart *edges = &jet->grid->mesh->parts[part];
+  const HpGroup *edges = &jet->grid->mesh->parts[part];
   if (inlet) inlet->field = field;
   for (int k = 0; k < edges->count; k++)
-    PetscCall(
-        HpSpaceFixEdge(jet->space, edges->edges[k], field, inlet ? InletValues : NULL, inlet, jet->values, jet->fixed));
+    PetscCall(HpSpaceFixEdge(jet->space, edges->members[k], field, inlet ? InletValues : NULL, inlet, jet->values,
+                             jet->fixed));
   return PETSC_SUCCESS;
 }
 
@@ -58,8 +57,7 @@ PetscErrorCode JetSetPhysics(Jet *jet, const SwellPhysics *physics)
   OutlineAt(jet->kind.degree, jet->wallShift, -1, &run);
   Inlet inlet = {jet, SwellPhysicsDeveloped(&jet->physics, width),
                  rise / (run + (jet->grid->x[1] - jet->grid->x[0]) / 2)};
-  if (elastic->modeCount)
-    jet->modeViscosity = RheometryModeViscosity(&physics->fluid, SwellPhysicsDeveloped(physics, 1).wallRate);
+  if (elastic->modeCount) jet->scales = ElasticScalesAt(&physics->fluid, SwellPhysicsDeveloped(physics, 1).wallRate);
 
   PetscCall(PetscArrayzero(jet->fixed, jet->space->size));
   if (physics->slip == 0) PetscCall(FixPart(jet, PART_WALL, FIELD_U, NULL));

@@ -46,8 +46,7 @@ static void AddCellTerms(void *context, HpPatch *patch)
 {
   const Jet *jet = context;
   const SwellPhysics *physics = &jet->physics;
-  const ElasticForm elastic = {&physics->fluid, jet->kind.elastic, jet->modeViscosity,
-                               jet->grid->cells[patch->cell].singular};
+  const ElasticForm elastic = {&physics->fluid, jet->kind.elastic, jet->scales, jet->grid->cells[patch->cell].singular};
   const Momentum momentum = {physics->reynolds, ElasticSolvent(&elastic), {physics->gravity}, .picard = jet->picard};
   MomentumAddTerms(&momentum, patch);
   ElasticAddTerms(&elastic, patch, jet->elasticPoints);

@@ -106,6 +106,17 @@ double JetHeight(const Jet *jet, double station)
   return OutlineAt(jet->kind.degree, JetOutline(jet, JetSurface(jet), element), s, NULL);
 }
 
+double JetSteepestSlope(const Jet *jet)
+{
+  const JetGrid *grid = jet->grid;
+  double steepest = 0;
+  for (const double *x = grid->x + grid->lip; x <= grid->x + grid->lip + grid->plan.layers; x++) {
+    const double slope = (JetHeight(jet, x[1]) - JetHeight(jet, x[0])) / (x[1] - x[0]);
+    if (fabs(slope) > fabs(steepest)) steepest = slope;
+  }
+  return steepest;
+}
+
 double JetLipAngle(const Jet *jet)
 {
   return atan2(JetLipSlope(jet), 1 + jet->grid->plan.lean * JetLipSlope(jet));

@@ -34,7 +34,7 @@ typedef struct {
   double penalty;
   bool picard;          /* the Jacobian takes the advecting velocity and the viscosity as given */
   bool pinned;          /* a free surface stays where it is for now, as if loaded */
-  double modeViscosity; /* at the wall, as in ElasticForm */
+  ElasticScales scales; /* at the lip's wall */
   double *wall;         /* the coefficients of the die's outline */
   double *wallShift;    /* those of its x less the station */
   HpSpace *space;
@@ -108,5 +108,7 @@ static inline int JetMultiplier(const Jet *jet, int element)
 
 /* The height of the outline at a station. */
 double JetHeight(const Jet *jet, double station);
+/* The same as JetLipSlope, for the steepest element in the layers. An elastic jet may steepen beyond the first. */
+double JetSteepestSlope(const Jet *jet);
 /* The mean direction of the surface's first element, in radians from the axis; positive outwards. */
 double JetLipAngle(const Jet *jet);

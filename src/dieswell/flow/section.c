@@ -34,12 +34,12 @@ static double IntegrateSide(const Jet *jet, HpPatch *patch, int cell, int side, 
 static PetscErrorCode IntegrateInlet(const Jet *jet, Integrand *integrand, double *integral)
 {
   const HpMesh *mesh = jet->grid->mesh;
-  const HpPart *inlet = &mesh->parts[PART_INLET];
+  const HpGroup *inlet = &mesh->parts[PART_INLET];
   HpPatch *patch;
-  PetscCall(HpPatchCreate(jet->space, false, &patch));
+  PetscCall(HpPatchCreate(jet->space, HP_GRADIENTS, &patch));
   *integral = 0;
   for (int k = 0; k < inlet->count; k++)
-    *integral += IntegrateSide(jet, patch, mesh->edges[inlet->edges[k]].cell[0], SIDE_UPSTREAM, integrand);
+    *integral += IntegrateSide(jet, patch, mesh->facets[inlet->members[k]].cell[0], SIDE_UPSTREAM, integrand);
   return HpPatchDestroy(&patch);
 }
 
@@ -75,7 +75,7 @@ PetscErrorCode JetFlowRateError(const Jet *jet, double *worst)
   const int first = grid->lip + grid->plan.layers;
   HpPatch *patch;
   double *flows;
-  PetscCall(HpPatchCreate(jet->space, false, &patch));
+  PetscCall(HpPatchCreate(jet->space, HP_GRADIENTS, &patch));
   PetscCall(PetscCalloc1(grid->elements, &flows));
   for (int c = 0; c < mesh->cellCount; c++) {
     const int *vertex = mesh->cells[c].vertex, element = grid->cells[c].element;

@@ -1,8 +1,8 @@
 /* With t the tangent and n the normal of the outline, s its arc length, f its height and a = 1 if radial (else 0), the
  * boundary adds to the momentum equations, for a test velocity w:
  *
- *     surface       tension [ int (t . dw/ds + a w_y / y) y^a ds + (f^a t . w) at the lip - (f^a t . w) at the end ]
- *     outlet        tension a / f int w_x y dy
+ *     surface       tension [ int (t . dw/ds + a w_y / y) y^a ds + (f^a t . w) at the lip ] - pull . w at the end
+ *     outlet        int pressure w_x y^a dy, with the pull and the pressure of end.h
  *     slip wall     int viscosity(|u| / slip) / slip u . w y^a ds
  *     held element  -int multiplier n . w y^a ds
  *
@@ -10,6 +10,7 @@
  * the degree, 1 among them. Continuous test functions would drift away under refinement at the lip. */
 #include "dieswell/flow/sides.h"
 
+#include "dieswell/flow/end.h"
 #include "dieswell/flow/motion.h"
 #include "fluid/rheometry.h"
 
@@ -125,30 +126,44 @@ static void AddPointForce(const HpPatch *patch, int degree, double s, const doub
   }
 }
 
-/* Integrating the curvature by parts leaves a force at each end s = -1 or 1 of the surface. The lip's counts only if
- * the fluid slips there. */
-static void AddEndForce(const Jet *jet, HpPatch *patch, double s, double at)
+/* Integrating the curvature by parts leaves a force at each end of the surface. The lip's counts only if the fluid
+ * slips there. */
+static void AddLipForce(const Jet *jet, HpPatch *patch)
 {
   const GridCell *cell = &jet->grid->cells[patch->cell];
   const int degree = jet->kind.degree;
-  const double *outline = JetOutline(jet, patch->extras, cell->element), *x = jet->grid->x + cell->element;
-  const double pull = -s * jet->physics.tension, lean = s < 0 ? cell->lean[0] : 0, half = (x[1] - x[0]) / 2;
-  const double girth = jet->physics.radial ? OutlineAt(degree, outline, s, NULL) : 1, sloped = at != 0;
+  const double tension = jet->physics.tension;
+  const double half = jet->grid->x[cell->element + 1] / 2;
   double rise, basis[3][HP_MAX_MODES];
-  OutlineAt(degree, outline, at, &rise);
-  rise *= sloped;
-  const double length = hypot(half + lean * rise, rise), t[2] = {(half + lean * rise) / length, rise / length};
-  AddPointForce(patch, degree, s, (double[]){pull * girth * t[0], pull * girth * t[1]}, patch->flux);
+  OutlineAt(degree, JetOutline(jet, patch->extras, cell->element), -1, &rise);
+  const double run = half + cell->lean[0] * rise;
+  const double length = hypot(run, rise);
+  const double t[2] = {run / length, rise / length};
+  AddPointForce(patch, degree, -1, (double[]){tension * t[0], tension * t[1]}, patch->flux);
   if (!JetMoves(jet, patch)) return;
 
-  HpBasis(HP_CONTINUOUS, degree + 1, at, basis);
-  for (int mode = 0; mode <= degree; mode++) {
-    const double turn = sloped * girth * half * basis[1][mode] / (length * length);
-    const double widening = jet->physics.radial && mode == (s > 0);
-    const double change[2] = {pull * (widening * t[0] - turn * t[1]), pull * (widening * t[1] + turn * t[0])};
-    AddPointForce(patch, degree, s, change, patch->change);
+  HpBasis(HP_CONTINUOUS, degree + 1, -1, basis);
+  for (int mode = 1; mode <= degree; mode++) {
+    const double turn = tension * half * basis[1][mode] / (length * length);
+    AddPointForce(patch, degree, -1, (double[]){-turn * t[1], turn * t[0]}, patch->change);
     HpPatchAddColumn(patch, JetFirstHeight(jet, cell->element) + OutlinePlace(degree, mode));
   }
+}
+
+static double EndHeight(const Jet *jet, const HpPatch *patch)
+{
+  return 1 + patch->extras[JetSurfaceSize(jet) - 1];
+}
+
+static void AddEndForce(const Jet *jet, HpPatch *patch)
+{
+  const JetEnd end = JetEndAt(&jet->physics, EndHeight(jet, patch));
+  AddPointForce(patch, jet->kind.degree, 1, (double[]){-end.pull[0], -end.pull[1]}, patch->flux);
+  if (!JetMoves(jet, patch)) return;
+
+  const JetEnd change = JetEndChange(&jet->physics, EndHeight(jet, patch));
+  AddPointForce(patch, jet->kind.degree, 1, (double[]){-change.pull[0], -change.pull[1]}, patch->change);
+  HpPatchAddColumn(patch, JetSurfaceSize(jet) - 1);
 }
 
 static void Surface(const Jet *jet, HpPatch *patch, int element)
@@ -161,34 +176,34 @@ static void Surface(const Jet *jet, HpPatch *patch, int element)
   }
   if (JetMoves(jet, patch)) AddSurfaceMotion(jet, patch);
   if (jet->physics.tension == 0) return;
-  if (element == jet->grid->elements - 1) AddEndForce(jet, patch, 1, jet->physics.gravity != 0);
-  if (element == jet->grid->lip && jet->physics.slip > 0) AddEndForce(jet, patch, -1, -1);
+  if (element == jet->grid->elements - 1) AddEndForce(jet, patch);
+  if (element == jet->grid->lip && jet->physics.slip > 0) AddLipForce(jet, patch);
 }
 
-/* The capillary pressure of a cylinder. */
 static void Outlet(const Jet *jet, HpPatch *patch)
 {
-  const double height = 1 + patch->extras[JetSurfaceSize(jet) - 1], pressure = jet->physics.tension / height;
+  const double pressure = JetEndAt(&jet->physics, EndHeight(jet, patch)).pressure;
   for (int q = 0; q < patch->count; q++) patch->flux[FIELD_U][HP_VALUE][q] += pressure;
   if (!JetMoves(jet, patch)) return;
+
+  const double change = JetEndChange(&jet->physics, EndHeight(jet, patch)).pressure;
   JetMotion motion;
   JetFindMotion(jet, patch, &motion);
-  for (int q = 0; q < patch->count; q++) patch->change[FIELD_U][HP_VALUE][q] = -pressure / height;
+  for (int q = 0; q < patch->count; q++) patch->change[FIELD_U][HP_VALUE][q] = change;
   JetAddMotion(patch, &motion, jet->kind.degree);
 }
 
 bool JetHasSide(void *context, int edge)
 {
   const Jet *jet = context;
-  const int part = jet->grid->mesh->edges[edge].part;
-  return part == PART_SURFACE || (part == PART_WALL && jet->physics.slip > 0) ||
-         (part == PART_OUTLET && jet->physics.radial);
+  const int part = jet->grid->mesh->facets[edge].part;
+  return part == PART_SURFACE || (part == PART_WALL && jet->physics.slip > 0) || part == PART_OUTLET;
 }
 
 void JetAddSideTerms(void *context, HpPatch *patch)
 {
   const Jet *jet = context;
-  const int part = jet->grid->mesh->edges[patch->edge].part, element = jet->grid->cells[patch->cell].element;
+  const int part = jet->grid->mesh->facets[patch->facet].part, element = jet->grid->cells[patch->cell].element;
   if (part == PART_WALL) AddFriction(&jet->physics, jet->picard, patch);
   if (part == PART_OUTLET) Outlet(jet, patch);
   else if (JetMultiplier(jet, element) >= 0) Hold(jet, patch, JetMultiplier(jet, element));

@@ -27,7 +27,8 @@ static double LeanAt(const GridPlan *plan, double station)
   const double distance = fmax(plan->x[plan->lip - 1] - station, station - plan->x[plan->lip + 1]);
   if (distance <= 0) return plan->lean;
   if (plan->lean < 0 && station < 0) return 0;
-  return copysign(fmax(0, fabs(plan->lean) - distance / GRID_LEAN_REACH), plan->lean);
+  const double reach = plan->lean > 1 ? GRID_STRONG_LEAN_REACH : GRID_LEAN_REACH;
+  return copysign(fmax(0, fabs(plan->lean) - distance / reach), plan->lean);
 }
 
 /* The size of the cells at a corner of the wall over the distance of this cell's far side, within two rings of them. */
@@ -113,11 +114,12 @@ static PetscErrorCode MarkParts(JetGrid *grid)
   static const char *const names[] = {"inlet", "outlet", "axis", "wall", "surface"};
   static const GridPart partOfSide[4] = {PART_AXIS, PART_OUTLET, PART_WALL, PART_INLET};
   HpMesh *mesh = grid->mesh;
-  for (int part = PART_INLET; part <= PART_SURFACE; part++) PetscCall(HpMeshAddPart(mesh, names[part], 0));
-  for (int e = 0; e < mesh->edgeCount; e++) {
-    const HpEdge *edge = &mesh->edges[e];
+  for (int part = PART_INLET; part <= PART_SURFACE; part++) PetscCall(HpMeshAddGroup(mesh, HP_PART, names[part], 0));
+  for (int e = 0; e < mesh->facetCount; e++) {
+    const HpFacet *edge = &mesh->facets[e];
     const bool surface = edge->side[0] == SIDE_TOP && grid->cells[edge->cell[0]].element >= grid->lip;
-    if (edge->cell[1] < 0) PetscCall(HpMeshMarkEdge(mesh, surface ? PART_SURFACE : (int)partOfSide[edge->side[0]], e));
+    if (edge->cell[1] < 0)
+      PetscCall(HpMeshAddMember(mesh, HP_PART, surface ? PART_SURFACE : (int)partOfSide[edge->side[0]], e));
   }
   return PETSC_SUCCESS;
 }

@@ -16,7 +16,10 @@
 #include "hp/element/patch.h"
 
 enum { GRID_MAX_COLUMNS = 4000, GRID_MAX_ROWS = 400, GRID_MAX_LAYERS = 40, GRID_MAX_CORNERS = 32 };
-enum { GRID_LEAN_REACH = 2 }; /* a lean of 1 fades over this distance; one of 1 would fold the mesh */
+/* A lean of 1 fades over this distance; one of 1 would fold the mesh. More lean fades faster, to fit in a short die. */
+#define GRID_LEAN_REACH 2.0
+#define GRID_STRONG_LEAN_REACH 1.25
+#define GRID_MOST_LEAN 2.5
 
 typedef struct {
   int columns, rows, layers;

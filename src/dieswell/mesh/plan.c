@@ -1,5 +1,7 @@
 #include "dieswell/mesh/plan.h"
 
+#include "fluid/rheometry.h"
+
 /* Cells start at the size `first` and grow by `growth` up to `widest`; far away they may be `spread` of the distance.
  */
 typedef struct {
@@ -12,6 +14,8 @@ typedef struct {
 static const Spacing plainSpacing = {0.5, 2, 1, 1}, fineSpacing = {0.25, 2, 0.5, 0.4, 0.05};
 static const Spacing elasticSpacing = {0.25, 2, 1, 0.8, 0.1}, thesisSpacing = {0, 1.6, 0.5, 0.2};
 
+/* More outward lean leaves the die's last cell too blunt a corner for an elastic stress, and the surface wrinkles. */
+static const double outwardLean = 0.4;
 static const double layerRatio = 0.25;
 static const double mostSlope = 10.001, leastColumn = 1e-7;
 static const double elasticCornerCell = 1.0 / 16; /* finer ones cost more than they gain, and stall sooner */
@@ -178,12 +182,16 @@ static PetscErrorCode LimitFirstCell(const Wall *wall, const WallCorners *corner
   return PETSC_SUCCESS;
 }
 
-/* 45 degrees, if die and jet have room for the lean to fade. Leaning downstream it must also stay clear of a taper. */
-static double ChooseLean(const GridPlan *plan, int sign, double wallSlope)
+/* If die and jet have room for the lean to fade. Leaning downstream it must also stay clear of a taper. */
+static double ChooseLean(const GridPlan *plan, PlanLean lean, double wallSlope)
 {
-  const double room = sign > 0 ? plan->x[plan->lip - 1] - plan->x[0] : plan->x[plan->columns] - plan->x[plan->lip + 1];
-  const double lean = fmin(1, room / GRID_LEAN_REACH);
-  return sign < 0 ? -lean / fmax(1, 2 * wallSlope) : sign * lean;
+  const double dieRoom = plan->x[plan->lip - 1] - plan->x[0];
+  const double jetRoom = plan->x[plan->columns] - plan->x[plan->lip + 1];
+  if (lean == LEAN_NONE) return 0;
+  if (lean == LEAN_OUTWARD) return -fmin(outwardLean, jetRoom / GRID_LEAN_REACH / fmax(1, 2 * wallSlope));
+  if (lean == LEAN_FAR_INWARD && dieRoom > GRID_STRONG_LEAN_REACH)
+    return fmin(GRID_MOST_LEAN, dieRoom / GRID_STRONG_LEAN_REACH);
+  return fmin(1, dieRoom / GRID_LEAN_REACH);
 }
 
 PetscErrorCode PlanGrid(const Wall *wall, PlanRequest request, GridPlan *plan)
@@ -235,14 +243,39 @@ double PlanJetLength(const SwellProblem *problem)
 }
 
 /* In Giesekus and PTT jets a cell of 2.5e-4 leaves an error of some 3e-4, which goes with its size to the power 3/4.
- * An unbounded stress has no limit to come near, and finer cells only make its jet harder to find. */
-double PlanFirstLipCell(const SwellSettings *settings)
+ * A very slow mode diffuses over several layers, and shows its limit only beyond those. */
+static double FirstElasticLipCell(const SwellProblem *problem)
 {
-  const double thesisCell = 0.02, viscousCell = 2e-3, unboundedCell = 2.5e-4, finestElasticCell = 1.6e-5;
-  const double elasticCell = 2.5e-4 * pow(settings->accuracy / 1e-3, 4.0 / 3);
+  const double finestCell = 1.6e-5, coarsestCell = 1e-3, slowModeCell = 6.2e-5, slowWeissenberg = 300;
+  const double cell = 2.5e-4 * pow(problem->settings->accuracy / 1e-3, 4.0 / 3);
+  const SwellPhysics *physics = &problem->physics;
+  const bool slow = FluidLongestTime(&physics->fluid) * SwellPhysicsDeveloped(physics, 1).wallRate > slowWeissenberg;
+  return fmin(fmax(cell, finestCell), slow ? slowModeCell : coarsestCell);
+}
+
+/* An unbounded stress has no limit to come near, and finer cells only make its jet harder to find. */
+double PlanFirstLipCell(const SwellProblem *problem)
+{
+  const double thesisCell = 0.02, viscousCell = 2e-3, unboundedCell = 2.5e-4;
+  const SwellSettings *settings = problem->settings;
   if (settings->lipCell) return settings->lipCell;
   if (!settings->fluid.modeCount) return settings->method == METHOD_NORMAL_STRESS ? thesisCell : viscousCell;
-  return FluidIsUnbounded(&settings->fluid) ? unboundedCell : fmax(elasticCell, finestElasticCell);
+  return FluidIsUnbounded(&settings->fluid) ? unboundedCell : FirstElasticLipCell(problem);
+}
+
+/* Up to this N1 / (2 tau) at the wall, elastic jets leave at less than about 60 degrees. A jet that hangs from the lip
+ * with more weight than that stress may leave inwards. */
+PlanLean PlanFirstLean(const SwellProblem *problem)
+{
+  const double steepRatio = 2.5;
+  const SwellPhysics *physics = &problem->physics;
+  double differences[2];
+  if (!physics->fluid.modeCount) return LEAN_NONE;
+  const Developed lip = SwellPhysicsDeveloped(physics, 1);
+  RheometryNormalStresses(&physics->fluid, lip.wallRate, differences);
+  return differences[0] > 2 * steepRatio * lip.wallStress + fmax(0, physics->gravity) * problem->jetLength
+             ? LEAN_OUTWARD
+             : LEAN_NONE;
 }
 
 double PlanLipCell(const GridPlan *plan)

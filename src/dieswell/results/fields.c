@@ -45,9 +45,9 @@ static void Sample(void *context, const HpPatch *patch, int q, double out[])
 
 HpOutput JetFieldsOutput(const SwellSettings *settings)
 {
-  static const VtuField names[] = {{"velocity_x", 1}, {"velocity_y", 1}, {"pressure", 1},  {"shear_rate", 1},
-                                   {"viscosity", 1},  {"velocity", 3},   {"stress_xx", 1}, {"stress_xy", 1},
-                                   {"stress_yy", 1},  {"stress_zz", 1}};
+  static const OutputField names[] = {{"velocity_x", 1}, {"velocity_y", 1}, {"pressure", 1},  {"shear_rate", 1},
+                                      {"viscosity", 1},  {"velocity", 3},   {"stress_xx", 1}, {"stress_xy", 1},
+                                      {"stress_yy", 1},  {"stress_zz", 1}};
   const int count = sizeof names / sizeof names[0];
   return (HpOutput){settings->fluid.modeCount ? count : count - TENSOR_SIZE, names, Sample};
 }
@@ -68,7 +68,7 @@ PetscErrorCode JetFieldsTraceSurface(const JetFields *fields, size_t *rows, doub
   int rank;
   PetscCallMPI(MPI_Comm_rank(jet->comm, &rank));
   PetscCall(PetscMalloc1((size_t)HP_MAX_POINTS * grid->elements, table));
-  PetscCall(HpPatchCreate(&fields->space, false, &patch));
+  PetscCall(HpPatchCreate(&fields->space, HP_GRADIENTS, &patch));
   *rows = 0;
   for (int element = grid->lip; element < grid->elements && rank == 0; element++) {
     const double length = grid->x[element + 1] - grid->x[element];

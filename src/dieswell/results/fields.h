@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dieswell/solve/search.h"
-#include "hp/post/store.h"
+#include "hp/post/output.h"
 #include "hp/post/stream.h"
 
 /* The places of a point's numbers. Those before OUT_SPEED go into files, but the stresses only if there are modes. */

@@ -2,7 +2,7 @@
 
 #include "dieswell/results/fields.h"
 #include "fluid/results.h"
-#include "hp/post/view.h"
+#include "hp/post/probes.h"
 #include "output/csv.h"
 
 static PetscErrorCode WriteSurface(Run *run, const JetFields *fields)
@@ -27,5 +27,5 @@ PetscErrorCode DieswellWrite(Run *run, const SwellSearch *search, int probeCount
   PetscCall(FluidWrite(run, &(FluidView){&fluid, &search->settings->spectrum, ProblemWallRate(&search->problem)}));
   if (probeCount)
     PetscCall(HpWriteProbes(&run->folder, &fields.space, search->jet->values, &fields.output, probeCount, probes));
-  return HpWriteVtu(&run->folder, 0, &fields.space, search->jet->values, &fields.output);
+  return HpWriteFields(&run->folder, 0, &fields.space, search->jet->values, &fields.output);
 }

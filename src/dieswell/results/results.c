@@ -2,6 +2,7 @@
 #include "dieswell/results/results.h"
 
 #include "dieswell/flow/section.h"
+#include "dieswell/mesh/plan.h"
 #include "dieswell/solve/estimate.h"
 #include "fluid/results.h"
 #include "fluid/rheometry.h"
@@ -68,7 +69,7 @@ static PetscErrorCode RecordShape(Run *run, const SwellSearch *search)
   const double size = search->problem.size;
   double peak = 1, steepest = 0;
   HpPatch *patch;
-  PetscCall(HpPatchCreate(jet->space, false, &patch));
+  PetscCall(HpPatchCreate(jet->space, HP_GRADIENTS, &patch));
   for (int element = jet->grid->lip; element < jet->grid->elements; element++) {
     HpPatchLoad(patch, jet->grid->topCell[element], jet->values);
     HpPatchOnSide(patch, SIDE_TOP, HpLineUniform(HP_MAX_POINTS));
@@ -154,7 +155,10 @@ static void WarnOfAccuracy(Run *run, const SwellSearch *search, bool met)
   const double unsettled = 10; /* times the error that is expected anyway */
   const SwellSettings *settings = search->settings;
   const bool chosen = settings->method == METHOD_NORMAL_STRESS || settings->degree || settings->lipCell;
-  if (LacksLimit(search))
+  if (search->state.lean == LEAN_CURLED)
+    RunWarn(run, "the jet pulls its surface round the lip and back to the wall, so the lip is left unresolved (see "
+                 "swell_error_estimate); a real jet would part from the wall inside the die");
+  else if (LacksLimit(search))
     RunWarn(run,
             "accuracy is not met: %s, so the swell may change by more than swell_error_estimate on a finer mesh. "
             "A fluid that stretches less (more mobility or epsilon, a smaller L^2) converges",

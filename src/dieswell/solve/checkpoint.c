@@ -1,5 +1,6 @@
 #include "dieswell/solve/checkpoint.h"
 
+#include "dieswell/mesh/plan.h"
 #include "dieswell/solve/solve.h"
 #include "hp/post/store.h"
 
@@ -204,7 +205,7 @@ static PetscErrorCode ReadSolve(Restart *restart, double solve[SOLVE_NUMBERS])
                                                   [SOLVE_COUNT] = {0, 1e9},
                                                   [SOLVE_ITERATIONS] = {0, 1e15},
                                                   [SOLVE_FLOW_RATE] = {0, 1e100},
-                                                  [SOLVE_LEAN] = {-1, 1},
+                                                  [SOLVE_LEAN] = {-1, GRID_MOST_LEAN},
                                                   [SOLVE_MODES] = {0, FLUID_MAX_MODES},
                                                   [SOLVE_COMPONENTS] = {0, TENSOR_SIZE},
                                                   [SOLVE_PROJECTED] = {0, 1}};
@@ -291,7 +292,7 @@ static PetscErrorCode ReadState(Restart *restart, const double solve[SOLVE_NUMBE
                    Within(state->degree, 2, JET_MAX_DEGREE) && Within(state->lipCell, 1e-10, 1) &&
                    Within(state->level, 0, 20) && Within(state->doublings, 0, 20) &&
                    Within(state->sizes.tries, 0, 100) && Within(state->flowRates.tries, 0, 100) &&
-                   Within(state->flowRate, 1e-100, 1e100) && Within(state->lean, -1, 1) &&
+                   Within(state->flowRate, 1e-100, 1e100) && Within(state->lean, LEAN_OUTWARD, LEAN_CURLED) &&
                    search->jet->kind.elastic.modeCount == settings->fluid.modeCount,
                "search");
 

@@ -42,6 +42,12 @@ double EstimateLipError(const Jet *jet)
   return thickening * JetSwell(jet) * fmax(power, sqrt(power * h)) / (jet->kind.degree * jet->kind.degree);
 }
 
+double EstimateLipRatio(const double changes[2])
+{
+  const double last = fabs(changes[0]), before = fabs(changes[1]);
+  return last < mostRatio * before ? fmax(leastRatio, last / before) : mostRatio;
+}
+
 /* If each layer changes the swell by q times as much as the one before, the rest add up to q / (1 - q) times the last.
  */
 double EstimateElasticLipError(const double changes[2])
@@ -49,7 +55,7 @@ double EstimateElasticLipError(const double changes[2])
   const double last = fabs(changes[0]), before = fabs(changes[1]);
 
   if (isinf(before)) return last;
-  const double ratio = last < mostRatio * before ? last / before : mostRatio;
+  const double ratio = EstimateLipRatio(changes);
   return fmax(last * fmax(1, ratio / (1 - ratio)), leastRatio * before);
 }
 

@@ -9,6 +9,8 @@ double EstimateChange(const Jet *before, const Jet *after);
 double EstimateLipError(const Jet *jet);
 /* The same in an elastic fluid, from the changes of the swell by the last layer and the one before. */
 double EstimateElasticLipError(const double changes[2]);
+/* The ratio of those changes, within the bounds that are credible. */
+double EstimateLipRatio(const double changes[2]);
 /* Whether those changes shrink fast enough to tell of a limit, or are too small to matter. */
 bool EstimateLipConverges(const Jet *jet, const double changes[2], double accuracy);
 /* What slip leaves, whatever the degree: at the die's corners, and at a lip under surface tension. */

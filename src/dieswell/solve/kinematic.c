@@ -59,7 +59,7 @@ static PetscErrorCode Correct(const Jet *jet, void *work, double slopes[], const
   const int degree = jet->kind.degree;
   HpPatch *patch;
   (void)work;
-  PetscCall(HpPatchCreate(jet->space, false, &patch));
+  PetscCall(HpPatchCreate(jet->space, HP_GRADIENTS, &patch));
   for (int element = jet->grid->lip; element < jet->grid->elements; element++, slopes += degree) {
     HpPatchLoad(patch, jet->grid->topCell[element], jet->values);
     HpPatchOnSide(patch, SIDE_TOP, HpLineGauss(JetPoints(jet)));

@@ -46,13 +46,16 @@ static PetscErrorCode Watch(void *context, int step, double residualNorm, bool *
   return LogIteration(((Iteration *)context)->log, residualNorm);
 }
 
-/* The discrete equations also have solutions with a wrinkle at the lip, in which the fluid runs backwards. */
+/* The discrete equations also have solutions with a wrinkle at the lip, in which the fluid runs backwards. But once the
+ * surface has turned far inwards, the corner is so sharp that it holds real eddies (Moffatt's). */
 static PetscErrorCode RejectWrinkle(const Jet *jet, HpOutcome *outcome)
 {
   const double wiggle = 0.02; /* of the speed at an element's end; less is the polynomial's own error */
+  const double eddyAngle = -M_PI / 2;
   double speeds[HP_MAX_POINTS];
   HpPatch *patch;
-  PetscCall(HpPatchCreate(jet->space, false, &patch));
+  if (JetLipAngle(jet) < eddyAngle) return PETSC_SUCCESS;
+  PetscCall(HpPatchCreate(jet->space, HP_GRADIENTS, &patch));
   for (int element = jet->grid->lip; element < jet->grid->elements; element++) {
     HpPatchLoad(patch, jet->grid->topCell[element], jet->values);
     HpPatchOnSide(patch, SIDE_TOP, HpLineGauss(jet->kind.degree + 1));
@@ -87,7 +90,7 @@ PetscErrorCode NewtonIterate(Newton *newton, Jet *jet, double tolerance, int max
   PetscCall(HpSystemSolve(jet->system, &control, jet->values, &newton->outcome));
 
   if (newton->outcome.converged && !jet->pinned) PetscCall(RejectWrinkle(jet, &newton->outcome));
-  if (newton->outcome.converged) newton->lipSlope = JetLipSlope(jet);
+  if (newton->outcome.converged) newton->lipSlope = JetSteepestSlope(jet);
   return PetscInfo(NULL, "degree %d, %d layers: %d steps, %d factorisations, swell %.7f; %s\n", jet->kind.degree,
                    jet->grid->plan.layers, newton->outcome.steps, newton->outcome.factorisations, JetSwell(jet),
                    newton->outcome.converged ? "converged" : newton->outcome.reason);
@@ -122,8 +125,8 @@ static PetscErrorCode GiveUp(const Approach *approach, double share)
     double reached, wanted;
   } Way;
   Way ways[STAGES] = {{"fluid.index", law.index, goal->index},
-                      {"capillary", share > 0 ? problem->capillary / share : INFINITY, problem->capillary},
                       {"reynolds", problem->reynolds * share, problem->reynolds},
+                      {"capillary", share > 0 ? problem->capillary / share : INFINITY, problem->capillary},
                       {"stokes", problem->stokes * share, problem->stokes},
                       {"fluid.cutoff_rate", law.cutoff * rate, problem->physics.fluid.law.cutoff * rate}};
   if (goal->yield > 0) ways[STAGE_THINNING] = (Way){"fluid.yield_stress", goal->yield * share, goal->yield};

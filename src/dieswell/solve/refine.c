@@ -1,6 +1,5 @@
 #include "dieswell/solve/refine.h"
 
-#include "dieswell/mesh/plan.h"
 #include "dieswell/solve/estimate.h"
 
 /* Degree 2 is too rough to follow an elastic jet, and beyond 8 its factors take minutes. */
@@ -16,6 +15,9 @@ enum {
 /* The shares of the accuracy that the parts of the error may take. */
 static const double lipShare = 0.4, elasticLipShare = 0.6, minorShare = 0.25;
 static const double finestLipCell = 1e-8, finestElasticLipCell = 1e-5;
+/* For a first solve that has failed on finer layers; and for a surface that has curled, and then failed again. */
+static const double coarseLipCell = 0.04, curledLipCell = 0.125, coarsestLipCell = 0.5;
+static const double earlyLipCell = 5e-4; /* a coarser lip may be too coarse to show its limit */
 /* A jet that contracts without surface tension leaves the lip ever more steeply the closer one looks. Further layers
  * are likely to fail beyond this slope, or on a leaning mesh beyond the second. */
 static const double steepSlope = 0.6, steepLeaningSlope = 2;
@@ -39,9 +41,78 @@ int RefineLikelyDegree(const SwellSettings *settings)
   return settings->method == METHOD_NORMAL_STRESS ? FIRST_DEGREE : settings->degree ? settings->degree : USUAL_DEGREE;
 }
 
-int RefineLean(double lipSlope)
+PlanLean RefineLean(PlanLean lean, double lipSlope)
 {
-  return lipSlope < -steepSlope ? 1 : lipSlope > 1 ? -1 : 0;
+  if ((lean == LEAN_INWARD || lean == LEAN_FAR_INWARD) && lipSlope < -steepLeaningSlope) return (PlanLean)(lean + 1);
+  if (lean != LEAN_NONE) return lean;
+  return lipSlope < -steepSlope ? LEAN_INWARD : lipSlope > 1 ? LEAN_OUTWARD : LEAN_NONE;
+}
+
+void RefineChangeLean(SwellSearch *search, PlanLean lean)
+{
+  SearchState *state = &search->state;
+  state->lean = lean;
+  state->layersFrozen = lean == LEAN_CURLED;
+  if (lean == LEAN_CURLED && !search->settings->lipCell) state->lipCell = curledLipCell;
+  RefineRestart(search);
+}
+
+/* Only the second solve does so, since without it there is no estimate. */
+static bool DropElasticLayer(SwellSearch *search)
+{
+  SearchState *state = &search->state;
+  const GridPlan *plan = &search->jet->grid->plan;
+  const int dropped = (int)round(log(PlanLipCell(plan) / state->lipCell) / log(plan->ratio));
+  if (state->level != 1 || dropped >= PLAN_SPARE_LAYERS || plan->layers - dropped <= PLAN_SPARE_LAYERS) return false;
+  state->lipCell = PlanLipCell(plan) / pow(plan->ratio, dropped + 1);
+  state->layersFrozen = true;
+  return true;
+}
+
+/* A steep lip gets a mesh that leans more, and else new layers are given up for good. */
+bool RefineRetreat(SwellSearch *search, bool solved, double lipSlope)
+{
+  const SwellSettings *settings = search->settings;
+  SearchState *state = &search->state;
+  const PlanLean lean = RefineLean((PlanLean)state->lean, lipSlope);
+  if (lean != state->lean) {
+    RefineChangeLean(search, lean);
+  } else if (RefineMayCoarsen(search, solved)) {
+    state->lipCell = solved ? PlanLipCell(&search->jet->grid->plan) : coarseLipCell;
+    state->layersFrozen = true;
+  } else if (state->level < 2 && (lean == LEAN_FAR_INWARD || (lean == LEAN_INWARD && lipSlope < -1))) {
+    RefineChangeLean(search, (PlanLean)(lean + 1));
+  } else if (settings->lipCell) {
+    return false;
+  } else if (lean == LEAN_CURLED && state->level < 2 && state->lipCell < coarsestLipCell) {
+    state->lipCell = coarsestLipCell;
+    RefineRestart(search);
+  } else {
+    return IsElastic(settings) && solved && DropElasticLayer(search);
+  }
+  return true;
+}
+
+bool RefineMayCoarsen(const SwellSearch *search, bool solved)
+{
+  const double cellBefore = solved ? PlanLipCell(&search->jet->grid->plan) : coarseLipCell;
+  return !search->settings->lipCell && search->state.lipCell < cellBefore && (solved || !IsElastic(search->settings));
+}
+
+/* A new layer's change is known from the solve. Before the known ones, the changes are taken to grow as those did. */
+static void CountLayers(SwellSearch *search, const Jet *jet)
+{
+  double *changes = search->state.lipChanges;
+  const int added = jet->grid->plan.layers - search->jet->grid->plan.layers;
+  if (added > 0) {
+    changes[1] = changes[0];
+    changes[0] = JetSwell(jet) - JetSwell(search->jet);
+  }
+  for (int k = added; k < 0 && isfinite(changes[1]); k++) {
+    const double ratio = EstimateLipRatio(changes);
+    changes[0] = fmax(fabs(changes[0]), fabs(changes[1]));
+    changes[1] = changes[0] / ratio;
+  }
 }
 
 /* A degree gains a digit or so, and later ones less if the viscosity varies; much more than that is luck. */
@@ -54,6 +125,7 @@ double RefineCount(SwellSearch *search, const Jet *jet)
       state->level > 2 && jet->physics.fluid.law.model != VISCOSITY_NEWTONIAN ? mostLaterGain : mostGain;
   state->change = state->level ? fmax(EstimateChange(search->jet, jet), before / gain) : 0;
   state->level++;
+  if (!isnan(state->lipChanges[0])) CountLayers(search, jet);
   return before;
 }
 
@@ -106,9 +178,9 @@ static bool RefineLip(SwellSearch *search)
     state->lipCell = cell / fmin(excess, mostRefinement);
     return true;
   }
-  if (state->lean || !RefineLean(slope) || search->settings->method != METHOD_NEWTON) return false;
-  state->lean = RefineLean(slope);
-  RefineRestart(search);
+  const PlanLean lean = RefineLean((PlanLean)state->lean, slope);
+  if (lean == state->lean || search->settings->method != METHOD_NEWTON) return false;
+  RefineChangeLean(search, lean);
   return true;
 }
 
@@ -150,15 +222,20 @@ static bool JudgeViscous(SwellSearch *search, double changeBefore)
   return false;
 }
 
-/* Adds a layer while the lip's error is too large and shrinks with the layers, and tells whether it did. */
+/* Adds a layer while the lip's error is too large and shrinks with the layers, and tells whether it did. Small changes
+ * that do not shrink may be errors of either sign that have cancelled, so those get another layer too. */
 static bool RefineElasticLip(SwellSearch *search)
 {
   SearchState *state = &search->state;
   const GridPlan *plan = &search->jet->grid->plan;
-  if (search->settings->lipCell || state->layersFrozen || PlanLipCell(plan) * plan->ratio < finestElasticLipCell ||
-      !EstimateLipConverges(search->jet, state->lipChanges, search->settings->accuracy) ||
-      EstimateElasticLipError(state->lipChanges) <= elasticLipShare * search->settings->accuracy)
+  const double accuracy = search->settings->accuracy;
+  if (search->settings->lipCell || state->layersFrozen || PlanLipCell(plan) * plan->ratio < finestElasticLipCell)
     return false;
+  const bool gains = EstimateLipConverges(search->jet, state->lipChanges, accuracy)
+                         ? EstimateElasticLipError(state->lipChanges) > elasticLipShare * accuracy
+                         : !FluidIsUnbounded(&search->settings->fluid) &&
+                               (PlanLipCell(plan) > earlyLipCell || fabs(state->lipChanges[0]) < accuracy);
+  if (!gains) return false;
   state->lipCell = PlanLipCell(plan) * plan->ratio;
   state->level = 0;
   return true;
@@ -181,7 +258,7 @@ static bool JudgeElastic(SwellSearch *search, double changeBefore)
   /* A higher degree is no use once the rest of the error exceeds both the accuracy and the degree's part. */
   const bool met = islessequal(degreeError + rest, settings->accuracy) ||
                    degreeError <= minorShare * settings->accuracy ||
-                   (!isless(rest, settings->accuracy) && !isgreater(degreeError, rest));
+                   (!isless(doubt * rest, settings->accuracy) && !isgreater(degreeError, rest));
   const bool enough = settings->degree ? degree == settings->degree
                                        : (met && degree >= state->leastDegree) || degree == LAST_ELASTIC_DEGREE;
   if (!first && enough) return true;

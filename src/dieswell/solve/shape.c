@@ -6,9 +6,10 @@
 #include "dieswell/flow/form.h"
 #include "dieswell/flow/transfer.h"
 
-enum { MAX_PASSES = 200, MAX_FLOWS = 100000 }; /* the repaired method needs up to 40 passes */
-static const double flowMargin = 0.01;         /* the flow's tolerance as a share of the surface's */
-static const double picardReuse = 0.3;         /* Picard's steps shrink little faster with new factors */
+enum { MAX_PASSES = 200, MAX_FLOWS = 100000 };     /* the repaired method needs up to 40 passes */
+static const double flowMargin = 0.01;             /* the flow's tolerance as a share of the surface's */
+static const double picardReuse = 0.3;             /* Picard's steps shrink little faster with new factors */
+static const double loosestThesisTolerance = 1e-3; /* that method's own error is larger */
 /* Picard's method reaches the first flow through Reynolds numbers of 0, 2, 8, 32 and so on, each solved roughly. */
 static const double firstReynolds = 2, reynoldsGrowth = 4, roughTolerance = 1e-2;
 
@@ -114,9 +115,11 @@ static PetscErrorCode Converged(SNES snes, PetscInt step, double xNorm, double s
 static PetscErrorCode Iterate(Shape *shape, SNES snes, Vec x)
 {
   const bool thesis = shape->corrector == &normalStressCorrector, plain = thesis && !shape->problem->settings->repaired;
+  const double accuracy = shape->problem->settings->accuracy;
   SNESLineSearch search;
   SNESConvergedReason reason;
   PetscInt passes;
+  bool tuned;
   double *slopes;
   PetscCall(SNESSetOptionsPrefix(snes, "shape_"));
   PetscCall(SNESSetType(snes, plain ? SNESNRICHARDSON : SNESANDERSON));
@@ -133,10 +136,15 @@ static PetscErrorCode Iterate(Shape *shape, SNES snes, Vec x)
   PetscCall(SNESSolve(snes, NULL, x));
   PetscCall(SNESGetConvergedReason(snes, &reason));
   PetscCall(SNESGetIterationNumber(snes, &passes));
-  if (reason <= 0 && !shape->failure[0])
+  PetscCall(HpOptionsStartWith("shape_", "snes_", &tuned));
+
+  /* Whatever the SNES says, only the last movement shows that the surface is found. */
+  const double loosest = thesis ? fmax(loosestThesisTolerance, accuracy / 10) : accuracy / 3;
+  if (!shape->failure[0] && (reason <= 0 || !islessequal(shape->movement, loosest)))
     snprintf(shape->failure, sizeof shape->failure, "the surface still moved by %.2g", shape->movement);
-  SolveCheck(!shape->failure[0], "the %s iteration did not converge: in pass %d %s; try %s", shape->corrector->name,
-             (int)passes + 1, shape->failure, plain ? "corrector: repaired" : "method: newton");
+  SolveCheck(!shape->failure[0], "the %s iteration did not converge: in pass %d %s; try %s%s", shape->corrector->name,
+             (int)passes + 1, shape->failure, plain ? "corrector: repaired" : "method: newton",
+             tuned ? ", or other -shape_snes options" : "");
   return PETSC_SUCCESS;
 }
 

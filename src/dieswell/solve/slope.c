@@ -218,7 +218,7 @@ static PetscErrorCode Create(const Jet *jet, const SwellProblem *problem, void *
                        .size = Size(jet),
                        .x = jet->grid->x + jet->grid->lip};
   PetscCall(PetscMalloc1(balance->elements, &balance->loads));
-  PetscCall(HpPatchCreate(jet->space, false, &balance->patch));
+  PetscCall(HpPatchCreate(jet->space, HP_GRADIENTS, &balance->patch));
   PetscCall(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, balance->size, NULL, &balance->slopes));
   PetscCall(MatCreateSeqDense(PETSC_COMM_SELF, balance->size, balance->size, NULL, &balance->matrix));
   return CreateSnes(balance);

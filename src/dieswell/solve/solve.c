@@ -9,8 +9,8 @@
 #include "dieswell/solve/target.h"
 #include "dieswell/solve/weissenberg.h"
 
-static const double smallBytes = 5e7;     /* less is not worth asking the system about */
-static const double coarseLipCell = 0.04; /* for a first solve that has failed on finer layers */
+static const double smallBytes = 5e7;    /* less is not worth asking the system about */
+static const double farInwardAngle = -2; /* in radians */
 static const double referenceAccuracy = 1e-4;
 
 static PetscErrorCode Plan(const SwellSearch *search, const Wall *wall, int degree, GridPlan *plan)
@@ -18,7 +18,7 @@ static PetscErrorCode Plan(const SwellSearch *search, const Wall *wall, int degr
   const SearchState *state = &search->state;
   int ranks;
   PetscCallMPI(MPI_Comm_size(search->comm, &ranks));
-  PetscCall(PlanGrid(wall, (PlanRequest){state->jetLength, state->lipCell, (int)state->lean}, plan));
+  PetscCall(PlanGrid(wall, (PlanRequest){state->jetLength, state->lipCell, (PlanLean)state->lean}, plan));
   const double bytes = JetBytes(plan, JetKindOf(wall->problem, degree));
   return bytes > smallBytes ? MemoryCheck(search->comm, bytes / ranks, search->settings->where[WHERE_MESH])
                             : PETSC_SUCCESS;
@@ -34,9 +34,10 @@ PetscErrorCode SwellSearchCreate(MPI_Comm comm, const Case *input, const SwellSe
   PetscCall(ProblemCheck(&search->problem, input));
   search->state = (SearchState){.size = settings->size,
                                 .jetLength = PlanJetLength(&search->problem),
-                                .lipCell = PlanFirstLipCell(settings),
+                                .lipCell = PlanFirstLipCell(&search->problem),
                                 .estimate = NAN,
-                                .flowRate = search->problem.flowRate};
+                                .flowRate = search->problem.flowRate,
+                                .lean = PlanFirstLean(&search->problem)};
   RefineRestart(search);
   PetscCall(SeriesCreate(comm, "history.csv", HISTORY_COLUMNS, history, &search->log.history));
   PetscCall(SeriesCreate(comm, "convergence.csv", SOLVE_COLUMNS, solves, &search->solves));
@@ -55,8 +56,10 @@ PetscErrorCode SwellSearchDestroy(SwellSearch *search)
 void SwellSearchAdopt(SwellSearch *search, Jet *jet)
 {
   search->jet = jet;
-  if (!jet || !jet->grid->plan.lean || search->settings->method != METHOD_NEWTON) return;
-  search->state.lean = RefineLean(sin(JetLipAngle(jet)) / fmax(cos(JetLipAngle(jet)), 1e-3));
+  if (!jet || !jet->grid->plan.lean || search->state.lean || search->settings->method != METHOD_NEWTON) return;
+  const double angle = JetLipAngle(jet);
+  search->state.lean =
+      angle < farInwardAngle ? LEAN_FAR_INWARD : RefineLean(LEAN_NONE, sin(angle) / fmax(cos(angle), 1e-3));
 }
 
 /* Tight enough to keep the flow rate to 1e-8 in any viscous solve that may be the last. An elastic jet's first solve
@@ -101,39 +104,30 @@ static PetscErrorCode Solve(SwellSearch *search, Newton *newton, const Wall *wal
   JetFitWall(*jet, wall);
 
   const Jet *guess = search->jet && JetCanStart(search->jet, kind, &plan) ? search->jet : NULL;
-  newton->mayLean = kind.role == SURFACE_FREE && !search->state.lean;
+  newton->mayLean =
+      kind.role == SURFACE_FREE && search->state.lean != LEAN_OUTWARD && search->state.lean != LEAN_CURLED;
   const PetscErrorCode code = kind.role == SURFACE_FREE ? SolveCoupled(search, newton, wall, guess, refines, jet)
                                                         : ShapeSolve(*jet, problem, guess, &search->log);
   PetscCall(code ? JetDestroy(jet) : HpSystemDestroy(&(*jet)->system));
   return code;
 }
 
-/* After a failure a steep lip gets a leaning mesh, and else new layers are given up for good. An elastic jet that has a
- * solution keeps that if a finer one fails; then *jet is NULL. */
+/* An elastic jet, or one that leaves inwards, keeps the solution that it has if no finer one is found; then *jet is
+ * NULL. */
 static PetscErrorCode SolveOrRetreat(SwellSearch *search, const Wall *wall, Jet **jet)
 {
-  const SwellSettings *settings = search->settings;
   SearchState *state = &search->state;
-  const bool elastic = settings->fluid.modeCount > 0, solved = state->level || !isnan(state->lipChanges[0]);
-  const double cellBefore = solved ? PlanLipCell(&search->jet->grid->plan) : coarseLipCell;
-  const bool mayCoarsen = !settings->lipCell && state->lipCell < cellBefore && (solved || !elastic);
+  const bool solved = state->level || !isnan(state->lipChanges[0]);
+  const bool keeps = solved && (search->settings->fluid.modeCount || state->lean >= LEAN_INWARD);
   Newton newton = {&search->problem, &search->log, NewtonTolerance(search),
-                   .lipSlope = solved ? JetLipSlope(search->jet) : 0};
-  const PetscErrorCode code = Solve(search, &newton, wall, solved && (elastic || mayCoarsen), jet);
-  if (code != PETSC_ERR_NOT_CONVERGED || settings->method != METHOD_NEWTON || newton.outcome.solverAtFault) return code;
+                   .lipSlope = solved ? JetSteepestSlope(search->jet) : 0};
+  const PetscErrorCode code = Solve(search, &newton, wall, keeps || (solved && RefineMayCoarsen(search, solved)), jet);
+  if (code != PETSC_ERR_NOT_CONVERGED || search->settings->method != METHOD_NEWTON || newton.outcome.solverAtFault)
+    return code;
 
-  if (!state->lean && RefineLean(newton.lipSlope)) {
-    state->lean = RefineLean(newton.lipSlope);
-    state->layersFrozen = false;
-    RefineRestart(search);
-  } else if (mayCoarsen) {
-    state->lipCell = cellBefore;
-    state->layersFrozen = true;
-  } else {
-    state->degreeFrozen = elastic && solved;
-    return state->degreeFrozen ? PETSC_SUCCESS : code;
-  }
-  return SolveOrRetreat(search, wall, jet);
+  if (RefineRetreat(search, solved, newton.lipSlope)) return SolveOrRetreat(search, wall, jet);
+  state->degreeFrozen = keeps;
+  return keeps ? PETSC_SUCCESS : code;
 }
 
 /* Takes away one layer and then another. What cannot be solved leaves its change unknown. */
@@ -163,7 +157,7 @@ static PetscErrorCode Judge(SwellSearch *search, const Wall *wall, double change
     if (RefineLength(search)) return PETSC_SUCCESS;
     if (search->state.leastDegree <= search->jet->kind.degree) PetscCall(TargetJudge(search, &met));
     if (!met) return PETSC_SUCCESS;
-    TimedCall(EVENT_ESTIMATE, MeasureLip(search, wall));
+    if (isnan(search->state.lipChanges[0])) TimedCall(EVENT_ESTIMATE, MeasureLip(search, wall));
   }
   return RefineJudge(search, changeBefore) ? TargetJudge(search, done) : PETSC_SUCCESS;
 }

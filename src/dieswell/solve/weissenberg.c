@@ -145,7 +145,8 @@ static PetscErrorCode GiveUp(const Newton *newton, const Jet *jet, int vertex)
   HpPlace place = {{0}};
   for (int c = 0; c < mesh->cellCount; c++)
     for (int k = 0; k < 4; k++)
-      if (mesh->cells[c].vertex[k] == vertex) place = HpSpacePlace(jet->space, jet->values, c, hpCorners[k]);
+      if (mesh->cells[c].vertex[k] == vertex)
+        place = HpSpacePlace(jet->space, jet->values, c, hpShapes[HP_QUADRILATERAL].corners[k]);
   SolveCheck(false,
              "found no steady jet: on the way to the Weissenberg number %.6g, the last that converged is %.4g, with a "
              "swell of %.4f; there the stress changes fastest at x = %.3g, y = %.3g. This is a limit of the "
