@@ -80,10 +80,11 @@ static PetscErrorCode DrawModuli(const Run *run, const FluidView *view, Report *
     RheometryModuli(view->fluid, table[i][SPECTRUM_FREQUENCY], &table[i][SPECTRUM_STORAGE]);
   }
   if (spectrum->rows)
-    snprintf(note, sizeof note, "The modes fit the table to %.2g%% rms.",
-             100 * SpectrumMisfit(spectrum, view->fluid));
-  PetscCall(ReportPlot(report, &(Plot){"Moduli in small oscillations", run->unitless ? "frequency" : "frequency [rad/s]",
-                                       run->unitless ? "modulus" : "modulus [Pa]", .note = spectrum->rows ? note : NULL, .logX = true, .logY = true}));
+    snprintf(note, sizeof note, "The modes fit the table to %.2g%% rms.", 100 * SpectrumMisfit(spectrum, view->fluid));
+  PetscCall(
+      ReportPlot(report, &(Plot){"Moduli in small oscillations", run->unitless ? "frequency" : "frequency [rad/s]",
+                                 run->unitless ? "modulus" : "modulus [Pa]", .note = spectrum->rows ? note : NULL,
+                                 .logX = true, .logY = true}));
   for (int k = SPECTRUM_STORAGE; k <= SPECTRUM_LOSS; k++) {
     const bool storage = k == SPECTRUM_STORAGE;
     PetscCall(ReportCurve(report, storage ? "G'" : "G''", CURVE_LINE, rows, table[0], table[0] + k, SPECTRUM_COLUMNS));

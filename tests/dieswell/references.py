@@ -45,6 +45,46 @@ STANDARD = [({"geometry": geometry, **flow}, swell)
 ALL = [(row.case, row.converged) for row in THESIS] + STANDARD
 
 
+class Elastic(NamedTuple):
+    """A creeping jet without tension, from a separate program with lip cells of 6e-5 to 8e-6 at degrees 5 and 6."""
+    name: str
+    geometry: str
+    fluid: dict
+    swell: float
+    error: float
+
+    @property
+    def case(self):
+        return {"geometry": self.geometry, "fluid": self.fluid}
+
+
+def mode(model, weissenberg, share=1 / 9, **more):
+    usual = {"giesekus": {"mobility": 0.3}, "oldroyd-b": {}}.get(model, {"extensibility": 0.25})
+    return {"model": model, "relaxation_time": weissenberg, "solvent_share": share, **usual, **more}
+
+
+THREE_MODES = {"model": "giesekus", "mobility": 0.3, "solvent_viscosity": 0.05,
+               "modes": {"viscosity": [0.25, 0.4, 0.3], "relaxation_time": [0.2, 1, 5]}}
+ELASTIC = [Elastic(*row) for row in [
+    ("giesekus-1", "plane", mode("giesekus", 1), 1.1695, 3e-4),
+    ("giesekus-5", "plane", mode("giesekus", 5), 1.3898, 3e-4),
+    ("giesekus-10", "plane", mode("giesekus", 10), 1.5754, 1e-3),
+    ("giesekus-round-1", "axisymmetric", mode("giesekus", 1), 1.1742, 3e-4),
+    ("giesekus-round-5", "axisymmetric", mode("giesekus", 5), 1.3548, 3e-4),
+    ("linear-1", "plane", mode("ptt-linear", 1), 1.2007, 3e-4),
+    ("linear-5", "plane", mode("ptt-linear", 5), 1.3903, 3e-4),
+    ("linear-no-solvent-2", "plane", mode("ptt-linear", 2, 0), 1.246, 2e-3),
+    ("exponential-round-1", "axisymmetric", mode("ptt-exponential", 1), 1.1562, 3e-4),
+    ("exponential-round-5", "axisymmetric", mode("ptt-exponential", 5), 1.2200, 3e-4),
+    ("fene-p-1", "plane", mode("fene-p", 1, 0.5, extensibility=10), 1.2943, 3e-4),
+    ("three-modes-round", "axisymmetric", THREE_MODES, 1.2495, 5e-4)]]
+# Their errors cover lip cells from 1e-3 to 2e-4, and bound no limit.
+OLDROYD_B = [Elastic(f"{geometry}-{weissenberg}", geometry, mode("oldroyd-b", weissenberg), swell, error)
+             for geometry, weissenberg, swell, error in [
+                 ("plane", 0.1, 1.172, 0.005), ("plane", 0.25, 1.24, 0.02), ("plane", 0.5, 1.43, 0.04),
+                 ("axisymmetric", 0.1, 1.137, 0.005), ("axisymmetric", 0.25, 1.25, 0.02)]]
+
+
 def main():
     print("| Geometry | Re | S | Thesis | Omodei | Converged | Runnel | Runnel, normal-stress |\n" + "|---" * 8 + "|")
     with tempfile.TemporaryDirectory() as folder:

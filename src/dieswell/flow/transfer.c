@@ -11,7 +11,8 @@ static bool HaveSameFields(const ElasticFields *a, const ElasticFields *b)
 bool JetCanStart(const Jet *from, JetKind kind, const GridPlan *plan)
 {
   const double lean = from->grid->plan.lean;
-  return (lean == plan->lean || (lean * plan->lean > 0 && (lean > 1) == (plan->lean > 1))) && HaveSameFields(&from->kind.elastic, &kind.elastic);
+  return (lean == plan->lean || (lean * plan->lean > 0 && (lean > 1) == (plan->lean > 1))) &&
+         HaveSameFields(&from->kind.elastic, &kind.elastic);
 }
 
 static void FitSurface(const Jet *from, Jet *to)
