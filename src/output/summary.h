@@ -27,11 +27,13 @@ typedef struct {
   bool threshold;    /* its sign decides something, as a growth rate's does: a scan says where that changes */
 } Result;
 
+enum { SUMMARY_TABLES = 7 };
+
 typedef struct {
   json_t *root;
-  const Result *tables[3]; /* ends with NULL */
-  json_t *units;           /* by declared name, where this run has its own */
-  json_t *roles;           /* by path, likewise */
+  const Result *tables[SUMMARY_TABLES]; /* ends with NULL */
+  json_t *units;                        /* by declared name, where this run has its own */
+  json_t *roles;                        /* by path, likewise */
 } Summary;
 
 PetscErrorCode SummaryReal(Summary *summary, double value, const char *name, ...);

@@ -7,11 +7,8 @@
 /* The names that the star of a declared file may stand for. */
 static const struct {
   const char *file, *key;
-} starredFiles[] = {{"probe_*.csv", "probes."},
-                    {"history_*.csv", "probes."},
-                    {"boundary_*.csv", "boundaries."},
-                    {"force_*.csv", "boundaries."},
-                    {"force_*.csv", "bodies."}};
+} starredFiles[] = {{"probe_*.csv", "probes."},     {"history_*.csv", "probes."},  {"boundary_*.csv", "boundaries."},
+                    {"force_*.csv", "boundaries."}, {"heat_*.csv", "boundaries."}, {"force_*.csv", "bodies."}};
 
 void RunOmitFile(Run *run, const char *format, ...)
 {

@@ -128,12 +128,13 @@ static void PrintResults(const RunnelSolver *solver, bool files, Format format)
 {
   static const Result scan = {"scan.csv", NULL,
                               "For each value of a scan: the value, then the solver's summary entries"};
-  const Result *const tables[] = {runResults, solver->results};
+  const Result *tables[SUMMARY_TABLES] = {runResults, solver->results};
+  memcpy(tables + 2, solver->moreResults, sizeof solver->moreResults);
   if (format == HELP_MAN) puts(files ? ".SH FILES\nIn the output folder:" : ".SH RESULTS\nIn summary.json:");
   else
     puts(files ? "\n## Files\n\n| File | Holds |\n|---|---|"
                : "\n## summary.json\n\n| Entry | Unit | Meaning |\n|---|---|---|");
-  for (int t = 0; t < 2; t++)
+  for (int t = 0; tables[t]; t++)
     for (const Result *result = tables[t]; result->name; result++)
       if (files == !result->unit) PrintResult(result, format);
   if (files && solver->steady) PrintResult(&scan, format);

@@ -16,6 +16,7 @@ PetscErrorCode RunnelCreate(MPI_Comm comm, const RunnelSolver *solver, Runnel *r
                .warnings = json_array(),
                .omittedFiles = json_object(),
                .started = MPI_Wtime()};
+  memcpy(run->summary.tables + 2, solver->moreResults, sizeof solver->moreResults);
   PetscCallMPI(MPI_Comm_rank(comm, &run->rank));
   PetscCallMPI(MPI_Comm_size(comm, &run->ranks));
   PetscCallMPI(MPI_Comm_dup(comm, &run->verdicts));

@@ -22,8 +22,9 @@ struct RunnelSolver {
   const char *title;                  /* one line for -help */
   const Key *keys[SOLVER_KEY_TABLES]; /* tables beside the common one; ends with NULL */
   const Result *results;
-  const char *const *prefixes; /* of its PETSc objects, or NULL */
-  bool steady;                 /* offers `scan` */
+  const Result *moreResults[SUMMARY_TABLES - 2]; /* of its optional parts; ends with NULL */
+  const char *const *prefixes;                   /* of its PETSc objects, or NULL */
+  bool steady;                                   /* offers `scan` */
 
   /* Optional, for steady solvers: cheaply refuses bad settings. It sees every value of a scan before any is solved. */
   PetscErrorCode (*check)(Run *run);
