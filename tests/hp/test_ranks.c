@@ -197,10 +197,10 @@ START_TEST(ThePlexPassesPetscsChecksAndDescribesTheVector)
 }
 END_TEST
 
-static bool LacksOnTheLeft(void *context, int cell, int field)
+static bool LacksOnTheLeft(void *context, const HpCell *cell, int field)
 {
   const HpMesh *mesh = context;
-  return field == 1 && mesh->vertices[mesh->cells[cell].vertex[0]][0] == 0;
+  return field == 1 && mesh->vertices[cell->vertex[0]][0] == 0;
 }
 
 START_TEST(AFieldMayLeaveOutCells)

@@ -68,6 +68,11 @@ void DenseMultiplyEntries(int count, const double *a, const double *b, bool keep
   Kernels()->multiplyEntries(count, a, b, keep, out);
 }
 
+void DenseSubtractSingle(bool transposed, int m, int n, const float *a, const float *x, float *y)
+{
+  Kernels()->subtractSingle(transposed, m, n, a, x, y);
+}
+
 void DenseScaleRows(const ScaledRows *sum)
 {
   Kernels()->scaleRows(sum);

@@ -17,6 +17,8 @@ void DenseDivide(int m, int n, const double *lu, double *x);
 void DenseDivideRow(int n, const double *lu, double *x);
 void DenseMultiplyRow(int m, int n, const double *x, const double *a, double *y);
 
+/* y -= A x, where A is m by n, or if `transposed` the transpose of an n by m matrix. */
+void DenseSubtractSingle(bool transposed, int m, int n, const float *a, const float *x, float *y);
 void DenseScaleRows(const ScaledRows *sum);
 /* out = a b entry by entry, or added to `out` if `keep`, with the widest vectors that the processor has. */
 void DenseMultiplyEntries(int count, const double *a, const double *b, bool keep, double *out);

@@ -30,5 +30,7 @@ typedef struct {
   void (*multiplyRow)(int m, int n, const double *x, const double *a, ptrdiff_t strideA, double *y);
   /* out = a b entry by entry, or added to `out` if `keep`. */
   void (*multiplyEntries)(int count, const double *a, const double *b, int keep, double *out);
+  /* y -= A x in single precision, where y has m entries and x has n. A is column-major, or else its transpose is. */
+  void (*subtractSingle)(int transposed, int m, int n, const float *a, const float *x, float *y);
   void (*scaleRows)(const ScaledRows *sum);
 } ProductKernels;

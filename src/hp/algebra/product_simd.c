@@ -143,6 +143,33 @@ static void MultiplyEntries(int count, const double *a, const double *b, int kee
   }
 }
 
+static void SubtractDots(int m, int n, const float *a, const float *x, float *y)
+{
+  for (int i = 0; i < m; i++, a += n) {
+    float sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (int j = 0; j < n; j++) sum += a[j] * x[j];
+    y[i] -= sum;
+  }
+}
+
+static void SubtractSingle(int transposed, int m, int n, const float *restrict a, const float *restrict x,
+                           float *restrict y)
+{
+  int j = 0;
+  if (transposed) {
+    SubtractDots(m, n, a, x, y);
+    return;
+  }
+  for (; j + 4 <= n; j += 4, a += 4 * (ptrdiff_t)m)
+#pragma omp simd
+    for (int i = 0; i < m; i++)
+      y[i] -= a[i] * x[j] + a[i + m] * x[j + 1] + a[i + 2 * m] * x[j + 2] + a[i + 3 * m] * x[j + 3];
+  for (; j < n; j++, a += m)
+#pragma omp simd
+    for (int i = 0; i < m; i++) y[i] -= a[i] * x[j];
+}
+
 static void ScaleRows(const ScaledRows *p)
 {
   for (int row = 0; row < p->m; row += LANES) {
@@ -156,4 +183,5 @@ static void ScaleRows(const ScaledRows *p)
   }
 }
 
-const ProductKernels ISA_NAME(productKernels) = {Multiply, Divide, MultiplyRow, MultiplyEntries, ScaleRows};
+const ProductKernels ISA_NAME(productKernels) = {Multiply,        Divide,         MultiplyRow,
+                                                 MultiplyEntries, SubtractSingle, ScaleRows};

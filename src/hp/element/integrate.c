@@ -151,7 +151,7 @@ static PetscErrorCode AddBlock(HpPatch *patch, int f, int g)
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode AddTerms(HpPatch *patch, void (*terms)(void *, HpPatch *), void *context, double residual[])
+PetscErrorCode HpPatchTerms(HpPatch *patch, void (*terms)(void *, HpPatch *), void *context)
 {
   const int fields = patch->space->layout.fieldCount;
   const bool changes = patch->linearise && patch->space->layout.extras.count;
@@ -165,8 +165,14 @@ static PetscErrorCode AddTerms(HpPatch *patch, void (*terms)(void *, HpPatch *),
   memset(patch->work->weighted, 0, patch->slots * sizeof patch->work->weighted[0]);
   patch->work->weighted[HP_VALUE][0] = patch->weight;
   if (patch->linearise) PetscCall(ClearTangents(patch));
-
   terms(context, patch);
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode AddTerms(HpPatch *patch, void (*terms)(void *, HpPatch *), void *context, double residual[])
+{
+  const int fields = patch->space->layout.fieldCount;
+  PetscCall(HpPatchTerms(patch, terms, context));
   if (!patch->linearise) AddResidual(patch, residual);
   for (int f = 0; f < fields && patch->linearise; f++)
     for (int g = 0; g < fields; g++)

@@ -37,11 +37,7 @@ typedef struct {
   const HpSpace *space;
   int dimension, slots;
   int cell;
-  int side; /* this and the next are -1 unless the patch is a side */
-  union {
-    int facet;
-    int edge;
-  };
+  int side, facet; /* -1 unless the patch is a side */
   /* On a quadrilateral or a hexahedron the points are the product of these, with xi fastest; else they are NULL. */
   const HpLine *line[3];
   int count;     /* of points */

@@ -175,7 +175,6 @@ void HpSpaceModesAt(const HpSpace *space, int cell, int field, int degree, HpMod
   int points[HP_MAX_ENTITIES];
   PetscInt first;
   modes->degree = HpFieldDegree(&space->layout.fields[field], degree);
-  modes->modes = modes->degree + 1;
   modes->map = HpModeMapOf(own->shape, modes->degree);
   for (int n = 0; n < modes->map->count; n++) {
     modes->index[n] = -1;

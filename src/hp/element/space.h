@@ -35,7 +35,7 @@ typedef struct {
   bool lineal; /* a problem in x alone, on one row of cells: HP_LAPLACIAN is d2/dx2 */
   /* Optional: whether a cell lacks a field, as a solid lacks a velocity. The field reads as 0 there, and its fluxes are
    * dropped. It has unknowns on the closure of the other cells. */
-  bool (*lacks)(void *context, int cell, int field);
+  bool (*lacks)(void *context, const HpCell *cell, int field);
   void *context;
 } HpLayout;
 
@@ -66,7 +66,7 @@ static inline int HpFieldDegree(const HpField *field, int degree)
 
 static inline bool HpSpaceLacks(const HpSpace *space, int cell, int field)
 {
-  return space->layout.lacks && space->layout.lacks(space->layout.context, cell, field);
+  return space->layout.lacks && space->layout.lacks(space->layout.context, &space->mesh->cells[cell], field);
 }
 
 /* The coefficients of a field at a point of the mesh: how many, and from *first on. Those of an edge start with mode 2.
@@ -88,7 +88,7 @@ static inline PetscInt HpSpaceVertex(const HpSpace *space, int vertex, int field
 /* A field on one cell: mode n of `map` has the coefficient sign[n] * values[index[n]]. One that the space lacks has
  * index -1 and sign 0. */
 typedef struct {
-  int degree, modes; /* one more than the degree */
+  int degree;
   const HpModeMap *map;
   PetscInt index[HP_CELL_MODES];
   double sign[HP_CELL_MODES];

@@ -87,5 +87,8 @@ static inline HpCoupling *HpCouplingOf(const HpPatch *patch, int f, int g)
 
 /* map.c: sets the geometry and the chain rule at the points. */
 void HpPatchMap(HpPatch *patch);
-/* integrate.c: the integrals of the terms, one for each slot, against each test function of a field, before signs. */
+/* integrate.c: calls a form's callback on the evaluated patch, which fills flux and, if patch->linearise, the
+ * couplings. */
+PetscErrorCode HpPatchTerms(HpPatch *patch, void (*terms)(void *, HpPatch *), void *context);
+/* The integrals of the terms, one for each slot, against each test function of a field, before signs. */
 void HpPatchIntegrate(HpPatch *patch, int field, double *const terms[], double integrals[]);

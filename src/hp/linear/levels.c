@@ -2,7 +2,7 @@
 
 #include "hp/linear/mumps.h"
 
-enum { SUBDOMAIN_ROWS = 3000, GALERKIN_DEGREE = 2 };
+enum { GALERKIN_DEGREE = 2 };
 
 /* Marks the touched unknowns that a lower degree has too. */
 static PetscErrorCode MarkCoarse(const HpNumbering *numbering, int degree, bool coarse[])
@@ -71,89 +71,60 @@ static PetscErrorCode CreateCoarseLevel(const HpSparse *fine, const HpTree *tree
   return method->floating < 0 ? PETSC_SUCCESS : FindAnchor(method->floating, levels);
 }
 
-/* A subdomain has all rows of its cells, and updates those that this rank owns and no later subdomain has. */
-typedef struct {
-  const HpSparse *fine;
-  PetscInt mostRows;
-  int count;
-  IS *closures, *shares;
-  int *seen; /* for each touched unknown, the latest visit to it */
-  int visits;
-  bool *taken;
-  PetscInt *unknowns, *rows; /* room for a subdomain's */
-} Subdomains;
-
-static PetscInt ListClosure(Subdomains *subdomains, HpRange range)
+/* The smoother starts from the coarse correction, and multiplies that by the fine matrix. Most of it is zero, so a few
+ * columns do, which spares a third of each iteration. */
+static PetscErrorCode MultiplyCorrection(Mat shell, Vec x, Vec y)
 {
-  const HpNumbering *numbering = subdomains->fine->numbering;
-  PetscInt count = 0;
-  subdomains->visits++;
-  for (const HpCellUnknowns *cell = numbering->cells + range.from; cell < numbering->cells + range.to; cell++)
-    for (const PetscInt *k = cell->links; k < cell->links + cell->outer; k++) {
-      if (subdomains->seen[*k] != subdomains->visits) subdomains->unknowns[count++] = *k;
-      subdomains->seen[*k] = subdomains->visits;
-    }
-  return count;
+  HpLevels *levels;
+  double rest;
+  PetscCall(MatShellGetContext(shell, &levels));
+  PetscCall(VecCopy(x, y));
+  PetscCall(VecISSet(y, levels->rows, 0));
+  PetscCall(VecNorm(y, NORM_INFINITY, &rest));
+  if (rest != 0) return MatMult(levels->fine, x, y);
+  PetscCall(VecISCopy(x, levels->rows, SCATTER_REVERSE, levels->correction));
+  return MatMult(levels->columns, levels->correction, y);
 }
 
-static PetscErrorCode AddSubdomain(Subdomains *subdomains, PetscInt count)
+static PetscErrorCode MultiplyTransposed(Mat shell, Vec x, Vec y)
 {
-  const HpSparse *fine = subdomains->fine;
-  PetscInt share = 0;
-  for (PetscInt n = 0; n < count; n++) subdomains->rows[n] = fine->row[subdomains->unknowns[n]];
-  PetscCall(PetscSortIntWithArray(count, subdomains->rows, subdomains->unknowns));
-  PetscCall(ISCreateGeneral(PETSC_COMM_SELF, count, subdomains->rows, PETSC_COPY_VALUES,
-                            &subdomains->closures[subdomains->count]));
-  for (PetscInt n = 0; n < count; n++) {
-    const PetscInt k = subdomains->unknowns[n];
-    if (!subdomains->taken[k] && HpNumberingOwned(fine->numbering, k) >= 0) subdomains->rows[share++] = fine->row[k];
-    subdomains->taken[k] = true;
-  }
-  return ISCreateGeneral(PETSC_COMM_SELF, share, subdomains->rows, PETSC_COPY_VALUES,
-                         &subdomains->shares[subdomains->count++]);
+  HpLevels *levels;
+  PetscCall(MatShellGetContext(shell, &levels));
+  return MatMultTranspose(levels->fine, x, y);
 }
 
-/* The whole mesh is never one subdomain, whose matrix might be singular. */
-static PetscErrorCode AddRange(Subdomains *subdomains, HpRange range)
+static PetscErrorCode CreateShortcut(const HpSparse *fine, HpLevels *levels)
 {
-  const HpNumbering *numbering = subdomains->fine->numbering;
-  const int cells = range.to - range.from;
-  const PetscInt count = ListClosure(subdomains, range);
-  if (cells < 2 || (count <= subdomains->mostRows && cells < numbering->mesh->total.cells))
-    return AddSubdomain(subdomains, count);
-  PetscCall(AddRange(subdomains, HpRangeHalf(&numbering->dissection, range, 1)));
-  return AddRange(subdomains, HpRangeHalf(&numbering->dissection, range, 0));
+  const HpSparse *coarse = &levels->coarse;
+  PetscInt *rows, count = 0;
+  PetscCall(PetscMalloc1(coarse->owned + 1, &rows));
+  for (const PetscInt *k = coarse->unknowns; k < coarse->unknowns + coarse->count; k++)
+    if (HpNumberingOwned(fine->numbering, *k) >= 0) rows[count++] = fine->row[*k];
+  PetscCall(ISCreateGeneral(fine->numbering->comm, count, rows, PETSC_OWN_POINTER, &levels->rows));
+  PetscCall(MatCreateVecs(coarse->matrix, &levels->correction, NULL));
+  PetscCall(MatCreateShell(fine->numbering->comm, fine->owned, fine->owned, PETSC_DETERMINE, PETSC_DETERMINE, levels,
+                           &levels->shortcut));
+  PetscCall(MatShellSetOperation(levels->shortcut, MATOP_MULT, (void (*)(void))MultiplyCorrection));
+  return MatShellSetOperation(levels->shortcut, MATOP_MULT_TRANSPOSE, (void (*)(void))MultiplyTransposed);
 }
 
-static PetscErrorCode SetSubdomains(const HpSparse *fine, const char *prefix, PC schwarz)
+static PetscErrorCode UpdateShortcut(HpLevels *levels, KSP smoother)
 {
-  const HpNumbering *numbering = fine->numbering;
-  const size_t room = numbering->touched + 1;
-  Subdomains subdomains = {fine, SUBDOMAIN_ROWS};
-  PetscInt left = 0;
-  PetscCall(PetscOptionsGetInt(NULL, prefix, "-mg_subdomain_rows", &subdomains.mostRows, NULL));
-  PetscCall(PetscCalloc6(numbering->cellCount + 2, &subdomains.closures, numbering->cellCount + 2, &subdomains.shares,
-                         room, &subdomains.seen, room, &subdomains.taken, room, &subdomains.unknowns, room,
-                         &subdomains.rows));
-  PetscCall(AddRange(&subdomains, (HpRange){0, numbering->cellCount}));
-  for (PetscInt k = 0; k < numbering->touched; k++) /* extras of other ranks' cells */
-    if (!subdomains.taken[k] && HpNumberingOwned(numbering, k) >= 0) subdomains.unknowns[left++] = k;
-  if (left) PetscCall(AddSubdomain(&subdomains, left));
-
-  PetscCall(PCASMSetLocalSubdomains(schwarz, subdomains.count, subdomains.closures, subdomains.shares));
-  for (int s = 0; s < subdomains.count; s++) {
-    PetscCall(ISDestroy(&subdomains.closures[s]));
-    PetscCall(ISDestroy(&subdomains.shares[s]));
-  }
-  return PetscFree6(subdomains.closures, subdomains.shares, subdomains.seen, subdomains.taken, subdomains.unknowns,
-                    subdomains.rows);
+  PetscInt first, end;
+  IS owned;
+  PetscCall(MatGetOwnershipRange(levels->fine, &first, &end));
+  PetscCall(ISCreateStride(PetscObjectComm((PetscObject)smoother), end - first, first, 1, &owned));
+  PetscCall(MatCreateSubMatrix(levels->fine, owned, levels->rows,
+                               levels->columns ? MAT_REUSE_MATRIX : MAT_INITIAL_MATRIX, &levels->columns));
+  PetscCall(ISDestroy(&owned));
+  return KSPSetOperators(smoother, levels->shortcut, levels->fine);
 }
 
 PetscErrorCode HpLevelsCreate(const HpSparse *fine, const HpTree *tree, const HpMethod *method, PC pc, HpLevels *levels)
 {
   KSP smoother;
   PC schwarz;
-  *levels = (HpLevels){.anchor = -1};
+  *levels = (HpLevels){.fine = fine->matrix, .anchor = -1};
   PetscCall(PCSetType(pc, PCMG));
   PetscCall(PCMGSetLevels(pc, 2, NULL));
   PetscCall(PCMGSetType(pc, method->coarsens ? PC_MG_KASKADE : PC_MG_MULTIPLICATIVE));
@@ -164,58 +135,18 @@ PetscErrorCode HpLevelsCreate(const HpSparse *fine, const HpTree *tree, const Hp
   PetscCall(KSPSetType(smoother, KSPRICHARDSON));
   PetscCall(KSPSetTolerances(smoother, PETSC_CURRENT, PETSC_CURRENT, PETSC_CURRENT, 1));
   PetscCall(KSPGetPC(smoother, &schwarz));
-  PetscCall(PCSetType(schwarz, PCASM));
-  PetscCall(PCASMSetOverlap(schwarz, !method->coarsens));
-  return SetSubdomains(fine, method->prefix, schwarz);
+  if (levels->coarse.matrix) PetscCall(CreateShortcut(fine, levels));
+  return HpSchwarzCreate(fine, method->prefix, method->coarsens, schwarz, &levels->schwarz);
 }
 
 PetscErrorCode HpLevelsDestroy(HpLevels *levels)
 {
+  PetscCall(HpSchwarzDestroy(&levels->schwarz));
+  PetscCall(ISDestroy(&levels->rows));
+  PetscCall(VecDestroy(&levels->correction));
+  PetscCall(MatDestroy(&levels->columns));
+  PetscCall(MatDestroy(&levels->shortcut));
   return HpSparseDestroy(&levels->coarse);
-}
-
-/* The solvers of the subdomains; none if the user has chosen another smoother. */
-static PetscErrorCode GetSubdomainSolvers(KSP ksp, PetscInt *count, KSP **solvers)
-{
-  KSP smoother;
-  PC pc;
-  PetscBool schwarz;
-  *count = 0;
-  PetscCall(KSPGetPC(ksp, &pc));
-  PetscCall(PCMGGetSmoother(pc, 1, &smoother));
-  PetscCall(KSPGetPC(smoother, &pc));
-  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCASM, &schwarz));
-  return schwarz ? PCASMGetSubKSP(pc, count, NULL, solvers) : PETSC_SUCCESS;
-}
-
-static PetscErrorCode ChooseSubdomainSolver(KSP solver, bool exact)
-{
-  Mat matrix;
-  PC pc;
-  PetscInt rows;
-  char type[64] = "";
-  const char *prefix;
-  PetscCall(KSPGetOperators(solver, NULL, &matrix));
-  PetscCall(MatGetSize(matrix, &rows, NULL));
-  PetscCall(KSPGetPC(solver, &pc));
-  if (!rows) return PCSetType(pc, PCNONE);
-  PetscCall(KSPGetOptionsPrefix(solver, &prefix));
-  PetscCall(PetscOptionsGetString(NULL, prefix, "-pc_type", type, sizeof type, NULL));
-  if (type[0] ? strcmp(type, PCLU) == 0 : exact) PetscCall(HpMumpsChoose(solver));
-  return KSPSetFromOptions(solver);
-}
-
-static PetscErrorCode SetUpSubdomains(HpLevels *levels, KSP ksp)
-{
-  KSP *solvers;
-  PetscInt count;
-  PetscCall(GetSubdomainSolvers(ksp, &count, &solvers));
-  for (PetscInt s = 0; s < count; s++) {
-    if (!levels->ready) PetscCall(ChooseSubdomainSolver(solvers[s], !levels->provisional));
-    PetscCall(HpMumpsSetUp(solvers[s]));
-  }
-  levels->ready = true;
-  return PETSC_SUCCESS;
 }
 
 /* Doubling one diagonal entry makes the matrix regular, and changes no solution of a consistent system but its level.
@@ -234,19 +165,15 @@ static PetscErrorCode Anchor(const HpLevels *levels)
 
 PetscErrorCode HpLevelsSetUp(HpLevels *levels, KSP ksp)
 {
-  KSP coarse;
-  PC pc;
+  KSP coarse, smoother;
+  PC pc, schwarz;
   if (levels->coarse.matrix) PetscCall(Anchor(levels));
   PetscCall(KSPSetUp(ksp));
   PetscCall(KSPGetPC(ksp, &pc));
   PetscCall(PCMGGetCoarseSolve(pc, &coarse));
   PetscCall(HpMumpsSetUp(coarse));
-  return SetUpSubdomains(levels, ksp);
-}
-
-PetscErrorCode HpLevelsStrengthen(HpLevels *levels, KSP ksp)
-{
-  levels->provisional = false;
-  levels->ready = false;
-  return SetUpSubdomains(levels, ksp);
+  PetscCall(PCMGGetSmoother(pc, 1, &smoother));
+  PetscCall(KSPGetPC(smoother, &schwarz));
+  PetscCall(HpSchwarzFactorise(&levels->schwarz, schwarz));
+  return levels->shortcut ? UpdateShortcut(levels, smoother) : PETSC_SUCCESS;
 }

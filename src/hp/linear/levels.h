@@ -5,8 +5,7 @@
  * vertices, with a matrix of their own; otherwise those up to degree 2, with their block of the skeleton's matrix. */
 #pragma once
 
-#include "hp/linear/sparse.h"
-#include <petscksp.h>
+#include "hp/linear/schwarz.h"
 
 typedef enum {
   HP_NESTED,    /* each rank condenses all that is its alone, and MUMPS solves the rest */
@@ -22,10 +21,14 @@ typedef struct {
 } HpMethod;
 
 typedef struct {
-  HpSparse coarse;  /* has no matrix unless the form coarsens */
-  PetscInt anchor;  /* the row of that which holds a floating field in place, on its owner; else -1 */
-  bool ready;       /* the subdomains have their solvers */
-  bool provisional; /* those are incomplete factorisations, which the user did not ask for */
+  HpSparse coarse; /* has no matrix unless the form coarsens */
+  PetscInt anchor; /* the row of that which holds a floating field in place, on its owner; else -1 */
+  HpSchwarz schwarz;
+
+  /* With a coarse matrix: the smoother's operator, and the fine matrix's columns for the coarse rows. */
+  Mat fine, shortcut, columns;
+  IS rows;
+  Vec correction;
 } HpLevels;
 
 /* Sets the defaults, so call it before KSPSetFromOptions. `fine` has all rows of the skeleton. */
@@ -34,5 +37,3 @@ PetscErrorCode HpLevelsCreate(const HpSparse *fine, const HpTree *tree, const Hp
 PetscErrorCode HpLevelsDestroy(HpLevels *levels);
 /* Factorises, once both matrices are assembled. */
 PetscErrorCode HpLevelsSetUp(HpLevels *levels, KSP ksp);
-/* Replaces provisional factors by exact ones, for good. */
-PetscErrorCode HpLevelsStrengthen(HpLevels *levels, KSP ksp);

@@ -170,11 +170,6 @@ PetscErrorCode HpSchurSolve(HpSchur *schur, bool transposed, double local[], int
   if (schur->method.floating >= 0)
     PetscCall(HpNumberingCentre(sparse->numbering, schur->method.floating, schur->right));
   PetscCall(Iterate(schur, transposed, steps, failure));
-  if (failure[0] && schur->levels.provisional) {
-    failure[0] = 0;
-    PetscCall(HpLevelsStrengthen(&schur->levels, schur->ksp));
-    PetscCall(Iterate(schur, transposed, steps, failure));
-  }
   PetscCall(Spread(schur, schur->solution));
   for (PetscInt n = 0; n < sparse->count; n++) local[sparse->unknowns[n]] = schur->values[n];
   return PETSC_SUCCESS;

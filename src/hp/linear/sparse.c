@@ -189,9 +189,15 @@ static void AddOwned(HpSparse *sparse, PetscInt row, bool follows, int count, co
   const PetscInt start = sparse->starts[row - sparse->firstRow];
   const PetscInt *present = sparse->columns + start;
   double *entries = sparse->entries + start;
+  const PetscInt length = sparse->starts[row - sparse->firstRow + 1] - start;
+  const PetscInt stride = PetscMax(1, length / PetscMax(count, 1) / 4); /* an extra's row may be very long */
   if (!follows || !sparse->repeats[row - sparse->firstRow])
-    for (PetscInt k = 0, place = 0; k < count; sparse->offsets[k++] = place++)
-      while (present[place] < columns[k] - sparse->firstRow) place++;
+    for (PetscInt k = 0, place = 0; k < count; sparse->offsets[k++] = place++) {
+      const PetscInt wanted = columns[k] - sparse->firstRow;
+      for (PetscInt leap = stride; leap > 1; leap /= 2)
+        while (place + leap < length && present[place + leap] <= wanted) place += leap;
+      while (present[place] < wanted) place++;
+    }
   for (int k = 0; k < count; k++) entries[sparse->offsets[k]] += values[k];
 }
 

@@ -1,6 +1,6 @@
 /* From Gmsh's elements to a checked mesh. */
 #include "hp/mesh/nodes.h"
-#include "hp/mesh/relabel.h"
+#include "hp/mesh/sets.h"
 
 enum { MAX_GROUPS = 10000 };
 
@@ -262,6 +262,7 @@ static PetscErrorCode MarkFacet(const Builder *builder, const ImportElement *ele
   const int facet = HpMeshFindFacet(builder->mesh, count, vertices);
   const bool inner = facet >= 0 && !HpOnBoundary(&builder->mesh->facets[facet]);
   PetscCall(AddToGroup(builder, HP_PART, element, inner ? -1 : facet));
+  builder->mesh->parts[builder->mesh->partCount - 1].strays += facet < 0;
   return inner ? AddToGroup(builder, HP_INTERFACE, element, facet) : PETSC_SUCCESS;
 }
 

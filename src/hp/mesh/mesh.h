@@ -21,6 +21,7 @@ enum { HP_NAME_SIZE = 128 };
 typedef struct {
   int vertex[HP_MAX_CORNERS], edge[HP_MAX_EDGES], facet[HP_MAX_SIDES];
   HpShape shape;
+  int zone;     /* the solver's own, 0 at first; it is passed on to the cells that are made from this one */
   int mirrored; /* 1 if its reference axes are left-handed, which only happens in space */
 } HpCell;
 
@@ -37,11 +38,9 @@ typedef struct {
   char name[HP_NAME_SIZE];
   int number; /* Gmsh's physical number, or 0 */
   int count;
-  union {
-    int *members;
-    int *edges;
-  };
-  int total; /* in the whole mesh */
+  int *members;
+  int total;  /* in the whole mesh */
+  int strays; /* of a part as it was read: its elements that are no facet of any cell */
   size_t capacity;
 } HpGroup;
 
@@ -59,10 +58,7 @@ typedef struct HpMesh {
   int order, stride; /* of the geometry: its degree, and the most modes that it has in a cell */
   int cellCount, vertexCount, facetCount, edgeCount, pointCount;
   HpCell *cells;
-  union {
-    HpFacet *facets;
-    HpFacet *edges;
-  };
+  HpFacet *facets;
   double (*vertices)[3];
   double *shape; /* per cell and coordinate, the coefficients of the modes */
   union {
@@ -195,10 +191,3 @@ PetscErrorCode HpMeshAddMark(HpMesh *mesh, const char *name, int number, int ver
 
 /* A box between rising grid lines, with x fastest and xi along x. Its parts are xmin, xmax, ymin and so on. */
 PetscErrorCode HpMeshCreateBox(int dimension, const int counts[], const double *const lines[], HpMesh **created);
-
-/* The names of the plane. */
-typedef HpFacet HpEdge;
-typedef HpGroup HpPart;
-#define hpCorners (hpShapes[HP_QUADRILATERAL].corners)
-#define HpMeshAddPart(mesh, name, number) HpMeshAddGroup(mesh, HP_PART, name, number)
-#define HpMeshMarkEdge(mesh, part, edge) HpMeshAddMember(mesh, HP_PART, part, edge)

@@ -2,6 +2,7 @@
 
 #include "hp/mesh/boxes.h"
 #include "hp/mesh/relabel.h"
+#include "hp/mesh/sets.h"
 
 static const double matchingShare = 1e-3; /* of a facet's shortest edge, by which its image may be off */
 

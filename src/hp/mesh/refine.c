@@ -45,10 +45,11 @@ static PetscErrorCode AddChild(Refiner *refiner, int parent, const Corner corner
   }
   PetscCall(HpMeshAddShape(refiner->mesh, shape, vertices, nodes));
 
-  const int *kept = refiner->mesh->cells[refiner->mesh->cellCount - 1].vertex;
+  HpCell *added = &refiner->mesh->cells[refiner->mesh->cellCount - 1];
+  added->zone = refiner->old->cells[parent].zone;
   for (int k = 0; k < count; k++)
     for (int j = 0; j < count; j++)
-      if (kept[k] == vertices[j]) memcpy(child->corners[k], corners[j].at, sizeof corners[j].at);
+      if (added->vertex[k] == vertices[j]) memcpy(child->corners[k], corners[j].at, sizeof corners[j].at);
   return PETSC_SUCCESS;
 }
 

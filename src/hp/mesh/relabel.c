@@ -11,7 +11,9 @@ static PetscErrorCode CopyCell(const HpMesh *old, int cell, const int vertices[]
     const HpPlace place = HpMeshPlace(old, cell, lattice->position[n]);
     memcpy(nodes[n], place.x, sizeof place.x);
   }
-  return HpMeshAddShape(mesh, shape, vertices, nodes);
+  PetscCall(HpMeshAddShape(mesh, shape, vertices, nodes));
+  mesh->cells[cell].zone = old->cells[cell].zone;
+  return PETSC_SUCCESS;
 }
 
 /* What an old facet has become, as its cell k sees it. */

@@ -1,6 +1,7 @@
 #include "hp/mesh/slit.h"
 
 #include "hp/mesh/relabel.h"
+#include "hp/mesh/sets.h"
 
 /* Joins the corners of a facet's two cells that have the same vertex. Corner k of cell c is item k + 8 c. */
 static void JoinCorners(const HpMesh *mesh, const HpFacet *facet, int roots[])

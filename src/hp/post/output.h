@@ -22,4 +22,3 @@ PetscErrorCode HpOfferFields(const Folder *folder, const HpOutput *output);
  * mesh, and the cell field `degree`. */
 PetscErrorCode HpWriteFields(Folder *folder, double time, const HpSpace *space, const double values[],
                              const HpOutput *output);
-#define HpWriteVtu HpWriteFields

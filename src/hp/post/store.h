@@ -1,9 +1,8 @@
 /* Solutions in checkpoints, in the order of the whole mesh, so that any ranks can read them. Collective. */
 #pragma once
 
-#include "hp/post/output.h"
+#include "hp/element/space.h"
 #include "output/checkpoint.h"
-#include "output/vtu.h"
 
 /* Saves mesh/cells, mesh/vertices, degrees and coefficients (with the extras), and the text `fields`. */
 PetscErrorCode HpSave(Checkpoint *checkpoint, const HpSpace *space, const double values[]);

@@ -1,8 +1,7 @@
 /* A plane solution in the report. */
 #pragma once
 
-#include "hp/post/probes.h"
-#include "hp/post/store.h"
+#include "hp/post/output.h"
 #include "report/report.h"
 
 typedef struct {

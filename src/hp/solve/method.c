@@ -25,7 +25,10 @@ PetscErrorCode HpMethodFromOptions(const HpSpace *space, const HpForm *form, con
   PetscCall(PetscOptionsGetString(NULL, prefix, "-pc_type", type, sizeof type, NULL));
   PetscCall(HpOptionsStartWith(prefix, "ksp_|pc_|mat_", &tuned));
   PetscCall(HpOptionsStartWith(prefix, "pc_factor_|mat_mumps_", &factors));
-  *method = (HpMethod){tuned ? HP_SKELETON : HP_NESTED, prefix, form->coarsens, -1};
+  /* Without stabilisation, the pressure of a few tetrahedra may find no pivot in its front. MUMPS can delay it. */
+  const bool delays =
+      !form->coarsens && (space->mesh->total.shapes[HP_TETRAHEDRON] || space->mesh->total.shapes[HP_PRISM]);
+  *method = (HpMethod){tuned || delays ? HP_SKELETON : HP_NESTED, prefix, form->coarsens, -1};
   if (strcmp(type, PCMG) == 0) ChooseTwoLevel(space, form, method);
   *open = !type[0] && !factors && form->coarsens && space->mesh->dimension == 3 && space->total > SURELY_SMALL;
   return PETSC_SUCCESS;

@@ -161,6 +161,11 @@ PetscErrorCode HpSystemLinearise(HpSystem *system, const double values[])
   return PETSC_SUCCESS;
 }
 
+bool HpSystemFactorised(const HpSystem *system)
+{
+  return system->newton.factorised;
+}
+
 /* The factors are those of L^-1 J U, where L and U hold the loads and the units. */
 PetscErrorCode HpSystemSubstitute(HpSystem *system, bool transposed, const double right[], double solution[],
                                   const char **failure)

@@ -68,6 +68,8 @@ PetscErrorCode HpSystemResidual(HpSystem *system, const double values[], double 
 
 /* Makes the Jacobian at a solution and keeps its factors, as a solve does with its last one. */
 PetscErrorCode HpSystemLinearise(HpSystem *system, const double values[]);
+/* Whether there are factors; a start that solves the equations already leaves none. Local. */
+bool HpSystemFactorised(const HpSystem *system);
 /* Solves J x = right with the kept factors, or with the transpose of J for an adjoint. `right` is laid out like a
  * residual; its fixed entries are ignored, and x is 0 there. *failure is NULL, or the cause in words. */
 PetscErrorCode HpSystemSubstitute(HpSystem *system, bool transposed, const double right[], double solution[],
