@@ -99,7 +99,9 @@ def test_a_diameter_in_a_slit_is_refused_with_advice_that_works(run, tmp_path):
     (dict(RHEOMETER, barrel={"size": 2e-3, "rounding": 1e-3}), "room for at most 0.0005"),
     (dict(RHEOMETER, die={"size": 1e-3}), "needs die.length"), (dict(RHEOMETER, mass_flow=1), "give only one"),
     ({"barrel": {"size": 5}, "die": {"length": 2, "contour": "1 - x"}}, "straight die only"),
-    (dict(ROUND, pressure_drop=1e5, fluid=OIL["fluid"], die={"size": 1e-3}), "needs die.length")])
+    (dict(ROUND, pressure_drop=1e5, fluid=OIL["fluid"], die={"size": 1e-3}), "needs die.length"),
+    (dict(ROUND, pressure_drop=3000, fluid=dict(OIL["fluid"], model="bingham", yield_stress=100),
+          die={"size": 1e-3, "length": 0.01}), "nothing flows below about 4e+03")])
 def test_bad_input_is_refused_with_its_cause(run, case, cause):
     assert cause in run("dieswell", case, status=2).stderr
 

@@ -107,6 +107,21 @@ static PetscErrorCode CheckFlowCurve(const SwellProblem *problem, const Case *in
              CaseWhere(input, "fluid.model"));
 }
 
+/* As the flow rate falls, the friction of a fluid with a yield stress does not tend to 0. The pull of a hanging jet may
+ * make up for what is missing. */
+static PetscErrorCode CheckYield(const SwellProblem *problem, const Case *input)
+{
+  const double margin = 1.001; /* for the bisection that found the flow rate */
+  const SwellSettings *settings = problem->settings;
+  if (!settings->wantedDrop || settings->wantedSize || settings->fluid.law.yield == 0 || settings->gravity > 0)
+    return PETSC_SUCCESS;
+  const double friction = ProblemFriction(problem);
+  InputCheck(problem->flowRate != ProblemOfCase(settings).flowRate || friction <= margin * settings->wantedDrop,
+             "%s: it does not overcome the yield stress; in this die nothing flows below about %.3g",
+             CaseWhere(input, "pressure_drop"), friction);
+  return PETSC_SUCCESS;
+}
+
 /* In physical units a slip of the unit shows up as an absurd number here. */
 PetscErrorCode ProblemCheck(const SwellProblem *problem, const Case *input)
 {
@@ -123,6 +138,7 @@ PetscErrorCode ProblemCheck(const SwellProblem *problem, const Case *input)
                 {"die.length", "the die's length over H", problem->dieLength, 0.01, 1e5},
                 {"die.slip", "the slip length over H", physics->slip ? physics->slip : 1, 1e-9, 1e6},
                 {"jet.length", "the jet's length over H", problem->jetLength ? problem->jetLength : 1, 1, 1e6}};
+  PetscCall(CheckYield(problem, input));
   for (size_t k = 0; k < sizeof limits / sizeof limits[0]; k++)
     InputCheck(isgreaterequal(limits[k].value, limits[k].least) && limits[k].value <= limits[k].most,
                "%s: %s comes to %.4g; it must be from %g to %g (H, the half-width or radius at the lip, is %.6g)",

@@ -155,7 +155,10 @@ static void WarnOfAccuracy(Run *run, const SwellSearch *search, bool met)
   const double unsettled = 10; /* times the error that is expected anyway */
   const SwellSettings *settings = search->settings;
   const bool chosen = settings->method == METHOD_NORMAL_STRESS || settings->degree || settings->lipCell;
-  if (search->state.lean == LEAN_CURLED)
+  if (search->state.lean == LEAN_CURLED && search->problem.stokes <= 0)
+    RunWarn(run, "the jet contracts too sharply at the lip to be followed, so the swell is rough (see "
+                 "swell_error_estimate); surface tension or slip at the wall would ease that");
+  else if (search->state.lean == LEAN_CURLED)
     RunWarn(run, "the jet pulls its surface round the lip and back to the wall, so the lip is left unresolved (see "
                  "swell_error_estimate); a real jet would part from the wall inside the die");
   else if (LacksLimit(search))
