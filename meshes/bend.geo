@@ -1,6 +1,6 @@
 // A pipe of 10 mm bore with a 90 degree bend. Lengths are in millimetres.
 SetFactory("OpenCASCADE");
-DefineConstant[size = 2.5]; // of the cells
+DefineConstant[size = 3]; // of the cells
 radius = 5;
 bend = 20; // the radius of the centreline
 before = 20;
