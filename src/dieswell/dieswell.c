@@ -136,7 +136,7 @@ static PetscErrorCode Draw(Run *run, void *state, Report *report)
 const RunnelSolver RunnelDieswell = {
     .name = "dieswell",
     .title = "The steady jet from a slit or a round die, to a given accuracy",
-    .keys = {dieswellKeys, viscosityKeys, probeKeys},
+    .keys = {dieswellKeys, constantViscosityKeys, viscosityKeys, probeKeys},
     .results = dieswellResults,
     .prefixes = (const char *const[]){"flow_", "shape_", "slope_", "outer_", "stream_", NULL},
     .steady = true,

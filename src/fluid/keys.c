@@ -3,7 +3,7 @@
 #define VISCOSITY .range = "[1e-30, 1e30]"
 #define FOR_EACH_MODE .least = 1, .most = FLUID_MAX_MODES
 
-static KeyUnit ViscosityUnit(const Case *settings)
+KeyUnit ViscosityUnit(const Case *settings)
 {
   const bool power = KeyWordIndex("power-law|herschel-bulkley", CaseText(settings, "fluid.model")) >= 0;
   if (!power || !CaseHas(settings, "fluid.index")) return (KeyUnit){"Pa s"};
@@ -14,11 +14,6 @@ const Key viscosityKeys[] = {
     {"fluid.model", KEY_CHOICE, "", "newtonian", "The fluid's law; those from oldroyd-b on are elastic",
      .words = "newtonian|power-law|carreau-yasuda|carreau|cross|bingham|herschel-bulkley|"
               "oldroyd-b|ucm|giesekus|ptt-linear|ptt-exponential|fene-p"},
-    {"fluid.viscosity", KEY_REAL, "Pa s", NULL,
-     "Dynamic viscosity, or the whole viscosity at rest; for bingham the plastic viscosity; for power-law and "
-     "herschel-bulkley the consistency, in Pa s^n",
-     .range = "(0, inf)", .needed = "unless fluid.modes or fluid.spectrum is given, or die swell is without units",
-     .unitIn = ViscosityUnit},
     {"fluid.index", KEY_REAL, "", NULL,
      "Power-law index n, also of herschel-bulkley, carreau and cross fluids; below 1 the fluid thins with shear",
      .range = "(0, 4]"},
@@ -55,5 +50,14 @@ const Key viscosityKeys[] = {
      "In place of the modes: a table of frequency, G' and G'', to which they and the solvent are fitted"},
     {"fluid.spectrum.modes", KEY_INT, "", NULL, "The most modes to fit; by default one for each decade and one more",
      .range = "[1, 8]"},
+    {NULL},
+};
+
+const Key constantViscosityKeys[] = {
+    {"fluid.viscosity", KEY_REAL, "Pa s", NULL,
+     "Dynamic viscosity, or the whole viscosity at rest; for bingham the plastic viscosity; for power-law and "
+     "herschel-bulkley the consistency, in Pa s^n",
+     .range = "(0, inf)", .needed = "unless fluid.modes or fluid.spectrum is given, or die swell is without units",
+     .unitIn = ViscosityUnit},
     {NULL},
 };

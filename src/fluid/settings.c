@@ -96,15 +96,6 @@ static PetscErrorCode ReadLaw(const Case *settings, double viscosity, ViscosityL
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode ViscosityRead(const Case *settings, ViscosityLaw *law)
-{
-  InputCheck(!(ModelOf(settings) & ELASTIC),
-             "%s: a %s fluid is elastic, and this solver takes only viscous ones; runnel-dieswell takes both",
-             CaseWhere(settings, "fluid.model"), CaseText(settings, "fluid.model"));
-  PetscCall(CheckParameters(settings));
-  return ReadLaw(settings, CaseReal(settings, "fluid.viscosity"), law);
-}
-
 static PetscErrorCode ReadOneMode(const Case *settings, double total, Fluid *fluid)
 {
   const bool absolute = CaseHas(settings, "fluid.solvent_viscosity");

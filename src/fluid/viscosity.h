@@ -37,6 +37,14 @@ static inline Viscosity ViscosityAt(const ViscosityLaw *law, double rateSquared)
   return (Viscosity){law->infinite + thinning, slope};
 }
 
+/* The part of the viscosity that is proportional to `scale`. */
+static inline Viscosity ViscosityScaledPart(ViscosityLaw law, double rateSquared)
+{
+  law.infinite = 0;
+  law.yield = 0;
+  return ViscosityAt(&law, rateSquared);
+}
+
 /* The same fluid with rates measured in `rate` and viscosities in `viscosity`. */
 ViscosityLaw ViscosityRescale(ViscosityLaw law, double rate, double viscosity);
 
@@ -48,7 +56,7 @@ ViscosityLaw ViscosityEase(ViscosityLaw law, double rate, double thinning, doubl
 #define VISCOSITY_CUTOFF 1e-4
 double ViscosityDefaultCutoff(const ViscosityLaw *law, double typicalRate);
 
-/* All the keys of fluid/settings.h. The solver declares fluid.density and the like itself. */
-extern const Key viscosityKeys[];
-/* FluidRead for a solver that has no elastic stress, and refuses a model with one. */
-PetscErrorCode ViscosityRead(const Case *settings, ViscosityLaw *law);
+/* The keys of fluid/settings.h. A solver declares fluid.density and the like itself, and fluid.viscosity too unless it
+ * takes the second table. */
+extern const Key viscosityKeys[], constantViscosityKeys[];
+KeyUnit ViscosityUnit(const Case *settings);

@@ -61,5 +61,7 @@ typedef struct {
   double (*cuts)[2]; /* how adaptivity made the mesh: the pass, and a vertex graded in it or -1 for every cell split */
   size_t cutCount, cutCapacity;
 
+  struct Accuracy *accuracy; /* errors/accuracy.h */
+
   HpStream stream; /* while writing */
 } Incompressible;

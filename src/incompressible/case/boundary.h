@@ -1,9 +1,9 @@
-/* The case's boundaries. */
+/* The boundaries of a case. */
 #pragma once
 
 #include "incompressible/case/problem.h"
 
-/* Local. The mesh must have its parts for `where`, after `ownParts` of its own. */
-PetscErrorCode BoundariesRead(Problem *problem, int ownParts);
-/* Refuses a list that is given but has not `count` components. `where` starts the message. */
+/* Refuses a vector that lacks a component or has one too many. `where` starts the message. */
 PetscErrorCode CheckComponents(const Problem *problem, CaseList list, int count, const char *where);
+/* Once the mesh is distributed. */
+PetscErrorCode BoundariesRead(Problem *problem);

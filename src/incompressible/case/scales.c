@@ -1,146 +1,7 @@
 #include "incompressible/case/scales.h"
 
 #include "hp/mesh/ranks.h"
-#include "incompressible/mesh/conditions.h"
-
-enum { DATA_POINTS = 6 }; /* each way in a cell, or on a face, that has formulas to try */
-
-typedef struct {
-  double least, most;
-} Range;
-
-/* Each part is reduced over the ranks as an array. */
-typedef struct {
-  struct {
-    double size, surface, volume;    /* the first two without the radius */
-    double inflow, outflow, sliding; /* of the given velocity: inwards, outwards, and its size */
-  } sum;
-  struct {
-    double speed, force, source, heatFlux;
-  } most;
-  Range x[3], temperature, pressure;
-} Extremes;
-
-static void Widen(Range *range, double value)
-{
-  range->least = fmin(range->least, value);
-  range->most = fmax(range->most, value);
-}
-
-static double Width(Range range)
-{
-  return range.most > range.least ? range.most - range.least : 0;
-}
-
-/* Evaluates a vector, and raises *most to its size. */
-static PetscErrorCode InspectVector(Formula *const formulas[3], const double x[3], double vector[3], double *most)
-{
-  for (int d = 0; d < 3; d++) PetscCall(FormulaValue(formulas[d], x, 0, &vector[d]));
-  *most = fmax(*most, sqrt(vector[0] * vector[0] + vector[1] * vector[1] + vector[2] * vector[2]));
-  return PETSC_SUCCESS;
-}
-
-static double PlaneWeight(const Problem *problem, const HpPatch *patch, int q)
-{
-  return problem->physics.radial ? patch->weight[q] / patch->x[1][q] : patch->weight[q];
-}
-
-static PetscErrorCode InspectCell(const Problem *problem, HpPatch *patch, Extremes *extremes)
-{
-  const bool data = problem->force[0] || problem->source || problem->carrier[0];
-  const int exact = patch->dimension == 2 ? problem->mesh->order + 1 : (3 * problem->mesh->order + 1) / 2;
-  HpPatchOnGauss(patch, -1, data && patch->dimension == 2 ? DATA_POINTS : PetscMax(exact, 3 * data));
-  for (int q = 0; q < patch->count; q++) {
-    double x[3], vector[3];
-    extremes->sum.size += PlaneWeight(problem, patch, q);
-    extremes->sum.volume += patch->weight[q];
-    if (!data) continue;
-    HpPatchPosition(patch, q, x);
-    PetscCall(InspectVector(problem->force, x, vector, &extremes->most.force));
-    PetscCall(InspectVector(problem->carrier, x, vector, &extremes->most.speed));
-    PetscCall(InspectVector((Formula *[]){problem->source, NULL, NULL}, x, vector, &extremes->most.source));
-  }
-  return PETSC_SUCCESS;
-}
-
-static PetscErrorCode InspectHeat(const Boundary *heat, const double x[3], Extremes *extremes)
-{
-  double temperature, coefficient, flux;
-  PetscCall(FormulaValue(heat->temperature ? heat->temperature : heat->ambient, x, 0, &temperature));
-  PetscCall(FormulaValue(heat->coefficient, x, 0, &coefficient));
-  PetscCall(FormulaValue(heat->heatFlux, x, 0, &flux));
-  if (heat->temperature || coefficient > 0) Widen(&extremes->temperature, temperature);
-  extremes->most.heatFlux = fmax(extremes->most.heatFlux, fabs(flux));
-  return PETSC_SUCCESS;
-}
-
-static PetscErrorCode InspectFlow(const Problem *problem, const HpPatch *patch, int q, Extremes *extremes)
-{
-  const Boundary *flow = problem->conditions[patch->facet].flow;
-  const double weight = ProblemTurn(problem) * patch->weight[q];
-  double x[3], u[3], pressure, speed = 0, outward = 0;
-  PetscCall(FormulaValue(flow->pressure, HpPatchPosition(patch, q, x), 0, &pressure));
-  if (flow->flow == FLOW_OPEN) Widen(&extremes->pressure, pressure);
-  PetscCall(InspectVector(flow->velocity, x, u, &speed));
-  for (int d = 0; d < 3; d++) outward += weight * u[d] * patch->normal[d][q];
-  extremes->most.speed = fmax(extremes->most.speed, speed);
-  extremes->sum.inflow += fmax(-outward, 0);
-  extremes->sum.outflow += fmax(outward, 0);
-  extremes->sum.sliding += weight * speed;
-  return PETSC_SUCCESS;
-}
-
-/* On the axis the weights vanish, and the edge is straight. */
-static PetscErrorCode InspectFacet(const Problem *problem, HpPatch *patch, int side, Extremes *extremes)
-{
-  HpPatchOnGauss(patch, side, patch->dimension == 2 ? HP_MAX_POINTS : DATA_POINTS);
-  const FacetCondition *condition = &problem->conditions[patch->facet];
-  const int *ends = problem->mesh->facets[patch->facet].vertex;
-  if (condition->axis)
-    extremes->sum.surface += fabs(problem->mesh->vertices[ends[0]][0] - problem->mesh->vertices[ends[1]][0]);
-  for (int q = 0; q < patch->count; q++) {
-    double x[3];
-    HpPatchPosition(patch, q, x);
-    if (!condition->axis) extremes->sum.surface += PlaneWeight(problem, patch, q);
-    for (int d = 0; d < 3; d++) Widen(&extremes->x[d], x[d]);
-    if (condition->heat) PetscCall(InspectHeat(condition->heat, x, extremes));
-    if (condition->flow) PetscCall(InspectFlow(problem, patch, q, extremes));
-  }
-  return PETSC_SUCCESS;
-}
-
-static PetscErrorCode InspectOwnCells(const Problem *problem, HpPatch *patch, Extremes *extremes)
-{
-  const HpMesh *mesh = problem->mesh;
-  for (int c = 0; c < mesh->cellCount; c++) {
-    HpPatchLoad(patch, c, NULL);
-    PetscCall(InspectCell(problem, patch, extremes));
-    for (int side = 0; side < HpCellTopology(mesh, c)->sideCount; side++)
-      if (HpOnBoundary(&mesh->facets[mesh->cells[c].facet[side]]))
-        PetscCall(InspectFacet(problem, patch, side, extremes));
-  }
-  return PETSC_SUCCESS;
-}
-
-static PetscErrorCode Inspect(const Problem *problem, Extremes *extremes)
-{
-  const Range empty = {INFINITY, -INFINITY};
-  Range *ranges[] = {&extremes->x[0], &extremes->x[1], &extremes->x[2], &extremes->temperature, &extremes->pressure};
-  HpPatch *patch;
-  *extremes = (Extremes){.x = {empty, empty, empty}, .temperature = empty, .pressure = empty};
-  PetscCall(HpPatchCreate(problem->geometry, HP_GRADIENTS, &patch));
-  const PetscErrorCode code = InspectOwnCells(problem, patch, extremes);
-  PetscCall(HpPatchDestroy(&patch));
-  PetscCall(ErrorAgree(problem->comm, code));
-
-  PetscCall(HpMeshReduce(problem->mesh, sizeof extremes->sum / sizeof(double), MPI_SUM, (double *)&extremes->sum));
-  PetscCall(HpMeshReduce(problem->mesh, sizeof extremes->most / sizeof(double), MPI_MAX, (double *)&extremes->most));
-  for (size_t k = 0; k < sizeof ranges / sizeof ranges[0]; k++) {
-    PetscCall(HpMeshReduce(problem->mesh, 1, MPI_MIN, &ranges[k]->least));
-    PetscCall(HpMeshReduce(problem->mesh, 1, MPI_MAX, &ranges[k]->most));
-  }
-  return PETSC_SUCCESS;
-}
+#include "incompressible/case/survey.h"
 
 /* The shear rate at which the fluid bears a stress. */
 static double RateAt(ViscosityLaw law, double stress)
@@ -163,29 +24,79 @@ static double DrivenSpeed(const Momentum *momentum, double drop, double distance
   return momentum->density > 0 ? fmin(viscous, sqrt(drop / momentum->density)) : viscous;
 }
 
-static void SetHeatScales(const Extremes *extremes, Physics *physics, Scales *scales)
+/* A run in time that starts from a checkpoint may give no temperature at all. */
+static Range GivenTemperatures(const Extremes *extremes)
 {
+  return isfinite(extremes->temperature.least) ? extremes->temperature : (Range){0, 0};
+}
+
+static PetscErrorCode SettleProperties(Problem *problem, Range given, double warmth)
+{
+  Physics *physics = &problem->physics;
+  for (int r = 0; r < problem->regionCount; r++)
+    PetscCall(PropertySettle(&problem->regions[r].conductivity, given.least, given.most, warmth));
+  physics->conductivity = problem->regions[0].conductivity.typical;
+  PetscCall(PropertySettle(&physics->viscosity, given.least, given.most, warmth));
+  if (physics->viscosity.formula) physics->momentum.viscosity.scale = physics->viscosity.typical;
+  return PETSC_SUCCESS;
+}
+
+/* By the maximum principle. An earlier run's temperatures are not known. */
+static void SetBounds(const Extremes *extremes, Problem *problem)
+{
+  const bool known = !problem->transient || !CaseHas(problem->settings, "restart");
+  const bool cools = extremes->source.least < 0 || extremes->heatFlux.least < 0;
+  const bool heats = extremes->source.most > 0 || extremes->heatFlux.most > 0;
+  problem->scales.bounds[0] = known && !cools ? extremes->temperature.least : -INFINITY;
+  problem->scales.bounds[1] = known && !heats ? extremes->temperature.most : INFINITY;
+}
+
+static PetscErrorCode SetHeatScales(const Extremes *extremes, Problem *problem)
+{
+  Physics *physics = &problem->physics;
+  Scales *scales = &problem->scales;
+  const Range given = GivenTemperatures(extremes);
   const double length = scales->length;
+  PetscCall(SettleProperties(problem, given, 1));
   const double conductance = physics->conductivity / length;
-  const double heating = (extremes->most.heatFlux + extremes->most.source * length / 4) /
+  const double source = extremes->most.source + extremes->sum.released / extremes->sum.volume;
+  const double heating = (RangeReach(extremes->heatFlux) + source * length / 4) /
                          sqrt(conductance * (conductance + physics->capacity * extremes->most.speed));
-  scales->temperature = (extremes->temperature.least + extremes->temperature.most) / 2;
+  scales->temperature = (given.least + given.most) / 2;
   if (isnan(physics->referenceTemperature)) physics->referenceTemperature = scales->temperature;
-  scales->warmth = fmax(Width(extremes->temperature), heating);
+  scales->warmth = fmax(RangeWidth(given), heating);
   if (isfinite(extremes->pressure.least) && PhysicsLift(physics) > 0)
     scales->warmth = fmax(scales->warmth, fabs(scales->temperature - physics->referenceTemperature));
   if (!(scales->warmth > 0)) scales->warmth = scales->temperature != 0 ? 1e-3 * fabs(scales->temperature) : 1;
+  SetBounds(extremes, problem);
+  for (Body *body = problem->bodies; body < problem->bodies + problem->bodyCount; body++)
+    if (isnan(body->temperature)) body->temperature = scales->temperature;
+  return SettleProperties(problem, given, scales->warmth);
 }
 
-static void SetFlowScales(const Extremes *extremes, Physics *physics, Scales *scales)
+/* Darcy's law limits what a pressure drives, and where no fluid is clear also what a force does. */
+static double TypicalSpeed(const Extremes *extremes, const Problem *problem, double extent)
 {
+  const Momentum *momentum = &problem->physics.momentum;
+  const double length = problem->scales.length;
+  const double force = extremes->most.force + PhysicsLift(&problem->physics) * problem->scales.warmth;
+  const double drop = RangeWidth(extremes->pressure);
+  double driven =
+      fmax(DrivenSpeed(momentum, drop, extent, length), DrivenSpeed(momentum, force * length, length, length));
+  if (extremes->most.clear > 0 && drop == 0) return fmax(extremes->most.speed, driven);
+  if (extremes->most.resistance > 0)
+    driven = fmin(driven, (force + drop / length) / (momentum->viscosity.scale * extremes->most.resistance));
+  return fmax(extremes->most.speed, driven);
+}
+
+static void SetFlowScales(const Extremes *extremes, Problem *problem)
+{
+  Physics *physics = &problem->physics;
+  Scales *scales = &problem->scales;
   Momentum *momentum = &physics->momentum;
   const double length = scales->length;
-  const double extent = fmax(Width(extremes->x[0]), fmax(Width(extremes->x[1]), Width(extremes->x[2])));
-  const double lift = PhysicsLift(physics) * scales->warmth;
-  scales->speed =
-      fmax(extremes->most.speed, fmax(DrivenSpeed(momentum, Width(extremes->pressure), extent, length),
-                                      DrivenSpeed(momentum, (extremes->most.force + lift) * length, length, length)));
+  const double extent = fmax(RangeWidth(extremes->x[0]), fmax(RangeWidth(extremes->x[1]), RangeWidth(extremes->x[2])));
+  scales->speed = TypicalSpeed(extremes, problem, extent);
   const bool still = !(scales->speed > 0);
   if (still) scales->speed = length;
   const double rate = scales->speed / length;
@@ -193,29 +104,34 @@ static void SetFlowScales(const Extremes *extremes, Physics *physics, Scales *sc
     momentum->viscosity.cutoff = ViscosityDefaultCutoff(&momentum->viscosity, rate);
   scales->viscosity = ViscosityAt(&momentum->viscosity, rate * rate).value;
   scales->stress = momentum->density * scales->speed * scales->speed + scales->viscosity * rate;
+  scales->stress += scales->viscosity * scales->speed * length * extremes->most.resistance;
   scales->datum = isfinite(extremes->pressure.least) ? extremes->pressure.least : 0;
   scales->reynolds = still ? 0 : momentum->density * scales->speed * length / scales->viscosity;
-  if (lift > 0) {
+  if (PhysicsLift(physics) > 0) {
     const double peclet = physics->capacity * scales->speed * length / physics->conductivity;
     scales->reynolds = fmax(scales->reynolds, sqrt(scales->reynolds * peclet));
   }
   if (isnan(momentum->gradDiv))
     momentum->gradDiv =
         momentum->pressureless ? fmax(momentum->density * scales->speed * length, scales->viscosity) : 0;
+  for (Period *period = problem->periods; period < problem->periods + problem->periodCount; period++)
+    period->unit = scales->stress / length * hypot(hypot(period->shift[0], period->shift[1]), period->shift[2]);
 }
 
-/* The mean of an opening's pressure over the centres of its facets. */
+/* The mean of an opening's pressure over the centres of its facets, and over time. */
 static PetscErrorCode FindPressure(const Problem *problem, const Boundary *boundary, double *pressure)
 {
   const HpMesh *mesh = problem->mesh;
   const HpGroup *part = &mesh->parts[boundary->part];
+  const int times = ProblemSampleCount(problem);
   *pressure = 0;
   for (int k = 0; k < part->count; k++) {
     const HpFacet *facet = &mesh->facets[part->members[k]];
     double reference[3];
     HpSideCentre(mesh->cells[facet->cell[0]].shape, facet->side[0], reference);
     const HpPlace centre = HpMeshPlace(mesh, facet->cell[0], reference);
-    *pressure += FormulaEvaluate(boundary->pressure, centre.x, 0) / part->total;
+    for (int n = 0; n < times; n++)
+      *pressure += FormulaEvaluate(boundary->pressure, centre.x, ProblemSampleTime(problem, n)) / times / part->total;
   }
   return HpMeshReduce(mesh, 1, MPI_SUM, pressure);
 }
@@ -240,40 +156,62 @@ static PetscErrorCode ChooseBackflow(Problem *problem, const Extremes *extremes)
   return PETSC_SUCCESS;
 }
 
+/* Whether anything keeps a steady flow from sliding as a whole. */
+static bool IsHeld(const Problem *problem, const Extremes *extremes)
+{
+  bool held = extremes->most.resistance > 0 || problem->solids;
+  for (int b = 0; b < problem->boundaryCount; b++) {
+    const FlowCondition flow = problem->boundaries[b].flow;
+    held |= flow == FLOW_WALL || flow == FLOW_VELOCITY || flow == FLOW_FAR;
+  }
+  return held;
+}
+
 static PetscErrorCode CheckSolvable(const Problem *problem, const Extremes *extremes)
 {
+  const Physics *physics = &problem->physics;
   const char *where = CaseWhere(problem->settings, "boundaries");
-  bool held = false;
-  for (int b = 0; b < problem->boundaryCount; b++)
-    held |= problem->boundaries[b].flow == FLOW_WALL || problem->boundaries[b].flow == FLOW_VELOCITY;
-  InputCheck(isfinite(extremes->temperature.least) || PhysicsHeatField(&problem->physics) < 0,
-             "%s: nothing sets the level of the temperature; give some boundary a temperature or heat_transfer", where);
-  InputCheck(problem->mesh->total.cells > 1 || !problem->closed || !PhysicsFlows(&problem->physics) ||
-                 problem->physics.momentum.pressureless || problem->physics.stabilised,
+  InputCheck(problem->mesh->total.cells > 1 || !problem->closed || !PhysicsFlows(physics) ||
+                 physics->momentum.pressureless || physics->stabilised || problem->periodCount,
              "%s: a single closed cell leaves Taylor-Hood's pressure undetermined; add `refine: 1`",
              CaseWhere(problem->settings, "mesh"));
-  InputCheck(held || problem->physics.model != MODEL_BURGERS, "%s: some boundary must give the velocity", where);
-  InputCheck(!PhysicsFlows(&problem->physics) || !problem->closed ||
-                 fabs(extremes->sum.inflow - extremes->sum.outflow) <=
-                     1e-4 * extremes->sum.inflow + 1e-9 * extremes->sum.sliding,
-             "%s: the domain is closed, but its inflow of %.6g and outflow of %.6g do not balance; correct the "
-             "velocities, or make one boundary `type: outflow`",
-             where, extremes->sum.inflow, extremes->sum.outflow);
+  if (problem->transient) return PETSC_SUCCESS;
+
+  InputCheck(isfinite(extremes->temperature.least) || PhysicsHeatField(physics) < 0,
+             "%s: nothing sets the level of the temperature; give some boundary a temperature or heat_transfer", where);
+  InputCheck(IsHeld(problem, extremes) || physics->model != MODEL_BURGERS, "%s: some boundary must give the velocity",
+             where);
+  InputCheck(IsHeld(problem, extremes) || !PhysicsFlows(physics) ||
+                 problem->layout.extras.count == problem->periodCount,
+             "%s: no wall holds the fluid, so its steady speed along a period is open; give each periodic pair a "
+             "flow_rate, or follow it in time",
+             where);
   return PETSC_SUCCESS;
 }
 
-/* The length is the side of a square or a cube, and for other shapes has the same ratio of size to surface. */
+/* The length is the side of a square or a cube, and for other shapes has the same ratio of size to surface. A period is
+ * no surface, so that a slice of a channel is measured like a long one; but a few small bodies leave the whole cell. */
+static double TypicalLength(const Problem *problem, const Extremes *extremes)
+{
+  const double size = 2 * problem->physics.dimension * extremes->sum.size;
+  double extent = 0;
+  if (problem->layout.lineal) return RangeWidth(extremes->x[0]);
+  if (!problem->periodCount) return size / extremes->sum.surface;
+  for (int d = 0; d < 3; d++) extent = fmax(extent, RangeWidth(extremes->x[d]));
+  return fmin(extent, size / extremes->sum.surface);
+}
+
 PetscErrorCode ProblemSetScales(Problem *problem)
 {
   Scales *scales = &problem->scales;
   Extremes extremes;
-  PetscCall(Inspect(problem, &extremes));
+  PetscCall(SurveyData(problem, &extremes));
   PetscCall(CheckSolvable(problem, &extremes));
-  scales->length = 2 * problem->physics.dimension * extremes.sum.size / extremes.sum.surface;
-  if (problem->layout.lineal) scales->length = Width(extremes.x[0]);
+  scales->length = TypicalLength(problem, &extremes);
   scales->volume = extremes.sum.volume;
   scales->speed = extremes.most.speed;
-  if (PhysicsHeatField(&problem->physics) >= 0) SetHeatScales(&extremes, &problem->physics, scales);
-  if (PhysicsVelocities(&problem->physics)) SetFlowScales(&extremes, &problem->physics, scales);
+  if (problem->bodyCount == 1) problem->bodies[0].volume = scales->volume;
+  if (PhysicsHeatField(&problem->physics) >= 0) PetscCall(SetHeatScales(&extremes, problem));
+  if (PhysicsVelocities(&problem->physics)) SetFlowScales(&extremes, problem);
   return ChooseBackflow(problem, &extremes);
 }

@@ -1,6 +1,7 @@
 #include "incompressible/flow/discrete.h"
 
 #include "hp/mesh/ranks.h"
+#include "incompressible/mesh/bodies.h"
 #include "incompressible/mesh/conditions.h"
 
 static const Boundary *Setter(const Problem *problem, int facet, int field)
@@ -12,12 +13,14 @@ static const Boundary *Setter(const Problem *problem, int facet, int field)
 /* At a corner the axis wins, then walls, and among equals the first in the case. */
 static int Priority(void *context, int facet, int field)
 {
-  static const int ranks[] = {[FLOW_OPEN] = 0, [FLOW_VELOCITY] = 1, [FLOW_NONE] = 2, [FLOW_SLIP] = 3, [FLOW_WALL] = 4};
+  static const int ranks[] = {
+      [FLOW_OPEN] = 1, [FLOW_FAR] = 2, [FLOW_VELOCITY] = 2, [FLOW_NONE] = 3, [FLOW_SLIP] = 4, [FLOW_WALL] = 5};
   const Problem *problem = context;
   if (!ConditionFixes(problem, facet, field)) return 0;
   if (problem->conditions[facet].axis) return INT_MAX;
   const Boundary *boundary = Setter(problem, facet, field);
-  return (ranks[boundary->flow] + 1) * problem->boundaryCount - (int)(boundary - problem->boundaries);
+  const bool yields = BoundaryIsDeveloped(boundary) && field != PhysicsHeatField(&problem->physics);
+  return ((yields ? 0 : ranks[boundary->flow]) + 1) * problem->boundaryCount - boundary->order;
 }
 
 static Formula *FormulaOf(const Problem *problem, int facet, int field)
@@ -29,43 +32,75 @@ static Formula *FormulaOf(const Problem *problem, int facet, int field)
 
 static bool IsUniform(void *context, int facet, int field)
 {
-  const Formula *formula = FormulaOf(context, facet, field);
-  return !formula || FormulaIsConstant(formula);
+  return !FormulaUses(FormulaOf(context, facet, field), "xyz");
 }
 
 static PetscErrorCode Value(void *context, int facet, int field, const double x[3], double *value)
 {
   const Problem *problem = context;
-  PetscCall(FormulaValue(FormulaOf(problem, facet, field), x, 0, value));
+  PetscCall(FormulaValue(FormulaOf(problem, facet, field), x, problem->time, value));
   if (field == PhysicsPressureField(&problem->physics)) *value -= problem->scales.datum;
   return PETSC_SUCCESS;
+}
+
+HpBoundaryData DiscreteData(const Problem *problem)
+{
+  return (HpBoundaryData){Priority, Value, IsUniform, (void *)problem};
 }
 
 /* Fitted data miss the balance by a little. Left alone, all of that would flow out at one vertex. */
 static PetscErrorCode Balance(Discrete *discrete)
 {
   const Problem *problem = discrete->terms.problem;
-  double outflow = 0;
+  const HpMesh *mesh = problem->mesh;
+  bool closed = false;
   HpPatch *patch;
+  for (int body = 0; body < problem->bodyCount; body++) closed |= problem->bodies[body].closed;
+  if (!closed || !PhysicsFlows(&problem->physics)) return PETSC_SUCCESS;
+
+  PetscCall(PetscArrayzero(discrete->dilations, problem->bodyCount));
   PetscCall(HpPatchCreate(discrete->space, HP_GRADIENTS, &patch));
-  for (int f = 0; f < problem->mesh->facetCount; f++) {
-    const HpFacet *facet = &problem->mesh->facets[f];
-    if (ConditionOfFlow(problem, f) != FLOW_VELOCITY) continue;
-    HpPatchLoad(patch, facet->cell[0], discrete->data);
-    HpPatchOnGauss(patch, facet->side[0], discrete->space->degrees[facet->cell[0]] + HP_MAX_ORDER);
-    for (int q = 0; q < patch->count; q++)
-      for (int d = 0; d < patch->dimension; d++)
-        outflow += patch->weight[q] * patch->u[d][HP_VALUE][q] * patch->normal[d][q];
+  for (int f = 0; f < mesh->facetCount; f++) {
+    const int body = ProblemBody(problem, mesh->facets[f].cell[0]);
+    const bool bounds = HpOnBoundary(&mesh->facets[f]) || problem->conditions[f].interface;
+    if (ConditionOfFlow(problem, f) == FLOW_VELOCITY && bounds && problem->bodies[body].closed)
+      InletAddOutflow(patch, f, discrete->data, &discrete->dilations[body]);
   }
-  PetscCall(HpMeshReduce(problem->mesh, 1, MPI_SUM, &outflow));
-  discrete->terms.dilation = outflow / problem->scales.volume;
+  PetscCall(HpMeshReduce(mesh, problem->bodyCount, MPI_SUM, discrete->dilations));
+  for (int body = 0; body < problem->bodyCount; body++) discrete->dilations[body] /= problem->bodies[body].volume;
   return HpPatchDestroy(&patch);
+}
+
+static PetscErrorCode FixData(Discrete *discrete)
+{
+  const HpBoundaryData data = DiscreteData(discrete->terms.problem);
+  return HpSpaceFix(discrete->space, &data, discrete->data, discrete->fixed);
+}
+
+static PetscErrorCode CompleteData(Discrete *discrete)
+{
+  for (int k = 0; k < discrete->inletCount; k++)
+    PetscCall(InletImpose(discrete->terms.problem, &discrete->inlets[k], discrete->space, discrete->data));
+  return Balance(discrete);
+}
+
+static PetscErrorCode CreateInlets(Discrete *discrete)
+{
+  const Problem *problem = discrete->terms.problem;
+  PetscCall(PetscCalloc1(problem->boundaryCount + 1, &discrete->inlets));
+  for (int b = 0; b < problem->boundaryCount; b++)
+    if (BoundaryIsDeveloped(&problem->boundaries[b]))
+      PetscCall(InletCreate(problem, &problem->boundaries[b], discrete->space, discrete->data,
+                            &discrete->inlets[discrete->inletCount++]));
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode DiscreteFit(const Problem *problem, const int degrees[], int cap, Discrete *discrete)
 {
   int *capped;
   *discrete = (Discrete){{problem, problem->physics}};
+  PetscCall(PetscCalloc1(problem->bodyCount, &discrete->dilations));
+  discrete->terms.dilations = discrete->dilations;
   discrete->form = TermsForm(&discrete->terms);
   PetscCall(PetscMalloc1(problem->mesh->cellCount + 1, &capped));
   for (int c = 0; c < problem->mesh->cellCount; c++) capped[c] = PetscMin(degrees[c], cap);
@@ -74,19 +109,46 @@ PetscErrorCode DiscreteFit(const Problem *problem, const int degrees[], int cap,
   PetscCall(code);
 
   PetscCall(PetscCalloc2(discrete->space->size + 1, &discrete->data, discrete->space->size + 1, &discrete->fixed));
-  PetscCall(HpSpaceFix(discrete->space, &(HpBoundaryData){Priority, Value, IsUniform, (void *)problem}, discrete->data,
-                       discrete->fixed));
-  return PhysicsFlows(&problem->physics) && problem->closed ? Balance(discrete) : PETSC_SUCCESS;
+  PetscCall(FixData(discrete));
+  if (problem->bodyCount > 1 && PhysicsFlows(&problem->physics))
+    PetscCall(BodiesPinPressure(problem, discrete->space, discrete->fixed));
+  PetscCall(CreateInlets(discrete));
+  return CompleteData(discrete);
+}
+
+static bool DataVary(const Problem *problem)
+{
+  bool varies = false;
+  for (const Boundary *own = problem->boundaries; own < problem->boundaries + problem->boundaryCount; own++) {
+    Formula *const formulas[] = {own->velocity[0], own->velocity[1], own->velocity[2], own->temperature,
+                                 own->pressure,    own->flowRate,    own->meanSpeed};
+    for (size_t k = 0; k < sizeof formulas / sizeof formulas[0]; k++) varies |= FormulaUses(formulas[k], "t");
+  }
+  return varies;
+}
+
+PetscErrorCode DiscreteRefit(Discrete *discrete)
+{
+  if (!DataVary(discrete->terms.problem)) return PETSC_SUCCESS;
+  PetscCall(FixData(discrete));
+  return CompleteData(discrete);
 }
 
 PetscErrorCode DiscreteCreate(const Problem *problem, const int degrees[], int cap, Discrete *discrete)
 {
   PetscCall(DiscreteFit(problem, degrees, cap, discrete));
+  for (const Inlet *inlet = discrete->inlets; inlet < discrete->inlets + discrete->inletCount; inlet++)
+    InputCheck(inlet->flowRate != 0, "%s: at degree %d all its unknowns lie on its rim; mesh it with more cells across",
+               CaseWhere(problem->settings, "boundaries.*", inlet->boundary->name), discrete->space->maxDegree);
   return HpSystemCreate(problem->comm, discrete->space, &discrete->form, discrete->fixed, NULL, &discrete->system);
 }
 
 PetscErrorCode DiscreteDestroy(Discrete *discrete)
 {
+  for (int k = 0; k < discrete->inletCount; k++) PetscCall(InletDestroy(&discrete->inlets[k]));
+  discrete->inletCount = 0;
+  PetscCall(PetscFree(discrete->inlets));
+  PetscCall(PetscFree(discrete->dilations));
   PetscCall(HpSystemDestroy(&discrete->system));
   PetscCall(PetscFree2(discrete->data, discrete->fixed));
   return HpSpaceDestroy(&discrete->space);
@@ -96,4 +158,11 @@ void DiscreteImpose(const Discrete *discrete, double values[])
 {
   for (PetscInt n = 0; n < discrete->space->size; n++)
     if (discrete->fixed[n]) values[n] = discrete->data[n];
+}
+
+void DiscreteTransfer(const HpSpace *from, const double fromValues[], const HpSpace *to, double toValues[])
+{
+  HpSpaceTransfer(from, fromValues, to, toValues);
+  for (int k = 0; k < to->layout.extras.count; k++)
+    toValues[to->firstExtra + k] = k < from->layout.extras.count ? fromValues[from->firstExtra + k] : 0;
 }

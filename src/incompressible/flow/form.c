@@ -14,25 +14,47 @@ static bool Slips(const Problem *problem, int facet)
          problem->conditions[facet].normal < 0;
 }
 
-static void SideData(const Problem *problem, const HpPatch *patch, int q, Point *point)
+static void OpeningData(const Problem *problem, const Boundary *opening, const HpPatch *patch, int q, Point *point)
 {
-  const FacetCondition *condition = &problem->conditions[patch->facet];
+  point->open = true;
+  point->damped = opening->backflow == BACKFLOW_DAMPED;
+  point->pressure = ProblemFormula(problem, opening->pressure, patch, q) - problem->scales.datum;
+  for (int d = 0; d < 3; d++) point->stream[d] = ProblemFormula(problem, opening->velocity[d], patch, q);
+  point->supplies = opening->backflowTemperature != NULL;
+  point->supply = ProblemFormula(problem, opening->backflowTemperature, patch, q);
+}
+
+static void HeatData(const Terms *terms, const HpPatch *patch, int q, Point *point)
+{
+  const Problem *problem = terms->problem;
+  const Property *conductivity = &ProblemRegion(problem, patch->cell)->conductivity;
+  const double temperature = patch->u[PhysicsHeatField(&terms->physics)][HP_VALUE][q];
+  const Boundary *heat = problem->conditions[patch->facet].heat;
+  point->conductivity = conductivity->typical * PropertyFactor(conductivity, 0, temperature).value;
+  point->viscosity = PropertyFactor(&terms->physics.viscosity, terms->physics.levelling, temperature);
+  point->baseTemperature = problem->bodies[ProblemBody(problem, patch->cell)].temperature;
+  if (ConditionOfHeat(problem, patch->facet) != HEAT_FLUX) return;
+  point->heatFlux = ProblemFormula(problem, heat->heatFlux, patch, q);
+  point->coefficient = ProblemFormula(problem, heat->coefficient, patch, q);
+  point->ambient = ProblemFormula(problem, heat->ambient, patch, q);
+}
+
+static void SideData(const Terms *terms, const HpPatch *patch, int q, Point *point)
+{
+  const Problem *problem = terms->problem;
+  const FlowCondition flow = ConditionOfFlow(problem, patch->facet);
   for (int d = 0; d < 3; d++) point->normal[d] = patch->normal[d][q];
-  point->open = PhysicsFlows(&problem->physics) && ConditionOfFlow(problem, patch->facet) == FLOW_OPEN;
-  if (point->open) {
-    point->damped = condition->flow->backflow == BACKFLOW_DAMPED;
-    point->pressure = FormulaAt(condition->flow->pressure, patch, q) - problem->scales.datum;
-  }
+  point->solid = ProblemRegion(problem, patch->cell)->solid;
+  point->periodic = flow == FLOW_PERIODIC;
+  if (PhysicsHeatField(&problem->physics) >= 0) HeatData(terms, patch, q, point);
+  if (!PhysicsFlows(&problem->physics)) return;
+  point->meanPressure = ProblemMeanPressure(problem, patch, q);
+  if (flow == FLOW_OPEN) OpeningData(problem, problem->conditions[patch->facet].flow, patch, q, point);
   point->slip = Slips(problem, patch->facet);
-  if (point->slip) {
-    const int modes = patch->space->degrees[patch->cell] + 1;
-    point->penalty = penaltyFactor * modes * modes / patch->depth[q];
-    point->speed = problem->scales.speed;
-  }
-  if (!condition->heat) return;
-  point->heatFlux = FormulaAt(condition->heat->heatFlux, patch, q);
-  point->coefficient = FormulaAt(condition->heat->coefficient, patch, q);
-  point->ambient = FormulaAt(condition->heat->ambient, patch, q);
+  if (!point->slip) return;
+  const int modes = patch->space->degrees[patch->cell] + 1;
+  point->penalty = penaltyFactor * modes * modes / patch->depth[q];
+  point->speed = problem->scales.speed;
 }
 
 /* A side's terms have no second derivatives. */
@@ -41,25 +63,26 @@ static int PointSlots(const HpPatch *patch)
   return patch->side >= 0 ? HP_DX + patch->dimension : PetscMin(patch->slots, POINT_SLOTS);
 }
 
-static int PointFields(const HpPatch *patch)
+static void FindPoint(const Terms *terms, const HpPatch *patch, int q, Point *point)
 {
-  return PetscMin(patch->space->layout.fieldCount, FLOW_MAX_FIELDS);
+  const Problem *problem = terms->problem;
+  *point = (Point){.y = patch->x[1][q], .shift = terms->shift};
+  for (int f = 0; f < PhysicsFields(&problem->physics); f++)
+    for (int s = 0; s < PointSlots(patch); s++) point->u[f][s] = patch->u[f][s][q];
+  if (patch->side >= 0) {
+    SideData(terms, patch, q, point);
+    return;
+  }
+  for (int d = 0; d < patch->dimension; d++) {
+    point->force[d] = ProblemFormula(problem, problem->force[d], patch, q);
+    point->carrier[d] = ProblemFormula(problem, problem->carrier[d], patch, q);
+  }
+  point->source = ProblemFormula(problem, ProblemRegion(problem, patch->cell)->source, patch, q);
 }
 
 void TermsPoint(const Problem *problem, const HpPatch *patch, int q, Point *point)
 {
-  *point = (Point){.y = patch->x[1][q]};
-  for (int f = 0; f < PointFields(patch); f++)
-    for (int s = 0; s < PointSlots(patch); s++) point->u[f][s] = patch->u[f][s][q];
-  if (patch->side >= 0) {
-    SideData(problem, patch, q, point);
-    return;
-  }
-  for (int d = 0; d < patch->dimension; d++) {
-    point->force[d] = FormulaAt(problem->force[d], patch, q);
-    point->carrier[d] = FormulaAt(problem->carrier[d], patch, q);
-  }
-  point->source = FormulaAt(problem->source, patch, q);
+  FindPoint(&(Terms){problem, problem->physics}, patch, q, point);
 }
 
 typedef void Pointwise(const Physics *physics, const Point *point, Slots flux);
@@ -72,49 +95,29 @@ static void AddTangents(const Terms *terms, HpPatch *patch, int q, Pointwise *po
   point->u[g][t] += step * I;
   pointwise(&terms->physics, point, flux);
   point->u[g][t] = creal(point->u[g][t]);
-  for (int f = 0; f < PointFields(patch); f++)
+  for (int f = 0; f < PhysicsFields(&terms->physics); f++)
     for (int s = 0; s < PointSlots(patch); s++)
       if (cimag(flux[f][s]) != 0) HpTangent(patch, f, s, g, t)[q] += cimag(flux[f][s]) / step;
 }
 
 static void AddPointwise(const Terms *terms, HpPatch *patch, Pointwise *pointwise)
 {
+  const int fields = PhysicsFields(&terms->physics);
+  const double *rates[FLOW_MAX_FIELDS] = {NULL};
+  for (int f = 0; f < fields && terms->rates && patch->side < 0; f++) rates[f] = HpPatchExpand(patch, f, terms->rates);
   for (int q = 0; q < patch->count; q++) {
     Point point;
     Slots flux = {{0}};
-    TermsPoint(terms->problem, patch, q, &point);
+    FindPoint(terms, patch, q, &point);
+    for (int f = 0; f < fields && rates[f]; f++) point.rates[f] = rates[f][q];
     pointwise(&terms->physics, &point, flux);
-    for (int f = 0; f < PointFields(patch); f++)
+    for (int f = 0; f < fields; f++)
       for (int s = 0; s < PointSlots(patch); s++) {
         patch->flux[f][s][q] += creal(flux[f][s]);
         if (patch->linearise && (s != HP_DZ || patch->dimension == 3))
           AddTangents(terms, patch, q, pointwise, &point, f, s);
       }
   }
-}
-
-/* NULL for no formula. */
-static double *Tabulate(Formula *formula, HpPatch *patch)
-{
-  double *values = formula ? HpPatchZeros(patch) : NULL;
-  for (int q = 0; q < patch->count && formula; q++) values[q] = FormulaAt(formula, patch, q);
-  return values;
-}
-
-static Sources SourcesOf(const Terms *terms, HpPatch *patch)
-{
-  const Physics *physics = &terms->physics;
-  Sources sources = {.source = Tabulate(terms->problem->source, patch)};
-  for (int d = 0; d < patch->dimension; d++) {
-    double *force = Tabulate(terms->problem->force[d], patch);
-    if (!force && physics->buoyancy[d] != 0) force = HpPatchZeros(patch);
-    for (int q = 0; q < patch->count && physics->buoyancy[d] != 0; q++)
-      force[q] +=
-          physics->buoyancy[d] * (patch->u[PhysicsHeatField(physics)][HP_VALUE][q] - physics->referenceTemperature);
-    sources.force[d] = force;
-    sources.carrier[d] = PhysicsFlows(physics) ? patch->u[d][HP_VALUE] : Tabulate(terms->problem->carrier[d], patch);
-  }
-  return sources;
 }
 
 static void AddConstant(const HpPatch *patch, double value, double array[])
@@ -125,69 +128,147 @@ static void AddConstant(const HpPatch *patch, double value, double array[])
 static void AddFlow(const Terms *terms, const Sources *sources, HpPatch *patch)
 {
   const Physics *physics = &terms->physics;
-  MomentumAddTerms(&physics->momentum, patch);
-  for (int d = 0; d < patch->dimension; d++) {
+  const int heat = PhysicsHeatField(physics);
+  const double dilation = terms->dilations[ProblemBody(terms->problem, patch->cell)];
+  const Warming warming = {heat, sources->viscous.value, sources->viscous.slope};
+  MomentumAddWarmTerms(&physics->momentum, warming.factor ? &warming : NULL, patch);
+  for (int d = 0; d < PhysicsVelocities(physics); d++) {
     if (sources->force[d]) DenseAddScaled(patch->count, -1, sources->force[d], patch->flux[d][HP_VALUE]);
-    if (patch->linearise && sources->drag)
-      DenseAddScaled(patch->count, 1, sources->drag, HpTangent(patch, d, HP_VALUE, d, HP_VALUE));
-    if (patch->linearise && physics->buoyancy[d] != 0)
-      AddConstant(patch, -physics->buoyancy[d], HpTangent(patch, d, HP_VALUE, PhysicsHeatField(physics), HP_VALUE));
+    if (!patch->linearise) continue;
+    if (sources->drag) DenseAddScaled(patch->count, 1, sources->drag, HpTangent(patch, d, HP_VALUE, d, HP_VALUE));
+    if (sources->lift[d])
+      DenseAddScaled(patch->count, -1, sources->lift[d], HpTangent(patch, d, HP_VALUE, heat, HP_VALUE));
   }
-  if (terms->dilation != 0 && !physics->momentum.pressureless)
-    AddConstant(patch, terms->dilation, patch->flux[PhysicsPressureField(physics)][HP_VALUE]);
+  for (int k = 0; k < sources->driveCount && patch->linearise; k++) {
+    for (int d = 0; d < patch->dimension; d++) AddConstant(patch, -sources->drives[k][d], patch->change[d][HP_VALUE]);
+    HpPatchAddColumn(patch, k);
+  }
+  if (dilation != 0 && !physics->momentum.pressureless)
+    AddConstant(patch, dilation, patch->flux[PhysicsPressureField(physics)][HP_VALUE]);
+}
+
+/* The elements make div u vanish only in the mean against each pressure, so u . grad T alone would lose or make heat.
+ * With (s, capacity (T - T0) div u) it is the divergence of capacity (T - T0) u, which adds up to what the boundary
+ * carries. T0 is the body's own, so the zero of the temperature scale plays no part. */
+static void AddConservation(const Terms *terms, HpPatch *patch)
+{
+  const Physics *physics = &terms->physics;
+  const int heat = PhysicsHeatField(physics);
+  const double base = terms->problem->bodies[ProblemBody(terms->problem, patch->cell)].temperature;
+  double *excess = HpPatchZeros(patch);
+  double *divergence = HpPatchZeros(patch);
+  for (int q = 0; q < patch->count; q++) excess[q] = patch->u[heat][HP_VALUE][q] - base;
+  for (int d = 0; d < patch->dimension; d++) DenseAddScaled(patch->count, 1, patch->u[d][HP_DX + d], divergence);
+  for (int q = 0; q < patch->count && physics->radial; q++)
+    divergence[q] += patch->u[FIELD_V][HP_VALUE][q] / patch->x[1][q];
+  DenseAddScaledProduct(patch->count, physics->capacity, excess, divergence, patch->flux[heat][HP_VALUE]);
+  if (!patch->linearise) return;
+
+  DenseAddScaled(patch->count, physics->capacity, divergence, HpTangent(patch, heat, HP_VALUE, heat, HP_VALUE));
+  if (physics->momentum.picard) return;
+  for (int d = 0; d < patch->dimension; d++)
+    DenseAddScaled(patch->count, physics->capacity, excess, HpTangent(patch, heat, HP_VALUE, d, HP_DX + d));
+  for (int q = 0; q < patch->count && physics->radial; q++)
+    HpTangent(patch, heat, HP_VALUE, FIELD_V, HP_VALUE)[q] += physics->capacity * excess[q] / patch->x[1][q];
 }
 
 /* (s, capacity u . grad T - source) + (grad s, conductivity grad T) */
-static void AddHeat(const Physics *physics, const Sources *sources, HpPatch *patch)
+static void AddHeat(const Terms *terms, const Sources *sources, HpPatch *patch)
 {
+  const Physics *physics = &terms->physics;
   const int field = PhysicsHeatField(physics);
-  double *flux = patch->flux[field][HP_VALUE];
-  if (PhysicsFlows(physics)) MomentumAddConvection(patch, field, physics->capacity, physics->momentum.picard);
-  if (sources->source) DenseAddScaled(patch->count, -1, sources->source, flux);
-  if (patch->linearise && sources->sink)
-    DenseAddScaled(patch->count, 1, sources->sink, HpTangent(patch, field, HP_VALUE, field, HP_VALUE));
-  for (int d = 0, s = HP_DX; d < patch->dimension; d++, s++) {
-    DenseAddScaled(patch->count, physics->conductivity, patch->u[field][s], patch->flux[field][s]);
-    if (patch->linearise) AddConstant(patch, physics->conductivity, HpTangent(patch, field, s, field, s));
-    if (PhysicsFlows(physics) || !sources->carrier[d]) continue;
-    DenseAddScaledProduct(patch->count, physics->capacity, sources->carrier[d], patch->u[field][s], flux);
-    if (patch->linearise)
-      DenseAddScaled(patch->count, physics->capacity, sources->carrier[d], HpTangent(patch, field, HP_VALUE, field, s));
+  if (sources->source) DenseAddScaled(patch->count, -1, sources->source, patch->flux[field][HP_VALUE]);
+  if (sources->sink) DenseAddScaled(patch->count, 1, sources->sink, HpTangent(patch, field, HP_VALUE, field, HP_VALUE));
+  for (int s = HP_DX; s < HP_DX + patch->dimension; s++) {
+    MomentumAddLinear(patch, field, s, field, s, sources->conductivity, sources->conductive.value);
+    if (patch->linearise && sources->conductive.value && !physics->momentum.picard)
+      DenseAddScaledProduct(patch->count, sources->conductivity, sources->conductive.slope, patch->u[field][s],
+                            HpTangent(patch, field, s, field, HP_VALUE));
+    if (!PhysicsFlows(physics) && sources->carrier[0])
+      MomentumAddLinear(patch, field, HP_VALUE, field, s, physics->capacity, sources->carrier[s - HP_DX]);
   }
+  if (!PhysicsFlows(physics) || sources->region->solid) return;
+  MomentumAddConvection(patch, field, physics->capacity, physics->momentum.picard);
+  if (!physics->momentum.pressureless) AddConservation(terms, patch);
+}
+
+/* A period's equation is its flow rate, as a share of a typical one. */
+static double FlowRateWeight(const Problem *problem, const Period *period)
+{
+  return 1 / (problem->scales.speed * period->boundary->wettedArea);
+}
+
+/* The first cell of the mesh brings the flow rates that are wanted. */
+static void AddWantedFlowRates(const Problem *problem, HpPatch *patch)
+{
+  for (const Period *period = problem->periods; period < problem->periods + problem->periodCount; period++)
+    if (period->extra >= 0)
+      patch->extraResidual[period->extra] +=
+          FlowRateWeight(problem, period) * BoundaryFlowRate(period->boundary, problem->time);
 }
 
 static void Cell(void *context, HpPatch *patch)
 {
   const Terms *terms = context;
   const Physics *physics = &terms->physics;
-  const Sources sources = SourcesOf(terms, patch);
-  if (PhysicsFlows(physics)) AddFlow(terms, &sources, patch);
-  if (PhysicsHeatField(physics) >= 0) AddHeat(physics, &sources, patch);
+  Sources sources;
+  SourcesFind(terms, patch, &sources);
+  if (PhysicsFlows(physics) && !sources.region->solid) AddFlow(terms, &sources, patch);
+  if (PhysicsHeatField(physics) >= 0) AddHeat(terms, &sources, patch);
   if (physics->stabilised) StabilisationAddTerms(physics, &sources, patch);
   if (PhysicsHasCellTerms(physics)) AddPointwise(terms, patch, PhysicsCell);
+  if (!patch->linearise && HpMeshOrigin(patch->space->mesh, patch->cell) == 0)
+    AddWantedFlowRates(terms->problem, patch);
+}
+
+/* The period whose flow rate is measured on the facet, or NULL. */
+static const Period *Meter(const Problem *problem, int facet)
+{
+  if (ConditionOfFlow(problem, facet) != FLOW_PERIODIC) return NULL;
+  for (const Period *period = problem->periods; period < problem->periods + problem->periodCount; period++)
+    if (period->extra >= 0 && period->boundary == problem->conditions[facet].flow) return period;
+  return NULL;
+}
+
+static void AddFlowRate(const Problem *problem, const Period *period, HpPatch *patch)
+{
+  const double scale = ProblemTurn(problem) * FlowRateWeight(problem, period);
+  for (int d = 0; d < patch->dimension; d++)
+    for (int q = 0; q < patch->count; q++) {
+      const double share = scale * patch->normal[d][q];
+      if (patch->linearise) patch->change[d][HP_VALUE][q] = share;
+      else patch->extraResidual[period->extra] += share * patch->weight[q] * patch->u[d][HP_VALUE][q];
+    }
+  if (patch->linearise) HpPatchAddRow(patch, period->extra);
 }
 
 static void Side(void *context, HpPatch *patch)
 {
-  AddPointwise(context, patch, PhysicsSide);
+  const Terms *terms = context;
+  const Period *period = Meter(terms->problem, patch->facet);
+  if (period) AddFlowRate(terms->problem, period, patch);
+  else AddPointwise(terms, patch, PhysicsSealedSide);
 }
 
 static bool HasSide(void *context, int facet)
 {
   const Problem *problem = ((const Terms *)context)->problem;
-  const Boundary *heat = problem->conditions[facet].heat;
-  return (heat && heat->heat == HEAT_FLUX) || Slips(problem, facet) ||
+  return ConditionOfHeat(problem, facet) == HEAT_FLUX || Slips(problem, facet) || Meter(problem, facet) ||
          (PhysicsFlows(&problem->physics) && ConditionOfFlow(problem, facet) == FLOW_OPEN);
 }
 
 /* Enough for convection on a parallelogram; upwinding squares it, and a given velocity may be of any degree. In space
- * that would be dear, and the stabilisation damps what is aliased. */
+ * that would be dear, and the stabilisation damps what is aliased. Heat is conserved only if div(T u) is integrated
+ * exactly, with the cofactors of a curved cell. */
 static int Points(void *context, int degree)
 {
-  const Physics *physics = &((const Terms *)context)->physics;
-  const int points = physics->upwind > 0 ? 2 * degree + 1 : (3 * degree + 2) / 2;
-  if (physics->dimension == 3) return PetscMin(points, degree + 2);
-  return physics->model == MODEL_HEAT ? PetscMax(points, degree + 3) : points;
+  const Terms *terms = context;
+  const Physics *physics = &terms->physics;
+  const int cofactors = (physics->dimension - 1 + physics->radial) * terms->problem->mesh->order;
+  int points = physics->upwind > 0 ? 2 * degree + 1 : (3 * degree + 2) / 2;
+  if (physics->dimension == 3) points = PetscMin(points, degree + 2);
+  else if (physics->model == MODEL_HEAT) points = PetscMax(points, degree + 3);
+  return physics->model == MODEL_FLOW_HEAT ? PetscMax(points, degree + (cofactors + 1) / 2) : points;
 }
 
 HpForm TermsForm(Terms *terms)
@@ -207,7 +288,7 @@ HpForm TermsForm(Terms *terms)
   if (pressure >= 0) {
     form.unit[pressure] = scales->stress;
     form.load[pressure] = (physics->momentum.pressureless ? scales->stress / scales->length : scales->speed) * area;
-    form.floats[pressure] = terms->problem->closed;
+    form.floats[pressure] = terms->problem->closed && terms->problem->bodyCount == 1;
   }
   if (heat < 0) return form;
   form.unit[heat] = scales->warmth;

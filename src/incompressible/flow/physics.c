@@ -14,6 +14,11 @@ static Number Carried(const Physics *physics, const Number carrier[3], const Num
   return sum;
 }
 
+static Number Rate(const Point *point, int field)
+{
+  return point->rates[field] + I * (point->shift * cimag(point->u[field][HP_VALUE]));
+}
+
 static Number Laplacian(const Physics *physics, const Point *point, int field)
 {
   const Number *u = point->u[field];
@@ -39,7 +44,7 @@ static void AddBurgers(const Physics *physics, const Point *point, Slots flux)
   const double viscosity = physics->momentum.viscosity.scale;
   const Number *u = point->u[0];
   const Number carrier[3] = {Held(physics, u[HP_VALUE]), 0};
-  const Number inertia = density * carrier[0] * u[HP_DX] - point->force[0];
+  const Number inertia = density * (Rate(point, 0) + carrier[0] * u[HP_DX]) - point->force[0];
   flux[0][HP_VALUE] += inertia;
   flux[0][HP_DX] += viscosity * u[HP_DX];
   flux[0][HP_DY] += viscosity * u[HP_DY];
@@ -57,7 +62,7 @@ static void AddHeatUpwind(const Physics *physics, const Point *point, Slots flux
   Number carrier[3] = {0};
   for (int d = 0; d < physics->dimension; d++)
     carrier[d] = PhysicsFlows(physics) ? Held(physics, point->u[d][HP_VALUE]) : point->carrier[d];
-  const Number residual = physics->capacity * Carried(physics, carrier, t) -
+  const Number residual = physics->capacity * (Rate(point, field) + Carried(physics, carrier, t)) -
                           physics->conductivity * Laplacian(physics, point, field) - point->source;
   AddUpwind(physics, point, field, carrier, physics->capacity, physics->conductivity,
             physics->upwind / (2 * physics->capacity) * residual, flux);
@@ -75,8 +80,8 @@ static void AddLeastSquares(const Physics *physics, const Point *point, Slots fl
   for (int j = 0; j < physics->dimension; j++) {
     const Number *u = point->u[j];
     const Number slope = point->u[physics->dimension][HP_DX + j];
-    const Number residual = density * Carried(physics, carrier, u) + slope - viscosity * Laplacian(physics, point, j) -
-                            point->force[j] - physics->buoyancy[j] * warmth;
+    const Number residual = density * (Rate(point, j) + Carried(physics, carrier, u)) + slope -
+                            viscosity * Laplacian(physics, point, j) - point->force[j] - physics->buoyancy[j] * warmth;
     if (physics->momentum.pressureless) {
       flux[j][HP_VALUE] += slope;
       flux[physics->dimension][HP_DX + j] += residual;
@@ -105,16 +110,37 @@ static Number Hoop(const Physics *physics, const Point *point)
   return !physics->radial ? 0 : point->y > 0 ? point->u[FIELD_V][HP_VALUE] / point->y : point->u[FIELD_V][HP_DY];
 }
 
-static Number LocalViscosity(const Physics *physics, const Point *point)
+/* Component d of the swirl's rate of shear. */
+static Number SwirlRate(const Point *point, int d)
 {
-  if (!PhysicsThins(physics)) return physics->momentum.viscosity.scale;
+  const Number *w = point->u[FIELD_SWIRL];
+  return d == 0 ? w[HP_DX] : point->y > 0 ? w[HP_DY] - w[HP_VALUE] / point->y : 0;
+}
+
+static Number RateSquared(const Physics *physics, const Point *point)
+{
   const Number hoop = Hoop(physics, point);
   Number rateSquared = 2 * hoop * hoop;
+  for (int d = 0; d < 2 && physics->momentum.swirl; d++) rateSquared += SwirlRate(point, d) * SwirlRate(point, d);
   for (int i = 0; i < physics->dimension; i++)
     for (int j = 0; j < physics->dimension; j++)
       rateSquared += point->u[i][HP_DX + j] * (point->u[i][HP_DX + j] + point->u[j][HP_DX + i]);
-  const Viscosity viscosity = ViscosityAt(&physics->momentum.viscosity, creal(rateSquared));
-  return Held(physics, viscosity.value + I * (viscosity.slope * cimag(rateSquared)));
+  return rateSquared;
+}
+
+static Number LocalViscosity(const Physics *physics, const Point *point)
+{
+  if (!PhysicsThins(physics) && !physics->viscosity.formula) return physics->momentum.viscosity.scale;
+  const Number rateSquared = RateSquared(physics, point);
+  ViscosityLaw law = physics->momentum.viscosity;
+  double change = 0;
+  if (physics->viscosity.formula) {
+    const double warming = cimag(point->u[PhysicsHeatField(physics)][HP_VALUE]);
+    change = warming * point->viscosity.slope * ViscosityScaledPart(law, creal(rateSquared)).value;
+    law.scale *= point->viscosity.value;
+  }
+  const Viscosity viscosity = ViscosityAt(&law, creal(rateSquared));
+  return Held(physics, viscosity.value + I * (change + viscosity.slope * cimag(rateSquared)));
 }
 
 /* Component i of (grad u) n and of (grad u)^T n. */
@@ -142,12 +168,18 @@ static Number Transposed(const Physics *physics, const Point *point, int i)
 }
 
 /* mu du/dn - P n = -pressure n, which developed flow meets. Where fluid enters, the term rho/2 (u . n) u takes out the
- * kinetic energy that it brings; an undamped boundary applies that only to the part along it. */
+ * kinetic energy that it brings; an undamped boundary applies that only to the part along it, and a far field to the
+ * departure from its stream. */
 static void AddOpening(const Physics *physics, const Point *point, Number outward, Slots flux)
 {
   const Number inward = creal(outward) < 0 ? -physics->momentum.density / 2 * Held(physics, outward) : 0;
+  const int heat = PhysicsHeatField(physics);
+  if (point->supplies && creal(outward) < 0)
+    flux[heat][HP_VALUE] -= physics->capacity * Held(physics, outward) * (point->u[heat][HP_VALUE] - point->supply);
+  for (int i = 0; i < PhysicsVelocities(physics); i++)
+    flux[i][HP_VALUE] +=
+        inward * (point->u[i][HP_VALUE] - (point->damped ? point->stream[i] : outward * point->normal[i]));
   for (int i = 0; i < physics->dimension; i++) {
-    flux[i][HP_VALUE] += inward * (point->u[i][HP_VALUE] - (point->damped ? 0 : outward * point->normal[i]));
     if (!physics->momentum.pressureless) flux[i][HP_VALUE] += point->pressure * point->normal[i];
     if (!physics->momentum.laplace) flux[i][HP_VALUE] -= LocalViscosity(physics, point) * Transposed(physics, point, i);
   }
@@ -159,25 +191,40 @@ static void AddSlip(const Physics *physics, const Point *point, Number outward, 
   const double *n = point->normal;
   const bool mixed = !physics->momentum.pressureless;
   const Number viscosity = LocalViscosity(physics, point);
-  Number stress = mixed ? -point->u[physics->dimension][HP_VALUE] : 0;
+  Number stress = mixed ? -point->u[PhysicsPressureField(physics)][HP_VALUE] : 0;
   for (int i = 0; i < physics->dimension; i++) stress += 2 * viscosity * Along(physics, point, i) * n[i];
   const Number stiffness = point->penalty * viscosity + physics->momentum.density * point->speed;
   for (int i = 0; i < physics->dimension; i++) {
     flux[i][HP_VALUE] += (stiffness * outward - stress) * n[i];
     for (int d = 0; d < physics->dimension; d++) flux[i][HP_DX + d] -= 2 * n[i] * n[d] * viscosity * outward;
   }
-  if (mixed) flux[physics->dimension][HP_VALUE] += outward;
+  if (mixed) flux[PhysicsPressureField(physics)][HP_VALUE] += outward;
+}
+
+static Number Outward(const Physics *physics, const Point *point)
+{
+  Number outward = 0;
+  for (int d = 0; d < physics->dimension; d++) outward += point->u[d][HP_VALUE] * point->normal[d];
+  return outward;
 }
 
 void PhysicsSide(const Physics *physics, const Point *point, Slots flux)
 {
   const int heat = PhysicsHeatField(physics);
-  Number outward = 0;
-  for (int d = 0; d < physics->dimension; d++) outward += point->u[d][HP_VALUE] * point->normal[d];
+  const Number outward = Outward(physics, point);
   if (point->open) AddOpening(physics, point, outward, flux);
   if (point->slip) AddSlip(physics, point, outward, flux);
   if (heat >= 0)
     flux[heat][HP_VALUE] += point->coefficient * (point->u[heat][HP_VALUE] - point->ambient) - point->heatFlux;
+}
+
+void PhysicsSealedSide(const Physics *physics, const Point *point, Slots flux)
+{
+  const int heat = PhysicsHeatField(physics);
+  PhysicsSide(physics, point, flux);
+  if (!point->slip || heat < 0 || physics->momentum.pressureless) return;
+  flux[heat][HP_VALUE] -=
+      physics->capacity * Held(physics, Outward(physics, point)) * (point->u[heat][HP_VALUE] - point->baseTemperature);
 }
 
 void PhysicsLoads(const Physics *physics, const Point *point, double natural[], double rest[])
@@ -185,23 +232,35 @@ void PhysicsLoads(const Physics *physics, const Point *point, double natural[], 
   const Momentum *momentum = &physics->momentum;
   const int heat = PhysicsHeatField(physics);
   if (heat >= 0) {
-    natural[heat] = physics->conductivity * creal(Along(physics, point, heat));
+    natural[heat] = point->conductivity * creal(Along(physics, point, heat));
     rest[heat] = 0;
   }
-  for (int i = 0; i < physics->dimension && PhysicsFlows(physics); i++) {
-    const double viscosity = creal(LocalViscosity(physics, point));
+  if (!PhysicsFlows(physics) || point->solid || point->periodic) return;
+  const double viscosity = creal(LocalViscosity(physics, point));
+  const double pressure = creal(point->u[PhysicsPressureField(physics)][HP_VALUE]);
+  if (momentum->swirl) natural[FIELD_SWIRL] = -PhysicsSwirlShear(physics, point);
+  for (int i = 0; i < physics->dimension; i++) {
     natural[i] = viscosity * creal(Along(physics, point, i) + (momentum->laplace ? 0 : Across(physics, point, i)));
     rest[i] = momentum->laplace ? viscosity * creal(Transposed(physics, point, i)) : 0;
-    (momentum->pressureless ? rest : natural)[i] -= creal(point->u[physics->dimension][HP_VALUE]) * point->normal[i];
+    natural[i] += point->elastic[i];
+    rest[i] -= point->meanPressure * point->normal[i];
+    (momentum->pressureless ? rest : natural)[i] -= pressure * point->normal[i];
   }
 }
 
 double PhysicsShear(const Physics *physics, const Point *point)
 {
   const double *n = point->normal;
-  double rate[3] = {0, 0, 0}, turned[3];
-  for (int i = 0; i < physics->dimension; i++) rate[i] = creal(Along(physics, point, i) + Across(physics, point, i));
-  for (int i = 0; i < 3; i++) turned[i] = rate[(i + 1) % 3] * n[(i + 2) % 3] - rate[(i + 2) % 3] * n[(i + 1) % 3];
-  const double size = physics->dimension == 2 ? turned[2] : hypot(hypot(turned[0], turned[1]), turned[2]);
-  return creal(LocalViscosity(physics, point)) * size;
+  const double viscosity = point->solid ? 0 : creal(LocalViscosity(physics, point));
+  double pull[3] = {0, 0, 0}, turned[3];
+  for (int i = 0; i < physics->dimension; i++)
+    pull[i] = viscosity * creal(Along(physics, point, i) + Across(physics, point, i)) + point->elastic[i];
+  for (int i = 0; i < 3; i++) turned[i] = pull[(i + 1) % 3] * n[(i + 2) % 3] - pull[(i + 2) % 3] * n[(i + 1) % 3];
+  return physics->dimension == 2 ? turned[2] : hypot(hypot(turned[0], turned[1]), turned[2]);
+}
+
+double PhysicsSwirlShear(const Physics *physics, const Point *point)
+{
+  const Number rate = SwirlRate(point, 0) * point->normal[0] + SwirlRate(point, 1) * point->normal[1];
+  return point->solid ? 0 : -creal(LocalViscosity(physics, point)) * creal(rate);
 }

@@ -9,7 +9,7 @@ typedef struct {
   const Physics *physics;
   HpPatch *patch;
   const double *const *velocity;
-  double capacity;
+  double capacity, resistance;
   const double *ones, *diffusivity;
   bool moves;                            /* the Jacobian has the velocity's part in carrying and in s */
   double *weight, *upwind[3];            /* s, and s capacity u */
@@ -34,7 +34,7 @@ static void Weigh(Transport *transport, double *metric[3][3])
   const int count = patch->count;
   const double *diffusivity = transport->diffusivity;
   double *convective = transport->weight = HpPatchZeros(patch);
-  double *diffusive = transport->byDiffusivity = HpPatchZeros(patch);
+  double *diffusive = transport->byDiffusivity = Uniform(patch, -transport->resistance * transport->resistance);
   for (int i = 0; i < patch->dimension; i++) {
     transport->byVelocity[i] = HpPatchZeros(patch);
     for (int j = 0; j < patch->dimension; j++) {
@@ -123,14 +123,17 @@ typedef struct {
   double *strain[3][3], *gradient[3];
 } Thinning;
 
-static void FindThinning(const ViscosityLaw *law, HpPatch *patch, Thinning *thinning)
+static void FindThinning(const ViscosityLaw *typical, const double factors[], HpPatch *patch, Thinning *thinning)
 {
+  ViscosityLaw local = *typical;
+  const ViscosityLaw *law = &local;
   const double step = 1e-5; /* relative, for mu'' */
   thinning->viscosity = HpPatchZeros(patch);
   thinning->slope = HpPatchZeros(patch);
   thinning->bend = HpPatchZeros(patch);
   for (int q = 0; q < patch->count; q++) {
     const double square = MomentumRateSquared(patch, q);
+    if (factors) local.scale = typical->scale * factors[q];
     const Viscosity viscosity = ViscosityAt(law, square);
     thinning->viscosity[q] = viscosity.value;
     thinning->slope[q] = viscosity.slope;
@@ -169,40 +172,142 @@ static void AddThinningSlopes(const Transport *transport, const Thinning *thinni
   }
 }
 
-/* It completes the residual, so it comes last. */
-static void AddThinning(const Transport *transport, const Thinning *thinning, int i, Residual *residual)
+/* It completes the residual, so it comes last. Returns (S T)_i. */
+static double *AddThinning(const Transport *transport, const Thinning *thinning, int i, Residual *residual)
 {
   HpPatch *patch = transport->patch;
-  double *pull = HpPatchZeros(patch); /* (S T)_i */
+  double *pull = HpPatchZeros(patch);
   for (int j = 0; j < patch->dimension; j++)
     DenseAddProduct(patch->count, thinning->strain[i][j], thinning->gradient[j], pull);
   DenseAddScaledProduct(patch->count, -2, thinning->slope, pull, residual->value);
-  if (!patch->linearise || patch->coarse || transport->physics->momentum.picard) return;
+  if (!patch->linearise || patch->coarse || transport->physics->momentum.picard) return pull;
   for (int m = 0; m < patch->dimension; m++)
     for (int n = 0; n < patch->dimension; n++) AddThinningSlopes(transport, thinning, pull, i, m, n, residual);
+  return pull;
+}
+
+static double StrainAt(const HpPatch *patch, int i, int j, int q)
+{
+  return patch->u[i][HP_DX + j][q] + patch->u[j][HP_DX + i][q];
+}
+
+/* A viscosity a(T) A(g) + B(g) adds a' A S grad T to the divergence of the stress. This is (S grad T)_i. */
+static double WarmPull(const Physics *physics, const HpPatch *patch, int i, int q)
+{
+  double pull = 0;
+  for (int j = 0; j < patch->dimension; j++)
+    pull += StrainAt(patch, i, j, q) * patch->u[PhysicsHeatField(physics)][HP_DX + j][q];
+  return pull;
+}
+
+static Viscosity ScaledPartAt(const Physics *physics, const HpPatch *patch, int q)
+{
+  return ViscosityScaledPart(physics->momentum.viscosity, PhysicsThins(physics) ? MomentumRateSquared(patch, q) : 0);
+}
+
+static void AddWarming(const Physics *physics, const Factors *factors, const HpPatch *patch, int i, Residual *residual)
+{
+  for (int q = 0; q < patch->count; q++)
+    residual->value[q] -= factors->slope[q] * ScaledPartAt(physics, patch, q).value * WarmPull(physics, patch, i, q);
+}
+
+/* Once the residual is complete. `thinningPull` is AddThinning's, or NULL. */
+static void AddWarmingSlopes(const Transport *transport, const Factors *factors, const double thinningPull[], int i,
+                             Residual *residual)
+{
+  const Physics *physics = transport->physics;
+  const int heat = PhysicsHeatField(physics);
+  HpPatch *patch = transport->patch;
+  for (int q = 0; q < patch->count; q++) {
+    const Viscosity part = ScaledPartAt(physics, patch, q);
+    const double byHeat = factors->slope[q] * part.value;
+    const double byBoth = factors->slope[q] * part.slope;
+    const double pull = WarmPull(physics, patch, i, q);
+    Slope(patch, residual, heat, HP_VALUE)[q] -=
+        byHeat * (patch->u[i][HP_LAPLACIAN][q] - residual->value[q] * transport->byDiffusivity[q]) +
+        factors->bend[q] * part.value * pull + (thinningPull ? 2 * byBoth * thinningPull[q] : 0);
+    for (int m = 0; m < patch->dimension; m++) {
+      const double warming = byHeat * patch->u[heat][HP_DX + m][q];
+      Slope(patch, residual, heat, HP_DX + m)[q] -= byHeat * StrainAt(patch, i, m, q);
+      Slope(patch, residual, i, HP_DX + m)[q] -= warming;
+      Slope(patch, residual, m, HP_DX + i)[q] -= warming;
+      for (int n = 0; n < patch->dimension && thinningPull; n++)
+        Slope(patch, residual, m, HP_DX + n)[q] -= 2 * byBoth * StrainAt(patch, m, n, q) * pull;
+    }
+  }
+}
+
+/* The derivatives by the drops over periods, which are part of the force. */
+static void AddDrives(const Transport *transport, const Sources *sources)
+{
+  HpPatch *patch = transport->patch;
+  const int pressure = PhysicsPressureField(transport->physics);
+  for (int k = 0; k < sources->driveCount; k++) {
+    for (int i = 0; i < patch->dimension; i++) {
+      const double drive = sources->drives[k][i];
+      DenseAddScaled(patch->count, drive, transport->weight, patch->change[pressure][HP_DX + i]);
+      for (int d = 0; d < patch->dimension; d++)
+        DenseAddScaled(patch->count, -drive, transport->upwind[d], patch->change[i][HP_DX + d]);
+    }
+    HpPatchAddColumn(patch, k);
+  }
+}
+
+/* Scale times the factors. */
+static double *Scaled(HpPatch *patch, double scale, const double factors[])
+{
+  double *array = Uniform(patch, scale);
+  for (int q = 0; q < patch->count && factors; q++) array[q] *= factors[q];
+  return array;
 }
 
 static void AddMomentum(Transport transport, const Sources *sources, double *metric[3][3])
 {
   const Physics *physics = transport.physics;
+  const ViscosityLaw *law = &physics->momentum.viscosity;
+  const Factors *factors = &sources->viscous;
   const int pressure = PhysicsPressureField(physics);
   HpPatch *patch = transport.patch;
   Thinning thinning = {0};
-  if (PhysicsThins(physics)) FindThinning(&physics->momentum.viscosity, patch, &thinning);
+  if (PhysicsThins(physics)) FindThinning(law, factors->value, patch, &thinning);
   transport.capacity = physics->momentum.density;
+  transport.resistance = sources->region->resistance;
   transport.moves &= transport.capacity > 0;
-  transport.diffusivity = thinning.viscosity ? thinning.viscosity : Uniform(patch, physics->momentum.viscosity.scale);
+  transport.diffusivity = thinning.viscosity ? thinning.viscosity : Scaled(patch, law->scale, factors->value);
   Weigh(&transport, metric);
   for (int i = 0; i < patch->dimension; i++) {
     Residual residual = {HpPatchZeros(patch)};
     AddTransport(&transport, i, sources->force[i], sources->drag, &residual);
     AddLinear(patch, &residual, pressure, HP_DX + i, 1, transport.ones);
-    if (patch->linearise && physics->buoyancy[i] != 0)
-      DenseAddScaled(patch->count, -physics->buoyancy[i], transport.ones,
-                     Slope(patch, &residual, PhysicsHeatField(physics), HP_VALUE));
-    if (thinning.viscosity) AddThinning(&transport, &thinning, i, &residual);
+    if (sources->lift[i])
+      DenseAddScaled(patch->count, -1, sources->lift[i], Slope(patch, &residual, PhysicsHeatField(physics), HP_VALUE));
+    if (factors->value) AddWarming(physics, factors, patch, i, &residual);
+    const double *pull = thinning.viscosity ? AddThinning(&transport, &thinning, i, &residual) : NULL;
+    if (factors->value && patch->linearise && !patch->coarse && !physics->momentum.picard)
+      AddWarmingSlopes(&transport, factors, pull, i, &residual);
     TestUpwind(&transport, i, &residual);
     Test(patch, &residual, pressure, HP_DX + i, -1, transport.weight);
+  }
+  if (patch->linearise) AddDrives(&transport, sources);
+}
+
+/* A conductivity k(T) adds k' |grad T|^2 to the divergence of the flux. It completes the residual. */
+static void AddConduction(const Transport *transport, const Sources *sources, int field, Residual *residual)
+{
+  HpPatch *patch = transport->patch;
+  const bool slopes = patch->linearise && !patch->coarse && !transport->physics->momentum.picard;
+  for (int q = 0; q < patch->count; q++) {
+    const double slope = sources->conductivity * sources->conductive.slope[q];
+    double square = 0;
+    for (int s = HP_DX; s < HP_DX + patch->dimension; s++) {
+      square += patch->u[field][s][q] * patch->u[field][s][q];
+      if (slopes) Slope(patch, residual, field, s)[q] -= 2 * slope * patch->u[field][s][q];
+    }
+    residual->value[q] -= slope * square;
+    if (slopes)
+      Slope(patch, residual, field, HP_VALUE)[q] -=
+          slope * (patch->u[field][HP_LAPLACIAN][q] - residual->value[q] * transport->byDiffusivity[q]) +
+          sources->conductivity * sources->conductive.bend[q] * square;
   }
 }
 
@@ -211,9 +316,10 @@ static void AddHeat(Transport transport, const Sources *sources, double *metric[
   const int field = PhysicsHeatField(transport.physics);
   Residual residual = {HpPatchZeros(transport.patch)};
   transport.capacity = transport.physics->capacity;
-  transport.diffusivity = Uniform(transport.patch, transport.physics->conductivity);
+  transport.diffusivity = Scaled(transport.patch, sources->conductivity, sources->conductive.value);
   Weigh(&transport, metric);
   AddTransport(&transport, field, sources->source, sources->sink, &residual);
+  if (sources->conductive.value) AddConduction(&transport, sources, field, &residual);
   TestUpwind(&transport, field, &residual);
 }
 

@@ -3,15 +3,75 @@
 #include "hp/mesh/ranks.h"
 #include "incompressible/mesh/parts.h"
 
+enum { FACE_POINTS = 6 }; /* each way */
+/* The cosine beyond which a stream counts as entering a far field. The facets along it stay open, which lets out the
+ * fluid that a body displaces. */
+static const double grazing = 1e-3;
+
+static const Boundary axisBoundary = {"axis", .flow = FLOW_SLIP};
+static const Boundary solidBoundary = {"solid", .flow = FLOW_WALL};
+
+static const char *Where(const Problem *problem, const Boundary *boundary)
+{
+  return CaseWhere(problem->settings, "boundaries.*", boundary->name);
+}
+
+static bool Overrides(const Boundary *boundary, const Boundary *other)
+{
+  return boundary->cut && !other->cut && other->flow != FLOW_PERIODIC;
+}
+
 static PetscErrorCode Claim(const Problem *problem, const Boundary *boundary, int facet, const char *kind,
                             const Boundary **holder)
 {
-  if (*holder && (*holder)->cut && !boundary->cut) return PETSC_SUCCESS;
-  InputCheck(!*holder || (boundary->cut && !(*holder)->cut), "%s: '%s' also sets a %s condition on the %s %s",
-             CaseWhere(problem->settings, "boundaries.*", boundary->name), (*holder)->name, kind,
-             FacetWord(problem->mesh), HpSpellFacet(problem->mesh, facet));
+  if (*holder && Overrides(*holder, boundary)) return PETSC_SUCCESS;
+  InputCheck(!*holder || Overrides(boundary, *holder), "%s: '%s' also sets a %s condition on the %s %s",
+             Where(problem, boundary), (*holder)->name, kind, FacetWord(problem->mesh),
+             HpSpellFacet(problem->mesh, facet));
   *holder = boundary;
   return PETSC_SUCCESS;
+}
+
+static PetscErrorCode ClaimAll(const Problem *problem)
+{
+  for (int b = 0; b < problem->boundaryCount; b++) {
+    const Boundary *boundary = &problem->boundaries[b];
+    const HpGroup *part = &problem->mesh->parts[boundary->part];
+    for (const int *facet = part->members; facet < part->members + part->count; facet++) {
+      FacetCondition *condition = &problem->conditions[*facet];
+      if (boundary->flow && !boundary->wetsSolid) PetscCall(Claim(problem, boundary, *facet, "flow", &condition->flow));
+      if (boundary->heat) PetscCall(Claim(problem, boundary, *facet, "heat", &condition->heat));
+    }
+  }
+  return PETSC_SUCCESS;
+}
+
+/* The other cell may be on another rank, or across a period. Where both are here, the fluid's becomes the first. */
+static PetscErrorCode FindInterfaces(const Problem *problem)
+{
+  const HpMesh *mesh = problem->mesh;
+  double *solids;
+  PetscCall(PetscCalloc1(mesh->pointCount + 1, &solids));
+  for (int f = 0; f < mesh->facetCount; f++) {
+    HpFacet *facet = &mesh->facets[f];
+    double *count = &solids[HpMeshAlias(mesh, HpFacetPoint(mesh, f))];
+    for (int k = 0; k < 2 && facet->cell[k] >= 0; k++) *count += ProblemRegion(problem, facet->cell[k])->solid;
+    if (facet->cell[1] < 0 || !ProblemRegion(problem, facet->cell[0])->solid) continue;
+    if (ProblemRegion(problem, facet->cell[1])->solid) continue;
+    const HpFacet old = *facet;
+    for (int k = 0; k < 2; k++) {
+      facet->cell[k] = old.cell[1 - k];
+      facet->side[k] = old.side[1 - k];
+    }
+  }
+  PetscCall(HpMeshCombine(mesh, 1, MPI_SUM, solids));
+  for (int f = 0; f < mesh->facetCount; f++) {
+    FacetCondition *condition = &problem->conditions[f];
+    const bool periodic = condition->flow && condition->flow->flow == FLOW_PERIODIC;
+    condition->interface =
+        solids[HpMeshAlias(mesh, HpFacetPoint(mesh, f))] == 1 && (periodic || !HpOnBoundary(&mesh->facets[f]));
+  }
+  return PetscFree(solids);
 }
 
 static void Orient(const Problem *problem, HpPatch *patch, const HpFacet *facet, FacetCondition *condition)
@@ -29,114 +89,242 @@ static void Orient(const Problem *problem, HpPatch *patch, const HpFacet *facet,
   if (condition->axis) condition->normal = 1;
 }
 
-static PetscErrorCode CheckFacet(const Problem *problem, int facet)
+void ConditionSamplePatch(HpPatch *patch, int facet)
 {
-  static const Boundary axis = {"axis", .flow = FLOW_SLIP};
+  const HpFacet *own = &patch->space->mesh->facets[facet];
+  HpPatchLoad(patch, own->cell[0], NULL);
+  HpPatchOnGauss(patch, own->side[0], patch->dimension == 2 ? HP_MAX_POINTS : FACE_POINTS);
+}
+
+void ConditionVelocity(const Boundary *boundary, const HpPatch *patch, int q, double time, double u[3])
+{
+  const double mean = BoundaryIsMetered(boundary) ? BoundaryFlowRate(boundary, time) / boundary->wettedArea : 0;
+  double x[3];
+  HpPatchPosition(patch, q, x);
+  for (int d = 0; d < 3; d++) u[d] = FormulaEvaluate(boundary->velocity[d], x, time) - mean * patch->normal[d][q];
+}
+
+/* Whether the stream enters by a facet of a far field at any time. */
+static bool Enters(const Problem *problem, HpPatch *patch, int facet)
+{
+  ConditionSamplePatch(patch, facet);
+  for (int k = 0; k < ProblemSampleCount(problem); k++) {
+    double inflow = 0;
+    double sliding = 0;
+    for (int q = 0; q < patch->count; q++) {
+      double u[3];
+      ConditionVelocity(problem->conditions[facet].flow, patch, q, ProblemSampleTime(problem, k), u);
+      for (int d = 0; d < patch->dimension; d++) inflow -= patch->weight[q] * u[d] * patch->normal[d][q];
+      sliding += patch->weight[q] * hypot(hypot(u[0], u[1]), u[2]);
+    }
+    if (!(inflow <= grazing * sliding)) return true;
+  }
+  return false;
+}
+
+static PetscErrorCode SettleAxis(const Problem *problem, int facet)
+{
+  FacetCondition *condition = &problem->conditions[facet];
+  const Boundary *flow = condition->flow;
+  const Boundary *heat = condition->heat;
+  const bool holds = flow && flow->flow != FLOW_SLIP;
+  InputCheck(!holds && !(heat && heat->heat == HEAT_TEMPERATURE),
+             "%s: its edge %s lies on the axis, which takes `type: symmetry` or nothing",
+             Where(problem, holds ? flow : heat), HpSpellFacet(problem->mesh, facet));
+  condition->flow = &axisBoundary;
+  condition->heat = NULL;
+  return PETSC_SUCCESS;
+}
+
+static bool IsWall(const Boundary *flow)
+{
+  return flow->flow == FLOW_WALL || (flow->flow == FLOW_VELOCITY && !BoundaryIsMetered(flow));
+}
+
+static PetscErrorCode SettleInterface(const Problem *problem, int facet)
+{
+  FacetCondition *condition = &problem->conditions[facet];
+  if (!condition->flow || condition->flow->flow == FLOW_PERIODIC) condition->flow = &solidBoundary;
+  InputCheck(IsWall(condition->flow), "%s: its %s %s lies on a solid, which takes only `type: wall` or a velocity",
+             Where(problem, condition->flow), FacetWord(problem->mesh), HpSpellFacet(problem->mesh, facet));
+  InputCheck(!condition->heat,
+             "%s: its %s %s lies between the fluid and a solid, where heat passes by itself; take it out of the group, "
+             "or heat the solid by a heat_source",
+             Where(problem, condition->heat), FacetWord(problem->mesh), HpSpellFacet(problem->mesh, facet));
+  return PETSC_SUCCESS;
+}
+
+/* See KeepUnopened in walls.c. */
+static PetscErrorCode CheckUnopened(const Problem *problem, int facet)
+{
+  const FacetCondition *condition = &problem->conditions[facet];
+  const bool slips = condition->flow && !IsWall(condition->flow);
+  InputCheck(!slips && !(condition->heat && condition->heat->heat == HEAT_FLUX),
+             "%s: all corners of its face %s lie on its free rim, so that can only be a wall, insulated or of given "
+             "temperature; mesh the corner of the wall with two faces",
+             Where(problem, slips ? condition->flow : condition->heat), HpSpellFacet(problem->mesh, facet));
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode CheckCovered(const Problem *problem, int facet)
+{
   const HpMesh *mesh = problem->mesh;
   const int part = mesh->facets[facet].part;
-  FacetCondition *condition = &problem->conditions[facet];
-  if (condition->axis) {
-    const Boundary *flow = condition->flow;
-    const Boundary *heat = condition->heat;
-    const bool fixes = (flow && flow->flow != FLOW_SLIP) || (heat && heat->heat == HEAT_TEMPERATURE);
-    InputCheck(!fixes, "%s: its edge %s lies on the axis, which takes `type: symmetry` or nothing",
-               CaseWhere(problem->settings, "boundaries.*", (flow && flow->flow != FLOW_SLIP ? flow : heat)->name),
-               HpSpellFacet(mesh, facet));
-    condition->flow = &axis;
-    condition->heat = NULL;
-  }
-  if (!PhysicsFlows(&problem->physics)) return PETSC_SUCCESS;
-  InputCheck(condition->flow || part >= 0,
+  InputCheck(problem->conditions[facet].flow || part >= 0,
              "%s: the boundary %s has no condition and no name; put it in a %s, or choose it by `where`",
              CaseWhere(problem->settings, "boundaries"), HpSpellFacet(mesh, facet), PhysicalWord(mesh));
-  InputCheck(condition->flow, "%s: the boundary '%s' has no flow condition %s; give it a type or a velocity",
+  InputCheck(problem->conditions[facet].flow,
+             "%s: the boundary '%s' has no flow condition %s; give it a type or a velocity",
              CaseWhere(problem->settings, "boundaries"), mesh->parts[part].name, HpSpellFacet(mesh, facet));
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode SetConditions(const Problem *problem, HpPatch *patch)
+static void SetKinds(const Problem *problem, HpPatch *patch, int facet)
 {
-  const HpMesh *mesh = problem->mesh;
-  for (int b = 0; b < problem->boundaryCount; b++) {
-    const Boundary *boundary = &problem->boundaries[b];
-    for (int k = 0; k < mesh->parts[boundary->part].count; k++) {
-      const int facet = mesh->parts[boundary->part].members[k];
-      if (boundary->flow) PetscCall(Claim(problem, boundary, facet, "flow", &problem->conditions[facet].flow));
-      if (boundary->heat) PetscCall(Claim(problem, boundary, facet, "heat", &problem->conditions[facet].heat));
-    }
-  }
-  for (int f = 0; f < mesh->facetCount; f++) {
-    problem->conditions[f].normal = -1;
-    if (!HpOnBoundary(&mesh->facets[f])) continue;
-    Orient(problem, patch, &mesh->facets[f], &problem->conditions[f]);
-    PetscCall(CheckFacet(problem, f));
-  }
+  FacetCondition *condition = &problem->conditions[facet];
+  condition->flowKind = condition->flow ? condition->flow->flow : FLOW_NONE;
+  condition->heatKind = condition->heat ? condition->heat->heat : HEAT_NONE;
+  if (condition->flowKind != FLOW_FAR) return;
+  condition->flowKind = Enters(problem, patch, facet) ? FLOW_VELOCITY : FLOW_OPEN;
+  if (condition->flowKind == FLOW_OPEN && condition->heat == condition->flow) condition->heatKind = HEAT_NONE;
+}
+
+static PetscErrorCode Settle(const Problem *problem, HpPatch *patch, int f)
+{
+  const HpFacet *facet = &problem->mesh->facets[f];
+  FacetCondition *condition = &problem->conditions[f];
+  const bool outer = HpOnBoundary(facet);
+  const bool periodic = condition->flow && condition->flow->flow == FLOW_PERIODIC;
+  condition->normal = -1;
+  if (!outer && !condition->interface && !condition->flow && !condition->heat) return PETSC_SUCCESS;
+
+  const bool wet = !ProblemRegion(problem, facet->cell[0])->solid;
+  InputCheck(!periodic || !condition->heat, "%s: its %s %s is periodic, and so takes no heat condition",
+             Where(problem, condition->heat), FacetWord(problem->mesh), HpSpellFacet(problem->mesh, f));
+  if (outer) Orient(problem, patch, facet, condition);
+  if (condition->interface) PetscCall(SettleInterface(problem, f));
+  else if (!outer) PetscCall(CheckUnopened(problem, f));
+  if (!wet && !periodic) condition->flow = NULL;
+  if (condition->axis) PetscCall(SettleAxis(problem, f));
+  if (wet && PhysicsFlows(&problem->physics)) PetscCall(CheckCovered(problem, f));
+  SetKinds(problem, patch, f);
+  if (!wet && condition->flowKind != FLOW_PERIODIC) condition->flowKind = FLOW_NONE;
+  if (condition->interface) condition->side = wet;
+  else condition->side = outer ? !condition->axis : HpMeshOwns(problem->mesh, HpFacetPoint(problem->mesh, f));
   return PETSC_SUCCESS;
 }
 
-/* What follows from the conditions on all ranks. On a curved slip boundary only the full stress leaves no shear. */
-static PetscErrorCode Conclude(Problem *problem)
+static PetscErrorCode SettleAll(const Problem *problem)
 {
-  double open = 0;
+  PetscErrorCode code = PETSC_SUCCESS;
+  HpPatch *patch;
+  PetscCall(HpPatchCreate(problem->geometry, HP_GRADIENTS, &patch));
+  for (int f = 0; f < problem->mesh->facetCount && !code; f++) code = Settle(problem, patch, f);
+  PetscCall(HpPatchDestroy(&patch));
+  return code;
+}
+
+/* On a curved slip boundary only the full stress leaves no shear. */
+static PetscErrorCode ChooseStress(Problem *problem)
+{
   double curved = 0;
-  for (int f = 0; f < problem->mesh->facetCount && PhysicsFlows(&problem->physics); f++) {
-    open += ConditionOfFlow(problem, f) == FLOW_OPEN;
+  for (int f = 0; f < problem->mesh->facetCount && PhysicsFlows(&problem->physics); f++)
     curved += ConditionOfFlow(problem, f) == FLOW_SLIP && problem->conditions[f].normal < 0;
-  }
-  PetscCall(HpMeshReduce(problem->mesh, 1, MPI_SUM, &open));
   PetscCall(HpMeshReduce(problem->mesh, 1, MPI_SUM, &curved));
-  problem->closed = open == 0;
   if (curved > 0) problem->physics.momentum.laplace = false;
   return PETSC_SUCCESS;
 }
 
+typedef struct {
+  double facets, interfaces, wettedArea;
+} Census;
+
 /* The parts that are cut come last, so a facet's last part tells whether one has taken it. */
+static PetscErrorCode ListOwnFacets(const Problem *problem, HpPatch *patch, Boundary *boundary, Census *census)
+{
+  const HpGroup *part = &problem->mesh->parts[boundary->part];
+  PetscCall(PetscFree(boundary->facets));
+  PetscCall(PetscMalloc1(part->count + 1, &boundary->facets));
+  boundary->count = 0;
+  for (const int *facet = part->members; facet < part->members + part->count; facet++) {
+    const FacetCondition *condition = &problem->conditions[*facet];
+    if (!condition->side && !condition->axis) continue;
+    if (!boundary->cut && problem->mesh->facets[*facet].part >= problem->ownParts) continue;
+    boundary->facets[boundary->count++] = *facet;
+    census->facets++;
+    census->interfaces += condition->interface;
+  }
+  for (int k = 0; k < part->count && BoundaryIsMetered(boundary); k++) {
+    const int facet = part->members[k];
+    if (problem->conditions[facet].flow != boundary) continue;
+    ConditionSamplePatch(patch, facet);
+    for (int q = 0; q < patch->count && !ProblemRegion(problem, patch->cell)->solid; q++)
+      census->wettedArea += ProblemTurn(problem) * patch->weight[q];
+  }
+  return PETSC_SUCCESS;
+}
+
 static PetscErrorCode ListFacets(Problem *problem)
 {
-  const HpMesh *mesh = problem->mesh;
-  int firstCut = mesh->partCount;
-  double *totals;
-  PetscCall(PetscMalloc1(problem->boundaryCount + 1, &totals));
-  for (int b = 0; b < problem->boundaryCount; b++) firstCut -= problem->boundaries[b].cut;
+  Census *counts;
+  HpPatch *patch;
+  PetscCall(PetscCalloc1(problem->boundaryCount + 1, &counts));
+  PetscCall(HpPatchCreate(problem->geometry, HP_GRADIENTS, &patch));
+  for (int b = 0; b < problem->boundaryCount; b++)
+    PetscCall(ListOwnFacets(problem, patch, &problem->boundaries[b], &counts[b]));
+  PetscCall(HpPatchDestroy(&patch));
+  PetscCall(HpMeshReduce(problem->mesh, problem->boundaryCount * (int)(sizeof(Census) / sizeof(double)), MPI_SUM,
+                         (double *)counts));
   for (int b = 0; b < problem->boundaryCount; b++) {
     Boundary *boundary = &problem->boundaries[b];
-    const HpGroup *part = &mesh->parts[boundary->part];
-    PetscCall(PetscFree(boundary->facets));
-    PetscCall(PetscMalloc1(part->count + 1, &boundary->facets));
-    boundary->count = 0;
-    for (int k = 0; k < part->count; k++)
-      if (boundary->cut || mesh->facets[part->members[k]].part < firstCut)
-        boundary->facets[boundary->count++] = part->members[k];
-    totals[b] = boundary->count;
+    boundary->total = (int)counts[b].facets;
+    boundary->wettedArea = counts[b].wettedArea;
+    if (boundary->flow || !boundary->total || counts[b].interfaces < counts[b].facets) continue;
+    boundary->wetsSolid = true;
+    boundary->flow = PhysicsFlows(&problem->physics) ? FLOW_WALL : FLOW_NONE;
   }
-  PetscCall(HpMeshReduce(mesh, problem->boundaryCount, MPI_SUM, totals));
-  for (int b = 0; b < problem->boundaryCount; b++) problem->boundaries[b].total = (int)totals[b];
-  return PetscFree(totals);
+  return PetscFree(counts);
+}
+
+static PetscErrorCode CheckWetted(const Problem *problem)
+{
+  for (const Boundary *boundary = problem->boundaries; boundary < problem->boundaries + problem->boundaryCount;
+       boundary++)
+    InputCheck(!BoundaryIsMetered(boundary) || boundary->wettedArea > 0,
+               "%s: no fluid touches it, or other boundaries have taken all of it", Where(problem, boundary));
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode ConditionsBind(Problem *problem)
 {
-  HpPatch *patch;
   PetscCall(HpSpaceDestroy(&problem->geometry));
   PetscCall(HpSpaceCreate(problem->mesh, &(HpLayout){.radial = problem->physics.radial}, 1, NULL, &problem->geometry));
   PetscCall(PetscFree(problem->conditions));
   PetscCall(PetscCalloc1(problem->mesh->facetCount + 1, &problem->conditions));
-  PetscCall(HpPatchCreate(problem->geometry, HP_GRADIENTS, &patch));
-  const PetscErrorCode code = SetConditions(problem, patch);
-  PetscCall(HpPatchDestroy(&patch));
-  PetscCall(ErrorAgree(problem->comm, code));
-  PetscCall(Conclude(problem));
-  return ListFacets(problem);
+  PetscCall(ErrorAgree(problem->comm, ClaimAll(problem)));
+  if (problem->solids) PetscCall(FindInterfaces(problem));
+  PetscCall(ErrorAgree(problem->comm, SettleAll(problem)));
+  PetscCall(ChooseStress(problem));
+  PetscCall(ListFacets(problem));
+  return CheckWetted(problem);
 }
 
 bool ConditionFixes(const Problem *problem, int facet, int field)
 {
   const Physics *physics = &problem->physics;
   const FacetCondition *condition = &problem->conditions[facet];
-  const FlowCondition flow = ConditionOfFlow(problem, facet);
-  if (field == PhysicsHeatField(physics)) return condition->heat && condition->heat->heat == HEAT_TEMPERATURE;
+  const FlowCondition flow = condition->flowKind;
+  if (field == PhysicsHeatField(physics)) return condition->heatKind == HEAT_TEMPERATURE;
   if (field == PhysicsPressureField(physics)) return flow == FLOW_OPEN && physics->momentum.pressureless;
   if (field >= PhysicsVelocities(physics)) return false;
-  return flow == FLOW_WALL || flow == FLOW_VELOCITY ||
-         (flow == FLOW_SLIP && PhysicsFlows(physics) && condition->normal == field);
+  if (flow == FLOW_SLIP && PhysicsFlows(physics))
+    return condition->normal == field || (condition->axis && field == FIELD_SWIRL);
+  return flow == FLOW_WALL || flow == FLOW_VELOCITY;
+}
+
+Formula *ConditionEnteringTemperature(const Problem *problem, int facet)
+{
+  const FacetCondition *condition = &problem->conditions[facet];
+  if (condition->heatKind == HEAT_TEMPERATURE) return condition->heat->temperature;
+  return condition->flowKind == FLOW_OPEN ? condition->flow->backflowTemperature : NULL;
 }

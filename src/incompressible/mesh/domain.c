@@ -5,9 +5,9 @@
 #include "hp/mesh/refine.h"
 #include "hp/solve/system.h"
 #include "incompressible/mesh/corners.h"
+#include "incompressible/mesh/degrees.h"
 
-enum { HEXAHEDRON_DEGREE = 4, SIMPLEX_DEGREE = 2 }; /* unless the case gives one */
-static const double bytesPerCell = 600;             /* of a mesh, in the plane */
+static const double bytesPerCell = 600; /* of a mesh, in the plane */
 static const char *const lineKeys[3] = {"mesh.x", "mesh.y", "mesh.z"};
 
 static bool IsFirstRank(const Problem *problem)
@@ -41,7 +41,8 @@ PetscErrorCode DomainCheckSize(const Problem *problem, double cells, double byte
   InputCheck(cells <= limit, "%s: the mesh would have %.0f cells; the limit is %d", CaseWhere(problem->settings, key),
              cells, limit);
   PetscCallMPI(MPI_Comm_size(problem->comm, &ranks));
-  snprintf(where, sizeof where, "%s: with %.0f cells at this `degree`", CaseWhere(problem->settings, key), cells);
+  snprintf(where, sizeof where, "%s: with %.0f cells at this `degree` (a lower one takes far less; 2 is the least)",
+           CaseWhere(problem->settings, key), cells);
   return bytes / ranks < trifle ? PETSC_SUCCESS : MemoryCheck(problem->comm, bytes / ranks, where);
 }
 
@@ -136,14 +137,13 @@ static PetscErrorCode ReadDegree(const Problem *problem, int cell, int *degree)
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode ReadDegrees(const Problem *problem, int **degrees)
+static PetscErrorCode ReadDegrees(const Problem *problem, double cells, int **degrees)
 {
   const HpMesh *mesh = problem->mesh;
-  const bool given = mesh->dimension == 2 || CaseHas(problem->settings, "degree");
-  const bool simplices = mesh->total.shapes[HP_TETRAHEDRON] || mesh->total.shapes[HP_PRISM];
+  const bool given = CaseHas(problem->settings, "degree");
   PetscCall(PetscMalloc1(mesh->cellCount + 1, degrees));
   for (int c = 0; c < mesh->cellCount; c++) {
-    (*degrees)[c] = simplices ? SIMPLEX_DEGREE : HEXAHEDRON_DEGREE;
+    (*degrees)[c] = DegreeForMesh(mesh, cells);
     if (given) PetscCall(ReadDegree(problem, c, *degrees + c));
   }
   return PETSC_SUCCESS;
@@ -151,7 +151,7 @@ static PetscErrorCode ReadDegrees(const Problem *problem, int **degrees)
 
 PetscErrorCode DomainDegrees(const Problem *problem, int **degrees)
 {
-  return ErrorAgree(problem->comm, ReadDegrees(problem, degrees));
+  return ErrorAgree(problem->comm, ReadDegrees(problem, problem->mesh->total.cells, degrees));
 }
 
 /* The cells and the bytes that the refined mesh will have. */
@@ -160,7 +160,7 @@ static PetscErrorCode Foresee(const Problem *problem, PetscInt times, double siz
   const HpMesh *mesh = problem->mesh;
   const double children = pow(2, mesh->dimension * (double)times);
   int *degrees;
-  const PetscErrorCode code = ReadDegrees(problem, &degrees);
+  const PetscErrorCode code = ReadDegrees(problem, children * mesh->cellCount, &degrees);
   size[0] = children * mesh->cellCount;
   for (int c = 0; c < mesh->cellCount && !code; c++)
     size[1] += children * CellBytes(problem, mesh->cells[c].shape, size[0], degrees[c]);

@@ -12,18 +12,40 @@ bool PartIsCut(const Case *settings, const char *name)
   return CaseHas(settings, "boundaries.*.where", name) || CaseHas(settings, "boundaries.*.part", name);
 }
 
-PetscErrorCode PartFind(const HpMesh *mesh, int ownParts, const char *name, const char *where, int *part)
+int PartOfName(const Problem *problem, const char *name)
 {
+  const char *other;
+  int part = problem->ownParts;
+  for (int b = 0; (other = CaseName(problem->settings, b, "boundaries.*")); b++) {
+    if (!PartIsCut(problem->settings, other)) continue;
+    if (strcmp(other, name) == 0) return part;
+    part++;
+  }
+  part = HpMeshFindGroup(problem->mesh, HP_PART, name);
+  return part < problem->ownParts ? part : -1;
+}
+
+static PetscErrorCode CheckOwnPart(const Problem *problem, const char *name, const char *where, int part)
+{
+  const HpMesh *mesh = problem->mesh;
   char known[700] = "";
-  *part = HpMeshFindGroup(mesh, HP_PART, name);
-  for (int p = 0; p < ownParts; p++)
+  for (int p = 0; p < problem->ownParts; p++)
     if (mesh->parts[p].total)
       snprintf(known + strlen(known), sizeof known - strlen(known), "%s%s", known[0] ? ", " : "", mesh->parts[p].name);
   if (!known[0]) snprintf(known, sizeof known, "none, so name them with %s", PhysicalWord(mesh));
-  InputCheck(*part >= 0 && *part < ownParts, "%s: the mesh has no boundary '%s'; it has %s", where, name, known);
-  InputCheck(mesh->parts[*part].total, "%s: the %s '%s' does not lie on the boundary of the mesh", where,
-             mesh->dimension == 2 ? "curve" : "surface", name);
+  InputCheck(part >= 0 && part < problem->ownParts, "%s: the mesh has no boundary '%s'; it has %s", where, name, known);
+  InputCheck(
+      mesh->parts[part].total,
+      "%s: the %s '%s' does not lie on the boundary of the mesh; one that is embedded in the fluid becomes a thin "
+      "wall if it has a condition",
+      where, mesh->dimension == 2 ? "curve" : "surface", name);
   return PETSC_SUCCESS;
+}
+
+PetscErrorCode PartOfBoundary(const Problem *problem, const char *name, const char *where, int *part)
+{
+  *part = PartOfName(problem, name);
+  return *part >= problem->ownParts ? PETSC_SUCCESS : CheckOwnPart(problem, name, where, *part);
 }
 
 static PetscErrorCode Holds(const Problem *problem, const char *name, int index, bool *holds)
@@ -50,35 +72,71 @@ static PetscErrorCode Holds(const Problem *problem, const char *name, int index,
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode CutPart(const Problem *problem, int ownParts, const char *name)
+/* A facet between cells waits in an interface of the same name until the mesh is opened, unless it lies on a solid. */
+static PetscErrorCode CutInside(const Problem *problem, const char *name)
+{
+  const char *where = CaseWhere(problem->settings, "boundaries.*", name);
+  HpMesh *mesh = problem->mesh;
+  bool found = false;
+  InputCheck(!CaseHas(problem->settings, "boundaries.*.part", name), "%s: `inside` takes no `part`", where);
+  InputCheck(HpMeshFindGroup(mesh, HP_PART, name) < 0, "%s: the mesh has that name already; choose another", where);
+  PetscCall(HpMeshAddGroup(mesh, HP_PART, name, 0));
+  PetscCall(HpMeshAddGroup(mesh, HP_INTERFACE, name, 0));
+  for (int f = 0; f < mesh->facetCount; f++) {
+    bool holds = false;
+    if (!HpOnBoundary(&mesh->facets[f])) PetscCall(Holds(problem, name, f, &holds));
+    const HpGroupKind kind = ProblemWetsSolid(problem, &mesh->facets[f]) ? HP_PART : HP_INTERFACE;
+    if (holds) PetscCall(HpMeshAddMember(mesh, kind, mesh->groupCounts[kind] - 1, f));
+    found |= holds;
+  }
+  InputCheck(found, "%s: it holds on no %s inside the mesh", CaseWhere(problem->settings, "boundaries.*.where", name),
+             FacetWord(mesh));
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode CutPart(const Problem *problem, const char *name)
 {
   const Case *settings = problem->settings;
   const char *within = CaseText(settings, "boundaries.*.part", name);
   HpMesh *mesh = problem->mesh;
   const int part = mesh->partCount;
-  int from = HpMeshFindGroup(mesh, HP_PART, name);
-  InputCheck(!problem->layout.lineal, "%s: burgers takes xmin and xmax, without `where` or `part`",
-             CaseWhere(settings, "boundaries.*", name));
-  if (within) PetscCall(PartFind(mesh, ownParts, within, CaseWhere(settings, "boundaries.*.part", name), &from));
+  const int from = HpMeshFindGroup(mesh, HP_PART, within ? within : name);
+  if (within) PetscCall(CheckOwnPart(problem, within, CaseWhere(settings, "boundaries.*.part", name), from));
   PetscCall(HpMeshAddGroup(mesh, HP_PART, name, 0));
   for (int k = 0; k < (from < 0 ? mesh->facetCount : mesh->parts[from].count); k++) {
     const int facet = from < 0 ? k : mesh->parts[from].members[k];
     bool holds = false;
-    if (HpOnBoundary(&mesh->facets[facet])) PetscCall(Holds(problem, name, facet, &holds));
+    if (from >= 0 || HpOnBoundary(&mesh->facets[facet])) PetscCall(Holds(problem, name, facet, &holds));
     if (holds) PetscCall(HpMeshAddMember(mesh, HP_PART, part, facet));
   }
-  InputCheck(mesh->parts[part].count, "%s: it holds on no %s of the boundary",
+  InputCheck(mesh->parts[part].count, "%s: it holds on no %s of the boundary; for a thin wall add `inside: true`",
              CaseWhere(settings, "boundaries.*.where", name), FacetWord(mesh));
   return PETSC_SUCCESS;
 }
 
 PetscErrorCode PartsCut(const Problem *problem)
 {
-  const int ownParts = problem->mesh->partCount;
+  const Case *settings = problem->settings;
   const char *name;
-  for (int b = 0; (name = CaseName(problem->settings, b, "boundaries.*")); b++)
-    if (PartIsCut(problem->settings, name)) PetscCall(CutPart(problem, ownParts, name));
+  for (int b = 0; (name = CaseName(settings, b, "boundaries.*")); b++) {
+    if (!PartIsCut(settings, name)) continue;
+    InputCheck(!problem->layout.lineal, "%s: burgers takes xmin and xmax, without `where` or `part`",
+               CaseWhere(settings, "boundaries.*", name));
+    PetscCall(CaseBool(settings, "boundaries.*.inside", name) ? CutInside(problem, name) : CutPart(problem, name));
+  }
   return PETSC_SUCCESS;
+}
+
+void PartsNoteStrays(Problem *problem)
+{
+  const HpMesh *mesh = problem->mesh;
+  for (const HpGroup *part = mesh->parts; part < mesh->parts + mesh->partCount; part++)
+    if (part->strays)
+      ProblemNote(problem,
+                  "%d %ss of '%s' belong to no cell and are left out; if they lie in the fluid, embed them in the mesh "
+                  "with Gmsh's `%s`",
+                  part->strays, FacetWord(mesh), part->name,
+                  mesh->dimension == 2 ? "Curve{...} In Surface{...}" : "Surface{...} In Volume{...}");
 }
 
 static HpPlace Beyond(const HpMesh *mesh, const HpFacet *facet)

@@ -1,16 +1,18 @@
 #include "incompressible/results/fields.h"
 
 static const OutputField fields[QUANTITIES] = {
-    {"velocity_x", 1},      {"velocity_y", 1}, {"velocity_z", 1}, {"pressure", 1},     {"temperature", 1},
-    {"stream_function", 1}, {"vorticity", 1},  {"viscosity", 1},  {"velocity", 3},     {"vorticity", 3},
-    {"q_criterion", 1},     {"speed", 1},      {"error", 1},      {"shear_stress", 1}, {"heat_flux", 1}};
+    {"velocity_x", 1},  {"velocity_y", 1},      {"velocity_z", 1},  {"pressure", 1},
+    {"temperature", 1}, {"stream_function", 1}, {"vorticity", 1},   {"viscosity", 1},
+    {"velocity", 3},    {"vorticity", 3},       {"q_criterion", 1}, {"speed", 1},
+    {"error", 1},       {"shear_stress", 1},    {"heat_flux", 1},   {"swirl_stress", 1}};
 
 static bool Has(const Physics *physics, Quantity quantity)
 {
   switch (quantity) {
   case OUT_V:
   case OUT_VELOCITY: return physics->model != MODEL_BURGERS;
-  case OUT_W: return physics->dimension == 3;
+  case OUT_W: return physics->dimension == 3 || physics->momentum.swirl;
+  case OUT_SWIRL_SHEAR: return physics->momentum.swirl;
   case OUT_PRESSURE:
   case OUT_SHEAR: return PhysicsFlows(physics);
   case OUT_TEMPERATURE:
@@ -19,7 +21,7 @@ static bool Has(const Physics *physics, Quantity quantity)
   case OUT_VORTICITY: return PhysicsFlows(physics) && physics->dimension == 2;
   case OUT_CURL:
   case OUT_Q_CRITERION: return PhysicsFlows(physics) && physics->dimension == 3;
-  case OUT_VISCOSITY: return PhysicsThins(physics);
+  case OUT_VISCOSITY: return PhysicsThins(physics) || physics->viscosity.formula;
   default: return true;
   }
 }
@@ -48,7 +50,7 @@ Selection SelectUpTo(const Incompressible *solver, Quantity last)
 static double Speed(const Problem *problem, const HpPatch *patch, int q)
 {
   double square = 0;
-  for (int d = 0; d < patch->dimension; d++) square += pow(ProblemVelocity(problem, patch, q, d), 2);
+  for (int d = 0; d < 3; d++) square += pow(ProblemVelocity(problem, patch, q, d), 2);
   return sqrt(square);
 }
 
@@ -57,7 +59,7 @@ static double Error(const Problem *problem, const HpPatch *patch, int q)
 {
   double square = 0;
   for (int f = 0; f < PetscMax(PhysicsVelocities(&problem->physics), 1); f++)
-    square += pow(patch->u[f][HP_VALUE][q] - FormulaAt(problem->exact[f], patch, q), 2);
+    square += pow(patch->u[f][HP_VALUE][q] - ProblemFormula(problem, problem->exact[f], patch, q), 2);
   return sqrt(square);
 }
 
@@ -89,26 +91,42 @@ static double OnSide(const Problem *problem, Quantity quantity, const HpPatch *p
   Point point;
   TermsPoint(problem, patch, q, &point);
   if (quantity == OUT_SHEAR) return PhysicsShear(&problem->physics, &point);
+  if (quantity == OUT_SWIRL_SHEAR) return PhysicsSwirlShear(&problem->physics, &point);
   PhysicsLoads(&problem->physics, &point, natural, rest);
   return natural[PhysicsHeatField(&problem->physics)];
+}
+
+static double LocalViscosity(const Physics *physics, const HpPatch *patch, int q)
+{
+  ViscosityLaw law = physics->momentum.viscosity;
+  if (physics->viscosity.formula)
+    law.scale *= PropertyFactor(&physics->viscosity, 0, patch->u[PhysicsHeatField(physics)][HP_VALUE][q]).value;
+  return ViscosityAt(&law, Finite(MomentumWholeRateSquared(&physics->momentum, patch, q))).value;
+}
+
+/* A solid has no such value. Its velocity is 0. */
+static bool NeedsFluid(Quantity quantity)
+{
+  return quantity == OUT_PRESSURE || quantity == OUT_VISCOSITY || quantity == OUT_VORTICITY || quantity == OUT_SPEED;
 }
 
 static double ValueOf(const Incompressible *solver, Quantity quantity, int component, const HpPatch *patch, int q)
 {
   const Problem *problem = &solver->problem;
+  if (problem->solids && NeedsFluid(quantity) && ProblemRegion(problem, patch->cell)->solid) return NAN;
   switch (quantity) {
-  case OUT_PRESSURE: return patch->u[PhysicsPressureField(&problem->physics)][HP_VALUE][q] + problem->scales.datum;
+  case OUT_PRESSURE: return ProblemPressure(problem, patch, q);
   case OUT_TEMPERATURE: return patch->u[PhysicsHeatField(&problem->physics)][HP_VALUE][q];
   case OUT_STREAM: return HpStreamAt(&solver->stream, patch, q);
   case OUT_VORTICITY: return Curl(patch, q, 2);
-  case OUT_VISCOSITY:
-    return ViscosityAt(&problem->physics.momentum.viscosity, Finite(MomentumRateSquared(patch, q))).value;
+  case OUT_VISCOSITY: return LocalViscosity(&problem->physics, patch, q);
   case OUT_VELOCITY: return ProblemVelocity(problem, patch, q, component);
   case OUT_CURL: return Curl(patch, q, component);
   case OUT_Q_CRITERION: return QCriterion(patch, q);
   case OUT_SPEED: return Speed(problem, patch, q);
   case OUT_ERROR: return Error(problem, patch, q);
   case OUT_SHEAR:
+  case OUT_SWIRL_SHEAR:
   case OUT_HEAT_FLUX: return OnSide(problem, quantity, patch, q);
   default: return ProblemVelocity(problem, patch, q, (int)quantity - OUT_U);
   }

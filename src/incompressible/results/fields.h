@@ -7,7 +7,7 @@
 typedef enum {
   OUT_U,
   OUT_V,
-  OUT_W,
+  OUT_W, /* or the swirl */
   OUT_PRESSURE,
   OUT_TEMPERATURE,
   OUT_STREAM,
@@ -19,8 +19,9 @@ typedef enum {
   /* Those from here on are in no file of fields. */
   OUT_SPEED,
   OUT_ERROR,
-  OUT_SHEAR, /* this and the next on a side only */
+  OUT_SHEAR, /* this and the rest on a side only */
   OUT_HEAT_FLUX,
+  OUT_SWIRL_SHEAR,
   QUANTITIES
 } Quantity;
 

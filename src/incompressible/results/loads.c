@@ -6,15 +6,29 @@
 
 enum { LOAD_NUMBERS = sizeof(Loads) / sizeof(double) };
 
+/* For each vertex's coefficients: the part of the residual that the gradients account for, and the area of the facets
+ * that share the rest. */
+typedef struct {
+  double *accounted, *areas;
+} Shares;
+
 typedef struct {
   const Problem *problem;
   const HpSpace *space;
-  int *places;   /* of each facet among those of the boundary; -1 for the others, and on the axis */
+  int *places;   /* of each facet among the sides; -1 for the others */
   Loads *facets; /* by those places */
-  /* For each vertex's coefficients: the part of the residual that the gradients account for, and the area of the facets
-   * that share the rest. */
-  double *accounted, *areas;
+  Shares fixed;
+  Shares joined; /* the temperature on the surfaces of solids, where the solids' own residual is accounted for too */
 } Reactions;
+
+/* Those by which a facet has a part in a field's residual, or NULL. */
+static const Shares *SharesOf(const Reactions *reactions, int facet, int field)
+{
+  const Problem *problem = reactions->problem;
+  if (ConditionFixes(problem, facet, field)) return &reactions->fixed;
+  const bool joined = problem->conditions[facet].interface && field == PhysicsHeatField(&problem->physics);
+  return joined ? &reactions->joined : NULL;
+}
 
 /* Adds x times the vector along axis d. */
 static void AddMoment(const double x[3], int d, double size, double moment[3])
@@ -30,7 +44,7 @@ static void AddLoad(const Problem *problem, int field, const double x[3], double
 }
 
 /* Shares a load at point q of a side among the side's vertices. */
-static void Account(const Reactions *reactions, const HpPatch *patch, int q, int field, double load)
+static void Account(const Shares *own, const HpPatch *patch, int q, int field, double load)
 {
   const HpCell *cell = &patch->space->mesh->cells[patch->cell];
   const HpOutline *side = &hpShapes[cell->shape].sides[patch->side];
@@ -39,8 +53,8 @@ static void Account(const Reactions *reactions, const HpPatch *patch, int q, int
   HpModeValues(cell->shape, 0, 1, reference, 1, shares);
   for (const int *corner = side->corners; corner < side->corners + side->count; corner++) {
     const PetscInt n = HpSpaceVertex(patch->space, cell->vertex[*corner], field);
-    reactions->accounted[n] += load * shares[HpModeMapOf(cell->shape, 1)->modes[*corner]];
-    reactions->areas[n] += patch->weight[q];
+    own->accounted[n] += load * shares[HpModeMapOf(cell->shape, 1)->modes[*corner]];
+    own->areas[n] += patch->weight[q];
   }
 }
 
@@ -59,14 +73,15 @@ static void AddPoint(const Reactions *reactions, const HpPatch *patch, int q, Lo
   TermsPoint(problem, patch, q, &point);
   PhysicsLoads(physics, &point, natural, rest);
   PhysicsSide(physics, &point, flux);
-  for (int f = 0; f < PetscMin(problem->layout.fieldCount, FLOW_MAX_FIELDS); f++) {
-    const bool fixed = ConditionFixes(problem, patch->facet, f);
-    AddLoad(problem, f, x, weight * (rest[f] + (fixed ? natural[f] : -creal(flux[f][HP_VALUE]))), loads);
-    if (fixed) Account(reactions, patch, q, f, weight * natural[f]);
+  for (int f = 0; f < PhysicsFields(physics); f++) {
+    const Shares *shares = SharesOf(reactions, patch->facet, f);
+    AddLoad(problem, f, x, weight * (rest[f] + (shares ? natural[f] : -creal(flux[f][HP_VALUE]))), loads);
+    if (shares) Account(shares, patch, q, f, weight * natural[f]);
   }
 
   for (int d = 0; d < patch->dimension; d++) {
-    outward += point.normal[d] * ProblemVelocity(problem, patch, q, d);
+    if (!point.slip) outward += point.normal[d] * ProblemVelocity(problem, patch, q, d);
+    if (point.solid || point.periodic) continue;
     loads->normal[d] += weight * point.normal[d];
     AddMoment(x, d, weight * point.normal[d], loads->normalMoment);
   }
@@ -74,9 +89,13 @@ static void AddPoint(const Reactions *reactions, const HpPatch *patch, int q, Lo
   loads->area += weight;
   loads->flowRate += weight * outward;
   loads->inflow += weight * fmax(-outward, 0);
+  if (!point.periodic && !ConditionEnteringTemperature(problem, patch->facet) && point.coefficient == 0)
+    loads->unknownInflow += weight * fmax(-outward, 0);
   loads->convected += weight * physics->capacity * temperature * outward;
   loads->temperature += weight * temperature;
-  if (PhysicsFlows(physics)) loads->pressure += weight * patch->u[PhysicsPressureField(physics)][HP_VALUE][q];
+  if (!PhysicsFlows(physics) || point.solid) return;
+  loads->wettedArea += weight;
+  loads->pressure += weight * (patch->u[PhysicsPressureField(physics)][HP_VALUE][q] + point.meanPressure);
 }
 
 static PetscErrorCode IntegrateFacets(const Reactions *reactions, const HpForm *form, const double values[])
@@ -91,22 +110,49 @@ static PetscErrorCode IntegrateFacets(const Reactions *reactions, const HpForm *
     HpPatchOnGauss(patch, facet->side[0], HpFormPoints(form, reactions->space, facet->cell[0]));
     for (int q = 0; q < patch->count; q++) AddPoint(reactions, patch, q, &reactions->facets[reactions->places[f]]);
   }
-  PetscCall(HpSpaceCombine(reactions->space, MPI_SUM, reactions->accounted));
-  PetscCall(HpSpaceCombine(reactions->space, MPI_SUM, reactions->areas));
+  PetscCall(HpSpaceCombine(reactions->space, MPI_SUM, reactions->fixed.accounted));
+  PetscCall(HpSpaceCombine(reactions->space, MPI_SUM, reactions->fixed.areas));
   return HpPatchDestroy(&patch);
 }
 
+static bool TouchesFluid(const Reactions *reactions, const HpCell *cell)
+{
+  const int heat = PhysicsHeatField(&reactions->problem->physics);
+  for (int k = 0; k < hpShapes[cell->shape].cornerCount; k++)
+    if (reactions->joined.areas[HpSpaceVertex(reactions->space, cell->vertex[k], heat)] > 0) return true;
+  return false;
+}
+
+static PetscErrorCode AccountSolids(const Reactions *reactions, const HpForm *form, const double values[])
+{
+  const Problem *problem = reactions->problem;
+  HpPatch *patch;
+  PetscCall(HpSpaceCombine(reactions->space, MPI_SUM, reactions->joined.areas));
+  PetscCall(HpPatchCreate(reactions->space, form->derivatives, &patch));
+  for (int c = 0; c < problem->mesh->cellCount; c++) {
+    if (!ProblemRegion(problem, c)->solid || !TouchesFluid(reactions, &problem->mesh->cells[c])) continue;
+    HpPatchLoad(patch, c, values);
+    PetscCall(HpPatchAssemble(patch, form, reactions->joined.accounted, NULL));
+  }
+  PetscCall(HpPatchDestroy(&patch));
+  return HpSpaceCombine(reactions->space, MPI_SUM, reactions->joined.accounted);
+}
+
+/* Where the surface of a solid meets a given temperature, the rest belongs to that. */
 static void AddLeftovers(const Reactions *reactions, int facet, const double residual[])
 {
   const Problem *problem = reactions->problem;
   const int *vertex = problem->mesh->facets[facet].vertex;
   Loads *loads = &reactions->facets[reactions->places[facet]];
-  for (int f = 0; f < PetscMin(problem->layout.fieldCount, FLOW_MAX_FIELDS); f++)
-    for (int k = 0; k < 4 && vertex[k] >= 0 && ConditionFixes(problem, facet, f); k++) {
+  for (int f = 0; f < PhysicsFields(&problem->physics); f++) {
+    const Shares *shares = SharesOf(reactions, facet, f);
+    for (int k = 0; k < 4 && vertex[k] >= 0 && shares; k++) {
       const PetscInt n = HpSpaceVertex(reactions->space, vertex[k], f);
-      const double share = loads->area / reactions->areas[n];
-      AddLoad(problem, f, problem->mesh->vertices[vertex[k]], share * (residual[n] - reactions->accounted[n]), loads);
+      if (shares == &reactions->joined && reactions->fixed.areas[n] > 0) continue;
+      const double share = loads->area / shares->areas[n];
+      AddLoad(problem, f, problem->mesh->vertices[vertex[k]], share * (residual[n] - shares->accounted[n]), loads);
     }
+  }
 }
 
 static void AddUp(const Reactions *reactions, const Boundary *boundary, Loads *loads)
@@ -125,19 +171,23 @@ PetscErrorCode LoadsFind(const Discrete *discrete, const double values[], const 
   const Problem *problem = discrete->terms.problem;
   const HpMesh *mesh = problem->mesh;
   const size_t size = discrete->space->size + 1;
+  const bool joins = problem->solids && PhysicsHeatField(&problem->physics) >= 0;
   Reactions reactions = {problem, discrete->space};
   int count = 0;
-  PetscCall(PetscCalloc3(mesh->facetCount + 1, &reactions.places, size, &reactions.accounted, size, &reactions.areas));
-  for (int f = 0; f < mesh->facetCount; f++)
-    reactions.places[f] = HpOnBoundary(&mesh->facets[f]) && !problem->conditions[f].axis ? count++ : -1;
+  PetscCall(PetscCalloc3(mesh->facetCount + 1, &reactions.places, size, &reactions.fixed.accounted, size,
+                         &reactions.fixed.areas));
+  if (joins) PetscCall(PetscCalloc2(size, &reactions.joined.accounted, size, &reactions.joined.areas));
+  for (int f = 0; f < mesh->facetCount; f++) reactions.places[f] = ConditionIsSide(problem, f) ? count++ : -1;
   PetscCall(PetscCalloc1(count + 1, &reactions.facets));
 
   PetscCall(IntegrateFacets(&reactions, &discrete->form, values));
+  if (joins) PetscCall(AccountSolids(&reactions, &discrete->form, values));
   for (int f = 0; f < mesh->facetCount; f++)
     if (reactions.places[f] >= 0) AddLeftovers(&reactions, f, residual);
   for (int b = 0; b < problem->boundaryCount; b++) AddUp(&reactions, &problem->boundaries[b], &loads[b]);
   PetscCall(PetscFree(reactions.facets));
-  PetscCall(PetscFree3(reactions.places, reactions.accounted, reactions.areas));
+  PetscCall(PetscFree3(reactions.places, reactions.fixed.accounted, reactions.fixed.areas));
+  PetscCall(PetscFree2(reactions.joined.accounted, reactions.joined.areas));
   return HpMeshReduce(mesh, LOAD_NUMBERS * problem->boundaryCount, MPI_SUM, (double *)loads);
 }
 
@@ -158,9 +208,9 @@ void LoadsFigures(const Problem *problem, const Boundary *boundary, const Loads 
   memset(figures, 0, FIGURES * sizeof(double));
   if (loads->area == 0) return;
   figures[FIGURE_FLOW_RATE] = loads->flowRate;
-  if (PhysicsFlows(&problem->physics)) {
+  if (loads->wettedArea > 0) {
     LoadsForce(problem, boundary, loads, figures + FIGURE_FORCE, figures + FIGURE_TORQUE);
-    figures[FIGURE_PRESSURE] = problem->scales.datum + loads->pressure / loads->area;
+    figures[FIGURE_PRESSURE] = problem->scales.datum + loads->pressure / loads->wettedArea;
   }
   if (heat < 0) return;
   figures[FIGURE_HEAT_FLOW] = loads->load[heat];
@@ -168,21 +218,35 @@ void LoadsFigures(const Problem *problem, const Boundary *boundary, const Loads 
   figures[FIGURE_TEMPERATURE] = loads->temperature / loads->area;
 }
 
+static bool Feeds(const Loads *total)
+{
+  return total->inflow > 0 && -total->flowRate > total->inflow / 2;
+}
+
 /* Users come for the force on a wall, the pressure that an inlet needs, the flow that a pressure drives, and heat. */
 static void MarkMainFigures(Summary *summary, const Boundary *boundary, const Loads *total)
 {
   const char *name = boundary->name;
-  const bool feeds = total->inflow > 0 && -total->flowRate > total->inflow / 2;
+  const bool feeds = Feeds(total);
+  const bool driven = boundary->flow == FLOW_OPEN || (boundary->flow == FLOW_PERIODIC && !BoundaryIsMetered(boundary));
   if (boundary->flow == FLOW_WALL) SummaryRole(summary, RESULT_MAIN, "boundaries.*.force", name);
   if (boundary->flow == FLOW_VELOCITY && feeds) SummaryRole(summary, RESULT_MAIN, "boundaries.*.mean_pressure", name);
-  if (boundary->flow == FLOW_OPEN && feeds) SummaryRole(summary, RESULT_MAIN, "boundaries.*.flow_rate", name);
-  if (boundary->heat != HEAT_NONE && !feeds) SummaryRole(summary, RESULT_MAIN, "boundaries.*.heat_flow", name);
+  if (driven && feeds) SummaryRole(summary, RESULT_MAIN, "boundaries.*.flow_rate", name);
+  if (((boundary->heat != HEAT_NONE && boundary->flow != FLOW_FAR) || boundary->wetsSolid) && !feeds)
+    SummaryRole(summary, RESULT_MAIN, "boundaries.*.heat_flow", name);
+}
+
+/* A wall that spins, and no inlet. */
+static bool Turns(const Boundary *boundary, const Loads *total)
+{
+  return boundary->flow == FLOW_VELOCITY && boundary->velocity[FIELD_SWIRL] && !Feeds(total);
 }
 
 static PetscErrorCode SummariseFlow(Incompressible *solver, const Boundary *boundary, const Loads *total)
 {
   const Problem *problem = &solver->problem;
   const int dimension = problem->physics.dimension;
+  const bool swirl = problem->physics.momentum.swirl;
   const char *name = boundary->name;
   Summary *summary = &solver->run->summary;
   double figures[FIGURES];
@@ -190,12 +254,13 @@ static PetscErrorCode SummariseFlow(Incompressible *solver, const Boundary *boun
   LoadsFigures(problem, boundary, total, figures);
   PetscCall(SummaryList(summary, dimension, 0, figures + FIGURE_FORCE, "boundaries.*.force", name));
   if (dimension == 3) PetscCall(SummaryList(summary, dimension, 0, torque, "boundaries.*.torque", name));
-  else if (!problem->physics.radial) PetscCall(SummaryReal(summary, torque[2], "boundaries.*.torque", name));
-  if (boundary->flow && CaseHas(problem->settings, "boundaries.*.pivot", name))
+  else if (!problem->physics.radial || swirl)
+    PetscCall(SummaryReal(summary, torque[swirl ? 0 : 2], "boundaries.*.torque", name));
+  if (swirl ? Turns(boundary, total) : boundary->flow && CaseHas(problem->settings, "boundaries.*.pivot", name))
     SummaryRole(summary, RESULT_MAIN, "boundaries.*.torque", name);
   PetscCall(SummaryReal(summary, figures[FIGURE_PRESSURE], "boundaries.*.mean_pressure", name));
-  if (boundary->backflow == BACKFLOW_DAMPED && total->flowRate > 1e-6 * problem->scales.speed * total->area &&
-      total->inflow > 1e-3 * total->flowRate)
+  if (boundary->flow == FLOW_OPEN && boundary->backflow == BACKFLOW_DAMPED &&
+      total->flowRate > 1e-6 * problem->scales.speed * total->area && total->inflow > 1e-3 * total->flowRate)
     RunWarn(solver->run,
             "fluid flows back in through the outflow '%s', so the answer near it depends on where the domain ends",
             name);
@@ -217,7 +282,26 @@ static PetscErrorCode SummariseBoundary(Incompressible *solver, const Boundary *
     PetscCall(SummaryReal(summary, figures[FIGURE_CONVECTED], "boundaries.*.convected_heat", name));
     PetscCall(SummaryReal(summary, figures[FIGURE_TEMPERATURE], "boundaries.*.mean_temperature", name));
   }
-  return PhysicsFlows(&solver->problem.physics) ? SummariseFlow(solver, boundary, total) : PETSC_SUCCESS;
+  return total->wettedArea > 0 ? SummariseFlow(solver, boundary, total) : PETSC_SUCCESS;
+}
+
+/* Such fluid takes whatever temperature it finds inside. Less than this share of all that flows does no harm, nor does
+ * what the fitted data of a sliding wall let through. */
+static void WarnOfUnknownInflow(Incompressible *solver, const Loads loads[])
+{
+  const double slight = 1e-3;
+  const Problem *problem = &solver->problem;
+  double inflow = 0;
+  for (int b = 0; b < problem->boundaryCount; b++) inflow += loads[b].inflow;
+  for (int b = 0; b < problem->boundaryCount && problem->physics.capacity > 0; b++) {
+    const Boundary *boundary = &problem->boundaries[b];
+    const double rounding = (boundary->flow == FLOW_OPEN ? 1e-7 : 1e-4) * problem->scales.speed * loads[b].area;
+    if (loads[b].unknownInflow > fmax(slight * inflow, rounding))
+      RunWarn(solver->run,
+              "fluid enters by '%s', where no temperature is given, and so comes in as warm as the fluid inside; give "
+              "it a temperature%s",
+              boundary->name, boundary->flow == FLOW_OPEN ? ", or a backflow_temperature" : "");
+  }
 }
 
 PetscErrorCode IncompressibleSummariseBoundaries(Incompressible *solver)
@@ -230,5 +314,6 @@ PetscErrorCode IncompressibleSummariseBoundaries(Incompressible *solver)
   PetscCall(LoadsFind(&solver->discrete, solver->values, residual, loads));
   for (int b = 0; b < problem->boundaryCount; b++)
     if (problem->boundaries[b].total) PetscCall(SummariseBoundary(solver, &problem->boundaries[b], &loads[b]));
+  if (PhysicsHeatField(&problem->physics) >= 0) WarnOfUnknownInflow(solver, loads);
   return PetscFree2(residual, loads);
 }

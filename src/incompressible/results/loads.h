@@ -1,7 +1,8 @@
 /* Forces and heat flows. The residual of a fixed coefficient is the load on the boundary, tested with its function,
  * and converges about twice as fast as a gradient would. The vertex functions add up to 1 on the boundary, so their
  * residuals add up to the whole load. Where two boundaries share a vertex, each gets its own part as the gradients give
- * it, and what is left over is shared by area. */
+ * it, and what is left over is shared by area. On the surface of a solid, the heat flow is likewise the residual of
+ * the fluid's cells alone. */
 #pragma once
 
 #include "incompressible/state.h"
@@ -10,7 +11,9 @@
 typedef struct {
   double load[FLOW_MAX_FIELDS]; /* what the surroundings give the fluid: force, and conducted heat */
   double moment[3];             /* of that force, about the origin */
-  double area, normal[3], normalMoment[3];
+  double area, wettedArea;
+  double normal[3], normalMoment[3]; /* of the part on which the fluid presses */
+  double unknownInflow;              /* what enters where no temperature is given */
   double flowRate, inflow, convected, pressure, temperature;
 } Loads;
 

@@ -2,32 +2,12 @@
 
 #include "hp/post/measure.h"
 #include "hp/post/probes.h"
+#include "incompressible/mesh/bodies.h"
 #include "incompressible/results/fields.h"
 #include "incompressible/results/loads.h"
+#include "incompressible/results/regions.h"
 #include "incompressible/results/warnings.h"
 #include "incompressible/solve/estimate.h"
-
-static void AddPressure(void *context, HpPatch *patch, double sums[])
-{
-  (void)context;
-  for (int q = 0; q < patch->count; q++) {
-    sums[0] += patch->weight[q];
-    sums[1] += patch->weight[q] * patch->u[patch->dimension][HP_VALUE][q];
-  }
-}
-
-static PetscErrorCode RemoveMeanPressure(Incompressible *solver)
-{
-  const HpMesh *mesh = solver->problem.mesh;
-  double sums[2];
-  PetscCall(HpIntegrate(solver->run->comm, solver->space, solver->values, mesh->order, AddPressure, NULL, 2, sums));
-  for (int v = 0; v < mesh->vertexCount; v++) {
-    const PetscInt n = HpSpaceVertex(solver->space, v, PhysicsPressureField(&solver->problem.physics));
-    if (n >= 0 && HpMeshAlias(mesh, HpVertexPoint(mesh, v)) == HpVertexPoint(mesh, v))
-      solver->values[n] -= sums[1] / sums[0];
-  }
-  return PETSC_SUCCESS;
-}
 
 enum { SUM_VOLUME = FLOW_MAX_FIELDS, SUM_OFFSET, SUMS }; /* after the squares of each field's error */
 
@@ -42,11 +22,12 @@ static void AddErrors(void *context, HpPatch *patch, double sums[])
   const Problem *problem = comparison->problem;
   for (int q = 0; q < patch->count; q++) {
     const double weight = patch->weight[q] * ProblemTurn(problem);
-    sums[SUM_VOLUME] += weight;
-    for (int f = 0; f < problem->layout.fieldCount; f++) {
-      double error = patch->u[f][HP_VALUE][q] - FormulaAt(problem->exact[f], patch, q);
+    for (int f = 0; f < PhysicsFields(&problem->physics); f++) {
+      if (HpSpaceLacks(patch->space, patch->cell, f)) continue;
+      double error = patch->u[f][HP_VALUE][q] - ProblemFormula(problem, problem->exact[f], patch, q);
       if (f == PhysicsPressureField(&problem->physics)) {
-        error += comparison->offset;
+        error += comparison->offset + ProblemMeanPressure(problem, patch, q);
+        sums[SUM_VOLUME] += weight;
         sums[SUM_OFFSET] += weight * error;
       }
       sums[f] += weight * error * error;
@@ -113,10 +94,18 @@ static PetscErrorCode SummariseEstimate(Incompressible *solver)
 /* Of figures that are no longer for a unit of depth. */
 static void SetSolidUnits(Summary *summary)
 {
-  static const char *const units[][2] = {
-      {"boundaries.*.force", "N"},      {"boundaries.*.torque", "N m"},       {"boundaries.*.flow_rate", "m^3/s"},
-      {"boundaries.*.heat_flow", "W"},  {"boundaries.*.convected_heat", "W"}, {"boundaries.*.area", "m^2"},
-      {"error_l2.velocity", "m^2.5/s"}, {"error_l2.pressure", "Pa m^1.5"},    {"error_l2.temperature", "K m^1.5"}};
+  static const char *const units[][2] = {{"boundaries.*.force", "N"},
+                                         {"boundaries.*.torque", "N m"},
+                                         {"boundaries.*.flow_rate", "m^3/s"},
+                                         {"boundaries.*.heat_flow", "W"},
+                                         {"boundaries.*.convected_heat", "W"},
+                                         {"boundaries.*.area", "m^2"},
+                                         {"error_l2.velocity", "m^2.5/s"},
+                                         {"error_l2.pressure", "Pa m^1.5"},
+                                         {"error_l2.temperature", "K m^1.5"},
+                                         {"regions.*.volume", "m^3"},
+                                         {"regions.*.force", "N"},
+                                         {"regions.*.heat_released", "W"}};
   for (size_t k = 0; k < sizeof units / sizeof units[0]; k++) SummaryUnit(summary, units[k][0], units[k][1]);
 }
 
@@ -136,9 +125,10 @@ PetscErrorCode IncompressibleSummarise(Incompressible *solver)
   if (problem->physics.radial || problem->physics.dimension == 3) SetSolidUnits(summary);
   PetscCall(SummariseEstimate(solver));
   PetscCall(IncompressibleWarn(solver));
-  if (PhysicsFlows(&problem->physics) && problem->closed) PetscCall(RemoveMeanPressure(solver));
+  PetscCall(BodiesLevelPressure(problem, solver->space, solver->values));
   PetscCall(SummariseErrors(solver));
   if (!solver->discrete.space) PetscCall(DiscreteFit(problem, solver->degrees, HP_MAX_DEGREE, &solver->discrete));
   if (!problem->layout.lineal) PetscCall(IncompressibleSummariseBoundaries(solver));
+  PetscCall(RegionsSummarise(solver));
   return SummariseProbes(solver);
 }

@@ -1,0 +1,196 @@
+#include "incompressible/mesh/bodies.h"
+
+#include "hp/mesh/ranks.h"
+#include "hp/mesh/sets.h"
+#include "hp/post/measure.h"
+#include "incompressible/mesh/conditions.h"
+
+static const double allowedImbalance = 1e-4; /* of the inflow; fitted curves and rounded figures miss by less */
+
+static int FirstPoint(const HpMesh *mesh, int cell)
+{
+  return HpMeshAlias(mesh, HpVertexPoint(mesh, mesh->cells[cell].vertex[0]));
+}
+
+/* Cells that share a vertex share its pressure. */
+PetscErrorCode BodiesFind(Problem *problem)
+{
+  HpMesh *mesh = problem->mesh;
+  int *roots, *bodies, count = 0;
+  PetscCall(PetscCalloc2(mesh->pointCount, &roots, mesh->pointCount, &bodies));
+  for (int p = 0; p < mesh->pointCount; p++) roots[p] = p;
+  for (int c = 0; c < mesh->cellCount; c++)
+    for (int k = 1; k < HpCellTopology(mesh, c)->cornerCount && !ProblemRegion(problem, c)->solid; k++)
+      HpSetJoin(roots, FirstPoint(mesh, c), HpMeshAlias(mesh, HpVertexPoint(mesh, mesh->cells[c].vertex[k])));
+  for (int c = 0; c < mesh->cellCount; c++) {
+    if (ProblemRegion(problem, c)->solid) continue;
+    int *body = &bodies[HpSetRoot(roots, FirstPoint(mesh, c))];
+    if (!*body) *body = ++count;
+    mesh->cells[c].zone += problem->regionCount * (*body - 1);
+  }
+  problem->bodyCount = PetscMax(count, 1);
+  return PetscFree2(roots, bodies);
+}
+
+static void AddVolume(void *context, HpPatch *patch, double sums[])
+{
+  const Problem *problem = context;
+  for (int q = 0; q < patch->count && !ProblemRegion(problem, patch->cell)->solid; q++)
+    sums[ProblemBody(problem, patch->cell)] += patch->weight[q];
+}
+
+static PetscErrorCode FindClosed(Problem *problem)
+{
+  const HpMesh *mesh = problem->mesh;
+  double *sums;
+  PetscCall(PetscCalloc1(problem->bodyCount, &sums));
+  for (int f = 0; f < mesh->facetCount; f++)
+    sums[ProblemBody(problem, mesh->facets[f].cell[0])] += ConditionOfFlow(problem, f) == FLOW_OPEN;
+  PetscCall(HpMeshReduce(mesh, problem->bodyCount, MPI_SUM, sums));
+  problem->closed = true;
+  for (int body = 0; body < problem->bodyCount; body++) {
+    problem->bodies[body].closed = sums[body] == 0;
+    problem->closed &= problem->bodies[body].closed;
+  }
+  if (problem->bodyCount > 1)
+    PetscCall(
+        HpIntegrate(problem->comm, problem->geometry, NULL, mesh->order, AddVolume, problem, problem->bodyCount, sums));
+  for (int body = 0; body < problem->bodyCount; body++) problem->bodies[body].volume = sums[body];
+  return PetscFree(sums);
+}
+
+/* Integrals of the data over a body's boundary. */
+typedef struct {
+  double inflow, outflow, sliding; /* of the given velocity: inwards, outwards, and its size */
+  double entrance, heat;           /* the area where fluid may enter at a given temperature, and that temperature */
+} Tally;
+
+static void TallyFacet(const Problem *problem, const HpPatch *patch, double time, Tally *tally)
+{
+  const FacetCondition *condition = &problem->conditions[patch->facet];
+  Formula *temperature = ConditionEnteringTemperature(problem, patch->facet);
+  for (int q = 0; q < patch->count; q++) {
+    const double weight = ProblemTurn(problem) * patch->weight[q];
+    double x[3], u[3] = {0, 0, 0}, outward = 0;
+    if (condition->flowKind == FLOW_VELOCITY) ConditionVelocity(condition->flow, patch, q, time, u);
+    for (int d = 0; d < patch->dimension; d++) outward += u[d] * patch->normal[d][q];
+    const double speed = hypot(hypot(u[0], u[1]), u[2]);
+    tally->inflow += weight * fmax(-outward, 0);
+    tally->outflow += weight * fmax(outward, 0);
+    tally->sliding += weight * speed;
+    if (!temperature || (condition->flowKind == FLOW_VELOCITY && !(-outward > 0.01 * speed))) continue;
+    tally->entrance += weight;
+    tally->heat += weight * FormulaEvaluate(temperature, HpPatchPosition(patch, q, x), time);
+  }
+}
+
+static PetscErrorCode TallyBodies(const Problem *problem, double time, Tally tallies[])
+{
+  const HpMesh *mesh = problem->mesh;
+  HpPatch *patch;
+  PetscCall(PetscArrayzero(tallies, problem->bodyCount));
+  PetscCall(HpPatchCreate(problem->geometry, HP_GRADIENTS, &patch));
+  for (int f = 0; f < mesh->facetCount; f++) {
+    const FlowCondition flow = ConditionOfFlow(problem, f);
+    if (!ConditionIsSide(problem, f) || (flow != FLOW_VELOCITY && flow != FLOW_OPEN)) continue;
+    ConditionSamplePatch(patch, f);
+    TallyFacet(problem, patch, time, &tallies[ProblemBody(problem, patch->cell)]);
+  }
+  PetscCall(HpPatchDestroy(&patch));
+  return HpMeshReduce(mesh, problem->bodyCount * (int)(sizeof(Tally) / sizeof(double)), MPI_SUM, (double *)tallies);
+}
+
+static PetscErrorCode CheckBalance(const Problem *problem, const Tally *tally, double time)
+{
+  const double slack = allowedImbalance * tally->inflow + 1e-9 * tally->sliding;
+  char when[48] = "";
+  if (problem->varies) snprintf(when, sizeof when, " at t = %g", time);
+  InputCheck(!isgreater(fabs(tally->inflow - tally->outflow), slack),
+             "%s: %s, but its inflow of %.6g and outflow of %.6g do not balance%s; correct the velocities, or make one "
+             "boundary `type: outflow`",
+             CaseWhere(problem->settings, "boundaries"),
+             problem->bodyCount > 1 ? "solids or thin walls close a part of the fluid off" : "the domain is closed",
+             tally->inflow, tally->outflow, when);
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode InspectData(Problem *problem, Tally tallies[])
+{
+  for (int k = 0; k < ProblemSampleCount(problem); k++) {
+    PetscCall(TallyBodies(problem, ProblemSampleTime(problem, k), tallies));
+    for (int b = 0; b < problem->bodyCount; b++) {
+      Body *body = &problem->bodies[b];
+      if (body->closed) PetscCall(CheckBalance(problem, &tallies[b], ProblemSampleTime(problem, k)));
+      if (isnan(body->temperature) && tallies[b].entrance > 0)
+        body->temperature = tallies[b].heat / tallies[b].entrance;
+    }
+  }
+  return PETSC_SUCCESS;
+}
+
+/* A lone body's volume, and the temperature of one that has no inflow, are left to the scales. */
+PetscErrorCode BodiesInspect(Problem *problem)
+{
+  Tally *tallies;
+  PetscCall(PetscCalloc1(problem->bodyCount, &problem->bodies));
+  for (int body = 0; body < problem->bodyCount; body++) problem->bodies[body].temperature = NAN;
+  PetscCall(FindClosed(problem));
+  if (!PhysicsFlows(&problem->physics)) return PETSC_SUCCESS;
+  PetscCall(PetscMalloc1(problem->bodyCount, &tallies));
+  const PetscErrorCode code = InspectData(problem, tallies);
+  PetscCall(PetscFree(tallies));
+  return code;
+}
+
+PetscErrorCode BodiesPinPressure(const Problem *problem, const HpSpace *space, bool fixed[])
+{
+  const HpMesh *mesh = problem->mesh;
+  double *firsts, *marks;
+  PetscCall(PetscCalloc2(problem->bodyCount, &firsts, space->size + 1, &marks));
+  for (int body = 0; body < problem->bodyCount; body++) firsts[body] = INFINITY;
+  for (int c = 0; c < mesh->cellCount; c++)
+    if (!ProblemRegion(problem, c)->solid)
+      firsts[ProblemBody(problem, c)] = fmin(firsts[ProblemBody(problem, c)], HpMeshOrigin(mesh, c));
+  PetscCall(HpMeshReduce(mesh, problem->bodyCount, MPI_MIN, firsts));
+  for (int c = 0; c < mesh->cellCount; c++)
+    if (problem->bodies[ProblemBody(problem, c)].closed && firsts[ProblemBody(problem, c)] == HpMeshOrigin(mesh, c))
+      marks[HpSpaceVertex(space, mesh->cells[c].vertex[0], PhysicsPressureField(&problem->physics))] = 1;
+  PetscCall(HpSpaceCombine(space, MPI_MAX, marks));
+  for (PetscInt n = 0; n < space->size; n++) fixed[n] |= marks[n] > 0;
+  return PetscFree2(firsts, marks);
+}
+
+static void AddPressure(void *context, HpPatch *patch, double sums[])
+{
+  const Problem *problem = context;
+  double *own = sums + 2 * (size_t)ProblemBody(problem, patch->cell);
+  for (int q = 0; q < patch->count && !ProblemRegion(problem, patch->cell)->solid; q++) {
+    own[0] += patch->weight[q];
+    own[1] += patch->weight[q] * ProblemPressure(problem, patch, q);
+  }
+}
+
+PetscErrorCode BodiesLevelPressure(const Problem *problem, const HpSpace *space, double values[])
+{
+  const HpMesh *mesh = problem->mesh;
+  double(*sums)[2], *means;
+  bool closed = false;
+  for (int body = 0; body < problem->bodyCount; body++) closed |= problem->bodies[body].closed;
+  if (!closed || !PhysicsFlows(&problem->physics)) return PETSC_SUCCESS;
+
+  PetscCall(PetscMalloc2(problem->bodyCount, &sums, space->size + 1, &means));
+  PetscCall(HpIntegrate(problem->comm, space, values, mesh->order, AddPressure, (void *)problem, 2 * problem->bodyCount,
+                        *sums));
+  for (PetscInt n = 0; n < space->size; n++) means[n] = -INFINITY;
+  for (int c = 0; c < mesh->cellCount; c++) {
+    const int body = ProblemBody(problem, c);
+    if (ProblemRegion(problem, c)->solid || !problem->bodies[body].closed) continue;
+    for (int k = 0; k < HpCellTopology(mesh, c)->cornerCount; k++)
+      means[HpSpaceVertex(space, mesh->cells[c].vertex[k], PhysicsPressureField(&problem->physics))] =
+          sums[body][1] / sums[body][0];
+  }
+  PetscCall(HpSpaceCombine(space, MPI_MAX, means));
+  for (PetscInt n = 0; n < space->size; n++)
+    if (means[n] > -INFINITY) values[n] -= means[n];
+  return PetscFree2(sums, means);
+}
