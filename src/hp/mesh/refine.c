@@ -65,10 +65,14 @@ static PetscErrorCode SplitQuadrilateral(Refiner *refiner, int c, const bool gra
   Corner own[4];
   const int *cuts = refiner->cuts + HpFacetPoint(refiner->old, 0);
   int tip = -1;
+  int tips = 0;
   for (int k = 0; k < 4; k++) {
     own[k] = (Corner){cell->vertex[k], {corners[k][0], corners[k][1]}};
-    if (graded && graded[cell->vertex[k]]) tip = k;
+    if (!graded || !graded[cell->vertex[k]]) continue;
+    tip = k;
+    tips++;
   }
+  if (tips > 1) graded = NULL;
   if (graded && tip < 0) return AddChild(refiner, c, own);
   const int inside = refiner->vertexCount++;
   for (int k = 0; k < 4; k++) {
@@ -266,6 +270,37 @@ PetscErrorCode HpMeshRefineInPlace(HpMesh **mesh, int count, const int vertices[
   PetscCall(HpMeshDestroy(mesh));
   *mesh = refined;
   return PetscFree(children);
+}
+
+/* In each sweep the vertices that have no undecided neighbour before them in the list are picked. */
+PetscErrorCode HpMeshPickUnjoined(const HpMesh *mesh, int count, int vertices[], int *picked)
+{
+  const HpFacet *end = mesh->facets + mesh->facetCount;
+  int *turns; /* of the undecided: the place in the list from 1; else 0, or -1 once picked */
+  bool *waits;
+  PetscCall(PetscCalloc2(mesh->vertexCount, &turns, mesh->vertexCount, &waits));
+  for (int k = count - 1; k >= 0; k--) turns[vertices[k]] = k + 1;
+  for (bool open = true; open;) {
+    open = false;
+    PetscCall(PetscArrayzero(waits, mesh->vertexCount));
+    for (const HpFacet *edge = mesh->facets; edge < end; edge++) {
+      const int *v = edge->vertex;
+      if (turns[v[0]] > 0 && turns[v[1]] > 0) open = waits[v[turns[v[1]] > turns[v[0]]]] = true;
+    }
+    for (int k = 0; k < count; k++)
+      if (turns[vertices[k]] > 0 && !waits[vertices[k]]) turns[vertices[k]] = -1;
+    for (const HpFacet *edge = mesh->facets; edge < end; edge++)
+      for (int k = 0; k < 2; k++)
+        if (turns[edge->vertex[k]] < 0) turns[edge->vertex[1 - k]] = 0;
+  }
+
+  *picked = 0;
+  for (int k = 0; k < count; k++) {
+    const int v = vertices[k];
+    if (turns[v] < 0) vertices[(*picked)++] = v;
+    turns[v] = 0;
+  }
+  return PetscFree2(turns, waits);
 }
 
 PetscErrorCode HpMeshPickApart(const HpMesh *mesh, int count, int vertices[], int *picked)

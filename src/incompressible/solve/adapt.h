@@ -1,5 +1,6 @@
 /* Adaptivity. Where the indicator is large the degree rises, or, if the terms fall slowly at a corner of a plane
- * boundary, the mesh is graded towards the corner. */
+ * boundary, the mesh is graded towards the corner. With adapt.goal the indicators are those of that figure's error, and
+ * cells are also halved locally. */
 #pragma once
 
 #include "incompressible/state.h"

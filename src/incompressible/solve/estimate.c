@@ -11,6 +11,8 @@
 static const double slightTurn = 0.02;
 static const double sharpTurn = 0.5;
 
+enum { MANY_CELLS = 200 };
+
 /* The velocity is measured against its root mean square, and the temperature against its spread. */
 enum { SUM_VOLUME, SUM_SPEED, SUM_HEAT, SUM_HEAT_SQUARED, SUMS };
 
@@ -73,7 +75,8 @@ typedef struct {
   Indicator *indicators;
 } Survey;
 
-/* By symmetry every other degree may be missing, so the one below the highest counts too. */
+/* By symmetry every other degree may be missing, so the one below the highest counts too. At a low degree that one
+ * is the field's own slope or bend, and among many cells few are symmetric. */
 static void AddIndicator(void *context, HpPatch *patch, double sums[])
 {
   const Survey *survey = context;
@@ -89,7 +92,8 @@ static void AddIndicator(void *context, HpPatch *patch, double sums[])
   const double high = shells[p] + shells[p - 1];
   const double low = p < 4 ? 0 : shells[p - 2] + shells[p - 3];
   indicator->decay = low > high ? sqrt(sqrt(high / low)) : 1;
-  indicator->square = volume * fmax(shells[p], shells[p - 1] * pow(fmin(indicator->decay, 0.5), 2));
+  const bool trusted = p >= 2 && p < 4 && patch->space->mesh->total.cells >= MANY_CELLS;
+  indicator->square = volume * fmax(shells[p], trusted ? 0 : shells[p - 1] * pow(fmin(indicator->decay, 0.5), 2));
   sums[0] += indicator->square;
 }
 
@@ -120,13 +124,21 @@ static void AddEdge(const Problem *problem, int edge, Joint joints[])
   }
 }
 
+/* The boundary of the fluid goes on across a period, and along the surfaces of solids. */
+static bool BoundsFluid(const Problem *problem, int edge)
+{
+  const HpFacet *facet = &problem->mesh->facets[edge];
+  if (ConditionOfFlow(problem, edge) == FLOW_PERIODIC || ProblemRegion(problem, facet->cell[0])->solid) return false;
+  return HpOnBoundary(facet) || ConditionIsSide(problem, edge);
+}
+
 static PetscErrorCode ClassifyVertices(const Problem *problem, VertexKind kinds[])
 {
   const HpMesh *mesh = problem->mesh;
   Joint *joints;
   PetscCall(PetscCalloc1(mesh->pointCount + 1, &joints));
   for (int e = 0; e < mesh->facetCount; e++)
-    if (HpOnBoundary(&mesh->facets[e])) AddEdge(problem, e, joints);
+    if (BoundsFluid(problem, e)) AddEdge(problem, e, joints);
   PetscCall(HpMeshCombine(mesh, sizeof(Joint) / sizeof(double), MPI_SUM, (double *)joints));
   for (int v = 0; v < mesh->vertexCount; v++) {
     const Joint *joint = &joints[HpMeshAlias(mesh, HpVertexPoint(mesh, v))];

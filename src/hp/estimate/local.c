@@ -1,0 +1,106 @@
+#include "hp/estimate/local.h"
+
+#include "hp/algebra/dense.h"
+#include "hp/estimate/block.h"
+
+/* Radians for each factor of e in the size of a cell's part. Cells a tenth apart are then unrelated. */
+static const double scatterRate = 30;
+
+typedef struct {
+  HpCellWork work;
+  HpCondensedCell *cells;
+  double *measures;         /* of each cell's part */
+  double *stiffness, *left; /* for each outer coefficient: the sums of the cells' diagonals, and of their residuals */
+  int count;
+  double *const *changes;
+} Local;
+
+static double *Entry(const HpCondensedCell *cell, int row, int column)
+{
+  return &cell->columns[row + (size_t)(cell->inner + cell->outer) * column];
+}
+
+static double Factor(const Local *local, int cell, int change)
+{
+  const int pair = (change + 1) / 2;
+  const double measure = local->measures[cell];
+  return change && measure > 0 ? M_SQRT2 * cos(pair * scatterRate * log(measure) + change * M_PI_2) : 1;
+}
+
+static PetscErrorCode Condense(Local *local)
+{
+  const HpDefect *defect = local->work.defect;
+  for (int c = 0; c < defect->space->mesh->cellCount; c++) {
+    const HpCondensedCell *cell = &local->cells[c];
+    PetscCall(HpCondenseCell(&local->work, c, &local->cells[c]));
+    for (int i = cell->inner; i < cell->inner + cell->outer; i++) {
+      const HpLocalUnknown *unknown = &cell->unknowns[i];
+      local->stiffness[unknown->index] += fabs(*Entry(cell, i, i - cell->inner));
+      if (unknown->rowScale != 0) local->left[unknown->index] += *Entry(cell, i, cell->outer) / unknown->rowScale;
+    }
+  }
+  PetscCall(HpSpaceCombine(defect->space, MPI_SUM, local->stiffness));
+  return HpSpaceCombine(defect->space, MPI_SUM, local->left);
+}
+
+static void SolveOuter(Local *local, int c, double shares[])
+{
+  const HpCondensedCell *cell = &local->cells[c];
+  const HpLocalUnknown *outer = cell->unknowns + cell->inner;
+  double *answer = Entry(cell, cell->inner, cell->outer);
+  double square = 0;
+  for (int i = 0; i < cell->outer; i++) {
+    const PetscInt n = outer[i].index;
+    shares[i] = fabs(*Entry(cell, cell->inner + i, i)) / local->stiffness[n];
+    answer[i] = shares[i] * outer[i].rowScale * (local->left[n] - local->work.defect->residual[n]);
+  }
+  HpCellWorkSolve(&local->work, cell->outer, Entry(cell, cell->inner, 0), cell->inner + cell->outer, 1, answer);
+  for (int i = 0; i < cell->inner + cell->outer; i++)
+    square += *Entry(cell, i, cell->outer) * *Entry(cell, i, cell->outer);
+  local->measures[c] = sqrt(square);
+  for (int k = 0; k < local->count; k++) {
+    const double factor = Factor(local, c, k);
+    for (int i = 0; i < cell->outer; i++)
+      local->changes[k][outer[i].index] += factor * shares[i] * outer[i].columnScale * answer[i];
+  }
+}
+
+static void SolveInner(const Local *local, int c, int k, double sums[])
+{
+  const HpCondensedCell *cell = &local->cells[c];
+  const double factor = Factor(local, c, k);
+  double *change = local->changes[k];
+  for (int i = 0; i < cell->inner; i++) sums[i] = factor * *Entry(cell, i, cell->outer);
+  for (int j = 0; j < cell->outer && cell->inner; j++) {
+    const HpLocalUnknown *outer = &cell->unknowns[cell->inner + j];
+    if (outer->columnScale != 0)
+      DenseAddScaled(cell->inner, -change[outer->index] / outer->columnScale, Entry(cell, 0, j), sums);
+  }
+  for (int i = 0; i < cell->inner; i++) change[cell->unknowns[i].index] = cell->unknowns[i].columnScale * sums[i];
+}
+
+PetscErrorCode HpSolveLocally(const HpDefect *defect, int scatters, double *const changes[])
+{
+  const HpSpace *space = defect->space;
+  const int cells = space->mesh->cellCount;
+  Local *local;
+  PetscCall(PetscNew(&local));
+  local->work.defect = defect;
+  local->count = 1 + scatters;
+  local->changes = changes;
+  PetscCall(PetscCalloc4(cells + 1, &local->cells, cells + 1, &local->measures, space->size + 1, &local->stiffness,
+                         space->size + 1, &local->left));
+  PetscCall(Condense(local));
+
+  double *scratch = local->work.matrix;
+  for (int k = 0; k < local->count; k++) PetscCall(PetscArrayzero(changes[k], space->size));
+  for (int c = 0; c < cells; c++) SolveOuter(local, c, scratch);
+  for (int k = 0; k < local->count; k++) PetscCall(HpSpaceCombine(space, MPI_SUM, changes[k]));
+  for (int c = 0; c < cells; c++) {
+    for (int k = 0; k < local->count; k++) SolveInner(local, c, k, scratch);
+    PetscCall(HpCondensedCellDestroy(&local->cells[c]));
+  }
+  PetscCall(HpCellWorkDestroy(&local->work));
+  PetscCall(PetscFree4(local->cells, local->measures, local->stiffness, local->left));
+  return PetscFree(local);
+}

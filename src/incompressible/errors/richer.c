@@ -1,0 +1,130 @@
+#include "incompressible/errors/richer.h"
+
+#include "incompressible/mesh/conditions.h"
+#include "incompressible/solve/solution.h"
+
+/* A figure's error is a small difference between large terms, so Newton's loose linear solves would swamp it. */
+static const double linearTolerance = 1e-3;
+
+bool RicherExists(const HpSpace *space)
+{
+  return space->maxDegree < HpHighestDegree(space->mesh);
+}
+
+/* Whether the cell reaches from one wall to the opposite one. Its fields may then lack every other degree. */
+static bool SpansGap(const Problem *problem, int cell)
+{
+  const HpCell *own = &problem->mesh->cells[cell];
+  const int stride = own->shape == HP_QUADRILATERAL ? 2 : 1;
+  for (int side = 0; side < hpShapes[own->shape].sideCount && !hpShapes[own->shape].simplex; side++)
+    for (int f = 0; f < problem->layout.fieldCount; f++)
+      if (ConditionFixes(problem, own->facet[side], f) && ConditionFixes(problem, own->facet[side ^ stride], f) &&
+          ConditionOfFlow(problem, own->facet[side]) != FLOW_SLIP)
+        return true;
+  return false;
+}
+
+/* Two more degrees tell more than one, but cost too much in space, and beside a solve of low degree. */
+static PetscErrorCode FitRicher(Richer *richer)
+{
+  const HpSpace *space = richer->solved->space;
+  const HpMesh *mesh = space->mesh;
+  int *degrees;
+  richer->rise = mesh->dimension == 2 && space->maxDegree > 3 ? 2 : 1;
+  PetscCall(PetscMalloc1(mesh->cellCount + 1, &degrees));
+  for (int c = 0; c < mesh->cellCount; c++)
+    degrees[c] = space->degrees[c] + (SpansGap(richer->problem, c) ? 2 : richer->rise);
+  richer->rise = PetscMin(richer->rise, HpHighestDegree(mesh) - space->maxDegree);
+  const PetscErrorCode code = DiscreteFit(richer->problem, degrees, HpHighestDegree(mesh), &richer->discrete);
+  richer->discrete.terms.physics.momentum.picard = false;
+  PetscCall(PetscFree(degrees));
+  return code;
+}
+
+/* The basis is hierarchical, so carrying the coefficients' own numbers over shows where each goes. */
+static void FindPlaces(Richer *richer)
+{
+  const HpSpace *from = richer->solved->space;
+  const HpSpace *to = richer->discrete.space;
+  for (PetscInt n = 0; n < from->size; n++) richer->right[n] = (double)n + 1;
+  HpSpaceTransfer(from, richer->right, to, richer->work);
+  for (PetscInt n = 0; n < to->size; n++) {
+    const PetscInt own = n < to->firstExtra ? (PetscInt)richer->work[n] - 1 : n - to->firstExtra + from->firstExtra;
+    richer->added[n] = own < 0;
+    if (own >= 0) richer->places[own] = n;
+  }
+}
+
+/* A restart has no factors yet, and those of Picard's method are not the Jacobian's. */
+static PetscErrorCode EnsureFactors(Incompressible *solver)
+{
+  PetscCall(IncompressiblePrepare(solver, HP_MAX_DEGREE));
+  Momentum *momentum = &solver->discrete.terms.physics.momentum;
+  const bool picard = momentum->picard;
+  if (HpSystemFactorised(solver->discrete.system) && !picard) return PETSC_SUCCESS;
+  momentum->picard = false;
+  PetscCall(HpSystemLinearise(solver->discrete.system, solver->values));
+  momentum->picard = picard;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode RicherCreate(Incompressible *solver, Richer *richer)
+{
+  const Discrete *discrete = &richer->discrete;
+  *richer = (Richer){&solver->problem, &solver->discrete};
+  PetscCall(EnsureFactors(solver));
+  PetscCall(FitRicher(richer));
+  const HpSpace *space = discrete->space;
+  const PetscInt own = solver->space->size;
+  PetscCall(PetscCalloc2(own + 1, &richer->places, space->size + 1, &richer->added));
+  PetscCall(PetscCalloc5(space->size + 1, &richer->start, space->size + 1, &richer->residual, space->size + 1,
+                         &richer->work, own + 1, &richer->right, own + 1, &richer->step));
+  FindPlaces(richer);
+
+  /* The data are imposed as a change, since a pinned pressure has been levelled away from its own. */
+  DiscreteImpose(discrete, richer->start);
+  for (PetscInt n = 0; n < own; n++)
+    richer->start[richer->places[n]] += solver->values[n] - (solver->discrete.fixed[n] ? solver->discrete.data[n] : 0);
+  return HpAssemble(space, &discrete->form, richer->start, richer->residual);
+}
+
+PetscErrorCode RicherDestroy(Richer *richer)
+{
+  PetscCall(PetscFree2(richer->places, richer->added));
+  PetscCall(PetscFree5(richer->start, richer->residual, richer->work, richer->right, richer->step));
+  return DiscreteDestroy(&richer->discrete);
+}
+
+PetscErrorCode RicherSolveLocally(const Richer *richer, int scatters, double *const changes[])
+{
+  const Discrete *discrete = &richer->discrete;
+  return HpSolveLocally(
+      &(HpDefect){discrete->space, &discrete->form, richer->start, richer->residual, richer->added, discrete->fixed},
+      scatters, changes);
+}
+
+PetscErrorCode RicherSubtractSolve(Richer *richer, bool transposed, const double right[], double values[])
+{
+  HpSystem *system = richer->solved->system;
+  KSP ksp = HpSystemKsp(system);
+  const PetscInt own = richer->solved->space->size;
+  const char *failure;
+  PetscReal tolerance = 0;
+  for (PetscInt n = 0; n < own; n++) richer->right[n] = right[richer->places[n]];
+  if (ksp) PetscCall(KSPGetTolerances(ksp, &tolerance, NULL, NULL, NULL));
+  if (ksp)
+    PetscCall(KSPSetTolerances(ksp, fmin(tolerance, linearTolerance), PETSC_CURRENT, PETSC_CURRENT, PETSC_CURRENT));
+  PetscCall(HpSystemSubstitute(system, transposed, richer->right, richer->step, &failure));
+  if (ksp) PetscCall(KSPSetTolerances(ksp, tolerance, PETSC_CURRENT, PETSC_CURRENT, PETSC_CURRENT));
+  richer->failed |= failure != NULL;
+  for (PetscInt n = 0; n < own && !failure; n++) values[richer->places[n]] -= richer->step[n];
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode RicherSettle(Richer *richer, const double wanted[], double values[])
+{
+  const HpSpace *space = richer->discrete.space;
+  PetscCall(HpAssemble(space, &richer->discrete.form, values, richer->work));
+  for (PetscInt n = 0; n < space->size && wanted; n++) richer->work[n] -= wanted[n];
+  return RicherSubtractSolve(richer, false, richer->work, values);
+}
