@@ -3,6 +3,8 @@
 #include "hp/post/probes.h"
 #include "incompressible/case/keys.h"
 #include "incompressible/case/settings.h"
+#include "incompressible/errors/accuracy.h"
+#include "incompressible/errors/summary.h"
 #include "incompressible/mesh/domain.h"
 #include "incompressible/results/figures.h"
 #include "incompressible/results/files.h"
@@ -12,11 +14,30 @@
 #include "incompressible/solve/checkpoint.h"
 #include "incompressible/solve/solution.h"
 #include "incompressible/solve/solve.h"
+#include "incompressible/stability/keys.h"
+#include "incompressible/stability/results.h"
+#include "incompressible/stability/stability.h"
+#include "incompressible/time/checkpoint.h"
+#include "incompressible/time/figures.h"
+#include "incompressible/time/keys.h"
+#include "incompressible/time/results.h"
+#include "incompressible/time/solve.h"
 
-static PetscErrorCode Destroy(void **state)
+/* The solver comes first, so that a hook may take the state for that alone. */
+typedef struct {
+  Incompressible solver;
+  Unsteady *unsteady; /* NULL in a steady run */
+  Stability stability;
+} State;
+
+static PetscErrorCode Destroy(void **destroyed)
 {
-  Incompressible *solver = *state;
-  if (!solver) return PETSC_SUCCESS;
+  State *state = *destroyed;
+  if (!state) return PETSC_SUCCESS;
+  Incompressible *solver = &state->solver;
+  PetscCall(UnsteadyDestroy(&state->unsteady));
+  PetscCall(StabilityDestroy(&state->stability));
+  PetscCall(AccuracyDestroy(solver));
   PetscCall(HpStreamDestroy(&solver->stream));
   PetscCall(DiscreteDestroy(&solver->discrete));
   PetscCall(IncompressibleAdopt(solver, NULL, NULL));
@@ -25,7 +46,7 @@ static PetscErrorCode Destroy(void **state)
   PetscCall(PetscFree(solver->cuts));
   PetscCall(SeriesDestroy(&solver->history));
   PetscCall(ProblemDestroy(&solver->problem));
-  return PetscFree(*state);
+  return PetscFree(*destroyed);
 }
 
 /* The data are fitted once here, so that a formula that fails at a vertex is bad input and not a failed solve. */
@@ -39,10 +60,10 @@ static PetscErrorCode CheckData(const Incompressible *solver)
 }
 
 /* Everything that can refuse a case. */
-static PetscErrorCode Plan(Run *run, Incompressible **created)
+static PetscErrorCode Plan(Run *run, State **created)
 {
   PetscCall(PetscNew(created));
-  Incompressible *solver = *created;
+  Incompressible *solver = &(*created)->solver;
   solver->run = run;
   solver->adaptive = CaseHas(run->settings, "adapt");
   solver->continuation = CaseBool(run->settings, "continuation");
@@ -57,52 +78,76 @@ static PetscErrorCode Plan(Run *run, Incompressible **created)
   PetscCall(ProblemRead(run->comm, run->settings, &solver->problem));
   solver->adapt.maxDegree = PetscMin(solver->adapt.maxDegree, HpHighestDegree(solver->problem.mesh));
   PetscCall(DomainDegrees(&solver->problem, &solver->degrees));
+  PetscCall(AccuracyPlan(solver));
   const int dimension =
       solver->problem.layout.lineal && !CaseHas(run->settings, "mesh.y") ? 1 : solver->problem.physics.dimension;
   PetscCall(ProbesRead(run->settings, dimension, &solver->probeCount, &solver->probes));
+  PetscCall(UnsteadyCheck(solver));
+  PetscCall(StabilityPlan(solver, &(*created)->stability));
   return CheckData(solver);
 }
 
 static PetscErrorCode Check(Run *run)
 {
-  Incompressible *solver = NULL;
-  const PetscErrorCode code = Plan(run, &solver);
-  PetscCall(Destroy((void **)&solver));
+  State *state = NULL;
+  const PetscErrorCode code = Plan(run, &state);
+  PetscCall(Destroy((void **)&state));
   return code;
 }
 
-static PetscErrorCode Begin(Run *run, Incompressible *earlier, Incompressible **created)
+static PetscErrorCode PlanFiles(State *state)
+{
+  ModeOutput mode;
+  RecordsPlanFiles(&state->solver);
+  PetscCall(ModeOutputCreate(&state->solver, NULL, &mode));
+  return IncompressiblePlanFiles(&state->solver, state->stability.wanted ? &mode.output : NULL);
+}
+
+static PetscErrorCode BeginSteady(State *state, State *earlier)
+{
+  Incompressible *solver = &state->solver;
+  const bool guessed = !earlier && !solver->run->restart && CaseHas(solver->run->settings, "initial");
+  if (earlier) PetscCall(IncompressibleInherit(solver, &earlier->solver));
+  else if (solver->run->restart) PetscCall(IncompressibleLoad(solver));
+  else PetscCall(guessed ? IncompressibleInitial(solver) : IncompressibleRest(solver));
+  state->stability.wasUnstable = earlier && earlier->stability.verdict.grows;
+  return StabilityBegin(solver, guessed ? ORIGIN_INITIAL : ORIGIN_EARLIER, &state->stability);
+}
+
+static PetscErrorCode Begin(Run *run, State *earlier, State **created)
 {
   static const char *const history[HISTORY_COLUMNS] = {"iteration", "residual", "degree", "viscosity_factor",
                                                        "unknowns"};
-  if (earlier) PetscCall(DiscreteDestroy(&earlier->discrete));
+  if (earlier) PetscCall(UnsteadyDestroy(&earlier->unsteady));
+  if (earlier) PetscCall(DiscreteDestroy(&earlier->solver.discrete));
   PetscCall(Plan(run, created));
-  Incompressible *solver = *created;
+  State *state = *created;
+  Incompressible *solver = &state->solver;
   IncompressibleFingerprint(solver);
-  PetscCall(IncompressiblePlanFiles(solver));
+  PetscCall(PlanFiles(state));
   if (!earlier) PetscCall(DMViewFromOptions(solver->problem.mesh->plex, NULL, "-dm_view"));
   PetscCall(SeriesCreate(run->comm, "history.csv", HISTORY_COLUMNS, history, &solver->history));
-  return earlier        ? IncompressibleInherit(solver, earlier)
-         : run->restart ? IncompressibleLoad(solver)
-                        : IncompressibleRest(solver);
+  return solver->problem.transient ? UnsteadyCreate(solver, run->restart, &state->unsteady)
+                                   : BeginSteady(state, earlier);
 }
 
 static PetscErrorCode SetUp(Run *run, void **state)
 {
   void *earlier = *state;
   *state = NULL;
-  const PetscErrorCode code = Begin(run, earlier, (Incompressible **)state);
+  const PetscErrorCode code = Begin(run, earlier, (State **)state);
   PetscCall(Destroy(&earlier));
   return code;
 }
 
-static PetscErrorCode Solve(Run *run, void *state)
+static PetscErrorCode SolveSteady(Run *run, State *state)
 {
-  Incompressible *solver = state;
+  Incompressible *solver = &state->solver;
   Progression *progression = &solver->progression;
   while (progression->phase != PHASE_FINISHED) {
     if (progression->phase != PHASE_SOLVED) PetscCall(IncompressibleAdvance(solver));
     if (solver->stuck) PetscCall(IncompressibleEnrichAll(solver));
+    if (progression->phase == PHASE_SOLVED) PetscCall(StabilitySteer(solver, &state->stability));
     if (progression->phase == PHASE_SOLVED && solver->adaptive) PetscCall(IncompressibleAdapt(solver));
     else if (progression->phase == PHASE_SOLVED) progression->phase = PHASE_FINISHED;
     if (progression->phase == PHASE_FINISHED || run->stopped) break;
@@ -111,22 +156,78 @@ static PetscErrorCode Solve(Run *run, void *state)
     if (run->stopped) break;
   }
   TimedCall(EVENT_SUMMARY, IncompressibleSummarise(solver));
-  return PETSC_SUCCESS;
+  PetscCall(AccuracySummarise(solver));
+  if (progression->phase != PHASE_FINISHED) return PETSC_SUCCESS;
+
+  PetscCall(StabilityAnalyse(solver, &state->stability));
+  PetscCall(ModesSummarise(solver, &state->stability.modes, state->stability.wanted));
+  return StabilityWarn(solver, &state->stability);
+}
+
+static PetscErrorCode Solve(Run *run, void *own)
+{
+  State *state = own;
+  bool settled;
+  AccuracyAnnounce(&state->solver);
+  if (!state->unsteady) return SolveSteady(run, state);
+  PetscCall(UnsteadySolve(state->unsteady));
+  TimedCall(EVENT_SUMMARY, UnsteadySummarise(state->unsteady, &settled));
+  return settled ? StabilityWarn(&state->solver, &state->stability) : PETSC_SUCCESS;
+}
+
+static PetscErrorCode Save(Run *run, void *own, Checkpoint *checkpoint)
+{
+  State *state = own;
+  PetscCall(IncompressibleSave(run, &state->solver, checkpoint));
+  return state->unsteady ? UnsteadySave(state->unsteady, checkpoint) : PETSC_SUCCESS;
+}
+
+static PetscErrorCode Write(Run *run, void *own)
+{
+  State *state = own;
+  Incompressible *solver = &state->solver;
+  const Modes *modes = state->stability.modes.count ? &state->stability.modes : NULL;
+  ModeOutput mode;
+  if (state->unsteady) return UnsteadyWrite(state->unsteady);
+  PetscCall(SeriesWrite(&solver->history, &run->folder));
+  if (solver->progression.phase != PHASE_FINISHED) return PETSC_SUCCESS;
+
+  PetscCall(HpSystemDestroy(&solver->discrete.system));
+  PetscCall(IncompressibleFindStream(solver));
+  PetscCall(IncompressibleWriteTables(solver));
+  PetscCall(ModeOutputCreate(solver, modes, &mode));
+  const PetscErrorCode code = IncompressibleWriteFields(solver, modes ? &mode.output : NULL);
+  PetscCall(ModeOutputDestroy(&mode));
+  return code;
+}
+
+static PetscErrorCode Draw(Run *run, void *own, Report *report)
+{
+  const State *state = own;
+  const Incompressible *solver = &state->solver;
+  (void)run;
+  if (state->unsteady) return UnsteadyDraw(state->unsteady, report);
+  PetscCall(ModesDraw(solver, &state->stability.modes, report));
+  if (solver->progression.phase == PHASE_FINISHED)
+    PetscCall(solver->problem.layout.lineal ? IncompressibleDrawBurgers(solver, report)
+                                            : IncompressibleDrawFields(solver, report));
+  return IncompressibleDrawConvergence(solver, report);
 }
 
 const RunnelSolver RunnelIncompressible = {
     .name = "incompressible",
-    .title = "Steady incompressible flow and heat transfer, plane, axisymmetric or in 3D, by p-version finite elements",
-    .keys = {incompressibleKeys, viscosityKeys, probeKeys},
+    .title = "Incompressible flow and heat transfer, steady or in time, in 2D or 3D, by p-version finite elements",
+    .keys = {incompressibleKeys, viscosityKeys, hpTimeKeys, unsteadyKeys, stabilityKeys, probeKeys},
     .results = incompressibleResults,
+    .moreResults = {unsteadyResults, stabilityResults},
     .prefixes = (const char *const[]){"outer_", "stream_", NULL},
     .steady = true,
     .check = Check,
     .setUp = SetUp,
     .outline = IncompressibleOutline,
     .solve = Solve,
-    .save = IncompressibleSave,
-    .write = IncompressibleWrite,
-    .report = IncompressibleDraw,
+    .save = Save,
+    .write = Write,
+    .report = Draw,
     .destroy = Destroy,
 };

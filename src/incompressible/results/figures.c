@@ -17,7 +17,8 @@ static PetscErrorCode DrawWalls(const Incompressible *solver, Report *report, bo
   int count = 0;
   for (int b = 0; b < problem->boundaryCount && count < MOST_WALLS; b++) {
     const Boundary *boundary = &problem->boundaries[b];
-    if (!(heat ? boundary->heat != HEAT_NONE : boundary->flow == FLOW_WALL) || !boundary->total) continue;
+    const bool shown = heat ? boundary->heat != HEAT_NONE || boundary->wetsSolid : boundary->flow == FLOW_WALL;
+    if (!shown || !boundary->total) continue;
     Trace *trace = &traces[count];
     PetscCall(TraceBoundary(&selection, boundary, true, trace));
     walls[count++] =
@@ -29,7 +30,7 @@ static PetscErrorCode DrawWalls(const Incompressible *solver, Report *report, bo
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode DrawBurgers(const Incompressible *solver, Report *report)
+PetscErrorCode IncompressibleDrawBurgers(const Incompressible *solver, Report *report)
 {
   Formula *exact = solver->problem.exact[0];
   Selection selection = SelectOne(solver, OUT_U);
@@ -38,7 +39,7 @@ static PetscErrorCode DrawBurgers(const Incompressible *solver, Report *report)
   PetscCall(ReportPlot(report, &(Plot){"Velocity", "x [m]", "velocity [m/s]"}));
   for (size_t n = 0; n < trace.rows; n++) {
     double *row = trace.values + n * trace.columns;
-    row[1] = FormulaEvaluate(exact, (double[]){row[0], row[1], 0}, 0);
+    row[1] = FormulaEvaluate(exact, (double[]){row[0], row[1], 0}, solver->problem.time);
   }
   if (exact)
     PetscCall(ReportCurve(report, "exact", CURVE_REFERENCE, trace.rows, trace.values, trace.values + 1, trace.columns));
@@ -70,7 +71,7 @@ static PetscErrorCode DrawProbe(const Incompressible *solver, Report *report, Hp
       ProbePoint(&probe, i, x);
       table[i][0] = x[along];
       table[i][1] = values[k + selection.count * i];
-      table[i][2] = isnan(table[i][1]) ? NAN : FormulaEvaluate(exact, x, 0);
+      table[i][2] = isnan(table[i][1]) ? NAN : FormulaEvaluate(exact, x, problem->time);
     }
     PetscCall(ReportCurve(report, selection.fields[k].name, CURVE_LINE, rows, table[0], table[0] + 1, 3));
     if (exact)
@@ -79,7 +80,7 @@ static PetscErrorCode DrawProbe(const Incompressible *solver, Report *report, Hp
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode DrawFields(const Incompressible *solver, Report *report)
+PetscErrorCode IncompressibleDrawFields(const Incompressible *solver, Report *report)
 {
   const bool shown[2] = {PhysicsFlows(&solver->problem.physics), PhysicsHeatField(&solver->problem.physics) >= 0};
   HpSampler sampler = {0};
@@ -94,12 +95,8 @@ static PetscErrorCode DrawFields(const Incompressible *solver, Report *report)
   return HpSamplerDestroy(&sampler);
 }
 
-PetscErrorCode IncompressibleDraw(Run *run, void *state, Report *report)
+PetscErrorCode IncompressibleDrawConvergence(const Incompressible *solver, Report *report)
 {
-  const Incompressible *solver = state;
-  (void)run;
-  if (solver->progression.phase == PHASE_FINISHED)
-    PetscCall(solver->problem.layout.lineal ? DrawBurgers(solver, report) : DrawFields(solver, report));
   PetscCall(ReportPlot(report,
                        &(Plot){"Convergence", "nonlinear step", "scaled residual", .logY = true, .diagnostic = true}));
   return ReportSeries(report, NULL, CURVE_MARKED_LINE, &solver->history, HISTORY_ITERATION, HISTORY_RESIDUAL);

@@ -4,12 +4,38 @@
 #include "incompressible/results/trace.h"
 #include "output/csv.h"
 
-PetscErrorCode IncompressiblePlanFiles(Incompressible *solver)
+/* Two outputs as one. It must not move. */
+typedef struct {
+  Selection selection;
+  HpOutput own, whole;
+  const HpOutput *more;
+  OutputField fields[HP_MAX_OUTPUTS];
+} Outputs;
+
+static void SampleBoth(void *context, const HpPatch *patch, int q, double out[])
 {
-  Selection selection = SelectUpTo(solver, OUT_Q_CRITERION);
-  const HpOutput output = SelectionOutput(&selection);
+  Outputs *outputs = context;
+  SelectionSample(&outputs->selection, patch, q, out);
+  outputs->more->sample(outputs->more->context, patch, q, out + HpOutputWidth(&outputs->own));
+}
+
+static const HpOutput *Join(const Incompressible *solver, const HpOutput *more, Outputs *outputs)
+{
+  outputs->selection = SelectUpTo(solver, OUT_Q_CRITERION);
+  outputs->own = SelectionOutput(&outputs->selection);
+  if (!more) return &outputs->own;
+  outputs->more = more;
+  memcpy(outputs->fields, outputs->own.fields, outputs->own.count * sizeof(OutputField));
+  memcpy(outputs->fields + outputs->own.count, more->fields, more->count * sizeof(OutputField));
+  outputs->whole = (HpOutput){outputs->own.count + more->count, outputs->fields, SampleBoth, outputs};
+  return &outputs->whole;
+}
+
+PetscErrorCode IncompressiblePlanFiles(Incompressible *solver, const HpOutput *more)
+{
+  Outputs outputs;
   if (!solver->problem.layout.lineal) RunOmitFile(solver->run, "profile.csv");
-  return HpOfferFields(&solver->run->folder, &output);
+  return HpOfferFields(&solver->run->folder, Join(solver, more, &outputs));
 }
 
 static PetscErrorCode WriteBoundary(const Incompressible *solver, const Boundary *boundary)
@@ -19,6 +45,7 @@ static PetscErrorCode WriteBoundary(const Incompressible *solver, const Boundary
   Trace trace;
   SelectAlso(&selection, OUT_SHEAR);
   SelectAlso(&selection, OUT_HEAT_FLUX);
+  SelectAlso(&selection, OUT_SWIRL_SHEAR);
   if (!solver->problem.layout.lineal) snprintf(name, sizeof name, "boundary_%s.csv", boundary->name);
   for (char *c = name; *c; c++)
     if (*c == '/' || *c == '\\' || (unsigned char)*c < ' ') *c = '_';
@@ -29,20 +56,30 @@ static PetscErrorCode WriteBoundary(const Incompressible *solver, const Boundary
   return code;
 }
 
-PetscErrorCode IncompressibleWrite(Run *run, void *state)
+PetscErrorCode IncompressibleFindStream(Incompressible *solver)
 {
-  Incompressible *solver = state;
+  const Physics *physics = &solver->problem.physics;
+  if (!PhysicsFlows(physics) || physics->dimension != 2) return PETSC_SUCCESS;
+  PetscCall(HpStreamDestroy(&solver->stream));
+  solver->stream = (HpStream){0};
+  return HpStreamCreate(solver->run->comm, solver->space, solver->values, &solver->stream);
+}
+
+PetscErrorCode IncompressibleWriteTables(Incompressible *solver)
+{
   const Problem *problem = &solver->problem;
-  Selection selection = SelectUpTo(solver, OUT_Q_CRITERION);
-  const HpOutput output = SelectionOutput(&selection);
-  PetscCall(SeriesWrite(&solver->history, &run->folder));
-  if (solver->progression.phase != PHASE_FINISHED) return PETSC_SUCCESS;
-  PetscCall(HpSystemDestroy(&solver->discrete.system));
-  if (PhysicsFlows(&problem->physics) && problem->physics.dimension == 2)
-    PetscCall(HpStreamCreate(run->comm, solver->space, solver->values, &solver->stream));
-  PetscCall(HpWriteProbes(&run->folder, solver->space, solver->values, &output, solver->probeCount, solver->probes));
-  if (problem->layout.lineal) PetscCall(WriteBoundary(solver, TraceBurgersLine(problem)));
-  for (int b = 0; b < problem->boundaryCount && !problem->layout.lineal; b++)
+  Outputs outputs;
+  PetscCall(HpWriteProbes(&solver->run->folder, solver->space, solver->values, Join(solver, NULL, &outputs),
+                          solver->probeCount, solver->probes));
+  if (problem->layout.lineal) return WriteBoundary(solver, TraceBurgersLine(problem));
+  for (int b = 0; b < problem->boundaryCount; b++)
     if (problem->boundaries[b].total) PetscCall(WriteBoundary(solver, &problem->boundaries[b]));
-  return HpWriteFields(&run->folder, 0, solver->space, solver->values, &output);
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode IncompressibleWriteFields(Incompressible *solver, const HpOutput *more)
+{
+  Outputs outputs;
+  return HpWriteFields(&solver->run->folder, solver->problem.time, solver->space, solver->values,
+                       Join(solver, more, &outputs));
 }

@@ -1,8 +1,14 @@
-/* The result files. */
+/* The tables and the fields of the solver's solution. `more` is NULL, or has further fields to write. */
 #pragma once
 
+#include "hp/post/output.h"
 #include "incompressible/state.h"
 
-/* For set-up: checks output.fields, and says which files this case will not write. */
-PetscErrorCode IncompressiblePlanFiles(Incompressible *solver);
-PetscErrorCode IncompressibleWrite(Run *run, void *state);
+/* For set-up: tells the run which files and fields there will be. */
+PetscErrorCode IncompressiblePlanFiles(Incompressible *solver, const HpOutput *more);
+/* The stream function of a plane flow, which the two below and the report need. */
+PetscErrorCode IncompressibleFindStream(Incompressible *solver);
+/* Along the boundaries and at the probes. */
+PetscErrorCode IncompressibleWriteTables(Incompressible *solver);
+/* The folder's next frame, at the problem's time. */
+PetscErrorCode IncompressibleWriteFields(Incompressible *solver, const HpOutput *more);

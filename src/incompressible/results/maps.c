@@ -34,16 +34,18 @@ static PetscErrorCode DrawPlane(const Canvas *canvas)
   const Incompressible *solver = canvas->solver;
   const Physics *physics = &solver->problem.physics;
   const bool flows = PhysicsFlows(physics);
+  const bool played = solver->problem.transient;
   const bool meshed = solver->problem.mesh->total.cells <= MOST_DRAWN_CELLS;
   if (flows)
     PetscCall(
         DrawMap(canvas, OUT_SPEED, (HpPicture){{"Speed [m/s] and streamlines", .contours = CONTOURS_STREAMLINES}}));
-  if (PhysicsHeatField(physics) >= 0)
+  if (PhysicsHeatField(physics) >= 0 && !(flows && played))
     PetscCall(DrawMap(canvas, OUT_TEMPERATURE,
                       (HpPicture){{flows ? "Temperature [K]" : "Temperature [K] and mesh"}, .mesh = meshed && !flows}));
   if (flows) {
     PetscCall(DrawMap(canvas, OUT_PRESSURE, (HpPicture){{"Pressure [Pa] and mesh", .clipped = true}, .mesh = meshed}));
-    PetscCall(DrawMap(canvas, OUT_VORTICITY, (HpPicture){{"Vorticity [1/s]", .centred = true, .clipped = true}}));
+    if (!played)
+      PetscCall(DrawMap(canvas, OUT_VORTICITY, (HpPicture){{"Vorticity [1/s]", .centred = true, .clipped = true}}));
   }
   if (!solver->problem.exact[0]) return PETSC_SUCCESS;
   return DrawMap(canvas, OUT_ERROR,
@@ -55,6 +57,13 @@ static HpScene SceneOf(const Canvas *canvas, Selection *selection, Scene scene)
   memcpy(scene.lower, canvas->box.lower, sizeof scene.lower);
   memcpy(scene.upper, canvas->box.upper, sizeof scene.upper);
   return (HpScene){canvas->solver->space, canvas->solver->values, SelectionSample, selection, scene};
+}
+
+/* Rounded to about a hundredth of the width. */
+static double Middle(const HpBox *box, int d)
+{
+  const double step = pow(10, floor(log10((box->upper[d] - box->lower[d]) / 100)));
+  return step * (round((box->lower[d] + box->upper[d]) / 2 / step) + 0.0);
 }
 
 /* Across each axis: the plane of symmetry if there is just one, and else the middle of the box. */
@@ -73,7 +82,7 @@ static PetscErrorCode FindPlanes(const Canvas *canvas, double at[3], bool mirror
   PetscCall(HpMeshReduce(mesh, 3, MPI_MAX, planes.upper));
   for (int d = 0; d < 3; d++) {
     mirrors[d] = fabs(planes.upper[d] - planes.lower[d]) <= 1e-9 * (canvas->box.upper[d] - canvas->box.lower[d]);
-    at[d] = mirrors[d] ? planes.lower[d] : (canvas->box.lower[d] + canvas->box.upper[d]) / 2;
+    at[d] = mirrors[d] ? planes.lower[d] : Middle(&canvas->box, d);
   }
   return PETSC_SUCCESS;
 }
@@ -132,6 +141,15 @@ static PetscErrorCode DrawSpace(const Canvas *canvas)
   if (!problem->exact[0]) return PETSC_SUCCESS;
   return DrawSlices(canvas, OUT_ERROR, (Scene){flows ? "Error in the velocity [m/s]" : "Error in the temperature [K]"},
                     1);
+}
+
+PetscErrorCode IncompressibleDrawField(const Incompressible *solver, Report *report, Quantity quantity,
+                                       const char *title, bool centred)
+{
+  Canvas canvas = {solver, report};
+  PetscCall(HpMeshBox(solver->space, NULL, &canvas.box));
+  if (solver->problem.mesh->dimension == 3) return DrawSlices(&canvas, quantity, (Scene){title, .centred = centred}, 1);
+  return DrawMap(&canvas, quantity, (HpPicture){{title, .centred = centred, .clipped = quantity == OUT_VORTICITY}});
 }
 
 PetscErrorCode IncompressibleDrawMaps(const Incompressible *solver, Report *report)

@@ -2,12 +2,15 @@
 
 #include "hp/mesh/ranks.h"
 #include "hp/post/store.h"
+#include "incompressible/errors/accuracy.h"
 #include "incompressible/solve/cuts.h"
 #include "incompressible/solve/solution.h"
 
 void IncompressibleFingerprint(Incompressible *solver)
 {
-  static const char *const ignored[] = {"output", "checkpoint", "restart", "wall_time", "scan", "probes", "mesh.file"};
+  static const char *const ignored[] = {"output",         "checkpoint", "restart", "wall_time", "scan",      "probes",
+                                        "mesh.file",      "ts.",        "ts_",     "initial",   "stability", "eps_",
+                                        "estimate_errors"};
   CaseSetting setting;
   solver->fingerprint = solver->problem.meshHash;
   for (int i = 0; CaseSettingAt(solver->run->settings, i, &setting); i++) {
@@ -80,6 +83,7 @@ PetscErrorCode IncompressibleSave(Run *run, void *state, Checkpoint *checkpoint)
   PetscCall(CheckpointPutText(checkpoint, "fingerprint", SpellFingerprint(solver, text)));
   PetscCall(CheckpointPutArray(checkpoint, "climb", 1, PROGRESSION_SIZE, row));
   PetscCall(SeriesSave(&solver->history, checkpoint));
+  PetscCall(AccuracySave(solver, checkpoint));
   if (!solver->adaptive) return PETSC_SUCCESS;
   PetscCall(CheckpointPutArray(checkpoint, "adapt/cuts", solver->cutCount, 2, (const double *)solver->cuts));
   return HpSaveCellDegrees(checkpoint, "adapt/degrees", solver->problem.mesh, solver->degrees);
@@ -88,13 +92,7 @@ PetscErrorCode IncompressibleSave(Run *run, void *state, Checkpoint *checkpoint)
 /* The solution is of another problem: only a start. */
 static PetscErrorCode StartWarm(Incompressible *solver, const Progression *earlier)
 {
-  solver->progression = (Progression){PHASE_WARM,
-                                      .startDegree = 1,
-                                      .degree = solver->space->maxDegree,
-                                      .startFactor = 1,
-                                      .reynolds = earlier->reynolds,
-                                      .indicator = NAN,
-                                      .change = NAN};
+  IncompressibleStartWarm(solver, earlier->reynolds);
   return earlier->phase == PHASE_REST ? IncompressibleRest(solver) : PETSC_SUCCESS;
 }
 
@@ -139,13 +137,39 @@ PetscErrorCode IncompressibleLoad(Incompressible *solver)
   InputCheck(sound, "%s: it is damaged: the state of its iteration is impossible", RestartPath(restart));
   bool same = true;
   PetscCall(RestartMatch(restart, "fingerprint", SpellFingerprint(solver, text), &same));
+  if (same) PetscCall(AccuracyLoad(solver, restart));
   double changed = 0;
   for (int c = 0; c < solver->problem.mesh->cellCount && progression.phase >= PHASE_SOLVED; c++)
     changed += solver->space->degrees[c] != solver->degrees[c];
   PetscCall(HpMeshReduce(solver->problem.mesh, 1, MPI_SUM, &changed));
   PetscCall(SeriesLoad(&solver->history, restart));
   solver->progression = progression;
-  return same && changed == 0 ? PETSC_SUCCESS : StartWarm(solver, &progression);
+  return same && changed == 0 && !RestartHas(restart, CLOCK_DATASET) ? PETSC_SUCCESS : StartWarm(solver, &progression);
+}
+
+PetscErrorCode IncompressibleLoadFields(Incompressible *solver, Restart *restart, bool *same)
+{
+  char text[24];
+  double changed = 0;
+  double *values;
+  size_t cuts = 0;
+  HpSpace *space;
+  if (RestartHas(restart, "adapt/cuts")) PetscCall(RestartGetArray(restart, "adapt/cuts", &cuts, 2, &values));
+  if (RestartHas(restart, "adapt/cuts")) PetscCall(PetscFree(values));
+  InputCheck(!cuts, "%s: it is from another mesh, made by `adapt`, which a run in time cannot use",
+             RestartPath(restart));
+  PetscCall(LoadSolution(solver, restart));
+  for (int c = 0; c < solver->problem.mesh->cellCount; c++) changed += solver->space->degrees[c] != solver->degrees[c];
+  PetscCall(HpMeshReduce(solver->problem.mesh, 1, MPI_SUM, &changed));
+  *same = changed == 0;
+  PetscCall(RestartMatch(restart, "fingerprint", SpellFingerprint(solver, text), same));
+
+  PetscCall(HpSpaceCreate(solver->problem.mesh, &solver->problem.layout, 0, solver->degrees, &space));
+  PetscCall(PetscMalloc1(space->size + 1, &values));
+  DiscreteTransfer(solver->space, solver->values, space, values);
+  PetscCall(IncompressibleAdopt(solver, space, values));
+  IncompressibleStartWarm(solver, NAN);
+  return PETSC_SUCCESS;
 }
 
 static bool SameFields(const HpLayout *a, const HpLayout *b)

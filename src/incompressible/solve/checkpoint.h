@@ -3,8 +3,13 @@
 
 #include "incompressible/state.h"
 
+/* Only the checkpoint of a run in time has this. */
+#define CLOCK_DATASET "time/clock"
+
 void IncompressibleFingerprint(Incompressible *solver);
 PetscErrorCode IncompressibleSave(Run *run, void *state, Checkpoint *checkpoint);
 PetscErrorCode IncompressibleLoad(Incompressible *solver);
+/* The solution alone, carried to the wanted degrees. Sets *same if it is of this very problem. */
+PetscErrorCode IncompressibleLoadFields(Incompressible *solver, Restart *restart, bool *same);
 /* Starts from the previous value of a scan, if that has the same mesh and fields. */
 PetscErrorCode IncompressibleInherit(Incompressible *solver, Incompressible *earlier);

@@ -50,6 +50,38 @@ PetscErrorCode IncompressibleRest(Incompressible *solver)
   return IncompressibleAdopt(solver, space, values);
 }
 
+static PetscErrorCode InitialFields(void *context, int cell, const double reference[], const double x[],
+                                    double fields[])
+{
+  const Problem *problem = context;
+  const int heat = PhysicsHeatField(&problem->physics);
+  (void)reference;
+  for (int f = 0; f < PetscMin(problem->layout.fieldCount, FLOW_MAX_FIELDS); f++)
+    if (f == heat || !ProblemRegion(problem, cell)->solid)
+      PetscCall(FormulaValue(problem->initial[f], x, 0, &fields[f]));
+  if (heat >= 0 && !problem->initial[heat]) fields[heat] = problem->scales.temperature;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode IncompressibleInitial(Incompressible *solver)
+{
+  Problem *problem = &solver->problem;
+  HpSpace *space;
+  double *values;
+  PetscCall(HpSpaceCreate(problem->mesh, &problem->layout, 0, solver->degrees, &space));
+  PetscCall(PetscCalloc1(space->size + 1, &values));
+  PetscCall(IncompressibleAdopt(solver, space, values));
+  IncompressibleStartWarm(solver, NAN);
+  return HpSpaceInterpolate(space, InitialFields, problem, values);
+}
+
+void IncompressibleStartWarm(Incompressible *solver, double reynolds)
+{
+  solver->progression = (Progression){PHASE_WARM,       .startDegree = 1,     .degree = solver->space->maxDegree,
+                                      .startFactor = 1, .reynolds = reynolds, .indicator = NAN,
+                                      .change = NAN};
+}
+
 PetscErrorCode IncompressiblePrepare(Incompressible *solver, int cap)
 {
   PetscCall(IncompressibleFindTopDegree(solver));

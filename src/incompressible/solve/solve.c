@@ -29,12 +29,10 @@ static const double roughGradDiv = 0.13;   /* times density, speed and cell size
 static const double roundoff = 1e-7;       /* the steps that rounding may leave on strongly graded meshes */
 static const double reuseRatio = 0.5;      /* old factors serve while each step halves the one before */
 
-/* The problem made easier: more diffusive, and nearer to Newtonian with the same viscosity at the typical rate.
- * Below the wanted degree a term in div u steadies the poorly resolved flow. */
-static Physics Easier(const Incompressible *solver, double remaining, bool rough)
+Physics IncompressibleEasier(const Incompressible *solver, double startFactor, double remaining)
 {
   const Scales *scales = &solver->problem.scales;
-  const double factor = pow(solver->progression.startFactor, remaining);
+  const double factor = pow(startFactor, remaining);
   const double rate = scales->speed / scales->length;
   Physics physics = solver->problem.physics;
   ViscosityLaw *law = &physics.momentum.viscosity;
@@ -43,6 +41,15 @@ static Physics Easier(const Incompressible *solver, double remaining, bool rough
   law->infinite *= factor;
   law->yield *= factor;
   physics.conductivity *= factor;
+  physics.levelling = remaining;
+  return physics;
+}
+
+/* Below the wanted degree a term in div u steadies the poorly resolved flow. */
+static Physics Easier(const Incompressible *solver, double remaining, bool rough)
+{
+  const Scales *scales = &solver->problem.scales;
+  Physics physics = IncompressibleEasier(solver, solver->progression.startFactor, remaining);
   const double cellSize = scales->length / pow(solver->problem.mesh->total.cells, 1.0 / physics.dimension);
   if (rough && PhysicsFlows(&physics) && !physics.stabilised)
     physics.momentum.gradDiv =
@@ -95,7 +102,7 @@ static PetscErrorCode Accept(Incompressible *solver, double values[])
   PetscCall(HpSpaceCreate(solver->problem.mesh, &solver->problem.layout, 0, solver->discrete.space->degrees, &space));
   if (progression->rounds && progression->phase == PHASE_SOLVED && progression->warmStarted) {
     PetscCall(PetscMalloc1(space->size + 1, &before));
-    HpSpaceTransfer(solver->space, solver->values, space, before);
+    DiscreteTransfer(solver->space, solver->values, space, before);
   }
   PetscCall(IncompressibleAdopt(solver, space, values));
   if (before) PetscCall(IncompressibleDistance(solver, before, &progression->change));
@@ -116,7 +123,7 @@ static PetscErrorCode Attempt(Incompressible *solver, int cap, double remaining,
   discrete->terms.physics = Easier(solver, remaining, rough);
   control.context = &watch;
   PetscCall(PetscMalloc1(discrete->space->size + 1, &values));
-  HpSpaceTransfer(solver->space, solver->values, discrete->space, values);
+  DiscreteTransfer(solver->space, solver->values, discrete->space, values);
   DiscreteImpose(discrete, values);
   const PetscErrorCode code = HpSystemSolve(discrete->system, &control, values, outcome);
   if (code || !outcome->converged) PetscCall(PetscFree(values));
@@ -150,6 +157,10 @@ static PetscErrorCode GiveUp(Incompressible *solver, const HpOutcome *outcome)
              outcome->reason);
   SolveCheck(progression->remaining > 0, "the solve converged at degree %d, but no higher: %s", progression->degree,
              outcome->reason);
+  SolveCheck(
+      progression->startFactor != 1 || PhysicsThins(&solver->problem.physics),
+      "the solve did not converge: %s; the last flow found has %.3g of the properties' variation with temperature",
+      outcome->reason, 1 - progression->remaining);
   SolveCheck(progression->startFactor != 1,
              "the solve did not converge: %s; the last flow found has a fluid.index of %.4g", outcome->reason,
              Easier(solver, progression->remaining, false).momentum.viscosity.index);
@@ -172,11 +183,12 @@ static PetscErrorCode FallBack(Incompressible *solver, const HpOutcome *outcome)
 static PetscErrorCode StartFromRest(Incompressible *solver)
 {
   Progression *progression = &solver->progression;
-  const bool easier = progression->startFactor > 1 || PhysicsThins(&solver->problem.physics);
+  const bool varies = PhysicsThins(&solver->problem.physics) || PhysicsWarms(&solver->problem.physics);
+  const bool easier = progression->startFactor > 1 || varies;
   HpOutcome outcome;
   PetscCall(Attempt(solver, progression->startDegree, easier, progression->failures > 1, &outcome));
   progression->step = progression->startFactor > 1 ? fmin(1, log(firstFactor) / log(progression->startFactor)) : 0.5;
-  if (PhysicsThins(&solver->problem.physics)) progression->step = fmin(progression->step, 0.5);
+  if (varies) progression->step = fmin(progression->step, 0.5);
   if (outcome.converged || outcome.stopped) return PETSC_SUCCESS;
   if (progression->failures >= START_ATTEMPTS) return FallBack(solver, &outcome);
   progression->startFactor *= restartFactor;
@@ -247,7 +259,8 @@ PetscErrorCode IncompressibleAdvance(Incompressible *solver)
   HpOutcome outcome;
   solver->stuck = false;
   PetscCall(IncompressibleFindTopDegree(solver));
-  if (solver->problem.physics.model == MODEL_HEAT || !solver->continuation) {
+  const bool linear = solver->problem.physics.model == MODEL_HEAT && !PhysicsWarms(&solver->problem.physics);
+  if (linear || !solver->continuation) {
     solver->progression.warmStarted = solver->progression.phase == PHASE_WARM;
     PetscCall(Attempt(solver, HP_MAX_DEGREE, 0, true, &outcome));
     return outcome.converged || outcome.stopped ? PETSC_SUCCESS : GiveUp(solver, &outcome);
