@@ -38,7 +38,7 @@ def iterations(run, case, settings):
     outputs = (run(SOLVER, case, *TWO_LEVEL, *step, "-mg_subdomain_rows", rows, ranks=ranks).stdout
                for ranks, rows in settings)
     return first.summary, [tuple(int(re.search(words + r" (\d+)", output)[1])
-                                 for words in ("total subdomain blocks =", "CONVERGED_RTOL iterations"))
+                                 for words in ("subdomains =", "CONVERGED_RTOL iterations"))
                            for output in outputs]
 
 

@@ -2,31 +2,16 @@
 
 #include "base/memory.h"
 #include "hp/algebra/dense.h"
-#include <float.h>
 
 /* With i for a node's own rows and o for the later ones that they reach, its factors are -A_ii^-1, A_oi A_ii^-1 and
  * A_io, all column-major and one after another. */
-typedef struct {
+typedef struct HpFrontalFront {
   int inner, outer;
   size_t rows, factors; /* where its lists start */
 } Front;
 
-typedef struct {
-  HpSeparators tree;
-  Front *fronts;
-  int *rows; /* of each front: the inner, then the outer */
-  size_t rowCapacity, stackSize;
-  int largest;
-  float *factors, *work;
-} Frontal;
-
-typedef struct {
-  const PetscInt *starts, *columns;
-  const double *values;
-} Rows;
-
 /* Raises rows until any two that are coupled lie on one path to the root. */
-static void Separate(HpSeparators *tree, const Rows *matrix)
+static void Separate(HpSeparators *tree, const HpRows *matrix)
 {
   for (PetscInt i = 0; i < tree->rowCount; i++)
     for (PetscInt k = matrix->starts[i]; k < matrix->starts[i + 1]; k++) {
@@ -44,7 +29,7 @@ static int ListChildren(const HpSeparators *tree, int node, int children[2])
   return 2;
 }
 
-static void Reach(Frontal *frontal, int node, int row, int seen[])
+static void Reach(HpFrontal *frontal, int node, int row, int seen[])
 {
   Front *front = &frontal->fronts[node];
   if (frontal->tree.nodes[row] <= node || seen[row] == node + 1) return;
@@ -52,7 +37,7 @@ static void Reach(Frontal *frontal, int node, int row, int seen[])
   frontal->rows[front->rows + front->inner + front->outer++] = row;
 }
 
-static PetscErrorCode ListRows(Frontal *frontal, const Rows *matrix, int node, int seen[])
+static PetscErrorCode ListRows(HpFrontal *frontal, const HpRows *matrix, int node, int seen[])
 {
   const HpSeparators *tree = &frontal->tree;
   Front *front = &frontal->fronts[node];
@@ -76,7 +61,7 @@ static size_t Square(int n)
   return (size_t)n * n;
 }
 
-static PetscErrorCode Analyse(Frontal *frontal, const Rows *matrix)
+static PetscErrorCode Analyse(HpFrontal *frontal, const HpRows *matrix)
 {
   HpSeparators *tree = &frontal->tree;
   size_t held = 0;
@@ -102,7 +87,7 @@ static PetscErrorCode Analyse(Frontal *frontal, const Rows *matrix)
 }
 
 typedef struct {
-  Rows matrix;
+  HpRows matrix;
   double *mirrored;    /* for each entry (i, j), the value of (j, i) */
   double *stack, *top; /* what the fronts have left and none has yet taken */
   int *places, *own;   /* in the front at hand: of each row, and of a child's */
@@ -110,10 +95,10 @@ typedef struct {
   bool singular;
 } Factoriser;
 
-static void Assemble(const Frontal *frontal, int node, Factoriser *factoriser, double entries[])
+static void Assemble(const HpFrontal *frontal, int node, Factoriser *factoriser, double entries[])
 {
   const Front *front = &frontal->fronts[node];
-  const Rows *matrix = &factoriser->matrix;
+  const HpRows *matrix = &factoriser->matrix;
   const int *rows = frontal->rows + front->rows;
   const size_t size = front->inner + front->outer;
   int children[2];
@@ -146,7 +131,7 @@ static float *Keep(int rows, int columns, double scale, const double *from, size
   return to;
 }
 
-static void Eliminate(const Frontal *frontal, int node, Factoriser *factoriser)
+static void Eliminate(const HpFrontal *frontal, int node, Factoriser *factoriser)
 {
   const Front *front = &frontal->fronts[node];
   const PetscBLASInt inner = front->inner;
@@ -173,11 +158,12 @@ static void Eliminate(const Frontal *frontal, int node, Factoriser *factoriser)
     memmove(factoriser->top, upper + inner + size * j, outer * sizeof(double));
 }
 
-static PetscErrorCode Factorise(const Frontal *frontal, const Rows *matrix, bool *singular)
+PetscErrorCode HpFrontalFactorise(HpFrontal *frontal, const HpRows *matrix, bool *singular)
 {
   const PetscInt count = frontal->tree.rowCount;
   Factoriser factoriser = {*matrix};
   PetscInt *cursors;
+  if (!frontal->fronts) PetscCall(Analyse(frontal, matrix));
   PetscCall(PetscMalloc6(frontal->stackSize + 1, &factoriser.stack, matrix->starts[count] + 1, &factoriser.mirrored,
                          count + 1, &cursors, count + 1, &factoriser.places, frontal->largest + 1, &factoriser.own,
                          frontal->largest + 1, &factoriser.pivots));
@@ -191,27 +177,8 @@ static PetscErrorCode Factorise(const Frontal *frontal, const Rows *matrix, bool
                     factoriser.pivots);
 }
 
-static PetscErrorCode SetUp(PC pc)
-{
-  Frontal *frontal;
-  Mat matrix;
-  Rows rows;
-  PetscInt count;
-  PetscBool done;
-  bool singular = false;
-  PetscCall(PCShellGetContext(pc, &frontal));
-  PetscCall(PCGetOperators(pc, NULL, &matrix));
-  PetscCall(MatGetRowIJ(matrix, 0, PETSC_FALSE, PETSC_FALSE, &count, &rows.starts, &rows.columns, &done));
-  PetscCall(MatSeqAIJGetArrayRead(matrix, &rows.values));
-  if (!frontal->fronts) PetscCall(Analyse(frontal, &rows));
-  PetscCall(Factorise(frontal, &rows, &singular));
-  PetscCall(MatSeqAIJRestoreArrayRead(matrix, &rows.values));
-  PetscCall(MatRestoreRowIJ(matrix, 0, PETSC_FALSE, PETSC_FALSE, &count, &rows.starts, &rows.columns, &done));
-  return PCSetFailedReason(pc, singular ? PC_FACTOR_NUMERIC_ZEROPIVOT : PC_NOERROR);
-}
-
 /* One front's step of the forward or the backward sweep. Whichever of them has A_io also applies the inverse. */
-static void Sweep(const Frontal *frontal, const Front *front, bool transposed, bool forward)
+static void Substitute(const HpFrontal *frontal, const Front *front, bool transposed, bool forward)
 {
   const int *rows = frontal->rows + front->rows;
   const int inner = front->inner;
@@ -235,58 +202,19 @@ static void Sweep(const Frontal *frontal, const Front *front, bool transposed, b
   for (int n = 0; n < (forward ? inner + outer : inner); n++) x[rows[n]] = own[n];
 }
 
-static PetscErrorCode Solve(PC pc, bool transposed, Vec right, Vec solution)
+void HpFrontalSolve(const HpFrontal *frontal, bool transposed)
 {
-  Frontal *frontal;
-  const double *in;
-  double *out, scale;
-  PetscCall(PCShellGetContext(pc, &frontal));
-  PetscCall(VecNorm(right, NORM_INFINITY, &scale));
-  if (scale < DBL_MIN) return VecSet(solution, 0);
-  PetscCall(VecGetArrayRead(right, &in));
-  for (PetscInt i = 0; i < frontal->tree.rowCount; i++) frontal->work[i] = (float)(in[i] / scale);
-  PetscCall(VecRestoreArrayRead(right, &in));
-  for (int node = 0; node < frontal->tree.nodeCount; node++) Sweep(frontal, &frontal->fronts[node], transposed, true);
+  for (int node = 0; node < frontal->tree.nodeCount; node++)
+    Substitute(frontal, &frontal->fronts[node], transposed, true);
   for (int node = frontal->tree.nodeCount - 1; node >= 0; node--)
-    Sweep(frontal, &frontal->fronts[node], transposed, false);
-  PetscCall(VecGetArrayWrite(solution, &out));
-  for (PetscInt i = 0; i < frontal->tree.rowCount; i++) out[i] = scale * frontal->work[i];
-  return VecRestoreArrayWrite(solution, &out);
+    Substitute(frontal, &frontal->fronts[node], transposed, false);
 }
 
-static PetscErrorCode Apply(PC pc, Vec right, Vec solution)
+PetscErrorCode HpFrontalDestroy(HpFrontal *frontal)
 {
-  return Solve(pc, false, right, solution);
-}
-
-static PetscErrorCode ApplyTransposed(PC pc, Vec right, Vec solution)
-{
-  return Solve(pc, true, right, solution);
-}
-
-static PetscErrorCode Destroy(PC pc)
-{
-  Frontal *frontal;
-  PetscCall(PCShellGetContext(pc, &frontal));
   PetscCall(PetscFree(frontal->tree.firsts));
   PetscCall(PetscFree(frontal->tree.nodes));
   PetscCall(PetscFree(frontal->fronts));
   PetscCall(PetscFree(frontal->rows));
-  PetscCall(PetscFree2(frontal->factors, frontal->work));
-  return PetscFree(frontal);
-}
-
-PetscErrorCode HpFrontalAttach(PC pc, HpSeparators *separators)
-{
-  Frontal *frontal;
-  PetscCall(PetscNew(&frontal));
-  frontal->tree = *separators;
-  *separators = (HpSeparators){0};
-  PetscCall(PCSetType(pc, PCSHELL));
-  PetscCall(PCShellSetName(pc, "LU by dense fronts, kept in single precision"));
-  PetscCall(PCShellSetContext(pc, frontal));
-  PetscCall(PCShellSetSetUp(pc, SetUp));
-  PetscCall(PCShellSetApply(pc, Apply));
-  PetscCall(PCShellSetApplyTranspose(pc, ApplyTransposed));
-  return PCShellSetDestroy(pc, Destroy);
+  return PetscFree2(frontal->factors, frontal->work);
 }

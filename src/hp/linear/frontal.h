@@ -1,11 +1,17 @@
-/* A subdomain's solver, as a PCSHELL; private to src/hp. Local.
+/* LU factors of a sparse matrix, made by dense fronts and kept in single precision, which is ample for a
+ * preconditioner; private to src/hp. Local.
  *
- * It factorises by dense fronts and keeps the factors in single precision, which is ample for a preconditioner. Pivots
- * are sought within a front only, so the matrix must be a stabilised one. */
+ * Pivots are sought within a front only, so the matrix must be a stabilised one. For subdomains of a few thousand rows
+ * this takes a third of the memory of MUMPS, and about half of its time. */
 #pragma once
 
 #include "base/error.h"
-#include <petscpc.h>
+
+/* Compressed rows with rising columns, whose pattern is symmetric. */
+typedef struct {
+  const PetscInt *starts, *columns;
+  const double *values;
+} HpRows;
 
 /* A binary tree in which each node follows its descendants. Rows should be put at nodes that separate the others. */
 typedef struct {
@@ -14,5 +20,17 @@ typedef struct {
   int *nodes; /* of each row */
 } HpSeparators;
 
-/* The PC's matrix must be a MATSEQAIJ whose pattern is symmetric. The PC takes the two arrays, from PetscMalloc. */
-PetscErrorCode HpFrontalAttach(PC pc, HpSeparators *separators);
+/* It starts as zeros, but for the tree, whose arrays come from PetscMalloc and become its own. */
+typedef struct {
+  HpSeparators tree;
+  struct HpFrontalFront *fronts;
+  int *rows; /* of each front: the inner, then the outer */
+  size_t rowCapacity, stackSize;
+  int largest;
+  float *factors, *work; /* the first entries of `work` bring the right-hand side to a solve, and take its solution */
+} HpFrontal;
+
+/* The pattern must be the same at each call. */
+PetscErrorCode HpFrontalFactorise(HpFrontal *frontal, const HpRows *matrix, bool *singular);
+void HpFrontalSolve(const HpFrontal *frontal, bool transposed);
+PetscErrorCode HpFrontalDestroy(HpFrontal *frontal);

@@ -136,7 +136,7 @@ PetscErrorCode HpLevelsCreate(const HpSparse *fine, const HpTree *tree, const Hp
   PetscCall(KSPSetTolerances(smoother, PETSC_CURRENT, PETSC_CURRENT, PETSC_CURRENT, 1));
   PetscCall(KSPGetPC(smoother, &schwarz));
   if (levels->coarse.matrix) PetscCall(CreateShortcut(fine, levels));
-  return HpSchwarzCreate(fine, method->prefix, method->coarsens, schwarz, &levels->schwarz);
+  return HpSchwarzCreate(fine, method, schwarz, &levels->schwarz);
 }
 
 PetscErrorCode HpLevelsDestroy(HpLevels *levels)

@@ -1,24 +1,11 @@
 /* The two-level preconditioner of the skeleton, as a PCMG; private to src/hp.
  *
- * It solves on a coarse level, and then corrects by one sweep of restricted Schwarz over compact groups of cells. The
+ * It solves on a coarse level, and then corrects by schwarz.h. The
  * basis is hierarchical, so the coarse unknowns are some of the fine ones. If the form coarsens they are those of the
  * vertices, with a matrix of their own; otherwise those up to degree 2, with their block of the skeleton's matrix. */
 #pragma once
 
 #include "hp/linear/schwarz.h"
-
-typedef enum {
-  HP_NESTED,    /* each rank condenses all that is its alone, and MUMPS solves the rest */
-  HP_SKELETON,  /* the user's KSP gets the whole skeleton */
-  HP_TWO_LEVEL, /* FGMRES with this preconditioner does */
-} HpMethodKind;
-
-typedef struct {
-  HpMethodKind kind;
-  const char *prefix;
-  bool coarsens;
-  int floating; /* a field that is left without a pin, or -1 */
-} HpMethod;
 
 typedef struct {
   HpSparse coarse; /* has no matrix unless the form coarsens */

@@ -7,37 +7,36 @@ enum {
   LEAF_LINKS = 200,      /* cells with no more links than this, together, are one front */
 };
 
-/* A subdomain has all rows of its cells, and updates those that this rank owns and no later subdomain has. */
+/* A subdomain has all rows of its cells. Here a row goes by its place among the rank's touched ones, which rise. */
 typedef struct {
   const HpSparse *fine;
   PetscInt mostRows;
-  HpSchwarz *schwarz;
-  IS *closures, *shares;
-  int *seen; /* for each touched unknown, the latest visit to it */
-  int visits;
-  bool *taken;
-  int (*spans)[2]; /* for each touched unknown, the first and the last of the subdomain's cells that have it */
-  PetscInt *unknowns, *rows; /* room for a subdomain's */
+  HpSweep *sweep;
+  PetscInt *sorted, *places; /* the touched unknowns by their rows, and the reverse */
+  int *seen, visits;         /* for each place, the latest visit to it */
+  int (*spans)[2];           /* and the first and the last of the subdomain's cells that have it */
+  int *closure, *rows;       /* room for a subdomain's places, and for numbers among those */
 } Subdomains;
 
-static PetscInt ListClosure(Subdomains *subdomains, HpRange range)
+static int ListClosure(Subdomains *subdomains, HpRange range)
 {
-  const HpNumbering *numbering = subdomains->fine->numbering;
-  PetscInt count = 0;
+  const HpCellUnknowns *cells = subdomains->fine->numbering->cells;
+  int count = 0;
   subdomains->visits++;
-  for (const HpCellUnknowns *cell = numbering->cells + range.from; cell < numbering->cells + range.to; cell++)
-    for (const PetscInt *k = cell->links; k < cell->links + cell->outer; k++) {
-      subdomains->spans[*k][1] = (int)(cell - numbering->cells);
-      if (subdomains->seen[*k] == subdomains->visits) continue;
-      subdomains->spans[*k][0] = subdomains->spans[*k][1];
-      subdomains->unknowns[count++] = *k;
-      subdomains->seen[*k] = subdomains->visits;
+  for (int c = range.from; c < range.to; c++)
+    for (int n = 0; n < cells[c].outer; n++) {
+      const PetscInt place = subdomains->places[cells[c].links[n]];
+      subdomains->spans[place][1] = c;
+      if (subdomains->seen[place] == subdomains->visits) continue;
+      subdomains->seen[place] = subdomains->visits;
+      subdomains->spans[place][0] = c;
+      subdomains->closure[count++] = (int)place;
     }
   return count;
 }
 
 /* Adds the nodes of a range. Of the `count` rows listed, each half takes those that are its alone. */
-static void AddNodes(const Subdomains *subdomains, HpRange range, PetscInt count, PetscInt rows[], HpSeparators *tree)
+static void AddNodes(const Subdomains *subdomains, HpRange range, int count, int rows[], HpSeparators *tree)
 {
   const HpNumbering *numbering = subdomains->fine->numbering;
   const int first = tree->nodeCount;
@@ -45,10 +44,10 @@ static void AddNodes(const Subdomains *subdomains, HpRange range, PetscInt count
   for (int c = range.from; c < range.to && links <= LEAF_LINKS; c++) links += numbering->cells[c].outer;
   for (int half = 0; half < 2 && links > LEAF_LINKS && range.to - range.from > 1; half++) {
     const HpRange part = HpRangeHalf(&numbering->dissection, range, half);
-    PetscInt taken = 0;
-    for (PetscInt n = 0; n < count; n++) {
-      const PetscInt row = rows[n];
-      const int *span = subdomains->spans[subdomains->unknowns[row]];
+    int taken = 0;
+    for (int n = 0; n < count; n++) {
+      const int row = rows[n];
+      const int *span = subdomains->spans[subdomains->closure[row]];
       if (span[0] < part.from || span[1] >= part.to) continue;
       rows[n] = rows[taken];
       rows[taken++] = row;
@@ -57,35 +56,24 @@ static void AddNodes(const Subdomains *subdomains, HpRange range, PetscInt count
     rows += taken;
     count -= taken;
   }
-  for (PetscInt n = 0; n < count; n++) tree->nodes[rows[n]] = tree->nodeCount;
+  for (int n = 0; n < count; n++) tree->nodes[rows[n]] = tree->nodeCount;
   tree->firsts[tree->nodeCount++] = first;
 }
 
-static PetscErrorCode FindSeparators(const Subdomains *subdomains, HpRange range, PetscInt count, HpSeparators *tree)
+static PetscErrorCode AddSubdomain(Subdomains *subdomains, HpRange range, int count)
 {
+  if (!count) return PETSC_SUCCESS;
+  HpSubdomain *subdomain = &subdomains->sweep->subdomains[subdomains->sweep->count++];
+  HpSeparators *tree = &subdomain->frontal.tree;
+  PetscCall(PetscSortMPIInt(count, subdomains->closure));
+  PetscCall(PetscMalloc1(count, &subdomain->rows));
+  PetscCall(PetscArraycpy(subdomain->rows, subdomains->closure, count));
   tree->rowCount = count;
   PetscCall(PetscMalloc1(2 * (range.to - range.from) + 1, &tree->firsts));
-  PetscCall(PetscMalloc1(count + 1, &tree->nodes));
-  for (PetscInt n = 0; n < count; n++) subdomains->rows[n] = n;
+  PetscCall(PetscMalloc1(count, &tree->nodes));
+  for (int n = 0; n < count; n++) subdomains->rows[n] = n;
   AddNodes(subdomains, range, count, subdomains->rows, tree);
   return PETSC_SUCCESS;
-}
-
-static PetscErrorCode AddSubdomain(Subdomains *subdomains, HpRange range, PetscInt count)
-{
-  const int s = subdomains->schwarz->count++;
-  const HpSparse *fine = subdomains->fine;
-  PetscInt share = 0;
-  for (PetscInt n = 0; n < count; n++) subdomains->rows[n] = fine->row[subdomains->unknowns[n]];
-  PetscCall(PetscSortIntWithArray(count, subdomains->rows, subdomains->unknowns));
-  PetscCall(ISCreateGeneral(PETSC_COMM_SELF, count, subdomains->rows, PETSC_COPY_VALUES, &subdomains->closures[s]));
-  PetscCall(FindSeparators(subdomains, range, count, &subdomains->schwarz->separators[s]));
-  for (PetscInt n = 0; n < count; n++) {
-    const PetscInt k = subdomains->unknowns[n];
-    if (!subdomains->taken[k] && HpNumberingOwned(fine->numbering, k) >= 0) subdomains->rows[share++] = fine->row[k];
-    subdomains->taken[k] = true;
-  }
-  return ISCreateGeneral(PETSC_COMM_SELF, share, subdomains->rows, PETSC_COPY_VALUES, &subdomains->shares[s]);
 }
 
 /* The whole mesh is never one subdomain, whose matrix might be singular. */
@@ -93,57 +81,106 @@ static PetscErrorCode AddRange(Subdomains *subdomains, HpRange range)
 {
   const HpNumbering *numbering = subdomains->fine->numbering;
   const int cells = range.to - range.from;
-  const PetscInt count = ListClosure(subdomains, range);
+  const int count = ListClosure(subdomains, range);
   if (cells < 2 || (count <= subdomains->mostRows && cells < numbering->mesh->total.cells))
     return AddSubdomain(subdomains, range, count);
-  PetscCall(AddRange(subdomains, HpRangeHalf(&numbering->dissection, range, 1)));
-  return AddRange(subdomains, HpRangeHalf(&numbering->dissection, range, 0));
+  PetscCall(AddRange(subdomains, HpRangeHalf(&numbering->dissection, range, 0)));
+  return AddRange(subdomains, HpRangeHalf(&numbering->dissection, range, 1));
 }
 
-static PetscErrorCode SetSubdomains(const HpSparse *fine, const char *prefix, PC pc, HpSchwarz *schwarz)
+/* The extras that none of this rank's cells has form the last subdomain. */
+static PetscErrorCode FindSubdomains(Subdomains *subdomains)
+{
+  const HpNumbering *numbering = subdomains->fine->numbering;
+  int left = 0;
+  PetscCall(AddRange(subdomains, (HpRange){0, numbering->cellCount}));
+  for (int place = 0; place < numbering->touched; place++)
+    if (!subdomains->seen[place] && HpNumberingOwned(numbering, subdomains->sorted[place]) >= 0)
+      subdomains->closure[left++] = place;
+  return AddSubdomain(subdomains, (HpRange){0}, left);
+}
+
+/* A block of the PCASM updates those of its rows that this rank owns and no later block has. `seen` marks the others.
+ */
+static PetscErrorCode CreateBlock(const Subdomains *subdomains, PetscInt count, const int places[], IS *closure,
+                                  IS *share)
+{
+  const HpSparse *fine = subdomains->fine;
+  PetscInt *rows, shared = 0;
+  PetscCall(PetscMalloc1(count + 1, &rows));
+  for (PetscInt n = 0; n < count; n++) rows[n] = fine->row[subdomains->sorted[places[n]]];
+  PetscCall(ISCreateGeneral(PETSC_COMM_SELF, count, rows, PETSC_COPY_VALUES, closure));
+  for (PetscInt n = 0; n < count; n++) {
+    if (!subdomains->seen[places[n]] && HpNumberingOwned(fine->numbering, subdomains->sorted[places[n]]) >= 0)
+      rows[shared++] = rows[n];
+    subdomains->seen[places[n]] = 1;
+  }
+  return ISCreateGeneral(PETSC_COMM_SELF, shared, rows, PETSC_OWN_POINTER, share);
+}
+
+/* One for each subdomain, or one for the whole rank. */
+static PetscErrorCode SetBlocks(const Subdomains *subdomains, bool whole, PC pc)
+{
+  const PetscInt touched = subdomains->fine->numbering->touched;
+  const HpSweep *sweep = subdomains->sweep;
+  const int count = whole ? 1 : sweep->count;
+  IS *closures, *shares;
+  PetscCall(PetscCalloc2(count, &closures, count, &shares));
+  for (int place = 0; place < touched; place++) {
+    subdomains->seen[place] = 0;
+    subdomains->closure[place] = place;
+  }
+  for (int s = count - 1; s >= 0; s--)
+    PetscCall(CreateBlock(subdomains, whole ? touched : sweep->subdomains[s].frontal.tree.rowCount,
+                          whole ? subdomains->closure : sweep->subdomains[s].rows, &closures[s], &shares[s]));
+  PetscCall(PCASMSetLocalSubdomains(pc, count, closures, shares));
+  for (int s = 0; s < count; s++) {
+    PetscCall(ISDestroy(&closures[s]));
+    PetscCall(ISDestroy(&shares[s]));
+  }
+  return PetscFree2(closures, shares);
+}
+
+/* On one rank the sweep works on the matrix itself, and spares the PCASM's copy. */
+static PetscErrorCode Configure(const Subdomains *subdomains, const HpMethod *method, PC pc, HpSchwarz *schwarz)
+{
+  int ranks;
+  PetscCallMPI(MPI_Comm_size(subdomains->fine->numbering->comm, &ranks));
+  schwarz->sweeps = method->coarsens && !method->ownBlocks;
+  if (schwarz->sweeps && ranks == 1) return HpSweepAttach(&schwarz->sweep, pc);
+  PetscCall(PCSetType(pc, PCASM));
+  PetscCall(PCASMSetOverlap(pc, !method->coarsens));
+  return SetBlocks(subdomains, schwarz->sweeps || !schwarz->sweep.count, pc);
+}
+
+PetscErrorCode HpSchwarzCreate(const HpSparse *fine, const HpMethod *method, PC pc, HpSchwarz *schwarz)
 {
   const HpNumbering *numbering = fine->numbering;
   const size_t room = numbering->touched + 1;
-  Subdomains subdomains = {fine, SUBDOMAIN_ROWS, schwarz};
-  PetscInt left = 0;
-  PetscCall(PetscOptionsGetInt(NULL, prefix, "-mg_subdomain_rows", &subdomains.mostRows, NULL));
-  PetscCall(PetscCalloc7(room, &subdomains.spans, numbering->cellCount + 2, &subdomains.closures,
-                         numbering->cellCount + 2, &subdomains.shares, room, &subdomains.seen, room, &subdomains.taken,
-                         room, &subdomains.unknowns, room, &subdomains.rows));
-  PetscCall(AddRange(&subdomains, (HpRange){0, numbering->cellCount}));
-  for (PetscInt k = 0; k < numbering->touched; k++) /* extras of other ranks' cells */
-    if (!subdomains.taken[k] && HpNumberingOwned(numbering, k) >= 0) subdomains.unknowns[left++] = k;
-  if (left) PetscCall(AddSubdomain(&subdomains, (HpRange){0}, left));
-
-  PetscCall(PCASMSetLocalSubdomains(pc, schwarz->count, subdomains.closures, subdomains.shares));
-  for (int s = 0; s < schwarz->count; s++) {
-    PetscCall(ISDestroy(&subdomains.closures[s]));
-    PetscCall(ISDestroy(&subdomains.shares[s]));
+  Subdomains own = {fine, SUBDOMAIN_ROWS, &schwarz->sweep};
+  *schwarz = (HpSchwarz){0};
+  PetscCall(PetscOptionsGetInt(NULL, method->prefix, "-mg_subdomain_rows", &own.mostRows, NULL));
+  PetscCall(PetscCalloc1(numbering->cellCount + 1, &schwarz->sweep.subdomains));
+  PetscCall(PetscCalloc6(room, &own.sorted, room, &own.places, room, &own.seen, room, &own.spans, room, &own.closure,
+                         room, &own.rows));
+  for (PetscInt k = 0; k < numbering->touched; k++) {
+    own.sorted[k] = k;
+    own.places[k] = fine->row[k];
   }
-  return PetscFree7(subdomains.spans, subdomains.closures, subdomains.shares, subdomains.seen, subdomains.taken,
-                    subdomains.unknowns, subdomains.rows);
-}
+  PetscCall(PetscIntSortSemiOrderedWithArray(numbering->touched, own.places, own.sorted));
+  for (PetscInt place = 0; place < numbering->touched; place++) own.places[own.sorted[place]] = place;
 
-PetscErrorCode HpSchwarzCreate(const HpSparse *fine, const char *prefix, bool stabilised, PC pc, HpSchwarz *schwarz)
-{
-  *schwarz = (HpSchwarz){.frontal = stabilised};
-  PetscCall(PetscCalloc1(fine->numbering->cellCount + 2, &schwarz->separators));
-  PetscCall(PCSetType(pc, PCASM));
-  PetscCall(PCASMSetOverlap(pc, !stabilised));
-  return SetSubdomains(fine, prefix, pc, schwarz);
+  PetscCall(FindSubdomains(&own));
+  PetscCall(Configure(&own, method, pc, schwarz));
+  return PetscFree6(own.sorted, own.places, own.seen, own.spans, own.closure, own.rows);
 }
 
 PetscErrorCode HpSchwarzDestroy(HpSchwarz *schwarz)
 {
-  for (int s = 0; s < schwarz->count; s++) {
-    PetscCall(PetscFree(schwarz->separators[s].firsts));
-    PetscCall(PetscFree(schwarz->separators[s].nodes));
-  }
-  return PetscFree(schwarz->separators);
+  return HpSweepDestroy(&schwarz->sweep);
 }
 
-/* The separators are NULL, or do not fit, if the user has changed the subdomains. */
-static PetscErrorCode ChooseSolver(KSP solver, HpSeparators *separators)
+static PetscErrorCode ChooseSolver(HpSchwarz *schwarz, KSP solver)
 {
   Mat matrix;
   PC pc;
@@ -156,7 +193,7 @@ static PetscErrorCode ChooseSolver(KSP solver, HpSeparators *separators)
   if (!rows) return PCSetType(pc, PCNONE);
   PetscCall(KSPGetOptionsPrefix(solver, &prefix));
   PetscCall(PetscOptionsGetString(NULL, prefix, "-pc_type", type, sizeof type, NULL));
-  if (!type[0] && separators && separators->rowCount == rows) PetscCall(HpFrontalAttach(pc, separators));
+  if (schwarz->sweeps) PetscCall(HpSweepAttach(&schwarz->sweep, pc));
   else if (!type[0] || strcmp(type, PCLU) == 0) PetscCall(HpMumpsChoose(solver));
   return KSPSetFromOptions(solver);
 }
@@ -169,9 +206,8 @@ PetscErrorCode HpSchwarzFactorise(HpSchwarz *schwarz, PC pc)
   PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCASM, &ours));
   if (!ours) return PETSC_SUCCESS;
   PetscCall(PCASMGetSubKSP(pc, &count, NULL, &solvers));
-  const bool frontal = schwarz->frontal && count == schwarz->count;
   for (PetscInt s = 0; s < count; s++) {
-    if (!schwarz->ready) PetscCall(ChooseSolver(solvers[s], frontal ? &schwarz->separators[s] : NULL));
+    if (!schwarz->ready) PetscCall(ChooseSolver(schwarz, solvers[s]));
     PetscCall(HpMumpsSetUp(solvers[s]));
   }
   schwarz->ready = true;

@@ -1,19 +1,22 @@
-/* Restricted Schwarz on compact groups of a rank's cells, as a PCASM; private to src/hp. */
+/* Schwarz's method on compact groups of cells; private to src/hp.
+ *
+ * Between the ranks it is a restricted PCASM, and within each the sweep of sweep.h. Without stabilisation, or if the
+ * user gives options for the smoother's PC, every group is a block of the PCASM, and MUMPS is their default solver. */
 #pragma once
 
-#include "hp/linear/frontal.h"
+#include "hp/linear/method.h"
 #include "hp/linear/sparse.h"
+#include "hp/linear/sweep.h"
 #include <petscksp.h>
 
 typedef struct {
-  int count;
-  HpSeparators *separators; /* of each subdomain, until its solver takes them */
-  bool frontal;             /* the solvers are those of frontal.h unless the user chooses; else MUMPS */
-  bool ready;               /* they have been chosen */
+  HpSweep sweep;
+  bool sweeps;
+  bool ready; /* the blocks have their solvers */
 } HpSchwarz;
 
 /* Sets the defaults, so call it before the PC reads its options. `fine` has all rows of the skeleton. */
-PetscErrorCode HpSchwarzCreate(const HpSparse *fine, const char *prefix, bool stabilised, PC pc, HpSchwarz *schwarz);
+PetscErrorCode HpSchwarzCreate(const HpSparse *fine, const HpMethod *method, PC pc, HpSchwarz *schwarz);
 PetscErrorCode HpSchwarzDestroy(HpSchwarz *schwarz);
-/* Factorises, once the PC is set up. It does nothing if the user has made that another type. */
+/* Factorises, once the PC is set up. */
 PetscErrorCode HpSchwarzFactorise(HpSchwarz *schwarz, PC pc);

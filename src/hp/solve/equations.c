@@ -2,7 +2,7 @@
 
 #include "base/event.h"
 #include "hp/mesh/ranks.h"
-#include "hp/solve/method.h"
+#include "hp/solve/choice.h"
 
 /* Fixes a field at a vertex as far inside as any, where it is smooth: that with the longest inner edges. */
 static PetscErrorCode Pin(const HpSpace *space, int field, bool fixed[])

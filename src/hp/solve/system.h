@@ -2,7 +2,7 @@
  * over the ranks for the solve alone.
  *
  * The SNES sees every coefficient that is not fixed. Its linear solve condenses the interior of each cell, which leaves
- * the skeleton: vertices, edges, faces, the constants of discontinuous fields, the extras. solve/method.h tells how
+ * the skeleton: vertices, edges, faces, the constants of discontinuous fields, the extras. solve/choice.h tells how
  * that is solved. The SNES's own KSP only applies all this, and has the further prefix outer_. */
 #pragma once
 

@@ -6,7 +6,8 @@
  */
 #pragma once
 
-#include "hp/linear/levels.h"
+#include "hp/linear/method.h"
+#include "hp/linear/tree.h"
 
 /* Sets *open if the method is a direct one that HpMethodByCost may still replace. */
 PetscErrorCode HpMethodFromOptions(const HpSpace *space, const HpForm *form, const char *prefix, HpMethod *method,

@@ -1,6 +1,7 @@
-#include "hp/solve/method.h"
+#include "hp/solve/choice.h"
 
 #include "hp/solve/options.h"
+#include <petscpc.h>
 
 enum {
   LEAST_FLOATING_CELLS = 16, /* with fewer, one subdomain might hold all of a floating field */
@@ -28,7 +29,8 @@ PetscErrorCode HpMethodFromOptions(const HpSpace *space, const HpForm *form, con
   /* Without stabilisation, the pressure of a few tetrahedra may find no pivot in its front. MUMPS can delay it. */
   const bool delays =
       !form->coarsens && (space->mesh->total.shapes[HP_TETRAHEDRON] || space->mesh->total.shapes[HP_PRISM]);
-  *method = (HpMethod){tuned || delays ? HP_SKELETON : HP_NESTED, prefix, form->coarsens, -1};
+  *method = (HpMethod){tuned || delays ? HP_SKELETON : HP_NESTED, prefix, form->coarsens, .floating = -1};
+  PetscCall(HpOptionsStartWith(prefix, "mg_levels_pc_|mg_levels_sub_|mg_levels_1_|mg_fine_", &method->ownBlocks));
   if (strcmp(type, PCMG) == 0) ChooseTwoLevel(space, form, method);
   *open = !type[0] && !factors && form->coarsens && space->mesh->dimension == 3 && space->total > SURELY_SMALL;
   return PETSC_SUCCESS;
