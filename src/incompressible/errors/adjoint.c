@@ -100,7 +100,7 @@ static PetscErrorCode SolveAdjoint(Richer *richer, const Functional *functional,
   PetscCall(HpAssemble(space, &form, richer->start, derivative));
   PetscCall(SetTests(functional, space, adjoint));
   for (int pass = 0; pass < 2; pass++) {
-    if (pass) PetscCall(RicherSubtractSolve(richer, true, richer->work, adjoint));
+    if (pass) PetscCall(RicherSettleAdjoint(richer, richer->work, adjoint));
     PetscCall(HpMultiplyTransposed(space, &discrete->form, richer->start, adjoint, richer->work));
     for (PetscInt n = 0; n < space->size; n++) richer->work[n] += derivative[n];
   }

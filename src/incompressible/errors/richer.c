@@ -1,5 +1,6 @@
 #include "incompressible/errors/richer.h"
 
+#include "incompressible/mesh/bodies.h"
 #include "incompressible/mesh/conditions.h"
 #include "incompressible/solve/solution.h"
 
@@ -68,10 +69,10 @@ static PetscErrorCode EnsureFactors(Incompressible *solver)
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode RicherCreate(Incompressible *solver, Richer *richer)
+PetscErrorCode RicherCreate(Incompressible *solver, const double reactions[], Richer *richer)
 {
   const Discrete *discrete = &richer->discrete;
-  *richer = (Richer){&solver->problem, &solver->discrete};
+  *richer = (Richer){&solver->problem, &solver->discrete, solver->values, reactions};
   PetscCall(EnsureFactors(solver));
   PetscCall(FitRicher(richer));
   const HpSpace *space = discrete->space;
@@ -103,28 +104,50 @@ PetscErrorCode RicherSolveLocally(const Richer *richer, int scatters, double *co
       scatters, changes);
 }
 
-PetscErrorCode RicherSubtractSolve(Richer *richer, bool transposed, const double right[], double values[])
+PetscErrorCode RicherSubstitute(Richer *richer, bool transposed)
 {
   HpSystem *system = richer->solved->system;
   KSP ksp = HpSystemKsp(system);
-  const PetscInt own = richer->solved->space->size;
   const char *failure;
   PetscReal tolerance = 0;
-  for (PetscInt n = 0; n < own; n++) richer->right[n] = right[richer->places[n]];
   if (ksp) PetscCall(KSPGetTolerances(ksp, &tolerance, NULL, NULL, NULL));
   if (ksp)
     PetscCall(KSPSetTolerances(ksp, fmin(tolerance, linearTolerance), PETSC_CURRENT, PETSC_CURRENT, PETSC_CURRENT));
   PetscCall(HpSystemSubstitute(system, transposed, richer->right, richer->step, &failure));
   if (ksp) PetscCall(KSPSetTolerances(ksp, tolerance, PETSC_CURRENT, PETSC_CURRENT, PETSC_CURRENT));
   richer->failed |= failure != NULL;
-  for (PetscInt n = 0; n < own && !failure; n++) values[richer->places[n]] -= richer->step[n];
+  return failure ? PetscArrayzero(richer->step, richer->solved->space->size) : PETSC_SUCCESS;
+}
+
+PetscErrorCode RicherSettleAdjoint(Richer *richer, const double residual[], double adjoint[])
+{
+  const PetscInt own = richer->solved->space->size;
+  for (PetscInt n = 0; n < own; n++) richer->right[n] = residual[richer->places[n]];
+  PetscCall(RicherSubstitute(richer, true));
+  for (PetscInt n = 0; n < own; n++) adjoint[richer->places[n]] -= richer->step[n];
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode RicherSettle(Richer *richer, const double wanted[], double values[])
+/* What the own modes change in the loads is found in the solution's space. That is cheaper, and agrees with the
+ * factors.
+ */
+PetscErrorCode RicherSettle(Richer *richer, const double wanted[], double values[], Figures figures[])
 {
-  const HpSpace *space = richer->discrete.space;
-  PetscCall(HpAssemble(space, &richer->discrete.form, values, richer->work));
-  for (PetscInt n = 0; n < space->size && wanted; n++) richer->work[n] -= wanted[n];
-  return RicherSubtractSolve(richer, false, richer->work, values);
+  const Discrete *discrete = &richer->discrete;
+  const PetscInt own = richer->solved->space->size;
+  const PetscInt *places = richer->places;
+  PetscCall(HpAssemble(discrete->space, &discrete->form, values, richer->work));
+  for (PetscInt n = 0; n < own; n++) richer->right[n] = richer->work[places[n]] - (wanted ? wanted[places[n]] : 0);
+  PetscCall(RicherSubstitute(richer, false));
+
+  double *moved = richer->right;
+  for (PetscInt n = 0; n < own; n++) {
+    moved[n] = richer->solution[n] - values[places[n]];
+    values[places[n]] -= richer->step[n];
+  }
+  PetscCall(BodiesLevelPressure(richer->problem, discrete->space, values));
+  for (PetscInt n = 0; n < own; n++) moved[n] += values[places[n]];
+  PetscCall(FiguresAssemble(richer->solved, moved, richer->step));
+  for (PetscInt n = 0; n < own; n++) richer->work[places[n]] += richer->step[n] - richer->reactions[n];
+  return FiguresFind(discrete, values, richer->work, figures, NULL, NULL);
 }

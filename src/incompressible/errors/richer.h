@@ -3,29 +3,34 @@
 #pragma once
 
 #include "hp/estimate/local.h"
-#include "incompressible/state.h"
+#include "incompressible/errors/figures.h"
 
 typedef struct {
   const Problem *problem;
   const Discrete *solved;
-  Discrete discrete; /* has no system */
-  int rise;          /* the least by which a degree is higher */
-  PetscInt *places;  /* of the solution's coefficients among these */
+  const double *solution, *reactions; /* the second from FiguresAssemble */
+  Discrete discrete;                  /* has no system */
+  int rise;                           /* the least by which a degree is higher */
+  PetscInt *places;                   /* of the solution's coefficients among these */
   bool *added;
   double *start, *residual; /* the solution with the richer boundary data, and its residual */
-  double *work, *right, *step;
-  bool failed; /* a linear solve has */
+  double *work;
+  double *right, *step; /* in the solution's space */
+  bool failed;          /* a linear solve has */
 } Richer;
 
 /* Whether every cell's degree can still rise. */
 bool RicherExists(const HpSpace *space);
 /* It must not move, and is destroyed after an error too. The solver must be at its solution. */
-PetscErrorCode RicherCreate(Incompressible *solver, Richer *richer);
+PetscErrorCode RicherCreate(Incompressible *solver, const double reactions[], Richer *richer);
 PetscErrorCode RicherDestroy(Richer *richer);
 
 /* HpSolveLocally, at the start. */
 PetscErrorCode RicherSolveLocally(const Richer *richer, int scatters, double *const changes[]);
-/* Solves with the kept factors for the rows of `right` that the solution has, and takes the answer from `values`. */
-PetscErrorCode RicherSubtractSolve(Richer *richer, bool transposed, const double right[], double values[]);
-/* Changes the solution's own modes in `values` so that their residual becomes `wanted`, or for NULL zero. */
-PetscErrorCode RicherSettle(Richer *richer, const double wanted[], double values[]);
+/* Solves with the kept factors, from richer->right to richer->step. */
+PetscErrorCode RicherSubstitute(Richer *richer, bool transposed);
+/* Changes the solution's own modes in an adjoint so that their residual vanishes. */
+PetscErrorCode RicherSettleAdjoint(Richer *richer, const double residual[], double adjoint[]);
+/* Changes the solution's own modes in `values` so that their residual becomes `wanted`, or for NULL zero, and gives the
+ * figures of that state. */
+PetscErrorCode RicherSettle(Richer *richer, const double wanted[], double values[], Figures figures[]);
