@@ -9,7 +9,6 @@ static const double scatterRate = 30;
 typedef struct {
   HpCellWork work;
   HpCondensedCell *cells;
-  double *measures;         /* of each cell's part */
   double *stiffness, *left; /* for each outer coefficient: the sums of the cells' diagonals, and of their residuals */
   int count;
   double *const *changes;
@@ -20,11 +19,14 @@ static double *Entry(const HpCondensedCell *cell, int row, int column)
   return &cell->columns[row + (size_t)(cell->inner + cell->outer) * column];
 }
 
-static double Factor(const Local *local, int cell, int change)
+/* For a part of the answer, with so many entries. */
+static double Factor(const Local *local, int cell, int count, const double part[], int change)
 {
   const int pair = (change + 1) / 2;
-  const double measure = local->measures[cell];
-  return change && measure > 0 ? M_SQRT2 * cos(pair * scatterRate * log(measure) + change * M_PI_2) : 1;
+  double square = 0;
+  for (int i = 0; i < count && change; i++) square += part[i] * part[i];
+  if (!(square > 0)) return 1;
+  return local->work.defect->emphases[cell] * M_SQRT2 * cos(pair * scatterRate * log(square) / 2 + change * M_PI_2);
 }
 
 static PetscErrorCode Condense(Local *local)
@@ -48,18 +50,14 @@ static void SolveOuter(Local *local, int c, double shares[])
   const HpCondensedCell *cell = &local->cells[c];
   const HpLocalUnknown *outer = cell->unknowns + cell->inner;
   double *answer = Entry(cell, cell->inner, cell->outer);
-  double square = 0;
   for (int i = 0; i < cell->outer; i++) {
     const PetscInt n = outer[i].index;
     shares[i] = fabs(*Entry(cell, cell->inner + i, i)) / local->stiffness[n];
     answer[i] = shares[i] * outer[i].rowScale * (local->left[n] - local->work.defect->residual[n]);
   }
   HpCellWorkSolve(&local->work, cell->outer, Entry(cell, cell->inner, 0), cell->inner + cell->outer, 1, answer);
-  for (int i = 0; i < cell->inner + cell->outer; i++)
-    square += *Entry(cell, i, cell->outer) * *Entry(cell, i, cell->outer);
-  local->measures[c] = sqrt(square);
   for (int k = 0; k < local->count; k++) {
-    const double factor = Factor(local, c, k);
+    const double factor = Factor(local, c, cell->outer, answer, k);
     for (int i = 0; i < cell->outer; i++)
       local->changes[k][outer[i].index] += factor * shares[i] * outer[i].columnScale * answer[i];
   }
@@ -68,7 +66,7 @@ static void SolveOuter(Local *local, int c, double shares[])
 static void SolveInner(const Local *local, int c, int k, double sums[])
 {
   const HpCondensedCell *cell = &local->cells[c];
-  const double factor = Factor(local, c, k);
+  const double factor = Factor(local, c, cell->inner, Entry(cell, 0, cell->outer), k);
   double *change = local->changes[k];
   for (int i = 0; i < cell->inner; i++) sums[i] = factor * *Entry(cell, i, cell->outer);
   for (int j = 0; j < cell->outer && cell->inner; j++) {
@@ -88,8 +86,7 @@ PetscErrorCode HpSolveLocally(const HpDefect *defect, int scatters, double *cons
   local->work.defect = defect;
   local->count = 1 + scatters;
   local->changes = changes;
-  PetscCall(PetscCalloc4(cells + 1, &local->cells, cells + 1, &local->measures, space->size + 1, &local->stiffness,
-                         space->size + 1, &local->left));
+  PetscCall(PetscCalloc3(cells + 1, &local->cells, space->size + 1, &local->stiffness, space->size + 1, &local->left));
   PetscCall(Condense(local));
 
   double *scratch = local->work.matrix;
@@ -101,6 +98,6 @@ PetscErrorCode HpSolveLocally(const HpDefect *defect, int scatters, double *cons
     PetscCall(HpCondensedCellDestroy(&local->cells[c]));
   }
   PetscCall(HpCellWorkDestroy(&local->work));
-  PetscCall(PetscFree4(local->cells, local->measures, local->stiffness, local->left));
+  PetscCall(PetscFree3(local->cells, local->stiffness, local->left));
   return PetscFree(local);
 }

@@ -3,16 +3,15 @@
 #include "base/event.h"
 #include "incompressible/errors/adjoint.h"
 #include "incompressible/errors/geometric.h"
+#include "incompressible/errors/singular.h"
 #include "incompressible/mesh/bodies.h"
 #include "incompressible/solve/solution.h"
 
 enum { SCATTERS = 2 };
 
-/* The rough solve finds about three quarters of the error of a smooth flow. Beside a singular corner the error may fall
- * as slowly as 1 / degree, and then a rise of k shows only k / (degree + k) of it; the scattered solves add their half.
- */
-static const double safety = 3;
-static const double tailShare = 0.6;
+/* On the sum of the change and the scatter. In docs/validation/errors.md that sum is from a third of the true error to
+ * ten times it, and this puts both ends as far inside what users are promised. */
+static const double safety = 2.7;
 static const double rounding = 1e-12; /* of a figure's size */
 
 typedef struct {
@@ -34,7 +33,6 @@ static PetscErrorCode Try(Trial *trial, const double wanted[], double change[])
 static PetscErrorCode FindErrors(Trial *trial, Accuracy *accuracy)
 {
   const Richer *richer = &trial->richer;
-  const double factor = fmax(safety, tailShare * richer->discrete.space->maxDegree / richer->rise);
   PetscCall(PetscArrayzero(accuracy->errors, trial->boundaries));
   for (int k = 1; k <= SCATTERS; k++) {
     PetscCall(Try(trial, richer->residual, trial->changes[k]));
@@ -48,7 +46,7 @@ static PetscErrorCode FindErrors(Trial *trial, Accuracy *accuracy)
     for (int n = 0; n < FIGURES; n++) {
       const double value = accuracy->values[b][n];
       double *error = &accuracy->errors[b][n];
-      *error = factor * (fabs(trial->found[b][n] - value) + *error / sqrt(SCATTERS));
+      *error = safety * (fabs(trial->found[b][n] - value) + *error / sqrt(SCATTERS));
       const double least = rounding * (fabs(value) + accuracy->sizes[b][n]);
       if (*error < least) *error = value != 0 ? least : 0;
       if (!isfinite(trial->found[b][n])) *error = NAN;
@@ -56,16 +54,38 @@ static PetscErrorCode FindErrors(Trial *trial, Accuracy *accuracy)
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode RunTrials(Trial *trial, const Kinks *kinks, Accuracy *accuracy, double indicators[])
+/* At a singular ridge the error may fall as slowly as 1 / degree, and a rise of k then shows only k / (degree + k) of
+ * it. The scatter makes up for half of that, and the safety for the rest. */
+static PetscErrorCode SolveLocally(Trial *trial, const bool singular[])
+{
+  const Richer *richer = &trial->richer;
+  const HpSpace *space = richer->discrete.space;
+  double *emphases;
+  PetscCall(PetscMalloc1(space->mesh->cellCount + 1, &emphases));
+  for (int c = 0; c < space->mesh->cellCount; c++) {
+    const int rise = space->degrees[c] - richer->solved->space->degrees[c];
+    emphases[c] = singular[c] ? fmax(1, space->degrees[c] / (2.0 * rise)) : 1;
+  }
+  for (int k = 0; k <= SCATTERS; k++) PetscCall(PetscMalloc1(space->size + 1, &trial->changes[k]));
+  PetscCall(RicherSolveLocally(richer, emphases, SCATTERS, trial->changes));
+  return PetscFree(emphases);
+}
+
+/* What the boundary and the solution tell before any trial. */
+typedef struct {
+  Kinks kinks;
+  bool *singular;    /* for each cell */
+  double *reactions; /* from FiguresAssemble */
+} Survey;
+
+static PetscErrorCode RunTrials(Trial *trial, const Survey *survey, Accuracy *accuracy, double indicators[])
 {
   Richer *richer = &trial->richer;
-  const size_t size = richer->discrete.space->size + 1;
-  for (int k = 0; k <= SCATTERS; k++) PetscCall(PetscMalloc1(size, &trial->changes[k]));
   PetscCall(FiguresFind(&richer->discrete, richer->start, richer->residual, trial->start, NULL, NULL));
-  PetscCall(RicherSolveLocally(richer, SCATTERS, trial->changes));
+  PetscCall(SolveLocally(trial, survey->singular));
   if (indicators) PetscCall(AdjointIndicate(richer, &accuracy->goal, trial->changes[0], indicators));
   PetscCall(FindErrors(trial, accuracy));
-  PetscCall(GeometricErrorsFind(richer, kinks, accuracy));
+  PetscCall(GeometricErrorsFind(richer, &survey->kinks, accuracy));
 
   for (int b = 0; b < trial->boundaries; b++)
     for (int n = 0; n < FIGURES; n++)
@@ -76,16 +96,15 @@ static PetscErrorCode RunTrials(Trial *trial, const Kinks *kinks, Accuracy *accu
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode EstimateAnew(Incompressible *solver, const double reactions[], const Kinks *kinks,
-                                   double indicators[])
+static PetscErrorCode EstimateAnew(Incompressible *solver, const Survey *survey, double indicators[])
 {
   Trial trial = {.boundaries = solver->problem.boundaryCount};
   PetscCall(PetscMalloc2(trial.boundaries + 1, &trial.start, trial.boundaries + 1, &trial.found));
-  PetscErrorCode code = RicherCreate(solver, reactions, &trial.richer);
+  PetscErrorCode code = RicherCreate(solver, survey->reactions, &trial.richer);
   if (!code) {
     /* The trials may overflow where the flow is not resolved at all; their errors then say so. */
     PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF));
-    code = RunTrials(&trial, kinks, solver->accuracy, indicators);
+    code = RunTrials(&trial, survey, solver->accuracy, indicators);
     PetscCall(PetscFPTrapPop());
   }
   for (int k = 0; k <= SCATTERS; k++) PetscCall(PetscFree(trial.changes[k]));
@@ -94,31 +113,32 @@ static PetscErrorCode EstimateAnew(Incompressible *solver, const double reaction
   return code;
 }
 
-static PetscErrorCode FindValues(Incompressible *solver, double residual[])
-{
-  Accuracy *accuracy = solver->accuracy;
-  PetscCall(FiguresAssemble(&solver->discrete, solver->values, residual));
-  return FiguresFind(&solver->discrete, solver->values, residual, accuracy->values, accuracy->gauges, accuracy->sizes);
-}
-
-static PetscErrorCode Estimate(Incompressible *solver, double indicators[])
+/* It also sets the limits and the values of the figures. */
+static PetscErrorCode TakeSurvey(Incompressible *solver, Survey *survey)
 {
   const Problem *problem = &solver->problem;
   Accuracy *accuracy = solver->accuracy;
   Ridges ridges;
-  Kinks kinks;
+  PetscCall(PetscMalloc2(problem->mesh->cellCount + 1, &survey->singular, solver->space->size + 1, &survey->reactions));
   PetscCall(RidgesGather(problem, &ridges));
   PetscCall(LimitsFind(problem, &ridges, accuracy->limits));
-  PetscCall(KinksFind(problem, &ridges, &kinks));
+  PetscCall(KinksFind(problem, &ridges, &survey->kinks));
+  PetscCall(SingularCellsFind(problem, &ridges, survey->singular));
   PetscCall(PetscFree(ridges.flanks));
+  PetscCall(FiguresAssemble(&solver->discrete, solver->values, survey->reactions));
+  return FiguresFind(&solver->discrete, solver->values, survey->reactions, accuracy->values, accuracy->gauges,
+                     accuracy->sizes);
+}
 
-  double *reactions;
-  PetscCall(PetscMalloc1(solver->space->size + 1, &reactions));
-  PetscErrorCode code = FindValues(solver, reactions);
+static PetscErrorCode Estimate(Incompressible *solver, double indicators[])
+{
+  Accuracy *accuracy = solver->accuracy;
+  Survey survey = {0};
+  PetscErrorCode code = TakeSurvey(solver, &survey);
   accuracy->failure = RicherExists(solver->space) ? NULL : "that takes a higher degree, and there is none";
-  if (!code && !accuracy->known && !accuracy->failure) code = EstimateAnew(solver, reactions, &kinks, indicators);
-  PetscCall(PetscFree(reactions));
-  PetscCall(PetscFree(kinks.bulges));
+  if (!code && !accuracy->known && !accuracy->failure) code = EstimateAnew(solver, &survey, indicators);
+  PetscCall(PetscFree2(survey.singular, survey.reactions));
+  PetscCall(PetscFree(survey.kinks.bulges));
   return code;
 }
 

@@ -33,14 +33,6 @@ static Plate *PlateOf(const Survey *survey, const Flank *flank)
   return &plates[k];
 }
 
-/* Positive where the fluid's domain is convex. */
-static double Kink(const Flank *a, const Flank *b)
-{
-  double turn = 0;
-  for (int d = 0; d < 3; d++) turn += (b->normal[d] - a->normal[d]) * (b->centre[d] - a->centre[d]);
-  return copysign(Distance(a->normal, b->normal), turn);
-}
-
 static bool IsSlight(const Survey *survey, const Flank *a, const Flank *b)
 {
   const double size = Distance(a->normal, b->normal);
@@ -78,7 +70,7 @@ static void FindBent(const Survey *survey, const Flank *own, const Flank *other)
 {
   if (!IsSlight(survey, own, other)) return;
   Plate *plate = PlateOf(survey, own);
-  int *beyond = &plate->beyond[Kink(own, other) > 0];
+  int *beyond = &plate->beyond[FlanksKink(own, other) > 0];
   plate->bent |= *beyond >= 0 && *beyond != PlateOf(survey, other)->root;
   *beyond = PlateOf(survey, other)->root;
 }
@@ -107,7 +99,7 @@ static void AddBulge(const Survey *survey, const Flank *own, const Flank *other)
 {
   Plate *plate = PlateOf(survey, own);
   if (!IsSlight(survey, own, other) || !(plate->core || PlateOf(survey, other)->core)) return;
-  const double kink = Kink(own, other);
+  const double kink = FlanksKink(own, other);
   const double width = fmin(Width(survey, own), mostGrowth * Width(survey, other));
   const double area = width / 2 * (survey->mesh->dimension == 2 ? 1 : Distance(own->ends[0], own->ends[1]));
   plate->volume += area * kink * width / kinkOverGap[survey->mesh->order];

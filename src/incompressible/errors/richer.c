@@ -31,11 +31,9 @@ static PetscErrorCode FitRicher(Richer *richer)
   const HpSpace *space = richer->solved->space;
   const HpMesh *mesh = space->mesh;
   int *degrees;
-  richer->rise = mesh->dimension == 2 && space->maxDegree > 3 ? 2 : 1;
+  const int rise = mesh->dimension == 2 && space->maxDegree > 3 ? 2 : 1;
   PetscCall(PetscMalloc1(mesh->cellCount + 1, &degrees));
-  for (int c = 0; c < mesh->cellCount; c++)
-    degrees[c] = space->degrees[c] + (SpansGap(richer->problem, c) ? 2 : richer->rise);
-  richer->rise = PetscMin(richer->rise, HpHighestDegree(mesh) - space->maxDegree);
+  for (int c = 0; c < mesh->cellCount; c++) degrees[c] = space->degrees[c] + (SpansGap(richer->problem, c) ? 2 : rise);
   const PetscErrorCode code = DiscreteFit(richer->problem, degrees, HpHighestDegree(mesh), &richer->discrete);
   richer->discrete.terms.physics.momentum.picard = false;
   PetscCall(PetscFree(degrees));
@@ -96,12 +94,12 @@ PetscErrorCode RicherDestroy(Richer *richer)
   return DiscreteDestroy(&richer->discrete);
 }
 
-PetscErrorCode RicherSolveLocally(const Richer *richer, int scatters, double *const changes[])
+PetscErrorCode RicherSolveLocally(const Richer *richer, const double emphases[], int scatters, double *const changes[])
 {
   const Discrete *discrete = &richer->discrete;
-  return HpSolveLocally(
-      &(HpDefect){discrete->space, &discrete->form, richer->start, richer->residual, richer->added, discrete->fixed},
-      scatters, changes);
+  return HpSolveLocally(&(HpDefect){discrete->space, &discrete->form, richer->start, richer->residual, richer->added,
+                                    discrete->fixed, emphases},
+                        scatters, changes);
 }
 
 PetscErrorCode RicherSubstitute(Richer *richer, bool transposed)

@@ -10,7 +10,6 @@ typedef struct {
   const Discrete *solved;
   const double *solution, *reactions; /* the second from FiguresAssemble */
   Discrete discrete;                  /* has no system */
-  int rise;                           /* the least by which a degree is higher */
   PetscInt *places;                   /* of the solution's coefficients among these */
   bool *added;
   double *start, *residual; /* the solution with the richer boundary data, and its residual */
@@ -26,7 +25,7 @@ PetscErrorCode RicherCreate(Incompressible *solver, const double reactions[], Ri
 PetscErrorCode RicherDestroy(Richer *richer);
 
 /* HpSolveLocally, at the start. */
-PetscErrorCode RicherSolveLocally(const Richer *richer, int scatters, double *const changes[]);
+PetscErrorCode RicherSolveLocally(const Richer *richer, const double emphases[], int scatters, double *const changes[]);
 /* Solves with the kept factors, from richer->right to richer->step. */
 PetscErrorCode RicherSubstitute(Richer *richer, bool transposed);
 /* Changes the solution's own modes in an adjoint so that their residual vanishes. */

@@ -121,3 +121,10 @@ PetscErrorCode RidgesGather(const Problem *problem, Ridges *ridges)
   qsort(ridges->flanks, ridges->count, sizeof(Flank), CompareFlanks);
   return PETSC_SUCCESS;
 }
+
+double FlanksKink(const Flank *a, const Flank *b)
+{
+  double turn = 0;
+  for (int d = 0; d < 3; d++) turn += (b->normal[d] - a->normal[d]) * (b->centre[d] - a->centre[d]);
+  return copysign(Distance(a->normal, b->normal), turn);
+}

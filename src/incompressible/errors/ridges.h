@@ -22,6 +22,9 @@ typedef struct {
 /* Collective. The axis and periodic boundaries are left out. */
 PetscErrorCode RidgesGather(const Problem *problem, Ridges *ridges);
 
+/* The distance between the unit normals of two flanks of a ridge; positive where the domain is convex. */
+double FlanksKink(const Flank *a, const Flank *b);
+
 /* The flank after the last of flank k's ridge. */
 static inline int RidgesEnd(const Ridges *ridges, int k)
 {
