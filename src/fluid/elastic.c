@@ -59,12 +59,6 @@ ViscosityLaw ElasticSolvent(const ElasticForm *form)
   return law;
 }
 
-/* Pairs of fields that never meet cost no assembly, so zeros are left out. */
-static inline void AddTangent(HpPatch *patch, int q, int f, int s, int g, int t, double value)
-{
-  if (value != 0) HpTangent(patch, f, s, g, t)[q] += value;
-}
-
 /* The flow at a point, as all modes see it. */
 typedef struct {
   double velocity[2], rate[RATE_SIZE];
@@ -149,7 +143,7 @@ static void AddStress(HpPatch *patch, int q, const Kinematics *flow, const Mode 
     const double factor = k == RATE_HOOP ? flow->inverseRadius : 1;
     patch->flux[f][s][q] += factor * mode->terms.stress[i];
     for (int j = 0; j < mode->components && patch->linearise; j++)
-      AddTangent(patch, q, f, s, mode->first + j, HP_VALUE, factor * mode->terms.stressByPsi[i][j]);
+      ElasticAddTangent(patch, q, f, s, mode->first + j, HP_VALUE, factor * mode->terms.stressByPsi[i][j]);
   }
 }
 
@@ -162,10 +156,11 @@ static void AddTangentsByPsi(HpPatch *patch, int q, const Kinematics *flow, cons
                                   advection * flow->velocity[1]};
     for (int t = 0; t < SLOTS; t++)
       for (int s = 0; s < SLOTS && bySlot[t] != 0; s++)
-        AddTangent(patch, q, f, s, mode->first + j, t, mode->test[s] * bySlot[t]);
+        ElasticAddTangent(patch, q, f, s, mode->first + j, t, mode->test[s] * bySlot[t]);
   }
   for (int d = 0; d < 2; d++)
-    for (int t = 0; t < 2; t++) AddTangent(patch, q, f, HP_DX + d, f, HP_DX + t, mode->diffusion * flow->metric[d][t]);
+    for (int t = 0; t < 2; t++)
+      ElasticAddTangent(patch, q, f, HP_DX + d, f, HP_DX + t, mode->diffusion * flow->metric[d][t]);
 }
 
 /* The velocity acts through the residual, through the test function's own u, and through crossing and straining. */
@@ -184,12 +179,12 @@ static void AddTangentsByVelocity(HpPatch *patch, int q, const Kinematics *flow,
     byCrossing[s] = mode->degreeSquared * upwinded + diffused;
     byRadius[s] = -mode->test[s] * byHoop * flow->rate[RATE_HOOP];
     for (int g = 0; g < 2; g++)
-      AddTangent(patch, q, mode->first + i, s, g, HP_VALUE,
-                 mode->test[s] * byVelocity[g] + byCrossing[s] * flow->crossingSlope[g] +
-                     (s == HP_DX + g ? mode->upwind * terms->residual[i] : 0));
+      ElasticAddTangent(patch, q, mode->first + i, s, g, HP_VALUE,
+                        mode->test[s] * byVelocity[g] + byCrossing[s] * flow->crossingSlope[g] +
+                            (s == HP_DX + g ? mode->upwind * terms->residual[i] : 0));
     for (int k = 0; k < RATE_HOOP; k++)
-      AddTangent(patch, q, mode->first + i, s, rates[k].field, rates[k].slot,
-                 mode->test[s] * terms->residualByRate[i][k] + 2 * (upwinded + diffused) * flow->rate[k]);
+      ElasticAddTangent(patch, q, mode->first + i, s, rates[k].field, rates[k].slot,
+                        mode->test[s] * terms->residualByRate[i][k] + 2 * (upwinded + diffused) * flow->rate[k]);
   }
 }
 
@@ -263,62 +258,6 @@ void ElasticAddMotion(const ElasticForm *form, HpPatch *patch, const ElasticPoin
         for (int t = 0; t < 2; t++)
           patch->change[f][HP_DX + d][q] += diffusion * (stretch[d][t] + stretch[t][d]) * patch->u[f][HP_DX + t][q];
     }
-  }
-}
-
-static void EvaluateStress(const Fluid *fluid, const ElasticFields *fields, const HpPatch *patch, int q, int m,
-                           bool linearise, ConformationTerms *terms)
-{
-  ConformationState state = {0};
-  for (int i = 0; i < fields->components; i++) state.psi[i] = patch->u[ElasticField(fields, m, i)][HP_VALUE][q];
-  ConformationEvaluate(fluid->model, &fluid->modes[m], &state, linearise, terms);
-}
-
-void ElasticStress(const Fluid *fluid, const ElasticFields *fields, const HpPatch *patch, int q,
-                   double stress[TENSOR_SIZE])
-{
-  ConformationTerms terms;
-  memset(stress, 0, TENSOR_SIZE * sizeof *stress);
-  for (int m = 0; m < fields->modeCount; m++) {
-    EvaluateStress(fluid, fields, patch, q, m, false, &terms);
-    for (int i = 0; i < TENSOR_SIZE; i++) stress[i] += terms.stress[i];
-  }
-}
-
-void ElasticAddOutflow(const ElasticForm *form, HpPatch *patch)
-{
-  ConformationTerms terms;
-  for (int q = 0; q < patch->count; q++) {
-    const double x = patch->normal[0][q], y = patch->normal[1][q];
-    /* (tau - tau_tt I) n, by the components of tau. */
-    const double traction[2][PLANE_COMPONENTS] = {{x - y * y * x, y + 2 * x * y * x, -x * x * x},
-                                                  {-y * y * y, x + 2 * x * y * y, y - x * x * y}};
-    for (int m = 0; m < form->fields.modeCount; m++) {
-      EvaluateStress(form->fluid, &form->fields, patch, q, m, patch->linearise, &terms);
-      for (int f = 0; f < 2; f++)
-        for (int i = 0; i < PLANE_COMPONENTS; i++) {
-          patch->flux[f][HP_VALUE][q] -= traction[f][i] * terms.stress[i];
-          for (int j = 0; j < PLANE_COMPONENTS && patch->linearise; j++)
-            AddTangent(patch, q, f, HP_VALUE, ElasticField(&form->fields, m, j), HP_VALUE,
-                       -traction[f][i] * terms.stressByPsi[i][j]);
-        }
-    }
-  }
-}
-
-void ElasticShearValues(const Fluid *fluid, const ElasticFields *fields, const double along[2], double rate,
-                        double values[])
-{
-  const double cosine = along[0] * along[0] - along[1] * along[1], sine = 2 * along[0] * along[1]; /* twice the angle */
-  for (int m = 0; m < fields->modeCount; m++) {
-    double psi[TENSOR_SIZE];
-    const ModeShear shear = RheometryModeShear(fluid->model, fluid->modes[m].parameter, fluid->modes[m].time * rate);
-    ConformationLogarithm(shear.excess, psi);
-    const double mean = (psi[TENSOR_XX] + psi[TENSOR_YY]) / 2, d = psi[TENSOR_XX] - mean, b = psi[TENSOR_XY];
-    psi[TENSOR_XX] = mean + (cosine * d - sine * b);
-    psi[TENSOR_XY] = sine * d + cosine * b;
-    psi[TENSOR_YY] = mean - (cosine * d - sine * b);
-    for (int i = 0; i < fields->components; i++) values[ElasticField(fields, m, i)] = psi[i];
   }
 }
 

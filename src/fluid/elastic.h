@@ -68,15 +68,12 @@ ViscosityLaw ElasticSolvent(const ElasticForm *form);
 void ElasticAddTerms(const ElasticForm *form, HpPatch *patch, ElasticPoint points[]);
 /* Adds to patch->change what HpPatchAddMotion needs, for the same motion. */
 void ElasticAddMotion(const ElasticForm *form, HpPatch *patch, const ElasticPoint points[], const double *motion[2][3]);
-/* On an open side: -w . (tau - tau_tt I) n, with t the tangent. Developed plane flow then leaves undisturbed. */
-void ElasticAddOutflow(const ElasticForm *form, HpPatch *patch);
 
-/* The stress of all modes at point q. */
-void ElasticStress(const Fluid *fluid, const ElasticFields *fields, const HpPatch *patch, int q,
-                   double stress[TENSOR_SIZE]);
-/* Sets values[field] for each psi to that of steady shear, for an inlet. The fluid moves along the unit vector `along`,
- * and its speed grows at `rate` towards the left of that. */
-void ElasticShearValues(const Fluid *fluid, const ElasticFields *fields, const double along[2], double rate,
-                        double values[]);
+/* Pairs of fields that never meet cost no assembly, so zeros are left out. */
+static inline void ElasticAddTangent(HpPatch *patch, int q, int f, int s, int g, int t, double value)
+{
+  if (value != 0) HpTangent(patch, f, s, g, t)[q] += value;
+}
+
 /* The largest change that a step makes to a psi at any vertex, and that vertex unless it is NULL. */
 double ElasticLargestChange(const ElasticFields *fields, const HpSpace *space, const double step[], int *vertex);

@@ -1,6 +1,7 @@
 #include "dieswell/flow/boundary.h"
 
 #include "dieswell/flow/section.h"
+#include "fluid/stress.h"
 
 typedef struct {
   const Jet *jet;

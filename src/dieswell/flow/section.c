@@ -1,5 +1,6 @@
 #include "dieswell/flow/section.h"
 
+#include "fluid/stress.h"
 #include "hp/post/sample.h"
 
 typedef double Integrand(const Jet *jet, const HpPatch *patch, int q);

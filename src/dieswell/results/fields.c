@@ -1,6 +1,7 @@
 #include "dieswell/results/fields.h"
 
 #include "fluid/rheometry.h"
+#include "fluid/stress.h"
 
 static void MoveAndScale(void *context, int cell, const double extras[], const double reference[], HpPlace *place)
 {
@@ -16,10 +17,8 @@ static void MoveAndScale(void *context, int cell, const double extras[], const d
 static void SampleStress(const JetFields *fields, const HpPatch *patch, int q, double stress[TENSOR_SIZE])
 {
   const Jet *jet = fields->jet;
-  const double y = patch->x[1][q], vy = patch->u[FIELD_V][HP_DY][q];
-  const double hoop = !jet->physics.radial ? 0 : y > 0 ? patch->u[FIELD_V][HP_VALUE][q] / y : vy;
-  const double strain[TENSOR_SIZE] = {2 * patch->u[FIELD_U][HP_DX][q],
-                                      patch->u[FIELD_U][HP_DY][q] + patch->u[FIELD_V][HP_DX][q], 2 * vy, 2 * hoop};
+  double strain[TENSOR_SIZE];
+  ElasticStrain(patch, q, strain);
   ElasticStress(&jet->physics.fluid, &jet->kind.elastic, patch, q, stress);
   for (int i = 0; i < TENSOR_SIZE; i++)
     stress[i] =
