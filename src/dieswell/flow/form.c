@@ -27,13 +27,14 @@ static void AddCellMotion(const Jet *jet, const Momentum *momentum, const Elasti
   static const int radialSlots[RADIAL_SLOTS][2] = {{FIELD_U, HP_DX}, {FIELD_U, HP_DY},    {FIELD_V, HP_DX},
                                                    {FIELD_V, HP_DY}, {FIELD_V, HP_VALUE}, {FIELD_P, HP_VALUE}};
   JetMotion motion;
+  const bool isRadial = jet->physics.radial;
   double radial[3][3][JET_MAX_POINTS];
   JetFindMotion(jet, patch, &motion);
-  if (jet->physics.radial) FindRadialChange(momentum, patch, radial);
+  if (isRadial) FindRadialChange(momentum, patch, radial);
   for (int place = 0; place <= jet->kind.degree; place++) {
     const double *slots[2][3];
     JetMotionSlots(&motion, place, slots);
-    for (int k = 0; k < RADIAL_SLOTS && jet->physics.radial; k++) {
+    for (int k = 0; k < RADIAL_SLOTS && isRadial; k++) {
       const int f = radialSlots[k][0], s = radialSlots[k][1];
       DenseAddProduct(patch->count, radial[f][s], slots[1][HP_VALUE], patch->change[f][s]);
     }

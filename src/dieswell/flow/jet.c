@@ -140,7 +140,7 @@ void JetFitWall(Jet *jet, const Wall *wall)
 {
   const int degree = jet->kind.degree;
   const HpLine *gauss = HpLineGauss(degree + JET_FIT_POINTS);
-  double shifts[HP_MAX_POINTS + 2], heights[HP_MAX_POINTS + 2], point[2];
+  double shifts[HP_MAX_POINTS + 2] = {0}, heights[HP_MAX_POINTS + 2] = {0}, point[2];
   for (int element = 0; element < jet->grid->lip && ProblemIsContoured(wall->problem); element++) {
     const double *stations = jet->grid->x + element;
     for (int k = 0; k < gauss->count + 2; k++) {
