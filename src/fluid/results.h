@@ -11,7 +11,7 @@
       {"spectrum.viscosity", "Pa s", "Of each fitted mode"}, {"spectrum.relaxation_time", "s", "Of each fitted mode"}, \
   {                                                                                                                    \
     "rheometry.csv", NULL,                                                                                             \
-        "Unless the fluid is Newtonian, over the flow's rates: shear viscosity, N1, N2 and extensional viscosity"      \
+        "Over the flow's rates: shear viscosity, N1, N2 and extensional viscosity; see the page on fluids"             \
   }
 
 /* `rate` is the flow's highest typical shear rate, such as that at a wall. */

@@ -1,5 +1,7 @@
 #include "incompressible/case/keys.h"
 
+#include "fluid/results.h"
+
 #include "fluid/viscosity.h"
 
 static bool NamesArea(const char *text)
@@ -199,6 +201,7 @@ const Result incompressibleResults[] = {
     {"probes.*.velocity_z", "m/s", "At a probe given by `at`; if axisymmetric, the swirl"},
     {"probes.*.pressure", "Pa", "At a probe given by `at`"},
     {"probes.*.temperature", "K", "At a probe given by `at`"},
+    FLUID_RESULTS,
     {"solution.pvd", NULL, "Lists the VTU file, which has the fields on Lagrange cells of the solution's own degree"},
     {"boundary_*.csv", NULL,
      "Along each boundary: x, y, the fields, shear_stress and heat_flux; in 3D also z and the area that each point "

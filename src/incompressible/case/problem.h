@@ -86,6 +86,7 @@ typedef struct {
   const Case *settings;
   Physics physics;
   Spectrum spectrum;
+  double *singular; /* for each cell, as ElasticForm has it; NULL for a viscous fluid */
   HpLayout layout;
   Formula *force[3], *carrier[3], *exact[FLOW_MAX_FIELDS], *initial[FLOW_MAX_FIELDS];
 

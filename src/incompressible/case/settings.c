@@ -7,6 +7,7 @@
 #include "incompressible/case/boundary.h"
 #include "incompressible/case/regions.h"
 #include "incompressible/case/scales.h"
+#include "incompressible/elastic/settings.h"
 #include "incompressible/mesh/bodies.h"
 #include "incompressible/mesh/conditions.h"
 #include "incompressible/mesh/domain.h"
@@ -72,9 +73,6 @@ static PetscErrorCode ReadFluid(Problem *problem)
   PetscCall(FluidRead(problem->comm, settings, true, &physics->fluid, &problem->spectrum));
   physics->momentum.viscosity = FluidScaleTimes(physics->fluid, 0).law;
   physics->viscosity = PropertyOf(CaseFormula(settings, "fluid.viscosity"));
-  InputCheck(!physics->fluid.modeCount,
-             "%s: a %s fluid is elastic, and this solver takes only viscous ones; runnel-dieswell takes both",
-             CaseWhere(settings, "fluid.model"), CaseText(settings, "fluid.model"));
   InputCheck(!physics->viscosity.formula || physics->model == MODEL_FLOW_HEAT,
              "%s: depends on the temperature, which takes `model: flow-heat`", CaseWhere(settings, "fluid.viscosity"));
   physics->momentum.laplace = physics->momentum.viscosity.model == VISCOSITY_NEWTONIAN && !physics->fluid.modeCount &&
@@ -245,13 +243,15 @@ PetscErrorCode ProblemRead(MPI_Comm comm, const Case *settings, Problem *problem
   PetscCall(ReadTime(problem));
   TimedCall(EVENT_MESH, DomainOpen(problem));
   PetscCall(ReadPhysics(problem));
+  PetscCall(ElasticCheckCase(problem));
   TimedCall(EVENT_MESH, MakeWholeMesh(problem));
   PetscCall(HpMeshDistribute(comm, &problem->mesh));
   PetscCall(BoundariesRead(problem));
   PetscCall(ConditionsBind(problem));
   PetscCall(PeriodicAddDrives(problem));
   PetscCall(BodiesInspect(problem));
-  return ProblemSetScales(problem);
+  PetscCall(ProblemSetScales(problem));
+  return ElasticCheckFlowCurve(problem);
 }
 
 PetscErrorCode ProblemDestroy(Problem *problem)
@@ -262,6 +262,7 @@ PetscErrorCode ProblemDestroy(Problem *problem)
   PetscCall(PetscFree(problem->conditions));
   PetscCall(PetscFree(problem->regions));
   PetscCall(PetscFree(problem->bodies));
+  PetscCall(PetscFree(problem->singular));
   PetscCall(SpectrumDestroy(&problem->spectrum));
   PetscCall(HpSpaceDestroy(&problem->geometry));
   return HpMeshDestroy(&problem->mesh);

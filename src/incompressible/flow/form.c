@@ -1,6 +1,7 @@
 #include "incompressible/flow/form.h"
 
 #include "hp/algebra/dense.h"
+#include "incompressible/elastic/terms.h"
 #include "incompressible/flow/stabilisation.h"
 #include "incompressible/mesh/conditions.h"
 
@@ -50,6 +51,7 @@ static void SideData(const Terms *terms, const HpPatch *patch, int q, Point *poi
   if (!PhysicsFlows(&problem->physics)) return;
   point->meanPressure = ProblemMeanPressure(problem, patch, q);
   if (flow == FLOW_OPEN) OpeningData(problem, problem->conditions[patch->facet].flow, patch, q, point);
+  ElasticSideTractions(problem, patch, q, point->elastic, point->borne);
   point->slip = Slips(problem, patch->facet);
   if (!point->slip) return;
   const int modes = patch->space->degrees[patch->cell] + 1;
@@ -215,6 +217,7 @@ static void Cell(void *context, HpPatch *patch)
   SourcesFind(terms, patch, &sources);
   if (PhysicsFlows(physics) && !sources.region->solid) AddFlow(terms, &sources, patch);
   if (PhysicsHeatField(physics) >= 0) AddHeat(terms, &sources, patch);
+  ElasticCell(terms->problem, physics, patch);
   if (physics->stabilised) StabilisationAddTerms(physics, &sources, patch);
   if (PhysicsHasCellTerms(physics)) AddPointwise(terms, patch, PhysicsCell);
   if (!patch->linearise && HpMeshOrigin(patch->space->mesh, patch->cell) == 0)
@@ -248,13 +251,14 @@ static void Side(void *context, HpPatch *patch)
   const Period *period = Meter(terms->problem, patch->facet);
   if (period) AddFlowRate(terms->problem, period, patch);
   else AddPointwise(terms, patch, PhysicsSealedSide);
+  ElasticSide(terms->problem, &terms->physics, patch);
 }
 
 static bool HasSide(void *context, int facet)
 {
   const Problem *problem = ((const Terms *)context)->problem;
-  return ConditionOfHeat(problem, facet) == HEAT_FLUX || Slips(problem, facet) || Meter(problem, facet) ||
-         (PhysicsFlows(&problem->physics) && ConditionOfFlow(problem, facet) == FLOW_OPEN);
+  return ConditionOfHeat(problem, facet) == HEAT_FLUX || Slips(problem, facet) || ElasticHasSide(problem, facet) ||
+         Meter(problem, facet) || (PhysicsFlows(&problem->physics) && ConditionOfFlow(problem, facet) == FLOW_OPEN);
 }
 
 /* Enough for convection on a parallelogram; upwinding squares it, and a given velocity may be of any degree. In space
@@ -290,6 +294,7 @@ HpForm TermsForm(Terms *terms)
     form.load[pressure] = (physics->momentum.pressureless ? scales->stress / scales->length : scales->speed) * area;
     form.floats[pressure] = terms->problem->closed && terms->problem->bodyCount == 1;
   }
+  ElasticSetUnits(terms->problem, &form);
   if (heat < 0) return form;
   form.unit[heat] = scales->warmth;
   form.load[heat] =

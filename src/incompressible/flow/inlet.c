@@ -1,5 +1,6 @@
 #include "incompressible/flow/inlet.h"
 
+#include "fluid/rheometry.h"
 #include "hp/mesh/ranks.h"
 #include "hp/solve/continuation.h"
 #include "incompressible/mesh/conditions.h"
@@ -25,7 +26,7 @@ typedef struct {
   const HpSpace *flow;
   Mark *marks;
   double speed, size, rate; /* the mean speed, the inlet's size, and a typical shear rate */
-  ViscosityLaw law;
+  Fluid fluid;
   HpSpace *space;
   HpSystem *system;
   bool *fixed;
@@ -141,14 +142,15 @@ static void AddInterior(void *context, HpPatch *patch)
 static void AddPoint(const Profile *profile, HpPatch *patch, int q)
 {
   const double speedSquared = profile->speed * profile->speed;
-  const double scale = profile->size * profile->size / ViscosityAt(&profile->law, profile->rate * profile->rate).value;
+  const double scale =
+      profile->size * profile->size / RheometryViscosity(&profile->fluid, profile->rate * profile->rate).value;
   double gradient[3], across = 0, square = 0;
   for (int d = 0; d < patch->dimension; d++) across += patch->u[0][HP_DX + d][q] * patch->normal[d][q];
   for (int d = 0; d < patch->dimension; d++) {
     gradient[d] = patch->u[0][HP_DX + d][q] - across * patch->normal[d][q];
     square += gradient[d] * gradient[d];
   }
-  const Viscosity mu = ViscosityAt(&profile->law, speedSquared * square);
+  const Viscosity mu = RheometryViscosity(&profile->fluid, speedSquared * square);
   patch->flux[0][HP_VALUE][q] = -patch->extras[0];
   for (int i = 0; i < patch->dimension; i++) {
     patch->flux[0][HP_DX + i][q] = scale * mu.value * gradient[i];
@@ -202,9 +204,11 @@ static PetscErrorCode FixRim(const Profile *profile, const double data[], double
 static PetscErrorCode Attempt(void *context, double share, HpOutcome *outcome)
 {
   Profile *profile = context;
-  const ViscosityLaw law = profile->problem->physics.momentum.viscosity;
+  const Physics *physics = &profile->problem->physics;
   const HpControl control = {share == 0 ? INFINITY : profileTolerance, PROFILE_JACOBIANS, .roundoff = profileRoundoff};
-  profile->law = law.model == VISCOSITY_NEWTONIAN ? law : ViscosityEase(law, profile->rate, share, share);
+  profile->fluid = physics->elastic.modeCount
+                       ? FluidScaleTimes(physics->fluid, share * share)
+                       : (Fluid){ViscosityEase(physics->momentum.viscosity, profile->rate, share, share)};
   PetscCall(PetscArraycpy(profile->trial, profile->values, profile->space->size));
   PetscCall(HpSystemSolve(profile->system, &control, profile->trial, outcome));
   return outcome->converged ? PetscArraycpy(profile->values, profile->trial, profile->space->size) : PETSC_SUCCESS;
@@ -218,7 +222,7 @@ static PetscErrorCode Solve(Profile *profile)
   HpOutcome outcome;
   PetscCall(HpSystemCreate(problem->comm, profile->space, &form, profile->fixed, "inlet_", &profile->system));
   PetscCall(Attempt(profile, 0, &outcome));
-  if (outcome.converged && PhysicsThins(&problem->physics))
+  if (outcome.converged && (PhysicsThins(&problem->physics) || problem->physics.elastic.modeCount))
     PetscCall(HpContinue(&continuation, &stepRule, Attempt, profile, &outcome));
   SolveCheck(outcome.converged, "the developed flow through '%s' could not be found: %s; give it a velocity instead",
              profile->boundary->name, outcome.reason);

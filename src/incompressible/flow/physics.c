@@ -243,7 +243,7 @@ void PhysicsLoads(const Physics *physics, const Point *point, double natural[], 
     natural[i] = viscosity * creal(Along(physics, point, i) + (momentum->laplace ? 0 : Across(physics, point, i)));
     rest[i] = momentum->laplace ? viscosity * creal(Transposed(physics, point, i)) : 0;
     natural[i] += point->elastic[i];
-    rest[i] -= point->meanPressure * point->normal[i];
+    rest[i] += point->borne[i] - point->meanPressure * point->normal[i];
     (momentum->pressureless ? rest : natural)[i] -= pressure * point->normal[i];
   }
 }

@@ -99,6 +99,7 @@ typedef struct {
   double conductivity, baseTemperature;  /* here, and Body.temperature */
   Factor viscosity;
   double elastic[3]; /* the traction beyond the viscous one */
+  double borne[3];   /* the part of it that the side's own terms bear */
 } Point;
 
 /* Whether PhysicsCell has anything to add. */

@@ -1,6 +1,7 @@
 #include "incompressible/mesh/conditions.h"
 
 #include "hp/mesh/ranks.h"
+#include "incompressible/elastic/corners.h"
 #include "incompressible/mesh/parts.h"
 
 enum { FACE_POINTS = 6 }; /* each way */
@@ -306,6 +307,7 @@ PetscErrorCode ConditionsBind(Problem *problem)
   PetscCall(ErrorAgree(problem->comm, SettleAll(problem)));
   PetscCall(ChooseStress(problem));
   PetscCall(ListFacets(problem));
+  PetscCall(ElasticFindCorners(problem));
   return CheckWetted(problem);
 }
 

@@ -1,10 +1,12 @@
 #include "incompressible/results/fields.h"
 
+#include "incompressible/elastic/results.h"
+
 static const OutputField fields[QUANTITIES] = {
-    {"velocity_x", 1},  {"velocity_y", 1},      {"velocity_z", 1},  {"pressure", 1},
-    {"temperature", 1}, {"stream_function", 1}, {"vorticity", 1},   {"viscosity", 1},
-    {"velocity", 3},    {"vorticity", 3},       {"q_criterion", 1}, {"speed", 1},
-    {"error", 1},       {"shear_stress", 1},    {"heat_flux", 1},   {"swirl_stress", 1}};
+    {"velocity_x", 1},      {"velocity_y", 1}, {"velocity_z", 1},   {"pressure", 1},  {"temperature", 1},
+    {"stream_function", 1}, {"vorticity", 1},  {"viscosity", 1},    {"stress_xx", 1}, {"stress_xy", 1},
+    {"stress_yy", 1},       {"stress_zz", 1},  {"velocity", 3},     {"vorticity", 3}, {"q_criterion", 1},
+    {"speed", 1},           {"error", 1},      {"shear_stress", 1}, {"heat_flux", 1}, {"swirl_stress", 1}};
 
 static bool Has(const Physics *physics, Quantity quantity)
 {
@@ -22,6 +24,10 @@ static bool Has(const Physics *physics, Quantity quantity)
   case OUT_CURL:
   case OUT_Q_CRITERION: return PhysicsFlows(physics) && physics->dimension == 3;
   case OUT_VISCOSITY: return PhysicsThins(physics) || physics->viscosity.formula;
+  case OUT_STRESS_XX:
+  case OUT_STRESS_XY:
+  case OUT_STRESS_YY:
+  case OUT_STRESS_ZZ: return physics->elastic.modeCount;
   default: return true;
   }
 }
@@ -121,6 +127,10 @@ static double ValueOf(const Incompressible *solver, Quantity quantity, int compo
   case OUT_VORTICITY: return Curl(patch, q, 2);
   case OUT_VISCOSITY: return LocalViscosity(&problem->physics, patch, q);
   case OUT_VELOCITY: return ProblemVelocity(problem, patch, q, component);
+  case OUT_STRESS_XX:
+  case OUT_STRESS_XY:
+  case OUT_STRESS_YY:
+  case OUT_STRESS_ZZ: return ElasticStressAt(problem, patch, q, (int)quantity - OUT_STRESS_XX);
   case OUT_CURL: return Curl(patch, q, component);
   case OUT_Q_CRITERION: return QCriterion(patch, q);
   case OUT_SPEED: return Speed(problem, patch, q);

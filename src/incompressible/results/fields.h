@@ -13,6 +13,10 @@ typedef enum {
   OUT_STREAM,
   OUT_VORTICITY, /* in the plane */
   OUT_VISCOSITY,
+  OUT_STRESS_XX, /* of an elastic fluid, without the pressure; in the order of TENSOR_XX */
+  OUT_STRESS_XY,
+  OUT_STRESS_YY,
+  OUT_STRESS_ZZ,
   OUT_VELOCITY,
   OUT_CURL, /* the vorticity in space */
   OUT_Q_CRITERION,

@@ -1,6 +1,7 @@
 #include "incompressible/results/figures.h"
 
 #include "hp/post/probes.h"
+#include "incompressible/elastic/results.h"
 #include "incompressible/results/maps.h"
 #include "incompressible/results/trace.h"
 #include "report/wall.h"
@@ -92,7 +93,8 @@ PetscErrorCode IncompressibleDrawFields(const Incompressible *solver, Report *re
         PetscCall(DrawProbe(solver, report, &sampler, solver->probes[k], heat));
     if (shown[heat] && solver->problem.mesh->dimension == 2) PetscCall(DrawWalls(solver, report, heat));
   }
-  return HpSamplerDestroy(&sampler);
+  PetscCall(HpSamplerDestroy(&sampler));
+  return ElasticDraw(solver, report);
 }
 
 PetscErrorCode IncompressibleDrawConvergence(const Incompressible *solver, Report *report)

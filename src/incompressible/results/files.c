@@ -1,6 +1,7 @@
 #include "incompressible/results/files.h"
 
 #include "hp/post/probes.h"
+#include "incompressible/elastic/results.h"
 #include "incompressible/results/trace.h"
 #include "output/csv.h"
 
@@ -35,6 +36,7 @@ PetscErrorCode IncompressiblePlanFiles(Incompressible *solver, const HpOutput *m
 {
   Outputs outputs;
   if (!solver->problem.layout.lineal) RunOmitFile(solver->run, "profile.csv");
+  ElasticPlanFiles(solver);
   return HpOfferFields(&solver->run->folder, Join(solver, more, &outputs));
 }
 
@@ -69,6 +71,7 @@ PetscErrorCode IncompressibleWriteTables(Incompressible *solver)
 {
   const Problem *problem = &solver->problem;
   Outputs outputs;
+  PetscCall(ElasticWrite(solver));
   PetscCall(HpWriteProbes(&solver->run->folder, solver->space, solver->values, Join(solver, NULL, &outputs),
                           solver->probeCount, solver->probes));
   if (problem->layout.lineal) return WriteBoundary(solver, TraceBurgersLine(problem));

@@ -1,6 +1,7 @@
 #include "incompressible/results/warnings.h"
 
 #include "hp/mesh/ranks.h"
+#include "incompressible/elastic/results.h"
 
 enum { FEW_KINKS = 2 };
 /* Between neighbouring facets, the differences of the normal that look like those of a curve. */
@@ -140,5 +141,6 @@ PetscErrorCode IncompressibleWarn(Incompressible *solver)
     RunWarn(solver->run,
             "fluid.reference_temperature is not given, so the fluid beyond the outflows is taken to be at %g",
             problem->physics.referenceTemperature);
+  PetscCall(ElasticSummarise(solver));
   return WarnOfKinks(solver);
 }

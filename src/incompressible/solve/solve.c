@@ -1,6 +1,7 @@
 #include "incompressible/solve/solve.h"
 
 #include "hp/solve/continuation.h"
+#include "incompressible/elastic/continuation.h"
 #include "incompressible/solve/estimate.h"
 #include "incompressible/solve/solution.h"
 
@@ -37,6 +38,7 @@ Physics IncompressibleEasier(const Incompressible *solver, double startFactor, d
   Physics physics = solver->problem.physics;
   ViscosityLaw *law = &physics.momentum.viscosity;
   if (PhysicsThins(&physics)) *law = ViscosityEase(*law, rate, 1 - remaining, 1 - remaining);
+  physics.fluid = ElasticEasier(&solver->problem, remaining);
   law->scale *= factor;
   law->infinite *= factor;
   law->yield *= factor;
@@ -77,6 +79,19 @@ static PetscErrorCode Record(void *context, int step, double residualNorm, bool 
   return solver->advanced ? RunShouldStop(solver->run, stop) : PETSC_SUCCESS;
 }
 
+static double LimitStep(void *context, const double values[], const double step[])
+{
+  const Incompressible *solver = ((const Watch *)context)->solver;
+  (void)values;
+  return ElasticLimitStep(&solver->problem, solver->discrete.space, step);
+}
+
+/* Whether the way from rest starts with another fluid, whatever the Reynolds number. */
+static bool EasesFluid(const Physics *physics)
+{
+  return PhysicsThins(physics) || PhysicsWarms(physics) || physics->elastic.modeCount;
+}
+
 static HpControl ControlFor(const Incompressible *solver, bool last, bool patient)
 {
   const Physics *physics = &solver->problem.physics;
@@ -90,6 +105,8 @@ static HpControl ControlFor(const Incompressible *solver, bool last, bool patien
   control.impatient = !patient && !PhysicsThins(physics);
   control.secant = true;
   control.maxSteps = patient ? PATIENT_JACOBIANS : PhysicsThins(physics) ? THINNING_JACOBIANS : BRISK_JACOBIANS;
+  if (physics->elastic.modeCount) control.limit = LimitStep;
+  ElasticAdjustControl(&solver->problem, &control);
   return control;
 }
 
@@ -157,6 +174,7 @@ static PetscErrorCode GiveUp(Incompressible *solver, const HpOutcome *outcome)
              outcome->reason);
   SolveCheck(progression->remaining > 0, "the solve converged at degree %d, but no higher: %s", progression->degree,
              outcome->reason);
+  if (solver->problem.physics.elastic.modeCount) return ElasticGiveUp(&solver->problem, progression->remaining);
   SolveCheck(
       progression->startFactor != 1 || PhysicsThins(&solver->problem.physics),
       "the solve did not converge: %s; the last flow found has %.3g of the properties' variation with temperature",
@@ -183,12 +201,11 @@ static PetscErrorCode FallBack(Incompressible *solver, const HpOutcome *outcome)
 static PetscErrorCode StartFromRest(Incompressible *solver)
 {
   Progression *progression = &solver->progression;
-  const bool varies = PhysicsThins(&solver->problem.physics) || PhysicsWarms(&solver->problem.physics);
-  const bool easier = progression->startFactor > 1 || varies;
+  const bool easier = progression->startFactor > 1 || EasesFluid(&solver->problem.physics);
   HpOutcome outcome;
   PetscCall(Attempt(solver, progression->startDegree, easier, progression->failures > 1, &outcome));
   progression->step = progression->startFactor > 1 ? fmin(1, log(firstFactor) / log(progression->startFactor)) : 0.5;
-  if (varies) progression->step = fmin(progression->step, 0.5);
+  if (EasesFluid(&solver->problem.physics)) progression->step = fmin(progression->step, 0.5);
   if (outcome.converged || outcome.stopped) return PETSC_SUCCESS;
   if (progression->failures >= START_ATTEMPTS) return FallBack(solver, &outcome);
   progression->startFactor *= restartFactor;
@@ -205,7 +222,7 @@ static PetscErrorCode StartFromOther(Incompressible *solver)
   progression->startFactor = 1;
   PetscCall(Attempt(solver, HP_MAX_DEGREE, 0, false, &outcome));
   if (outcome.converged || outcome.stopped) return PETSC_SUCCESS;
-  if (!(ratio > 0 && isfinite(ratio)) || fabs(ratio - 1) < 1e-3 || PhysicsThins(&solver->problem.physics))
+  if (!(ratio > 0 && isfinite(ratio)) || fabs(ratio - 1) < 1e-3 || EasesFluid(&solver->problem.physics))
     return IncompressibleRest(solver);
   progression->phase = PHASE_CONTINUING;
   progression->startFactor = ratio;
@@ -233,6 +250,7 @@ static PetscErrorCode StepParameter(Incompressible *solver)
     return outcome.converged || outcome.stopped ? PETSC_SUCCESS : FallBack(solver, &outcome);
   }
   if (progression->warmStarted) rule.leastStep = leastWarmStep;
+  if (solver->problem.physics.elastic.modeCount) rule.longestStep = ElasticLongestStep(&solver->problem);
   PetscCall(HpContinuationStep(&continuation, &rule, AttemptEasier, solver, &outcome, &stalled));
   progression->step = continuation.step;
   if (!stalled || progression->degree < solver->topDegree) return PETSC_SUCCESS;
