@@ -181,3 +181,20 @@ FAMILIES = (sphere, cylinder, block, contraction, plate, heated_pipe, heated_cav
 def flow(seed, folder):
     family = FAMILIES[seed % len(FAMILIES)]
     return family.__name__, *family(np.random.default_rng(seed), folder)
+
+
+def ratios(found, true, figures=FIGURES):
+    """{name: estimate over true error} from two summaries, without the figures that are right but for rounding."""
+    out = {}
+    for figure in figures:
+        sides = {name: side for name, side in true["boundaries"].items() if figure in side}
+        rounding = 1e-10 * max((np.abs(side[figure]).max() for side in sides.values()), default=0) + 1e-14
+        for name, side in sides.items():
+            own = found["boundaries"][name]
+            columns = (np.atleast_1d(entry) for entry in (own[figure], own[f"{figure}_error"], side[figure]))
+            for k, (value, error, wanted) in enumerate(zip(*columns)):
+                miss = abs(value - wanted)
+                given = max(abs(value), abs(wanted)) <= rounding  # as the force on an outflow is
+                if error is not None and not given and (miss > rounding or error > 100 * rounding):
+                    out[f"{name}.{figure}.{k}"] = error / max(miss, 1e-300)
+    return out

@@ -12,7 +12,6 @@ enum { SCATTERS = 2 };
 /* On the sum of the change and the scatter. In docs/validation/errors.md that sum is from a third of the true error to
  * ten times it, and this puts both ends as far inside what users are promised. */
 static const double safety = 2.7;
-static const double rounding = 1e-12; /* of a figure's size */
 
 typedef struct {
   Richer richer;
@@ -47,7 +46,7 @@ static PetscErrorCode FindErrors(Trial *trial, Accuracy *accuracy)
       const double value = accuracy->values[b][n];
       double *error = &accuracy->errors[b][n];
       *error = safety * (fabs(trial->found[b][n] - value) + *error / sqrt(SCATTERS));
-      const double least = rounding * (fabs(value) + accuracy->sizes[b][n]);
+      const double least = FIGURE_ROUNDING * (fabs(value) + accuracy->sizes[b][n]);
       if (*error < least) *error = value != 0 ? least : 0;
       if (!isfinite(trial->found[b][n])) *error = NAN;
     }

@@ -5,6 +5,8 @@
 
 typedef double Figures[FIGURES];
 
+#define FIGURE_ROUNDING 1e-12 /* of a figure's size */
+
 /* One entry of the summary, under each boundary. */
 typedef struct {
   const char *name, *entry, *error;

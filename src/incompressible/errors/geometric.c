@@ -83,8 +83,9 @@ PetscErrorCode GeometricErrorsFind(Richer *richer, const Kinks *kinks, Accuracy 
     for (int n = 0; n < FIGURES; n++) {
       const bool mean = n == FIGURE_PRESSURE || n == FIGURE_TEMPERATURE;
       const bool shut = problem->boundaries[b].flow == FLOW_WALL && (n == FIGURE_FLOW_RATE || n == FIGURE_CONVECTED);
+      const bool zero = fabs(accuracy->values[b][n]) <= FIGURE_ROUNDING * accuracy->sizes[b][n];
       double *error = &accuracy->geometric[b][n];
-      *error = shut || accuracy->values[b][n] == 0 ? 0 : safety * fabs(*error - accuracy->values[b][n]);
+      *error = shut || zero ? 0 : safety * fabs(*error - accuracy->values[b][n]);
       if (!mean) *error += stretch * fabs(accuracy->gauges[b][n]);
     }
   }
