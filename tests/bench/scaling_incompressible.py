@@ -15,6 +15,7 @@ from support.runs import Runner  # noqa: E402
 
 MESHES = [(cavity, "hexahedra", 2, (6, 12)), (cavity, "hexahedra", 3, (4, 8)), (cavity, "tetrahedra", 2, (6, 12)),
           (cavity, "tetrahedra", 3, (4, 8)), (duct, "hexahedra", 3, (3, 6)), (duct, "tetrahedra", 2, (4, 8))]
+SUBDOMAINS = [(1, 2000), (1, 8000)]  # ranks, and rows of a subdomain
 
 
 def spell(steps):
@@ -26,7 +27,7 @@ def main(kind, *ranks):
         run = Runner(folder)
         for flow, shape, degree, counts in MESHES if kind == "iterations" else []:
             for count in counts:
-                summary, steps = iterations(run, flow(run.folder, shape, count, degree), [(1, 2000), (1, 4000), (1, 14000)])
+                summary, steps = iterations(run, flow(run.folder, shape, count, degree), SUBDOMAINS)
                 print(f"| {flow.__name__} | {shape} | {degree} | {summary['unknowns']:,} | {spell(steps)} |",
                       flush=True)
         if kind == "fixed":

@@ -113,10 +113,11 @@ static PetscErrorCode Zero(void *context, int facet, int field, const double x[3
   return PETSC_SUCCESS;
 }
 
-/* b . J^-1 a = a . J^-T b, by nested dissection, by MUMPS and by the two-level method. */
+/* b . J^-1 a = a . J^-T b, by nested dissection, by MUMPS, by the two-level method, and with single-precision factors.
+ */
 START_TEST(TheAdjointSolveIsTheTranspose)
 {
-  static const char *const options[] = {"", "-a_pc_type lu", "-a_pc_type mg -a_ksp_rtol 1e-12"};
+  static const char *const options[] = {"", "-a_pc_type lu", "-a_pc_type mg -a_ksp_rtol 1e-12", ""};
   static double right[2][ROOM], solution[2][ROOM];
   bool fixed[ROOM] = {false};
   HpMesh *mesh = Box(3, 3);
@@ -130,6 +131,7 @@ START_TEST(TheAdjointSolveIsTheTranspose)
   OK(HpSpaceCreate(mesh, &oneField, 3, NULL, &space));
   OK(HpSpaceFix(space, &(HpBoundaryData){OnFirstPart, Zero, .context = mesh}, solution[0], fixed));
   OK(HpSystemCreate(PETSC_COMM_WORLD, space, &transport, fixed, "a_", &system));
+  if (_i == 3) OK(HpSystemKeepSingle(system));
   OK(HpSystemLinearise(system, solution[0]));
   for (int k = 0; k < 2; k++) {
     OK(HpSpaceInterpolate(space, Wave, &(double){1 + k}, right[k]));
@@ -138,6 +140,15 @@ START_TEST(TheAdjointSolveIsTheTranspose)
   }
   for (int k = 0; k < 2; k++) OK(HpSpaceDot(space, right[1 - k], solution[k], &products[k]));
   ck_assert_double_eq_tol(products[0] / products[1], 1, 1e-9);
+
+  /* The equations are linear, so J^-1 a changes their residual by a. */
+  memset(solution[1], 0, sizeof solution[1]);
+  OK(HpSystemResidual(system, solution[1], right[1]));
+  OK(HpSystemResidual(system, solution[0], solution[1]));
+  for (PetscInt n = 0; n < space->size; n++)
+    ck_assert(fixed[n] || fabs(solution[1][n] - right[1][n] - right[0][n]) < (_i == 3 ? 1e-4 : 1e-9));
+  OK(HpSystemReactions(system, solution[0], right[1]));
+  for (PetscInt n = 0; n < space->size; n++) ck_assert(!fixed[n] || fabs(solution[1][n] - right[1][n]) < 1e-12);
 
   OK(HpSpaceCreateVec(space, &vector));
   OK(HpSpaceToVec(space, right[0], vector));
@@ -235,7 +246,7 @@ END_TEST
 void UnitSuite(TCase *tests)
 {
   tcase_add_loop_test(tests, APeriodicBoxNeedsNoBoundaryConditions, 0, 5);
-  tcase_add_loop_test(tests, TheAdjointSolveIsTheTranspose, 0, 3);
+  tcase_add_loop_test(tests, TheAdjointSolveIsTheTranspose, 0, 4);
   tcase_add_loop_test(tests, ThePlexPassesPetscsChecksAndDescribesTheVector, 0, 3);
   tcase_add_test(tests, AFieldMayLeaveOutCells);
   tcase_add_test(tests, ASlitTurnsAnInterfaceIntoBoundary);

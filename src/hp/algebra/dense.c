@@ -29,6 +29,11 @@ void DenseMultiply(char turnB, int m, int n, int k, const double *a, int strideA
            turnB);
 }
 
+void DenseProduct(const Product *product)
+{
+  Kernels()->multiply(product);
+}
+
 void DenseSubtract(int m, int n, int k, const double *a, int strideA, const double *b, int strideB, double *c,
                    int strideC)
 {
@@ -66,6 +71,11 @@ void DenseMultiplyRow(int m, int n, const double *x, const double *a, double *y)
 void DenseMultiplyEntries(int count, const double *a, const double *b, bool keep, double *out)
 {
   Kernels()->multiplyEntries(count, a, b, keep, out);
+}
+
+void DenseMultiplyRowSingle(int m, int n, const double *x, const float *a, double *y)
+{
+  Kernels()->multiplyRowSingle(m, n, x, a, y);
 }
 
 void DenseSubtractSingle(bool transposed, int m, int n, const float *a, const float *x, float *y)

@@ -28,6 +28,8 @@ typedef struct {
   void (*divide)(int m, int n, int upper, const double *t, ptrdiff_t strideT, double *x, ptrdiff_t strideX);
   /* y[j] = the product of x with column j of the m by n matrix A. */
   void (*multiplyRow)(int m, int n, const double *x, const double *a, ptrdiff_t strideA, double *y);
+  /* The same for a matrix that is kept in single precision. */
+  void (*multiplyRowSingle)(int m, int n, const double *x, const float *a, double *y);
   /* out = a b entry by entry, or added to `out` if `keep`. */
   void (*multiplyEntries)(int count, const double *a, const double *b, int keep, double *out);
   /* y -= A x in single precision, where y has m entries and x has n. A is column-major, or else its transpose is. */

@@ -11,6 +11,7 @@ typedef __mmask8 Mask;
 #define LOAD_SOME(mask, from) _mm512_maskz_loadu_pd(mask, from)
 #define STORE_SOME(mask, to, vector) _mm512_mask_storeu_pd(to, mask, vector)
 #define ADD_PRODUCT(sum, vector, number) _mm512_fmadd_pd(vector, _mm512_set1_pd(number), sum)
+#define LOAD_SINGLE(mask, from) _mm512_cvtps_pd(_mm256_maskz_loadu_ps(mask, from))
 #define TOTAL(vector) _mm512_reduce_add_pd(vector)
 #elif defined(__AVX2__) && defined(__FMA__)
 #include <immintrin.h>
@@ -21,6 +22,7 @@ typedef __m256i Mask;
 #define LOAD_SOME(mask, from) _mm256_maskload_pd(from, mask)
 #define STORE_SOME(mask, to, vector) _mm256_maskstore_pd(to, mask, vector)
 #define ADD_PRODUCT(sum, vector, number) _mm256_fmadd_pd(vector, _mm256_set1_pd(number), sum)
+#define LOAD_SINGLE(mask, from) _mm256_and_pd(_mm256_castsi256_pd(mask), _mm256_cvtps_pd(_mm_loadu_ps(from)))
 #define TOTAL(vector) (((vector)[0] + (vector)[2]) + ((vector)[1] + (vector)[3]))
 #else
 enum { LANES = 1, HEIGHT = 2 };
@@ -30,6 +32,7 @@ typedef int Mask;
 #define LOAD_SOME(mask, from) ((void)(mask), *(from))
 #define STORE_SOME(mask, to, vector) ((void)(mask), *(to) = (vector))
 #define ADD_PRODUCT(sum, vector, number) ((sum) + (vector) * (number))
+#define LOAD_SINGLE(mask, from) ((void)(mask), (double)*(from))
 #define TOTAL(vector) (vector)
 #endif
 
@@ -75,6 +78,10 @@ INLINE void Strip(const Product *p, int row, int height, Mask last)
   if (column + 4 <= p->n) {
     Tile(p, row, column, height, 4, last);
     column += 4;
+  }
+  if (column + 3 == p->n) {
+    Tile(p, row, column, height, 3, last);
+    column += 3;
   }
   if (column + 2 <= p->n) {
     Tile(p, row, column, height, 2, last);
@@ -133,6 +140,26 @@ static void MultiplyRow(int m, int n, const double *x, const double *a, ptrdiff_
   for (; j < n; j++) DotColumns(m, 1, x, a + j * strideA, strideA, y + j);
 }
 
+INLINE void DotSingleColumns(int m, int width, const double *x, const float *a, double *y)
+{
+  Vector sums[4] = {0};
+  for (int row = 0; row < m; row += LANES) {
+    const Mask mask = FIRST_LANES(m - row < LANES ? m - row : LANES);
+    const Vector factor = LOAD_SOME(mask, x + row);
+#pragma GCC unroll 4
+    for (int j = 0; j < width; j++) sums[j] += factor * LOAD_SINGLE(mask, a + row + (ptrdiff_t)j * m);
+  }
+#pragma GCC unroll 4
+  for (int j = 0; j < width; j++) y[j] = TOTAL(sums[j]);
+}
+
+static void MultiplyRowSingle(int m, int n, const double *x, const float *a, double *y)
+{
+  int j = 0;
+  for (; j + 4 <= n; j += 4) DotSingleColumns(m, 4, x, a + (ptrdiff_t)j * m, y + j);
+  for (; j < n; j++) DotSingleColumns(m, 1, x, a + (ptrdiff_t)j * m, y + j);
+}
+
 static void MultiplyEntries(int count, const double *a, const double *b, int keep, double *out)
 {
   for (int q = 0; q < count; q += LANES) {
@@ -183,5 +210,5 @@ static void ScaleRows(const ScaledRows *p)
   }
 }
 
-const ProductKernels ISA_NAME(productKernels) = {Multiply,        Divide,         MultiplyRow,
+const ProductKernels ISA_NAME(productKernels) = {Multiply,        Divide,         MultiplyRow, MultiplyRowSingle,
                                                  MultiplyEntries, SubtractSingle, ScaleRows};

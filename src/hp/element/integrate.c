@@ -45,28 +45,49 @@ static bool IsZero(int count, const double values[])
   return true;
 }
 
-void HpPatchIntegrate(HpPatch *patch, int field, double *const terms[], double integrals[])
+/* The factors of the test function's reference derivatives. Returns which there are. */
+static unsigned PullBackTerms(HpPatch *patch, double *const terms[], double out[])
 {
-  HpPatchWork *work = patch->work;
+  const HpPatchWork *work = patch->work;
   unsigned given = 0;
   for (int s = 0; s < patch->slots; s++) {
     if (s >= HP_LAPLACIAN && IsZero(patch->count, terms[s])) continue;
     FOR_EACH_BIT(a, work->links[s])
-    DenseMultiplyEntries(patch->count, Weighted(patch, s, a), terms[s], given >> a & 1,
-                         work->reference + patch->count * a);
+    DenseMultiplyEntries(patch->count, Weighted(patch, s, a), terms[s], given >> a & 1, out + patch->count * a);
     given |= work->links[s];
   }
-  work->kernel->contract(patch, field, work->reference, given, integrals);
+  return given;
+}
+
+void HpPatchIntegrate(HpPatch *patch, int field, double *const terms[], double integrals[])
+{
+  const HpPatchWork *work = patch->work;
+  work->kernel->contract(patch, field, 1, work->reference, PullBackTerms(patch, terms, work->reference), integrals);
+}
+
+static void IntegrateBatch(HpPatch *patch, int field, int batch, double integrals[])
+{
+  const HpPatchWork *work = patch->work;
+  const size_t count = patch->count;
+  unsigned given[HP_BATCH], all = 0;
+  for (int k = 0; k < batch; k++)
+    all |= given[k] = PullBackTerms(patch, patch->flux[field + k], work->reference + HP_DERIVATIVES * count * k);
+  for (int n = 0; n < batch * HP_DERIVATIVES; n++)
+    if ((all & ~given[n / HP_DERIVATIVES]) >> n % HP_DERIVATIVES & 1)
+      memset(work->reference + count * n, 0, count * sizeof(double));
+  work->kernel->contract(patch, field, batch, work->reference, all, integrals);
 }
 
 static void AddResidual(HpPatch *patch, double residual[])
 {
-  double integrals[HP_CELL_MODES];
-  for (int f = 0; f < patch->space->layout.fieldCount; f++) {
-    const HpModes *modes = &patch->work->modes[f];
-    HpPatchIntegrate(patch, f, patch->flux[f], integrals);
-    for (int n = 0; n < modes->map->count; n++)
-      if (modes->index[n] >= 0) residual[modes->index[n]] += modes->sign[n] * integrals[n];
+  double integrals[HP_BATCH * HP_CELL_MODES];
+  for (int f = 0, batch; f < patch->space->layout.fieldCount; f += batch) {
+    const double *integral = integrals;
+    batch = HpPatchBatch(patch, f);
+    IntegrateBatch(patch, f, batch, integrals);
+    for (const HpModes *modes = patch->work->modes + f; modes < patch->work->modes + f + batch; modes++)
+      for (int n = 0; n < modes->map->count; n++, integral++)
+        if (modes->index[n] >= 0) residual[modes->index[n]] += modes->sign[n] * *integral;
   }
 }
 

@@ -169,10 +169,12 @@ void HpPatchMap(HpPatch *patch)
   const bool second = patch->slots > HP_LAPLACIAN;
   double *map[3] = {NULL};
   patch->x[2] = patch->normal[0] = patch->normal[1] = patch->normal[2] = zeros;
+  double *all = HpPatchTake(patch, HP_DERIVATIVES * patch->dimension);
+  work->kernel->expand(patch, HP_CONTINUOUS, space->mesh->order, patch->dimension,
+                       HpMeshShape(space->mesh, patch->cell, 0), space->mesh->stride,
+                       (second ? allDerivatives : firstDerivatives)[patch->dimension], all);
   for (int d = 0; d < patch->dimension; d++) {
-    patch->x[d] = map[d] = HpPatchTake(patch, second ? HP_DERIVATIVES : HP_FIRST_DERIVATIVES);
-    work->kernel->expand(patch, HP_CONTINUOUS, space->mesh->order, HpMeshShape(space->mesh, patch->cell, d),
-                         (second ? allDerivatives : firstDerivatives)[patch->dimension], map[d]);
+    patch->x[d] = map[d] = all + HP_DERIVATIVES * patch->count * d;
     for (int a = 0; a < patch->dimension; a++) patch->jacobian[d][a] = map[d] + patch->count * (1 + a);
   }
   if (space->layout.extras.move) Move(patch);

@@ -24,8 +24,8 @@ static PetscErrorCode AllocateWork(const HpPatch *patch, HpPatchWork *work)
   const size_t lead = patch->dimension == 2 ? pairs : pairs * pairs;
   const size_t stage = HP_PATCH_POINTS + 9 * HP_MAX_POINTS * pairs;
   const size_t terms = patch->dimension == 2 ? 0 : pairs * modes * HP_DERIVATIVES * HP_PATCH_POINTS;
-  PetscCall(PetscMalloc3(arrays * HP_PATCH_POINTS, &work->pool, HP_DERIVATIVES * HP_PATCH_POINTS, &work->reference,
-                         HP_DERIVATIVES * (HP_DERIVATIVES + 1) * HP_PATCH_POINTS, &work->factors));
+  PetscCall(PetscMalloc3(arrays * HP_PATCH_POINTS, &work->pool, HP_BATCH * HP_DERIVATIVES * HP_PATCH_POINTS,
+                         &work->reference, HP_DERIVATIVES * (HP_DERIVATIVES + 1) * HP_PATCH_POINTS, &work->factors));
   PetscCall(PetscMalloc4(stage, &work->stages[0], PetscMax(stage, terms), &work->stages[1], stage, &work->stages[2],
                          lead * pairs, &work->block));
   return PetscMalloc3(fields + 1, &work->modes, fields + 1, &work->coefficients, fields + 1, &work->placed);
@@ -89,22 +89,32 @@ double *HpPatchZeros(HpPatch *patch)
   return memset(HpPatchTake(patch, 1), 0, patch->count * sizeof(double));
 }
 
-static void EvaluateField(HpPatch *patch, int f)
+/* From a field's reference derivatives to its slots. */
+static void ApplyChain(HpPatch *patch, int f, const double reference[])
 {
-  HpPatchWork *work = patch->work;
-  const HpField *field = &patch->space->layout.fields[f];
+  const HpPatchWork *work = patch->work;
   const size_t count = patch->count;
-  work->kernel->expand(patch, field->family, HpFieldDegree(field, patch->space->degrees[patch->cell]),
-                       work->coefficients[f], work->used, work->reference);
-  patch->u[f][HP_VALUE] = memcpy(HpPatchTake(patch, 1), work->reference, count * sizeof(double));
+  patch->u[f][HP_VALUE] = memcpy(HpPatchTake(patch, 1), reference, count * sizeof(double));
   for (int s = HP_DX; s < patch->slots; s++) {
     bool started = false;
     patch->u[f][s] = work->links[s] ? HpPatchTake(patch, 1) : HpPatchZeros(patch);
     FOR_EACH_BIT(a, work->links[s])
     {
-      DenseMultiplyEntries(patch->count, work->chain[s][a], work->reference + count * a, started, patch->u[f][s]);
+      DenseMultiplyEntries(patch->count, work->chain[s][a], reference + count * a, started, patch->u[f][s]);
       started = true;
     }
+  }
+}
+
+static void EvaluateFields(HpPatch *patch)
+{
+  const HpPatchWork *work = patch->work;
+  for (int f = 0, batch; f < patch->space->layout.fieldCount; f += batch) {
+    const HpField *field = &patch->space->layout.fields[f];
+    batch = HpPatchBatch(patch, f);
+    work->kernel->expand(patch, field->family, HpFieldDegree(field, patch->space->degrees[patch->cell]), batch,
+                         work->coefficients[f], HP_CELL_MODES, work->used, work->reference);
+    for (int k = 0; k < batch; k++) ApplyChain(patch, f + k, work->reference + HP_DERIVATIVES * patch->count * k);
   }
 }
 
@@ -121,7 +131,7 @@ static void Evaluate(HpPatch *patch, int side)
   work->twist = 0;
   HpPatchMap(patch);
   if (cell->shape == HP_PRISM) work->twist = HpPrismTwist(cell->vertex);
-  for (int f = 0; f < patch->space->layout.fieldCount && patch->extras; f++) EvaluateField(patch, f);
+  if (patch->extras) EvaluateFields(patch);
 }
 
 static void EvaluateOnLines(HpPatch *patch, int side, const HpLine *const lines[3])
@@ -195,6 +205,7 @@ double *HpPatchExpand(HpPatch *patch, int field, const double values[])
   HpModes modes;
   HpSpaceModes(patch->space, patch->cell, field, &modes);
   Gather(&modes, values, coefficients);
-  patch->work->kernel->expand(patch, patch->space->layout.fields[field].family, modes.degree, coefficients, 1, out);
+  patch->work->kernel->expand(patch, patch->space->layout.fields[field].family, modes.degree, 1, coefficients,
+                              HP_CELL_MODES, 1, out);
   return out;
 }

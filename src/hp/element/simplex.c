@@ -7,8 +7,8 @@ static int Span(unsigned set)
   return (int)(CHAR_BIT * sizeof set) - __builtin_clz(set);
 }
 
-static void Expand(HpPatch *patch, HpFamily family, int degree, const double coefficients[], unsigned wanted,
-                   double *out)
+static void Expand(HpPatch *patch, HpFamily family, int degree, int count, const double coefficients[], int stride,
+                   unsigned wanted, double *out)
 {
   const HpPatchWork *work = patch->work;
   const int modes = HpModeMapOf(work->shape, degree)->count;
@@ -16,8 +16,9 @@ static void Expand(HpPatch *patch, HpFamily family, int degree, const double coe
   (void)family;
   if (!work->rule) HpModeValues(work->shape, work->twist, degree, work->position, HP_DERIVATIVES, single);
   const double *table = work->rule ? HpRuleTable(work->rule, work->twist, degree)->values : single;
-  DenseMultiply('N', patch->count * Span(wanted), 1, modes, table, patch->count * HP_DERIVATIVES, coefficients, modes,
-                false, out);
+  const int rows = patch->count * HP_DERIVATIVES;
+  DenseProduct(
+      &(Product){patch->count * Span(wanted), count, modes, table, coefficients, out, rows, 1, stride, rows, 1, 0});
 }
 
 static const HpTable *TableOf(const HpPatch *patch, int field)
@@ -25,13 +26,15 @@ static const HpTable *TableOf(const HpPatch *patch, int field)
   return HpRuleTable(patch->work->rule, patch->work->twist, patch->work->modes[field].degree);
 }
 
-static void Contract(HpPatch *patch, int field, double *terms, unsigned given, double integrals[])
+static void Contract(HpPatch *patch, int field, int count, double *terms, unsigned given, double integrals[])
 {
   const HpTable *table = TableOf(patch, field);
-  const int depth = patch->count * Span(given);
-  for (int a = 0; a < Span(given); a++)
-    if (!(given >> a & 1)) memset(terms + patch->count * a, 0, patch->count * sizeof(double));
-  DenseMultiply('N', table->modes, 1, depth, table->turned, table->modes, terms, depth, false, integrals);
+  const int stride = patch->count * HP_DERIVATIVES;
+  for (int k = 0; k < count; k++)
+    for (int a = 0; a < Span(given); a++)
+      if (!(given >> a & 1)) memset(terms + patch->count * a + stride * k, 0, patch->count * sizeof(double));
+  DenseProduct(&(Product){table->modes, count, patch->count * Span(given), table->turned, terms, integrals,
+                          table->modes, 1, stride, table->modes, 1, 0});
 }
 
 /* Each trial function, times its factors, is a term to be integrated against all test functions. */

@@ -37,10 +37,12 @@ static void ExpandAxis(HpPatch *patch, HpFamily family, int modes, int axis, con
   }
 }
 
-static void Expand(HpPatch *patch, HpFamily family, int degree, const double coefficients[], unsigned wanted,
-                   double *out)
+static void Expand(HpPatch *patch, HpFamily family, int degree, int count, const double coefficients[], int stride,
+                   unsigned wanted, double *out)
 {
-  ExpandAxis(patch, family, degree + 1, patch->dimension - 1, coefficients, wanted, out);
+  for (int k = 0; k < count; k++)
+    ExpandAxis(patch, family, degree + 1, patch->dimension - 1, coefficients + stride * k, wanted,
+               out + HP_DERIVATIVES * patch->count * k);
 }
 
 /* The same from points to modes, starting with the last axis. `out` gets the modes from this axis on, and then the
@@ -62,10 +64,12 @@ static void ContractAxis(HpPatch *patch, HpFamily family, int modes, int axis, c
   }
 }
 
-static void Contract(HpPatch *patch, int field, double *terms, unsigned given, double integrals[])
+static void Contract(HpPatch *patch, int field, int count, double *terms, unsigned given, double integrals[])
 {
-  ContractAxis(patch, patch->space->layout.fields[field].family, patch->work->modes[field].degree + 1, 0, terms, given,
-               integrals);
+  const HpModes *modes = &patch->work->modes[field];
+  for (int k = 0; k < count; k++)
+    ContractAxis(patch, patch->space->layout.fields[field].family, modes->degree + 1, 0,
+                 terms + HP_DERIVATIVES * patch->count * k, given, integrals + modes->map->count * k);
 }
 
 static PetscErrorCode GetPairs(HpPatch *patch, const HpBlock *block, int axis, int testOrder, int trialOrder,

@@ -10,6 +10,8 @@
   for (unsigned rest_##bit = (set), bit; rest_##bit && (bit = __builtin_ctz(rest_##bit), true); \
        rest_##bit &= rest_##bit - 1)
 
+enum { HP_BATCH = 4 }; /* neighbouring fields of one kind that go through a table together */
+
 /* Products of a trial and a test function along a line: values[trial + trialModes * (test + testModes * point)]. */
 typedef struct {
   const HpLine *line;
@@ -31,13 +33,15 @@ typedef struct {
   double rowFactor[HP_CELL_MODES], columnFactor[HP_CELL_MODES];
 } HpPlaced;
 
-/* The operations that depend on the shape. Their arrays over the points follow each other, one for each derivative. */
+/* The operations that depend on the shape. Their arrays over the points follow each other: HP_DERIVATIVES for each
+ * polynomial. Integrals follow each other without gaps. */
 typedef struct {
-  /* A polynomial's derivatives at the points. */
-  void (*expand)(HpPatch *patch, HpFamily family, int degree, const double coefficients[], unsigned wanted,
-                 double *out);
-  /* The transpose, for the test functions of a field. It may overwrite the arrays that are not given. */
-  void (*contract)(HpPatch *patch, int field, double *terms, unsigned given, double integrals[]);
+  /* The derivatives at the points of `count` polynomials, whose coefficients lie `stride` apart. */
+  void (*expand)(HpPatch *patch, HpFamily family, int degree, int count, const double coefficients[], int stride,
+                 unsigned wanted, double *out);
+  /* The transpose, for the test functions of `count` fields of one kind. It may overwrite the arrays that are not
+   * given. */
+  void (*contract)(HpPatch *patch, int field, int count, double *terms, unsigned given, double integrals[]);
   /* Test mode i and trial mode j get the integral work->block[rows[i] + columns[j]]. */
   PetscErrorCode (*couple)(HpPatch *patch, const HpBlock *block, int rows[], int columns[]);
 } HpKernel;
@@ -65,7 +69,7 @@ struct HpPatchWork {
   double *weighted[HP_SLOTS][HP_DERIVATIVES]; /* the same times the weights, during assembly */
 
   double *pool, *free; /* arrays over the points are cut from the pool */
-  double *reference;   /* room for one array for each derivative */
+  double *reference;   /* room for the derivatives of HP_BATCH fields */
   double *factors, *stages[3], *block;
   double *tangents, *nextTangent; /* a pool for these alone */
   size_t tangentCapacity;
@@ -78,6 +82,15 @@ static inline double *HpPatchTake(HpPatch *patch, int arrays)
   double *array = patch->work->free;
   patch->work->free += (size_t)arrays * patch->count;
   return array;
+}
+
+/* How many fields from this one on make a batch. */
+static inline int HpPatchBatch(const HpPatch *patch, int field)
+{
+  const int *kind = patch->work->kind + field;
+  int count = 1;
+  while (count < HP_BATCH && field + count < patch->space->layout.fieldCount && kind[count] == kind[0]) count++;
+  return count;
 }
 
 static inline HpCoupling *HpCouplingOf(const HpPatch *patch, int f, int g)

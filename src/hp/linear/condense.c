@@ -9,6 +9,7 @@ typedef struct HpFactors {
   double *lu;
   double *lower;        /* (A_oi P)^T, inner by outer */
   double *upper;        /* (P^T A_ii^-1 A_io)^T, outer by inner */
+  float *single;        /* NULL, or those two in single precision; they are then only room that all fronts share */
   PetscBLASInt *pivots; /* P^T x has x[pivots[n]] in place n */
 } Factors;
 
@@ -30,47 +31,77 @@ static size_t Square(int n)
   return (size_t)n * n;
 }
 
-PetscErrorCode HpCondensedCreate(const HpNumbering *numbering, const HpMethod *method, HpCondensed *condensed)
+/* Of A_oi, and of A_io. */
+static size_t CouplingSize(const HpFront *front)
 {
+  return (size_t)front->inner * front->outer;
+}
+
+/* The store has each front's factors, then the stack, and in single precision the room for one front's couplings. */
+static PetscErrorCode AllocateFactors(HpCondensed *condensed, bool single)
+{
+  const HpNumbering *numbering = condensed->numbering;
   const HpTree *tree = &condensed->tree;
+  const size_t copies = single ? 1 : 2; /* the doubles that a pair of entries takes */
   size_t size = 0;
   size_t inner = 0;
   size_t held = 0;
   size_t largest = 0;
-  *condensed = (HpCondensed){.numbering = numbering};
-  PetscCall(HpTreeCreate(numbering, method->kind == HP_NESTED, &condensed->tree));
+  size_t room = 0;
   for (const HpFront *front = tree->fronts; front < tree->fronts + tree->count; front++) {
     const int total = front->inner + front->outer;
-    size += Square(total) - Square(front->outer);
+    size += Square(front->inner) + copies * CouplingSize(front);
     inner += front->inner;
     largest = PetscMax(largest, (size_t)total);
+    room = PetscMax(room, single ? 2 * CouplingSize(front) + DENSE_OVERRUN : 0);
     condensed->stackSize = PetscMax(condensed->stackSize, held + Square(total));
     for (int k = 0; k < 2 && front->children[0] >= 0; k++) held -= Square(tree->fronts[front->children[k]].outer);
     if (!front->last) held += Square(front->outer);
   }
-  PetscCall(Allocate(size + condensed->stackSize, &condensed->store));
+  PetscCall(Allocate(size + condensed->stackSize + room, &condensed->store));
   PetscCall(PetscMalloc4(tree->count + 1, &condensed->factors, inner + largest + 1, &condensed->pivots,
                          2 * ((size_t)numbering->touched + numbering->inner) + 1, &condensed->local, 2 * largest + 1,
                          &condensed->scratch));
   condensed->stack = condensed->store + size;
-  size = inner = 0;
+
+  double *next = condensed->store;
+  PetscBLASInt *pivots = condensed->pivots;
   for (int k = 0; k < tree->count; k++) {
-    const size_t i = tree->fronts[k].inner;
-    const size_t o = tree->fronts[k].outer;
-    double *start = condensed->store + size;
-    condensed->factors[k] = (Factors){start, start + i * i, start + i * (i + o), condensed->pivots + inner};
-    size += i * (i + 2 * o);
-    inner += i;
+    const HpFront *front = &tree->fronts[k];
+    double *kept = next + Square(front->inner);
+    double *lower = single ? condensed->stack + condensed->stackSize : kept;
+    condensed->factors[k] = (Factors){next, lower, lower + CouplingSize(front), single ? (float *)kept : NULL, pivots};
+    next = kept + copies * CouplingSize(front);
+    pivots += front->inner;
   }
-  return HpSchurCreate(numbering, tree, method, &condensed->schur);
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode HpCondensedCreate(const HpNumbering *numbering, const HpMethod *method, HpCondensed *condensed)
+{
+  *condensed = (HpCondensed){.numbering = numbering};
+  PetscCall(HpTreeCreate(numbering, method->kind == HP_NESTED, &condensed->tree));
+  PetscCall(AllocateFactors(condensed, false));
+  return HpSchurCreate(numbering, &condensed->tree, method, &condensed->schur);
+}
+
+static PetscErrorCode FreeFactors(HpCondensed *condensed)
+{
+  PetscCall(PetscFree(condensed->store));
+  return PetscFree4(condensed->factors, condensed->pivots, condensed->local, condensed->scratch);
+}
+
+PetscErrorCode HpCondensedSetPrecision(HpCondensed *condensed, bool single)
+{
+  PetscCall(FreeFactors(condensed));
+  return AllocateFactors(condensed, single);
 }
 
 PetscErrorCode HpCondensedDestroy(HpCondensed *condensed)
 {
   PetscCall(HpSchurDestroy(&condensed->schur));
   PetscCall(HpTreeDestroy(&condensed->tree));
-  PetscCall(PetscFree(condensed->store));
-  return PetscFree4(condensed->factors, condensed->pivots, condensed->local, condensed->scratch);
+  return FreeFactors(condensed);
 }
 
 PetscErrorCode HpCondensedBegin(HpCondensed *condensed)
@@ -97,6 +128,30 @@ static void ListOrder(int count, PetscBLASInt pivots[], double order[])
   }
 }
 
+static void Narrow(const HpFront *front, const Factors *f)
+{
+  const size_t count = f->single ? 2 * CouplingSize(front) : 0;
+#pragma omp simd
+  for (size_t n = 0; n < count; n++) f->single[n] = (float)f->lower[n];
+}
+
+/* For the rarer operations, which have no form in single precision. */
+static void Widen(const HpFront *front, const Factors *f)
+{
+  const size_t count = f->single ? 2 * CouplingSize(front) : 0;
+#pragma omp simd
+  for (size_t n = 0; n < count; n++) f->lower[n] = f->single[n];
+}
+
+/* out = z lower, or z upper. */
+static void MultiplyCoupling(const HpFront *front, const Factors *f, bool upper, const double z[], double out[])
+{
+  const int rows = upper ? front->outer : front->inner;
+  const int columns = upper ? front->inner : front->outer;
+  if (f->single) DenseMultiplyRowSingle(rows, columns, z, f->single + upper * CouplingSize(front), out);
+  else DenseMultiplyRow(rows, columns, z, upper ? f->upper : f->lower, out);
+}
+
 /* Condenses the next front, whose matrix may lie above the top of the stack, and puts what is left on that. */
 static PetscErrorCode Eliminate(HpCondensed *condensed, const double entries[], int stride)
 {
@@ -118,6 +173,7 @@ static PetscErrorCode Eliminate(HpCondensed *condensed, const double entries[], 
     DenseDivide(outer, inner, f->lu, f->upper);
     DenseSubtract(outer, outer, inner, f->upper, outer, f->lower, inner, condensed->top, outer);
   }
+  Narrow(front, f);
   if (front->last)
     return HpSparseAdd(&condensed->schur.sparse, front->outer, front->unknowns + inner, condensed->top, front->outer);
   condensed->top += Square(outer);
@@ -167,7 +223,7 @@ static void Forward(const HpFront *front, const Factors *f, double y[], double z
   for (int n = 0; n < front->inner; n++) z[n] = y[front->unknowns[n]];
   DenseDivideRow(front->inner, f->lu, z);
   for (int n = 0; n < front->inner; n++) y[front->unknowns[f->pivots[n]]] = z[n];
-  DenseMultiplyRow(front->inner, front->outer, z, f->lower, change);
+  MultiplyCoupling(front, f, false, z, change);
   for (int n = 0; n < front->outer; n++) y[outer[n]] -= change[n];
 }
 
@@ -176,7 +232,7 @@ static void Couple(const HpFront *front, const Factors *f, double scale, double 
 {
   double *outer = z + front->inner;
   for (int n = 0; n < front->outer; n++) outer[n] = x[front->unknowns[front->inner + n]];
-  DenseMultiplyRow(front->outer, front->inner, outer, f->upper, z);
+  MultiplyCoupling(front, f, true, outer, z);
   for (int n = 0; n < front->inner; n++) x[front->unknowns[f->pivots[n]]] += scale * z[n];
 }
 
@@ -189,6 +245,7 @@ static void Backward(const HpFront *front, const Factors *f, double x[], double 
 static void ForwardTransposed(const HpFront *front, const Factors *f, double y[], double z[])
 {
   double *change = z + front->inner;
+  Widen(front, f);
   for (int n = 0; n < front->inner; n++) z[n] = y[front->unknowns[f->pivots[n]]];
   if (front->outer)
     DenseMultiply('N', front->outer, 1, front->inner, f->upper, front->outer, z, front->inner, false, change);
@@ -202,6 +259,7 @@ static void BackwardTransposed(const HpFront *front, const Factors *f, double x[
   const PetscBLASInt one = 1;
   const double unit = 1;
   double *outer = z + inner;
+  Widen(front, f);
   for (int n = 0; n < inner; n++) z[n] = x[front->unknowns[f->pivots[n]]];
   for (int n = 0; n < front->outer; n++) outer[n] = x[front->unknowns[inner + n]];
   if (front->outer) DenseSubtract(inner, 1, front->outer, f->lower, inner, outer, front->outer, z, inner);
@@ -215,7 +273,7 @@ static void AddColumns(const HpFront *front, const Factors *f, const double x[],
 {
   const size_t n = front->inner;
   for (size_t i = 0; i < n; i++) z[i] = x[front->unknowns[f->pivots[i]]];
-  DenseMultiplyRow(front->inner, front->outer, z, f->lower, z + n);
+  MultiplyCoupling(front, f, false, z, z + n);
   for (size_t j = 0; j < n; j++)
     for (size_t i = j + 1; i < n; i++) z[j] += f->lu[i + n * j] * z[i];
   for (size_t j = n; j-- > 0;) {

@@ -21,6 +21,8 @@ typedef struct {
 
 PetscErrorCode HpCondensedCreate(const HpNumbering *numbering, const HpMethod *method, HpCondensed *condensed);
 PetscErrorCode HpCondensedDestroy(HpCondensed *condensed);
+/* Drops the factors. From then on most of their entries are kept in single precision, or again all in double. */
+PetscErrorCode HpCondensedSetPrecision(HpCondensed *condensed, bool single);
 PetscErrorCode HpCondensedBegin(HpCondensed *condensed);
 /* Takes the matrix of the numbering's next cell, with its inner unknowns first. */
 PetscErrorCode HpCondensedAddCell(HpCondensed *condensed, const HpCellMatrix *matrix);

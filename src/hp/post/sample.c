@@ -85,15 +85,24 @@ typedef struct {
   double x[3];
 } Search;
 
+/* A point on the surface of a solid belongs to the fluid, which has all the fields. */
+static double Handicap(const HpSpace *space, int cell)
+{
+  for (int f = 0; f < space->layout.fieldCount; f++)
+    if (HpSpaceLacks(space, cell, f)) return nearEnough;
+  return 0;
+}
+
 static void TryCell(void *context, int cell)
 {
   const Search *search = context;
   HpSampler *sampler = search->sampler;
   double reference[3];
-  if (sampler->outside == 0 && sampler->cell < cell) return;
+  if (sampler->outside <= 0 && sampler->cell < cell) return;
   const double distance = Invert(sampler, cell, search->x, reference);
-  const double outside = distance < onTheSide ? 0 : distance;
-  if (outside > sampler->outside || !(outside < nearEnough)) return;
+  const double outside = (distance < onTheSide ? 0 : distance) + Handicap(sampler->patch->space, cell);
+  if (!(distance < nearEnough) || outside > sampler->outside || (outside == sampler->outside && cell > sampler->cell))
+    return;
   sampler->outside = outside;
   sampler->cell = cell;
   memcpy(sampler->reference, reference, sizeof reference);

@@ -18,7 +18,7 @@ PetscErrorCode HpSamplerCreate(const HpSpace *space, const double values[], HpSa
 PetscErrorCode HpSamplerDestroy(HpSampler *sampler);
 /* Local. False if the point lies outside this rank's cells. A point of a curved boundary may miss the cells' own curve
  * by a little, so one within a thousandth of a cell's width is taken to the nearest side. Between cells, the one with
- * the lowest number wins. */
+ * all the fields wins, and then that with the lowest number. */
 bool HpSample(HpSampler *sampler, const double x[]);
 
 /* Where a point lies: `cell` is -1 on all ranks but one, and on all if it is not `found`. */

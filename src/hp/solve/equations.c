@@ -167,6 +167,35 @@ PetscErrorCode HpEquationsResidual(HpEquations *equations, Vec x, Vec f)
   return floating < 0 ? PETSC_SUCCESS : HpNumberingCentre(numbering, floating, f);
 }
 
+static bool HasFixedVertex(const HpEquations *equations, int cell)
+{
+  const HpSpace *space = equations->numbering.space;
+  for (int k = 0; k < HpCellTopology(space->mesh, cell)->cornerCount; k++)
+    for (int f = 0; f < space->layout.fieldCount; f++) {
+      const PetscInt n = HpSpaceVertex(space, space->mesh->cells[cell].vertex[k], f);
+      if (n >= 0 && equations->fixed[n]) return true;
+    }
+  return false;
+}
+
+PetscErrorCode HpEquationsAssemble(HpEquations *equations, bool reactions, const double values[], double residual[])
+{
+  const HpNumbering *numbering = &equations->numbering;
+  const HpSpace *space = numbering->space;
+  bool inverted = false;
+  PetscCall(PetscArrayzero(residual, space->size));
+  for (const HpCellUnknowns *cell = numbering->cells; cell < numbering->cells + numbering->cellCount; cell++) {
+    if (reactions && !HasFixedVertex(equations, cell->cell)) continue;
+    HpPatchLoad(equations->patch, cell->cell, values);
+    PetscCall(HpPatchAssemble(equations->patch, &equations->form, residual, NULL));
+    inverted |= equations->patch->inverted;
+  }
+  for (PetscInt n = 0; n < space->size && inverted; n++) residual[n] = NAN;
+  if (numbering->mesh == space->mesh) return HpSpaceCombine(space, MPI_SUM, residual);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, residual, (int)space->size, MPI_DOUBLE, MPI_SUM, numbering->comm));
+  return PETSC_SUCCESS;
+}
+
 /* An empty matrix on some of a cell's unknowns, with a spare place for all its other coefficients. */
 static HpCellMatrix PrepareMatrix(HpEquations *equations, int cell, int size, const PetscInt unknowns[])
 {

@@ -28,4 +28,7 @@ PetscErrorCode HpEquationsToVector(const HpEquations *equations, const double va
 PetscErrorCode HpEquationsFromVector(HpEquations *equations, Vec x, const double scales[], double values[]);
 /* f is infinite if a cell is inverted. */
 PetscErrorCode HpEquationsResidual(HpEquations *equations, Vec x, Vec f);
+/* The unscaled residual of a solution, from all cells or only from those with a fixed vertex. It is NaN if a cell is
+ * inverted. */
+PetscErrorCode HpEquationsAssemble(HpEquations *equations, bool reactions, const double values[], double residual[]);
 PetscErrorCode HpEquationsLinearise(HpEquations *equations, Vec x);

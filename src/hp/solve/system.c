@@ -143,14 +143,18 @@ PetscErrorCode HpSystemSolve(HpSystem *system, const HpControl *control, double 
 
 PetscErrorCode HpSystemResidual(HpSystem *system, const double values[], double residual[])
 {
-  const HpNumbering *numbering = &system->equations.numbering;
-  const HpSpace *space = numbering->space;
-  PetscCall(HpEquationsPut(&system->equations, values, system->newton.x));
-  PetscCall(HpEquationsResidual(&system->equations, system->newton.x, system->newton.f));
-  PetscCall(PetscArraycpy(residual, system->equations.residual, space->size));
-  if (numbering->mesh == space->mesh) return HpSpaceCombine(space, MPI_SUM, residual);
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, residual, (int)space->size, MPI_DOUBLE, MPI_SUM, numbering->comm));
-  return PETSC_SUCCESS;
+  return HpEquationsAssemble(&system->equations, false, values, residual);
+}
+
+PetscErrorCode HpSystemReactions(HpSystem *system, const double values[], double residual[])
+{
+  return HpEquationsAssemble(&system->equations, true, values, residual);
+}
+
+PetscErrorCode HpSystemKeepSingle(HpSystem *system)
+{
+  system->newton.factorised = false;
+  return HpCondensedSetPrecision(&system->equations.jacobian, true);
 }
 
 PetscErrorCode HpSystemLinearise(HpSystem *system, const double values[])
