@@ -19,6 +19,7 @@ typedef struct {
   Loads *facets; /* by those places */
   Shares fixed;
   Shares joined; /* the temperature on the surfaces of solids, where the solids' own residual is accounted for too */
+  Shares dry;    /* the part of `fixed` that lies on solids */
 } Reactions;
 
 /* Those by which a facet has a part in a field's residual, or NULL. */
@@ -77,6 +78,7 @@ static void AddPoint(const Reactions *reactions, const HpPatch *patch, int q, Lo
     const Shares *shares = SharesOf(reactions, patch->facet, f);
     AddLoad(problem, f, x, weight * (rest[f] + (shares ? natural[f] : -creal(flux[f][HP_VALUE]))), loads);
     if (shares) Account(shares, patch, q, f, weight * natural[f]);
+    if (shares && point.solid) Account(&reactions->dry, patch, q, f, weight * natural[f]);
   }
 
   for (int d = 0; d < patch->dimension; d++) {
@@ -128,6 +130,7 @@ static PetscErrorCode AccountSolids(const Reactions *reactions, const HpForm *fo
   const Problem *problem = reactions->problem;
   HpPatch *patch;
   PetscCall(HpSpaceCombine(reactions->space, MPI_SUM, reactions->joined.areas));
+  PetscCall(HpSpaceCombine(reactions->space, MPI_SUM, reactions->dry.areas));
   PetscCall(HpPatchCreate(reactions->space, form->derivatives, &patch));
   for (int c = 0; c < problem->mesh->cellCount; c++) {
     if (!ProblemRegion(problem, c)->solid || !TouchesFluid(reactions, &problem->mesh->cells[c])) continue;
@@ -138,7 +141,15 @@ static PetscErrorCode AccountSolids(const Reactions *reactions, const HpForm *fo
   return HpSpaceCombine(reactions->space, MPI_SUM, reactions->joined.accounted);
 }
 
-/* Where the surface of a solid meets a given temperature, the rest belongs to that. */
+/* Where the surface of a solid meets a given temperature, the cells on the side without that tell the heat flow. If
+ * both sides have one, only the gradients do. */
+static double Leftover(const Reactions *reactions, const Shares *shares, PetscInt n, const double residual[])
+{
+  const bool heldByFluid = shares == &reactions->joined && reactions->fixed.areas[n] > (1 + 1e-9) * reactions->dry.areas[n];
+  if (!heldByFluid) return residual[n] - shares->accounted[n];
+  return reactions->dry.areas[n] > 0 ? 0 : -shares->accounted[n];
+}
+
 static void AddLeftovers(const Reactions *reactions, int facet, const double residual[])
 {
   const Problem *problem = reactions->problem;
@@ -148,9 +159,8 @@ static void AddLeftovers(const Reactions *reactions, int facet, const double res
     const Shares *shares = SharesOf(reactions, facet, f);
     for (int k = 0; k < 4 && vertex[k] >= 0 && shares; k++) {
       const PetscInt n = HpSpaceVertex(reactions->space, vertex[k], f);
-      if (shares == &reactions->joined && reactions->fixed.areas[n] > 0) continue;
       const double share = loads->area / shares->areas[n];
-      AddLoad(problem, f, problem->mesh->vertices[vertex[k]], share * (residual[n] - shares->accounted[n]), loads);
+      AddLoad(problem, f, problem->mesh->vertices[vertex[k]], share * Leftover(reactions, shares, n, residual), loads);
     }
   }
 }
@@ -176,7 +186,7 @@ PetscErrorCode LoadsFind(const Discrete *discrete, const double values[], const 
   int count = 0;
   PetscCall(PetscCalloc3(mesh->facetCount + 1, &reactions.places, size, &reactions.fixed.accounted, size,
                          &reactions.fixed.areas));
-  if (joins) PetscCall(PetscCalloc2(size, &reactions.joined.accounted, size, &reactions.joined.areas));
+  if (joins) PetscCall(PetscCalloc4(size, &reactions.joined.accounted, size, &reactions.joined.areas, size, &reactions.dry.accounted, size, &reactions.dry.areas));
   for (int f = 0; f < mesh->facetCount; f++) reactions.places[f] = ConditionIsSide(problem, f) ? count++ : -1;
   PetscCall(PetscCalloc1(count + 1, &reactions.facets));
 
@@ -187,7 +197,7 @@ PetscErrorCode LoadsFind(const Discrete *discrete, const double values[], const 
   for (int b = 0; b < problem->boundaryCount; b++) AddUp(&reactions, &problem->boundaries[b], &loads[b]);
   PetscCall(PetscFree(reactions.facets));
   PetscCall(PetscFree3(reactions.places, reactions.fixed.accounted, reactions.fixed.areas));
-  PetscCall(PetscFree2(reactions.joined.accounted, reactions.joined.areas));
+  PetscCall(PetscFree4(reactions.joined.accounted, reactions.joined.areas, reactions.dry.accounted, reactions.dry.areas));
   return HpMeshReduce(mesh, LOAD_NUMBERS * problem->boundaryCount, MPI_SUM, (double *)loads);
 }
 
