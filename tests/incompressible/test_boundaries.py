@@ -19,7 +19,8 @@ def conduit(y, inlet, fluid, **sides):
 def test_a_slanted_channel_gets_its_parabola(run, tmp_path, ranks):
     mesh = saved(tmp_path, grid_mesh(2, 3, lambda s, t: (2.4 * s - 0.6 * t, 1.8 * s + 0.8 * t)))
     speed = "12*(0.8*y - 0.6*x)*(1 - 0.8*y + 0.6*x)"
-    case = {"mesh": mesh, "degree": 3, "fluid": {"viscosity": 0.1}, "exact": {"velocity": [f"0.8*{speed}", f"0.6*{speed}"]},
+    case = {"mesh": mesh, "degree": 3, "fluid": {"viscosity": 0.1},
+            "exact": {"velocity": [f"0.8*{speed}", f"0.6*{speed}"]},
             "boundaries": {"left": {"flow_rate": "2 m^2/s"}, "right": OUT, "top": WALL, "bottom": WALL}}
     assert run(SOLVER, case, ranks=ranks).summary["error_l2"]["velocity"] < 1e-9
     case["boundaries"]["left"]["flow_rate"] = "2 l/s"
@@ -81,7 +82,8 @@ def test_bad_inlets_are_refused(run, inlet, message):
     assert message in run(SOLVER, conduit([0, 1], inlet, {"viscosity": 1}, ymin=WALL), status=2).stderr
 
 
-@pytest.mark.parametrize("stream, space, ranks", [([1, 0], {}, 1), ([-0.6, 0.8], {}, 2), ([1, 2, -2], {"z": [0, 1]}, 3)])
+@pytest.mark.parametrize("stream, space, ranks",
+                         [([1, 0], {}, 1), ([-0.6, 0.8], {}, 2), ([1, 2, -2], {"z": [0, 1]}, 3)])
 def test_a_far_field_leaves_an_empty_stream_alone(run, stream, space, ranks):
     case = {"model": "flow-heat", "mesh": {"x": [0, 1, 3], "y": [0, 1, 2], **space}, "degree": 3,
             "fluid": {"viscosity": 0.05, "conductivity": 0.05},
@@ -140,13 +142,15 @@ def test_a_fin_among_the_walls_holds_the_fluid(run, tmp_path):
 
 
 @pytest.mark.parametrize("more, warning", [
-    (EMBEDDED + 'Physical Curve("walls") = {1, 2, 4}; Physical Curve("fin") = {6};\n', "'fin' has edges inside the mesh"),
+    (EMBEDDED + 'Physical Curve("walls") = {1, 2, 4}; Physical Curve("fin") = {6};\n',
+     "'fin' has edges inside the mesh"),
     ('Physical Curve("walls") = {1, 2, 4, 6};\n', "of 'walls' belong to no cell")])
 def test_no_part_of_a_group_is_dropped_in_silence(run, tmp_path, more, warning):
     assert warning in run(SOLVER, finned(tmp_path, more), ranks=2).stderr
 
 
-@pytest.mark.parametrize("geometry, space, ranks", [("plane", {}, 2), ("axisymmetric", {}, 1), ("plane", {"z": [0, 1]}, 3)])
+@pytest.mark.parametrize("geometry, space, ranks",
+                         [("plane", {}, 2), ("axisymmetric", {}, 1), ("plane", {"z": [0, 1]}, 3)])
 def test_a_thin_wall_has_a_pressure_and_a_temperature_on_each_side(run, geometry, space, ranks):
     zeros = [0] * (1 + len(space))
     case = {"model": "flow-heat", "geometry": geometry, "mesh": {"x": [0, 1, 2, 3], "y": [1, 1.5, 2], **space},

@@ -51,6 +51,8 @@ static const char *const others[] = {
     LAYERS("") RADIAL SOLID POROUS PERIODIC WARM "}\nbody_force: [0, 0, 1]\n",
     RING SIDES("") WARM THINS "}\nstabilisation: supg\n",
     BOX SOLID POROUS WARM "}\n",
+    LAYERS(", z: [0, 0.4]") FLUID "}\nboundaries:\n  walls: {where: x*(1 - x) > 1e-9, type: wall}\n"
+                                  "  xmin: {mean_speed: 1, temperature: 1}\n  xmax: {type: outflow, temperature: 0}\n",
     BOX SOLID WARM THINS "}\n",
     BOX SOLID POROUS FLUID "}\nstabilisation: none\n"};
 

@@ -149,7 +149,7 @@ def test_bad_regions_are_refused(run, change, message):
 
 @pytest.mark.parametrize("space, ranks", [({}, 1), ({}, 2), ({"z": [0, 1]}, 3)])
 def test_viscosity_and_conductivity_follow_the_temperature(run, space, ranks):
-    """With k = exp(T), exp(T) is linear across a sheared layer; with mu = exp(-3 T), so is u^(1/4) but for a constant."""
+    """With k = exp(T), exp(T) is linear across a sheared layer; with mu = exp(-3 T), du/dy is its cube."""
     zeros = [0] * (1 + len(space))
     case = {"model": "flow-heat", "mesh": {"x": [0, 1], "y": [0, 0.1, 0.25, 0.55, 1], **space}, "degree": 6,
             "fluid": {"viscosity": "exp(-3*T)", "conductivity": "exp(T)"},

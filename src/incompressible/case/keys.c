@@ -57,8 +57,8 @@ const Key incompressibleKeys[] = {
      "Streamline upwinding and pressure stabilisation (SUPG and PSPG); auto has them in 3D only",
      .words = "auto|supg|none"},
     {"divergence_weight", KEY_REAL, "Pa s", NULL,
-     "Weight of the term (div w, div u); by default 0, and for equal-order density x typical speed x typical length, "
-     "or the viscosity if that is more",
+     "Weight of the term (div w, div u); by default 0 for flow, for flow-heat density x typical speed x each cell's "
+     "size, and for equal-order that with the typical length, or the viscosity if that is more",
      .range = "[0, inf)"},
     {"upwind", KEY_REAL, "s", "0", "Time step in Winterscheidt's least-squares weights; 0 is Galerkin's method",
      .range = "[0, inf)"},
@@ -208,5 +208,6 @@ const Result incompressibleResults[] = {
      "stands for"},
     {"profile.csv", NULL, "For burgers: x, y and velocity_x"},
     {"history.csv", NULL,
-     "For each nonlinear step: the scaled residual, the degree, the factor on the viscosity, the unknowns"},
+     "In a steady run, for each nonlinear step: the scaled residual, the degree, the factor on the viscosity, the "
+     "unknowns"},
     {NULL}};

@@ -21,8 +21,10 @@ typedef struct {
   Formula *velocity[3], *pressure, *temperature, *heatFlux, *coefficient, *ambient;
   Formula *flowRate, *meanSpeed; /* inwards; at most one, of a developed inlet or a periodic boundary */
   Formula *backflowTemperature;
+  bool feeds;         /* it has a temperature, and its given velocity brings fluid in */
   bool wetsSolid;     /* it lies wholly between the fluid and a solid, and so is a wall without being told */
   double wettedArea;  /* of its facets that fluid touches; only if it has a flow rate or a mean speed */
+  double mouth[3];    /* the centre of where it may feed fluid of a given temperature */
   double pivot[3];    /* of its torque */
   int count, *facets; /* on this rank */
   int total;          /* on all ranks */
@@ -52,7 +54,6 @@ typedef struct {
 typedef struct {
   bool closed; /* no boundary sets the level of its pressure */
   double volume;
-  double temperature; /* from which the heat that it carries is counted */
 } Body;
 
 enum { MAX_PERIODS = 16 };
@@ -101,6 +102,7 @@ typedef struct {
   int boundaryCount;
   Boundary *boundaries;       /* those of the case, then the mesh's other parts */
   FacetCondition *conditions; /* for each facet */
+  double *nearestInlets;      /* for each point: for mesh/upstream.h, one more than a boundary's order, or 0 */
   int periodCount;
   Period periods[MAX_PERIODS];
 

@@ -260,6 +260,7 @@ PetscErrorCode ProblemDestroy(Problem *problem)
   for (int k = 0; k < problem->periodCount; k++) PetscCall(PetscFree(problem->periods[k].drives));
   PetscCall(PetscFree(problem->boundaries));
   PetscCall(PetscFree(problem->conditions));
+  PetscCall(PetscFree(problem->nearestInlets));
   PetscCall(PetscFree(problem->regions));
   PetscCall(PetscFree(problem->bodies));
   PetscCall(PetscFree(problem->singular));

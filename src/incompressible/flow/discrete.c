@@ -10,7 +10,8 @@ static const Boundary *Setter(const Problem *problem, int facet, int field)
   return field == PhysicsHeatField(&problem->physics) ? condition->heat : condition->flow;
 }
 
-/* At a corner the axis wins, then walls, and among equals the first in the case. */
+/* At a corner the axis wins, then walls, and among equals the first in the case. But an inlet's temperature wins over a
+ * wall's, or the fluid would bring in heat that nothing has given it. */
 static int Priority(void *context, int facet, int field)
 {
   static const int ranks[] = {
@@ -19,8 +20,11 @@ static int Priority(void *context, int facet, int field)
   if (!ConditionFixes(problem, facet, field)) return 0;
   if (problem->conditions[facet].axis) return INT_MAX;
   const Boundary *boundary = Setter(problem, facet, field);
-  const bool yields = BoundaryIsDeveloped(boundary) && field != PhysicsHeatField(&problem->physics);
-  return ((yields ? 0 : ranks[boundary->flow]) + 1) * problem->boundaryCount - boundary->order;
+  const bool heat = field == PhysicsHeatField(&problem->physics);
+  int rank = ranks[boundary->flow];
+  if (heat && boundary->feeds) rank = ranks[FLOW_WALL] + 1;
+  if (!heat && BoundaryIsDeveloped(boundary)) rank = 0;
+  return (rank + 1) * problem->boundaryCount - boundary->order;
 }
 
 static Formula *FormulaOf(const Problem *problem, int facet, int field)

@@ -33,7 +33,6 @@ static void HeatData(const Terms *terms, const HpPatch *patch, int q, Point *poi
   const Boundary *heat = problem->conditions[patch->facet].heat;
   point->conductivity = conductivity->typical * PropertyFactor(conductivity, 0, temperature).value;
   point->viscosity = PropertyFactor(&terms->physics.viscosity, terms->physics.levelling, temperature);
-  point->baseTemperature = problem->bodies[ProblemBody(problem, patch->cell)].temperature;
   if (ConditionOfHeat(problem, patch->facet) != HEAT_FLUX) return;
   point->heatFlux = ProblemFormula(problem, heat->heatFlux, patch, q);
   point->coefficient = ProblemFormula(problem, heat->coefficient, patch, q);
@@ -57,6 +56,9 @@ static void SideData(const Terms *terms, const HpPatch *patch, int q, Point *poi
   const int modes = patch->space->degrees[patch->cell] + 1;
   point->penalty = penaltyFactor * modes * modes / patch->depth[q];
   point->speed = problem->scales.speed;
+  if (PhysicsHeatField(&problem->physics) < 0) return;
+  const Upstream upstream = UpstreamOfCell(problem, patch->cell);
+  point->baseTemperature = UpstreamAt(&upstream, patch, q, NULL);
 }
 
 /* A side's terms have no second derivatives. */
@@ -127,13 +129,22 @@ static void AddConstant(const HpPatch *patch, double value, double array[])
   for (int q = 0; q < patch->count; q++) array[q] += value;
 }
 
+static double CellSize(const HpPatch *patch)
+{
+  double size = 0;
+  for (int q = 0; q < patch->count; q++) size += patch->weight[q] / (patch->space->layout.radial ? patch->x[1][q] : 1);
+  return patch->dimension == 2 ? sqrt(size) : cbrt(size);
+}
+
 static void AddFlow(const Terms *terms, const Sources *sources, HpPatch *patch)
 {
   const Physics *physics = &terms->physics;
   const int heat = PhysicsHeatField(physics);
   const double dilation = terms->dilations[ProblemBody(terms->problem, patch->cell)];
   const Warming warming = {heat, sources->viscous.value, sources->viscous.slope};
-  MomentumAddWarmTerms(&physics->momentum, warming.factor ? &warming : NULL, patch);
+  Momentum momentum = physics->momentum;
+  if (physics->gradDivPerSize > 0) momentum.gradDiv = fmax(momentum.gradDiv, physics->gradDivPerSize * CellSize(patch));
+  MomentumAddWarmTerms(&momentum, warming.factor ? &warming : NULL, patch);
   for (int d = 0; d < PhysicsVelocities(physics); d++) {
     if (sources->force[d]) DenseAddScaled(patch->count, -1, sources->force[d], patch->flux[d][HP_VALUE]);
     if (!patch->linearise) continue;
@@ -150,16 +161,14 @@ static void AddFlow(const Terms *terms, const Sources *sources, HpPatch *patch)
 }
 
 /* The elements make div u vanish only in the mean against each pressure, so u . grad T alone would lose or make heat.
- * With (s, capacity (T - T0) div u) it is the divergence of capacity (T - T0) u, which adds up to what the boundary
- * carries. T0 is the body's own, so the zero of the temperature scale plays no part. */
-static void AddConservation(const Terms *terms, HpPatch *patch)
+ * With (s, capacity (T - T0) div u) the terms add up to what the boundary carries; see mesh/upstream.h for T0. */
+static void AddConservation(const Physics *physics, const Sources *sources, HpPatch *patch)
 {
-  const Physics *physics = &terms->physics;
   const int heat = PhysicsHeatField(physics);
-  const double base = terms->problem->bodies[ProblemBody(terms->problem, patch->cell)].temperature;
   double *excess = HpPatchZeros(patch);
   double *divergence = HpPatchZeros(patch);
-  for (int q = 0; q < patch->count; q++) excess[q] = patch->u[heat][HP_VALUE][q] - base;
+  for (int q = 0; q < patch->count; q++)
+    excess[q] = patch->u[heat][HP_VALUE][q] - UpstreamAt(&sources->upstream, patch, q, NULL);
   for (int d = 0; d < patch->dimension; d++) DenseAddScaled(patch->count, 1, patch->u[d][HP_DX + d], divergence);
   for (int q = 0; q < patch->count && physics->radial; q++)
     divergence[q] += patch->u[FIELD_V][HP_VALUE][q] / patch->x[1][q];
@@ -191,7 +200,7 @@ static void AddHeat(const Terms *terms, const Sources *sources, HpPatch *patch)
   }
   if (!PhysicsFlows(physics) || sources->region->solid) return;
   MomentumAddConvection(patch, field, physics->capacity, physics->momentum.picard);
-  if (!physics->momentum.pressureless) AddConservation(terms, patch);
+  if (!physics->momentum.pressureless) AddConservation(physics, sources, patch);
 }
 
 /* A period's equation is its flow rate, as a share of a typical one. */

@@ -24,6 +24,7 @@ typedef struct {
   Property viscosity;                       /* its factor multiplies momentum.viscosity.scale */
   bool conductivityVaries;                  /* with the temperature, in some region */
   double levelling;                         /* for PropertyFactor */
+  double gradDivPerSize;                    /* times a cell's size, the least momentum.gradDiv there */
   double upwind;                            /* the time step of the least-squares weights */
 } Physics;
 
@@ -96,7 +97,7 @@ typedef struct {
   double meanPressure;                   /* of ProblemMeanPressure */
   double penalty, speed;                 /* for slip: per viscosity, and a typical speed */
   double heatFlux, coefficient, ambient; /* the heat that enters is heatFlux + coefficient (ambient - T) */
-  double conductivity, baseTemperature;  /* here, and Body.temperature */
+  double conductivity, baseTemperature;  /* here; the second is T0 of mesh/upstream.h, for slip */
   Factor viscosity;
   double elastic[3]; /* the traction beyond the viscous one */
   double borne[3];   /* the part of it that the side's own terms bear */

@@ -109,6 +109,7 @@ void SourcesFind(const Terms *terms, HpPatch *patch, Sources *sources)
   *sources = (Sources){ProblemRegion(problem, patch->cell)};
   if (PhysicsHeatField(&terms->physics) >= 0) FindHeat(terms, patch, sources);
   if (sources->region->solid) return;
+  if (terms->physics.model == MODEL_FLOW_HEAT) sources->upstream = UpstreamOfCell(problem, patch->cell);
   if (flows) FindForces(terms, patch, sources);
   for (int d = 0; d < patch->dimension; d++)
     sources->carrier[d] = flows ? patch->u[d][HP_VALUE] : Tabulate(problem, problem->carrier[d], patch);

@@ -1,7 +1,7 @@
 /* What is given at the points of a cell, for its Galerkin terms and their stabilisation alike. */
 #pragma once
 
-#include "incompressible/case/problem.h"
+#include "incompressible/mesh/upstream.h"
 
 /* The context of the form's callbacks. */
 typedef struct {
@@ -29,6 +29,7 @@ typedef struct {
   const double *carrier[3];      /* the velocity that carries the heat */
   double conductivity;           /* typical */
   Factors conductive, viscous;
+  Upstream upstream; /* for flow and heat together */
 } Sources;
 
 /* The arrays are the patch's. */

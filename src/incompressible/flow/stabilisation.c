@@ -14,6 +14,7 @@ typedef struct {
   bool moves;                            /* the Jacobian has the velocity's part in carrying and in s */
   double *weight, *upwind[3];            /* s, and s capacity u */
   double *byVelocity[3], *byDiffusivity; /* derivatives of log s */
+  double *leak[3];                       /* of FindLeak, or NULL */
 } Transport;
 
 /* A residual, and its derivatives by the slots of the fields; those that are zero are NULL. */
@@ -246,10 +247,26 @@ static void AddDrives(const Transport *transport, const Sources *sources)
     for (int i = 0; i < patch->dimension; i++) {
       const double drive = sources->drives[k][i];
       DenseAddScaled(patch->count, drive, transport->weight, patch->change[pressure][HP_DX + i]);
+      if (transport->leak[i])
+        DenseAddScaled(patch->count, -drive, transport->leak[i],
+                       patch->change[PhysicsHeatField(transport->physics)][HP_VALUE]);
       for (int d = 0; d < patch->dimension; d++)
         DenseAddScaled(patch->count, -drive, transport->upwind[d], patch->change[i][HP_DX + d]);
     }
     HpPatchAddColumn(patch, k);
+  }
+}
+
+/* The term in continuity makes (T0, div u) equal -(s grad T0, r), not 0. The equation of heat takes that back. */
+static void FindLeak(Transport *transport, const Upstream *upstream)
+{
+  HpPatch *patch = transport->patch;
+  double gradient[3];
+  for (int d = 0; d < patch->dimension; d++) transport->leak[d] = HpPatchZeros(patch);
+  for (int q = 0; q < patch->count; q++) {
+    UpstreamAt(upstream, patch, q, gradient);
+    for (int d = 0; d < patch->dimension; d++)
+      transport->leak[d][q] = -transport->physics->capacity * transport->weight[q] * gradient[d];
   }
 }
 
@@ -275,6 +292,7 @@ static void AddMomentum(Transport transport, const Sources *sources, double *met
   transport.moves &= transport.capacity > 0;
   transport.diffusivity = thinning.viscosity ? thinning.viscosity : Scaled(patch, law->scale, factors->value);
   Weigh(&transport, metric);
+  if (physics->model == MODEL_FLOW_HEAT && !sources->upstream.uniform) FindLeak(&transport, &sources->upstream);
   for (int i = 0; i < patch->dimension; i++) {
     Residual residual = {HpPatchZeros(patch)};
     AddTransport(&transport, i, sources->force[i], sources->drag, &residual);
@@ -287,6 +305,7 @@ static void AddMomentum(Transport transport, const Sources *sources, double *met
       AddWarmingSlopes(&transport, factors, pull, i, &residual);
     TestUpwind(&transport, i, &residual);
     Test(patch, &residual, pressure, HP_DX + i, -1, transport.weight);
+    if (transport.leak[i]) Test(patch, &residual, PhysicsHeatField(physics), HP_VALUE, 1, transport.leak[i]);
   }
   if (patch->linearise) AddDrives(&transport, sources);
 }

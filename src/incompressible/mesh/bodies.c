@@ -59,28 +59,23 @@ static PetscErrorCode FindClosed(Problem *problem)
   return PetscFree(sums);
 }
 
-/* Integrals of the data over a body's boundary. */
+/* Integrals of the data over a closed body's boundary. */
 typedef struct {
   double inflow, outflow, sliding; /* of the given velocity: inwards, outwards, and its size */
-  double entrance, heat;           /* the area where fluid may enter at a given temperature, and that temperature */
 } Tally;
 
 static void TallyFacet(const Problem *problem, const HpPatch *patch, double time, Tally *tally)
 {
   const FacetCondition *condition = &problem->conditions[patch->facet];
-  Formula *temperature = ConditionEnteringTemperature(problem, patch->facet);
   for (int q = 0; q < patch->count; q++) {
     const double weight = ProblemTurn(problem) * patch->weight[q];
-    double x[3], u[3] = {0, 0, 0}, outward = 0;
-    if (condition->flowKind == FLOW_VELOCITY) ConditionVelocity(condition->flow, patch, q, time, u);
+    double u[3], outward = 0;
+    ConditionVelocity(condition->flow, patch, q, time, u);
     for (int d = 0; d < patch->dimension; d++) outward += u[d] * patch->normal[d][q];
     const double speed = hypot(hypot(u[0], u[1]), u[2]);
     tally->inflow += weight * fmax(-outward, 0);
     tally->outflow += weight * fmax(outward, 0);
     tally->sliding += weight * speed;
-    if (!temperature || (condition->flowKind == FLOW_VELOCITY && !(-outward > 0.01 * speed))) continue;
-    tally->entrance += weight;
-    tally->heat += weight * FormulaEvaluate(temperature, HpPatchPosition(patch, q, x), time);
   }
 }
 
@@ -91,8 +86,8 @@ static PetscErrorCode TallyBodies(const Problem *problem, double time, Tally tal
   PetscCall(PetscArrayzero(tallies, problem->bodyCount));
   PetscCall(HpPatchCreate(problem->geometry, HP_GRADIENTS, &patch));
   for (int f = 0; f < mesh->facetCount; f++) {
-    const FlowCondition flow = ConditionOfFlow(problem, f);
-    if (!ConditionIsSide(problem, f) || (flow != FLOW_VELOCITY && flow != FLOW_OPEN)) continue;
+    const bool closed = problem->bodies[ProblemBody(problem, mesh->facets[f].cell[0])].closed;
+    if (!closed || !ConditionIsSide(problem, f) || ConditionOfFlow(problem, f) != FLOW_VELOCITY) continue;
     ConditionSamplePatch(patch, f);
     TallyFacet(problem, patch, time, &tallies[ProblemBody(problem, patch->cell)]);
   }
@@ -118,22 +113,17 @@ static PetscErrorCode InspectData(Problem *problem, Tally tallies[])
 {
   for (int k = 0; k < ProblemSampleCount(problem); k++) {
     PetscCall(TallyBodies(problem, ProblemSampleTime(problem, k), tallies));
-    for (int b = 0; b < problem->bodyCount; b++) {
-      Body *body = &problem->bodies[b];
-      if (body->closed) PetscCall(CheckBalance(problem, &tallies[b], ProblemSampleTime(problem, k)));
-      if (isnan(body->temperature) && tallies[b].entrance > 0)
-        body->temperature = tallies[b].heat / tallies[b].entrance;
-    }
+    for (int b = 0; b < problem->bodyCount; b++)
+      PetscCall(CheckBalance(problem, &tallies[b], ProblemSampleTime(problem, k)));
   }
   return PETSC_SUCCESS;
 }
 
-/* A lone body's volume, and the temperature of one that has no inflow, are left to the scales. */
+/* A lone body's volume is left to the scales. */
 PetscErrorCode BodiesInspect(Problem *problem)
 {
   Tally *tallies;
   PetscCall(PetscCalloc1(problem->bodyCount, &problem->bodies));
-  for (int body = 0; body < problem->bodyCount; body++) problem->bodies[body].temperature = NAN;
   PetscCall(FindClosed(problem));
   if (!PhysicsFlows(&problem->physics)) return PETSC_SUCCESS;
   PetscCall(PetscMalloc1(problem->bodyCount, &tallies));

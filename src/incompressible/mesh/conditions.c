@@ -3,11 +3,14 @@
 #include "hp/mesh/ranks.h"
 #include "incompressible/elastic/corners.h"
 #include "incompressible/mesh/parts.h"
+#include "incompressible/mesh/upstream.h"
 
 enum { FACE_POINTS = 6 }; /* each way */
 /* The cosine beyond which a stream counts as entering a far field. The facets along it stay open, which lets out the
  * fluid that a body displaces. */
 static const double grazing = 1e-3;
+/* The same for an inlet, as against a sliding wall that straight facets make a polygon of. */
+static const double feeding = 0.1;
 
 static const Boundary axisBoundary = {"axis", .flow = FLOW_SLIP};
 static const Boundary solidBoundary = {"solid", .flow = FLOW_WALL};
@@ -105,8 +108,8 @@ void ConditionVelocity(const Boundary *boundary, const HpPatch *patch, int q, do
   for (int d = 0; d < 3; d++) u[d] = FormulaEvaluate(boundary->velocity[d], x, time) - mean * patch->normal[d][q];
 }
 
-/* Whether the stream enters by a facet of a far field at any time. */
-static bool Enters(const Problem *problem, HpPatch *patch, int facet)
+/* Whether the given velocity enters by a facet at any time, at more than that cosine. */
+static bool Enters(const Problem *problem, HpPatch *patch, int facet, double cosine)
 {
   ConditionSamplePatch(patch, facet);
   for (int k = 0; k < ProblemSampleCount(problem); k++) {
@@ -118,7 +121,7 @@ static bool Enters(const Problem *problem, HpPatch *patch, int facet)
       for (int d = 0; d < patch->dimension; d++) inflow -= patch->weight[q] * u[d] * patch->normal[d][q];
       sliding += patch->weight[q] * hypot(hypot(u[0], u[1]), u[2]);
     }
-    if (!(inflow <= grazing * sliding)) return true;
+    if (!(inflow <= cosine * sliding)) return true;
   }
   return false;
 }
@@ -186,7 +189,7 @@ static void SetKinds(const Problem *problem, HpPatch *patch, int facet)
   condition->flowKind = condition->flow ? condition->flow->flow : FLOW_NONE;
   condition->heatKind = condition->heat ? condition->heat->heat : HEAT_NONE;
   if (condition->flowKind != FLOW_FAR) return;
-  condition->flowKind = Enters(problem, patch, facet) ? FLOW_VELOCITY : FLOW_OPEN;
+  condition->flowKind = Enters(problem, patch, facet, grazing) ? FLOW_VELOCITY : FLOW_OPEN;
   if (condition->flowKind == FLOW_OPEN && condition->heat == condition->flow) condition->heatKind = HEAT_NONE;
 }
 
@@ -237,7 +240,7 @@ static PetscErrorCode ChooseStress(Problem *problem)
 }
 
 typedef struct {
-  double facets, interfaces, wettedArea;
+  double facets, interfaces, inlets, wettedArea;
 } Census;
 
 /* The parts that are cut come last, so a facet's last part tells whether one has taken it. */
@@ -254,6 +257,8 @@ static PetscErrorCode ListOwnFacets(const Problem *problem, HpPatch *patch, Boun
     boundary->facets[boundary->count++] = *facet;
     census->facets++;
     census->interfaces += condition->interface;
+    if (boundary->temperature && condition->flowKind == FLOW_VELOCITY && census->inlets == 0)
+      census->inlets = BoundaryIsMetered(condition->flow) || Enters(problem, patch, *facet, feeding);
   }
   for (int k = 0; k < part->count && BoundaryIsMetered(boundary); k++) {
     const int facet = part->members[k];
@@ -280,6 +285,7 @@ static PetscErrorCode ListFacets(Problem *problem)
     Boundary *boundary = &problem->boundaries[b];
     boundary->total = (int)counts[b].facets;
     boundary->wettedArea = counts[b].wettedArea;
+    boundary->feeds = counts[b].inlets > 0;
     if (boundary->flow || !boundary->total || counts[b].interfaces < counts[b].facets) continue;
     boundary->wetsSolid = true;
     boundary->flow = PhysicsFlows(&problem->physics) ? FLOW_WALL : FLOW_NONE;
@@ -308,6 +314,7 @@ PetscErrorCode ConditionsBind(Problem *problem)
   PetscCall(ChooseStress(problem));
   PetscCall(ListFacets(problem));
   PetscCall(ElasticFindCorners(problem));
+  if (problem->physics.model == MODEL_FLOW_HEAT) PetscCall(UpstreamBind(problem));
   return CheckWetted(problem);
 }
 

@@ -145,7 +145,8 @@ static PetscErrorCode AccountSolids(const Reactions *reactions, const HpForm *fo
  * both sides have one, only the gradients do. */
 static double Leftover(const Reactions *reactions, const Shares *shares, PetscInt n, const double residual[])
 {
-  const bool heldByFluid = shares == &reactions->joined && reactions->fixed.areas[n] > (1 + 1e-9) * reactions->dry.areas[n];
+  const bool heldByFluid =
+      shares == &reactions->joined && reactions->fixed.areas[n] > (1 + 1e-9) * reactions->dry.areas[n];
   if (!heldByFluid) return residual[n] - shares->accounted[n];
   return reactions->dry.areas[n] > 0 ? 0 : -shares->accounted[n];
 }
@@ -186,7 +187,9 @@ PetscErrorCode LoadsFind(const Discrete *discrete, const double values[], const 
   int count = 0;
   PetscCall(PetscCalloc3(mesh->facetCount + 1, &reactions.places, size, &reactions.fixed.accounted, size,
                          &reactions.fixed.areas));
-  if (joins) PetscCall(PetscCalloc4(size, &reactions.joined.accounted, size, &reactions.joined.areas, size, &reactions.dry.accounted, size, &reactions.dry.areas));
+  if (joins)
+    PetscCall(PetscCalloc4(size, &reactions.joined.accounted, size, &reactions.joined.areas, size,
+                           &reactions.dry.accounted, size, &reactions.dry.areas));
   for (int f = 0; f < mesh->facetCount; f++) reactions.places[f] = ConditionIsSide(problem, f) ? count++ : -1;
   PetscCall(PetscCalloc1(count + 1, &reactions.facets));
 
@@ -197,7 +200,8 @@ PetscErrorCode LoadsFind(const Discrete *discrete, const double values[], const 
   for (int b = 0; b < problem->boundaryCount; b++) AddUp(&reactions, &problem->boundaries[b], &loads[b]);
   PetscCall(PetscFree(reactions.facets));
   PetscCall(PetscFree3(reactions.places, reactions.fixed.accounted, reactions.fixed.areas));
-  PetscCall(PetscFree4(reactions.joined.accounted, reactions.joined.areas, reactions.dry.accounted, reactions.dry.areas));
+  PetscCall(
+      PetscFree4(reactions.joined.accounted, reactions.joined.areas, reactions.dry.accounted, reactions.dry.areas));
   return HpMeshReduce(mesh, LOAD_NUMBERS * problem->boundaryCount, MPI_SUM, (double *)loads);
 }
 
@@ -292,7 +296,8 @@ static PetscErrorCode SummariseBoundary(Incompressible *solver, const Boundary *
     PetscCall(SummaryReal(summary, figures[FIGURE_CONVECTED], "boundaries.*.convected_heat", name));
     PetscCall(SummaryReal(summary, figures[FIGURE_TEMPERATURE], "boundaries.*.mean_temperature", name));
   }
-  return total->wettedArea > 0 ? SummariseFlow(solver, boundary, total) : PETSC_SUCCESS;
+  const bool dry = total->area > 0 && total->wettedArea == 0;
+  return PhysicsFlows(&solver->problem.physics) && !dry ? SummariseFlow(solver, boundary, total) : PETSC_SUCCESS;
 }
 
 /* Such fluid takes whatever temperature it finds inside. Less than this share of all that flows does no harm, nor does

@@ -57,7 +57,6 @@ static PetscErrorCode SummariseRegion(Incompressible *solver, const Region *regi
     PetscCall(SummaryList(summary, physics->dimension, 0, totals->force, "regions.*.force", name));
   if (PhysicsHeatField(physics) < 0) return PETSC_SUCCESS;
   if (region->source) PetscCall(SummaryReal(summary, totals->released, "regions.*.heat_released", name));
-  if (region->solid) SummaryRole(summary, RESULT_MAIN, "regions.*.max_temperature", name);
   PetscCall(SummaryReal(summary, totals->temperature / totals->volume, "regions.*.mean_temperature", name));
   return SummaryReal(summary, hottest, "regions.*.max_temperature", name);
 }
@@ -79,7 +78,11 @@ PetscErrorCode RegionsSummarise(Incompressible *solver)
                         (void *)problem, problem->regionCount * (int)(sizeof(Totals) / sizeof(double)),
                         (double *)totals));
   PetscCall(FindHottest(solver, hottest));
-  for (int r = 1; r < problem->regionCount; r++)
+  int worst = 0; /* the hottest solid */
+  for (int r = 1; r < problem->regionCount; r++) {
     PetscCall(SummariseRegion(solver, &problem->regions[r], &totals[r], hottest[r]));
+    if (problem->regions[r].solid && hottest[r] > hottest[worst]) worst = r;
+  }
+  if (worst) SummaryRole(&solver->run->summary, RESULT_MAIN, "regions.*.max_temperature", problem->regions[worst].name);
   return PetscFree2(totals, hottest);
 }

@@ -123,7 +123,7 @@ PetscErrorCode IncompressibleSummarise(Incompressible *solver)
   PetscCall(SummaryInt(summary, progression->linearIterations, "linear_iterations"));
   if (progression->phase != PHASE_FINISHED) return PETSC_SUCCESS;
   if (problem->physics.radial || problem->physics.dimension == 3) SetSolidUnits(summary);
-  PetscCall(SummariseEstimate(solver));
+  if (!problem->transient) PetscCall(SummariseEstimate(solver));
   PetscCall(IncompressibleWarn(solver));
   PetscCall(BodiesLevelPressure(problem, solver->space, solver->values));
   PetscCall(SummariseErrors(solver));

@@ -89,11 +89,11 @@ static PetscErrorCode CheckProperties(const Problem *problem, const Region *regi
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode SampleTemperatures(const Incompressible *solver, HpPatch *patch, Temperatures *found)
+static PetscErrorCode SampleTemperatures(const Incompressible *solver, HpPatch *patch, double slack,
+                                         Temperatures *found)
 {
   const Problem *problem = &solver->problem;
   const double *bounds = problem->scales.bounds;
-  const double slack = allowedStray * problem->scales.warmth;
   for (int c = 0; c < problem->mesh->cellCount; c++) {
     HpPatchLoad(patch, c, solver->values);
     HpPatchOnGauss(patch, -1, solver->space->degrees[c] + 2);
@@ -109,19 +109,30 @@ static PetscErrorCode SampleTemperatures(const Incompressible *solver, HpPatch *
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode WarnOfTemperatures(Incompressible *solver)
+static PetscErrorCode FindTemperatures(const Incompressible *solver, double slack, Temperatures *found)
 {
   const Problem *problem = &solver->problem;
-  const double *bounds = problem->scales.bounds;
-  Temperatures found = {{-INFINITY, -INFINITY}};
   HpPatch *patch;
+  *found = (Temperatures){{-INFINITY, -INFINITY}};
   PetscCall(HpPatchCreate(solver->space, HP_GRADIENTS, &patch));
-  const PetscErrorCode code = SampleTemperatures(solver, patch, &found);
+  const PetscErrorCode code = SampleTemperatures(solver, patch, slack, found);
   PetscCall(HpPatchDestroy(&patch));
   PetscCall(ErrorAgree(problem->comm, code));
-  PetscCall(HpMeshReduce(problem->mesh, 2, MPI_MAX, found.extremes));
-  PetscCall(HpMeshReduce(problem->mesh, 1, MPI_SUM, &found.volume));
-  PetscCall(HpMeshReduce(problem->mesh, 1, MPI_SUM, &found.strayVolume));
+  PetscCall(HpMeshReduce(problem->mesh, 2, MPI_MAX, found->extremes));
+  PetscCall(HpMeshReduce(problem->mesh, 1, MPI_SUM, &found->volume));
+  return HpMeshReduce(problem->mesh, 1, MPI_SUM, &found->strayVolume);
+}
+
+/* Where sources leave one bound open, only the solution tells the range. */
+static PetscErrorCode WarnOfTemperatures(Incompressible *solver)
+{
+  const Scales *scales = &solver->problem.scales;
+  const double *bounds = scales->bounds;
+  Temperatures found;
+  PetscCall(FindTemperatures(solver, allowedStray * scales->warmth, &found));
+  const double range = found.extremes[1] + found.extremes[0];
+  if (isinf(bounds[1] - bounds[0]) && found.strayVolume > 0 && range > scales->warmth)
+    PetscCall(FindTemperatures(solver, allowedStray * range, &found));
   const bool high = found.extremes[1] - bounds[1] > bounds[0] + found.extremes[0];
   if (found.strayVolume > allowedVolume * found.volume)
     RunWarn(solver->run,
