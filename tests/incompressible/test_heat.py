@@ -95,8 +95,9 @@ def test_a_chimney_needs_the_temperature_of_the_air_that_it_draws(run):
 
 
 def test_the_heat_sinks_water_carries_off_what_its_chip_releases(run):
-    summary = run(SOLVER, shipped("heat-sink"), "-degree", 3).summary
-    released = summary["regions"]["chip"]["heat_released"]
-    fins, board, inlet = (summary["boundaries"][name]["heat_flow"] for name in ("fins", "board", "xmin"))
-    assert released == pytest.approx(700) and fins + board + inlet == pytest.approx(total(summary, "convected_heat"))
-    assert total(summary, "convected_heat") == pytest.approx(released, rel=1e-2) and fins > 0.9 * released
+    summary = run(SOLVER, shipped("heat-sink")).summary
+    ends = summary["boundaries"]
+    assert summary["regions"]["chip"]["heat_released"] == pytest.approx(700) and not summary["warnings"]
+    assert total(summary, "convected_heat") == pytest.approx(700 + ends["xmin"]["heat_flow"], rel=1e-7)
+    assert ends["fins"]["heat_flow"] + ends["board"]["heat_flow"] == pytest.approx(700, rel=1e-3)
+    assert abs(ends["xmin"]["heat_flow"]) < 1

@@ -42,6 +42,10 @@ static const char *const planeOrRadial[] = {
                            "temperature: 1}\n  ymin: {type: slip}\n  fin: {where: abs(y - 0.5) < 1e-9, inside: true, "
                            "type: wall, heat_transfer: {coefficient: 2, ambient: 0}}\n"};
 
+#define TETRAHEDRA                                                                                                  \
+  "mesh: {file: %s/tests/data/cube-tetrahedra.msh}\nmodel: flow-heat\ngravity: [1, -1, 0]\ndegree: 2 + (y > 0.5)\n" \
+  "boundaries: {xmin: {type: slip}, xmax: {type: wall}, zmin: {type: slip, heat_flux: 1}, zmax: {type: slip},\n"    \
+  "  ymin: {flow_rate: 1, temperature: 1}, ymax: {type: outflow, backflow_temperature: 0}}\n"
 #define RADIAL "geometry: axisymmetric\n"
 static const char *const others[] = {
     "# %s\nmodel: burgers\nmesh: {x: [0, 0.6, 1]}\nupwind: 0.1\nfluid: {viscosity: 0.1}\n"
@@ -53,6 +57,8 @@ static const char *const others[] = {
     BOX SOLID POROUS WARM "}\n",
     LAYERS(", z: [0, 0.4]") FLUID "}\nboundaries:\n  walls: {where: x*(1 - x) > 1e-9, type: wall}\n"
                                   "  xmin: {mean_speed: 1, temperature: 1}\n  xmax: {type: outflow, temperature: 0}\n",
+    TETRAHEDRA FLUID "}\n",
+    TETRAHEDRA WARM THINS "}\n",
     BOX SOLID WARM THINS "}\n",
     BOX SOLID POROUS FLUID "}\nstabilisation: none\n"};
 

@@ -20,7 +20,7 @@ static PetscErrorCode GradeVertex(Problem *problem, const char *name, int vertex
   const double ratio = CaseReal(settings, "mesh.corners.*.ratio", name);
   const double *x = problem->mesh->vertices[vertex];
   const PetscInt layers = CaseInt(settings, "mesh.corners.*.layers", name);
-  InputCheck(ShortestEdge(problem->mesh, vertex) * pow(ratio, layers) > 1e-11 * hypot(x[0], x[1]),
+  InputCheck(ShortestEdge(problem->mesh, vertex) * pow(ratio, (double)layers) > 1e-11 * hypot(x[0], x[1]),
              "%s: the smallest cells would be lost in the rounding of their coordinates; use fewer layers",
              CaseWhere(settings, "mesh.corners.*", name));
   for (PetscInt layer = 0; layer < layers; layer++) PetscCall(HpMeshRefineInPlace(&problem->mesh, 1, &vertex, ratio));
