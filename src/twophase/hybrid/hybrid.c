@@ -191,6 +191,10 @@ static PetscErrorCode TakeStage(TwophaseFlow *flow, const Stage *stage)
   sweep->keep = stage->keep;
   sweep->step = stage->step;
   sweep->firstOrder = stage->firstOrder;
+  sweep->settles = stage->alone;
+  /* In 2D and 3D a wave crosses less than half a cell in a step, and the tests reach three. */
+  sweep->testsFaces = stage->first || !stage->alone || stage->firstOrder || flow->layout.dimension == 1;
+  sweep->pressureRange = flow->pressureRange;
   sweep->binning = stage->last ? &flow->binning : NULL;
   sweep->stepped = sweep->troubled = 0;
 
@@ -244,9 +248,18 @@ static Conserved Decode(const TwophaseFlow *flow, const double cell[])
   return StoredState(flow->problem.fluids.mix.phases, flow->layout.dimension, cell, flow->layout.width);
 }
 
-static bool Odd(const TwophaseFlow *flow, int field, int d)
+static void Reflect(const TwophaseFlow *flow, int d, PetscInt target, PetscInt source, bool repeats, double state[])
 {
-  return field == flow->layout.storage.fields - flow->layout.dimension + d;
+  const Hybrid *hybrid = flow->work;
+  const Layout *layout = &flow->layout;
+  const int lanes = layout->storage.lanes[d];
+  const int to = (int)target + layout->before[d] * lanes;
+  const int from = (int)source + layout->before[d] * lanes;
+  const int momentum = layout->storage.fields - layout->dimension + d;
+  Reflection reflection = {d,         {to / lanes, to % lanes}, {from / lanes, from % lanes},
+                           {2, 1, 0}, repeats ? -1 : momentum,  layout->storage.corners};
+  for (int i = 0; i < 3 && repeats; i++) reflection.cells[i] = target > source ? 2 : 0;
+  hybrid->kernel->reflect(&hybrid->sweep, &reflection, state);
 }
 
 const Scheme hybridScheme = {
@@ -256,7 +269,7 @@ const Scheme hybridScheme = {
     .reduce = ReduceState,
     .encode = Encode,
     .decode = Decode,
-    .odd = Odd,
+    .reflect = Reflect,
     .destroy = Destroy,
     .weigh = Weigh,
     .flash = FlashState,

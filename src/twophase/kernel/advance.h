@@ -23,8 +23,10 @@ INLINE void AddAxis(const Sweep *restrict sweep, const Place *restrict place, in
   const Lanes wanted = work->wanted[d];
   const Lanes cellwise = work->cellwise[d] & wanted;
   const Lanes damped[2] = {flags->damped[d], flags->damped[d] | NextLanes(flags->damped[d], above->damped[d], d)};
-  const LineNeeds needs = {sweep->gravity[d] != 0, GENERAL && sweep->curvatures, work->cut,
-                           flags->steep[d] | (above->steep[d] & LowLanes(d))};
+  const LineNeeds needs = {sweep->gravity[d] != 0,
+                           GENERAL && sweep->curvatures,
+                           work->cut,
+                           {flags->steep[d], NextLanes(flags->steep[d], above->steep[d], d)}};
   const int first = work->troubled ? 0 : 2;
   Flux *low = work->low;
   Flux *high = work->high;
@@ -39,19 +41,28 @@ INLINE void AddAxis(const Sweep *restrict sweep, const Place *restrict place, in
       LoadLine(sweep, place, work->volumes.q, needs, d, LineStart(d, l), first, &line);
       LineFluxes(sweep, place, &line, needs, d, first, damped, flux);
     }
-    if (cellwise == wanted) high[l] = flux[3];
-    else if (cellwise) {
-      UNROLL for (int f = 0; f < FLUX_FIELDS; f++) high[l].field[f] =
-          Select(FromBits(cellwise), flux[3].field[f], high[l].field[f]);
-    }
-    UNROLL for (int f = 0; f < FLUX_FIELDS; f++)
+    /* Only troubled lanes use the single phases' fluxes, and all their faces are cellwise. */
+    UNROLL for (int f = 0; f < NODE_FLUX_FIELDS; f++)
     {
-      low[l].field[f] = Previous(carry[l].field[f], high[l].field[f], d);
-      carry[l].field[f] = high[l].field[f];
+      const Real top = Select(FromBits(cellwise), flux[3].field[f], high[l].field[f]);
+      flux[0].field[f] = Previous(carry[l].field[f], top, d);
+      carry[l].field[f] = top;
     }
-    if (!work->troubled) continue;
-    flux[0] = low[l];
-    VolumesAddLine(place->metric[d], &line, needs, d, radial, LineStart(d, l), flux, &work->volumes);
+    if (work->smooth) {
+      UNROLL for (int f = 0; f < NODE_FLUX_FIELDS; f++)
+      {
+        low[l].field[f] = flux[0].field[f];
+        if (cellwise) high[l].field[f] = carry[l].field[f];
+      }
+    }
+    if (!cellwise) continue;
+    UNROLL for (int f = NODE_FLUX_FIELDS; f < FLUX_FIELDS; f++)
+    {
+      flux[0].field[f] = Previous(carry[l].field[f], flux[3].field[f], d);
+      carry[l].field[f] = flux[3].field[f];
+    }
+    if (work->troubled)
+      VolumesAddLine(place->metric[d], &line, needs, d, radial, LineStart(d, l), flux, &work->volumes);
   }
 
   if (!work->smooth) return;

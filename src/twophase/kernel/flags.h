@@ -22,6 +22,11 @@ static const double jumpShare = 0.05, jumpFloor = 1e-4, fractionFloor = 1e-8;
 static const double thirdShare = 0.03, fourthShare = 0.04;
 /* Their floor is `jumpFloor` of the pressure, and this strain where the pressure is near zero. */
 static const double ringingStrain = 3e-8;
+/* Strong waves leave noise all over the grid, on which DG does better, at a third of the cost. So both floors rise to
+ * this share of the range of the pressure in the whole flow, but by no more than this factor. */
+static const double noiseShare = 0.012, noiseFactor = 100;
+/* A smooth polynomial whose cells differ by less than this share cannot be far from realizable, and is not tested. */
+static const double mildRange = 0.03;
 /* A compression is strong from this square of the velocity's fall over the sound speed. */
 static const double steepCompression = 0.002;
 /* A shock can split into stripes from this rise of the pressure over the modulus; in air it is Mach 1.3. */
@@ -64,8 +69,9 @@ INLINE void FindCalm(const Sweep *sweep, const Place *place, BlockFlags *flags)
   Lanes flat = ALL;
   if (sweep->power)
     flat = Bits(Less(Abs(cells[MIDDLE].momentum[DIM - 1]), margin.momentum[DIM - 1])); /* radial flow spreads */
-  for (int c = 0; c < CELLS && flat; c++) flat &= Near(&cells[c], &cells[MIDDLE], &margin);
+  for (int c = 0; c < CELLS && flat && flags->idle < SETTLED; c++) flat &= Near(&cells[c], &cells[MIDDLE], &margin);
   flags->flat = (uint8_t)flat;
+  memset(flags->calm, 0, sizeof flags->calm);
   if (!flat) return;
   UNROLL for (int d = 0; d < DIM; d++)
   {
@@ -94,7 +100,8 @@ static void FindIndicators(const Mixture *restrict mix, const Block *restrict bl
 /* The six cells of a line across a low face. */
 typedef struct {
   Real least[INDICATORS + 1], range[INDICATORS], densest;
-  Real excess[INDICATORS]; /* of the jump over its share of the range, in units of the floor */
+  Real excess[INDICATORS]; /* of the jump over its share of the range */
+  Real own[INDICATORS];    /* the range over the three cells above the face */
   Real ringing;            /* the same for the pressure's higher differences */
 } FaceView;
 
@@ -120,8 +127,9 @@ INLINE FaceView ViewFace(const Real *restrict line, int d, LineExtrema *restrict
     const Real jump = Combine(inner, first, middle, last) - Previous(below->trace[v], trace, d);
     below->most[v] = high;
     below->trace[v] = trace;
+    view.own[v] = high - low;
     view.range[v] = most - view.least[v];
-    view.excess[v] = (1 / jumpFloor) * (Abs(jump) - jumpShare * view.range[v]);
+    view.excess[v] = Abs(jump) - jumpShare * view.range[v];
     if (v == INDICATOR_RHO) view.densest = most;
     if (v != INDICATOR_P) continue;
 
@@ -131,27 +139,47 @@ INLINE FaceView ViewFace(const Real *restrict line, int d, LineExtrema *restrict
     const Real fourth = Abs(0.5 * (bend + bendBelow + (Previous(below->slope, last - middle, d) - (middle - first))));
     below->bend = bend;
     below->slope = last - middle;
-    view.ringing = (1 / jumpFloor) * Max(third - thirdShare * view.range[v], fourth - fourthShare * view.range[v]);
+    view.ringing = Max(third - thirdShare * view.range[v], fourth - fourthShare * view.range[v]);
   }
   return view;
+}
+
+/* The least change of the pressure that counts, where that has this scale. */
+INLINE Real Floor(const Sweep *sweep, Real scale)
+{
+  return Min(Max(jumpFloor * scale, Splat(noiseShare * sweep->pressureRange)), noiseFactor * jumpFloor * scale);
 }
 
 /* Beside the jumps it tests the ranges themselves, because a jump is blind to a step inside an element. */
 INLINE Mask Rough(const Sweep *sweep, const FaceView *view)
 {
   const Real modulus = view->least[INDICATORS];
+  const Real stress = Floor(sweep, modulus);
+  const Real density = view->least[INDICATOR_RHO];
   Real speed = Splat(0);
   UNROLL for (int e = 0; e < DIM; e++) speed = Max(speed, view->excess[INDICATOR_U + e]);
-  Mask rough = Less(view->least[INDICATOR_RHO], Max(view->excess[INDICATOR_RHO], 0.5 * view->densest));
-  rough |= Less(modulus, Max(Max(view->excess[INDICATOR_P], view->range[INDICATOR_P]), speed * speed * view->densest));
-  rough |= Less(Abs(view->least[INDICATOR_P]) + (ringingStrain / jumpFloor) * modulus, view->ringing);
+  Mask rough = Less(density * stress, Max(view->excess[INDICATOR_P] * density, view->excess[INDICATOR_RHO] * modulus));
+  rough |= Less(stress * stress, speed * speed * view->densest * modulus);
+  rough |= Less(density + density, view->densest) | Less(modulus, view->range[INDICATOR_P]);
+  rough |= Less(Floor(sweep, Abs(view->least[INDICATOR_P])) + ringingStrain * modulus, view->ringing);
   UNROLL for (int v = INDICATOR_ALPHA; v < INDICATOR_U; v++)
   {
     const Real scale = Min(view->least[v], 1 - view->least[v] - view->range[v]);
-    rough |= Less(scale + fractionFloor, view->excess[v]) | Less(scale + absent, view->range[v]);
+    rough |= Less(jumpFloor * (scale + fractionFloor), view->excess[v]) | Less(scale + absent, view->range[v]);
     if (GENERAL && sweep->curvatures) rough |= Less(Splat(capillaryRange), view->range[v]);
   }
   return rough;
+}
+
+/* Whether the element above the face varies enough to need a test of its points. */
+INLINE Mask Harsh(const FaceView *view, const Real middle[INDICATORS + 1], int d)
+{
+  const Real fall = view->own[INDICATOR_U + d] * (1 / mildRange);
+  Mask harsh =
+      Less(middle[INDICATORS], Max(view->own[INDICATOR_P] * (1 / mildRange), fall * fall * middle[INDICATOR_RHO]));
+  harsh |= Less(mildRange * middle[INDICATOR_RHO], view->own[INDICATOR_RHO]);
+  UNROLL for (int v = INDICATOR_ALPHA; v < INDICATOR_U; v++) harsh |= Less(Splat(mildRange * absent), view->own[v]);
+  return harsh;
 }
 
 /* Sets the flags of the low faces along d. */
@@ -161,18 +189,21 @@ INLINE void TestFaces(const Sweep *sweep, const Real *restrict indicators, LineE
   Mask rough = FromBits(0);
   Mask steep = rough;
   Mask shocked = rough;
+  Mask harsh = rough;
   for (int line = 0; line < LINES; line++) {
     Prefetch(d ? (const void *)(carry + LINES) : next, d ? LINES * sizeof *carry : sizeof *next, line);
     const FaceView view = ViewFace(indicators + LineStart(d, line) * (INDICATORS + 1), d, &carry[line]);
     const Real modulus = view.least[INDICATORS];
     const Real impact = view.range[INDICATOR_U + d] * view.range[INDICATOR_U + d] * view.densest;
     rough |= Rough(sweep, &view);
+    harsh |= Harsh(&view, indicators + (LineStart(d, line) + CellStride(d)) * (INDICATORS + 1), d);
     steep |= Less(steepCompression * modulus, impact);
     if (DIM > 1)
       shocked |= Less(strongShock * modulus, view.range[INDICATOR_P]) & Less(view.range[INDICATOR_P], 8 * impact);
   }
   flags->rough[d] = (uint8_t)(wanted & Bits(rough));
   flags->steep[d] = (uint8_t)(wanted & Bits(steep));
+  flags->harsh[d] = (uint8_t)(wanted & Bits(harsh));
   flags->shocked[d] = (uint8_t)(wanted & Bits(shocked));
 }
 
@@ -201,44 +232,55 @@ static Lanes RealizablePoints(const Mixture *restrict mix, const Place *restrict
   return Bits(realizable);
 }
 
+/* Tests the low faces that are not calm. */
+INLINE void TestBlock(const Sweep *sweep, const Place *place, LineExtrema (*carries)[LINES], BlockFlags *flags)
+{
+  const Block *blocks = (const Block *)sweep->in;
+  Lanes wanted[DIM], across[DIM];
+  Lanes any = 0;
+  UNROLL for (int d = 0; d < DIM; d++)
+  {
+    across[d] = ALL;
+    UNROLL for (int e = 0; e < DIM; e++) across[d] &= e == d ? ALL : sweep->lanes[e][place->at[e]].known;
+    wanted[d] = across[d] & sweep->lanes[d][place->at[d]].faces & ~flags->calm[d];
+    any |= wanted[d];
+  }
+  if (!any) return;
+
+  Indicators indicators[CELLS], below[CELLS];
+  FindIndicators(&sweep->mix, &blocks[place->index], indicators);
+  UNROLL_AXES for (int d = 0; d < DIM; d++)
+  {
+    if (!across[d]) continue; /* a line of ghosts */
+    /* A block that was passed over has left nothing in the carry, so it goes through first. */
+    const bool missing = (wanted[d] & LowLanes(d)) && !sweep->flags[place->below[d]].examined;
+    if (missing) FindIndicators(&sweep->mix, &blocks[place->below[d]], below);
+    for (int turn = !missing; turn < 2; turn++)
+      TestFaces(sweep, turn ? *indicators : *below, carries[place->slot[d]], d, wanted[d], &blocks[place->index + 1],
+                flags);
+  }
+  flags->examined = true;
+}
+
 /* The first pass over a block: everything that it and the blocks below it can tell. */
 INLINE void Examine(const Sweep *sweep, const Place *place, LineExtrema (*carries)[LINES])
 {
-  const Block *blocks = (const Block *)sweep->in;
   BlockFlags *flags = &sweep->flags[place->index];
   Lanes known = ALL;
-  Lanes wanted[DIM];
-  Lanes any = 0;
+  Lanes harsh = 0;
   Lanes troubled = sweep->firstOrder ? ALL : MarksAt(sweep, place).cut;
-  *flags = (BlockFlags){0};
+  if (sweep->testsFaces) *flags = (BlockFlags){.idle = flags->idle};
   if (sweep->skip) FindCalm(sweep, place, flags);
+  if (sweep->testsFaces) TestBlock(sweep, place, carries, flags);
   UNROLL for (int d = 0; d < DIM; d++)
   {
-    wanted[d] = sweep->lanes[d][place->at[d]].faces & ~flags->calm[d];
-    UNROLL for (int e = 0; e < DIM; e++) wanted[d] &= e == d ? ALL : sweep->lanes[e][place->at[e]].known;
     known &= sweep->lanes[d][place->at[d]].known;
-    troubled |= sweep->lanes[d][place->at[d]].forced;
-    any |= wanted[d];
+    troubled |= sweep->lanes[d][place->at[d]].forced | flags->rough[d] | NextLanes(flags->rough[d], 0, d);
+    harsh |= flags->harsh[d];
+    flags->damped[d] = 0;
   }
-
-  if (any) {
-    Indicators indicators[CELLS], below[CELLS];
-    FindIndicators(&sweep->mix, &blocks[place->index], indicators);
-    UNROLL_AXES for (int d = 0; d < DIM; d++)
-    {
-      /* A block that was passed over has left nothing in the carry, so it goes through first. */
-      const bool missing = (wanted[d] & LowLanes(d)) && !sweep->flags[place->below[d]].examined;
-      if (missing) FindIndicators(&sweep->mix, &blocks[place->below[d]], below);
-      for (int turn = !missing; turn < 2; turn++)
-        TestFaces(sweep, turn ? *indicators : *below, carries[place->slot[d]], d, wanted[d], &blocks[place->index + 1],
-                  flags);
-      troubled |= flags->rough[d] | NextLanes(flags->rough[d], 0, d);
-    }
-    flags->examined = true;
-  }
-
-  const Lanes open = known & ~troubled & ~flags->flat;
-  if (open) troubled |= open & ~RealizablePoints(&sweep->mix, place, &blocks[place->index]);
+  const Lanes open = known & harsh & ~troubled & ~flags->flat;
+  if (open) troubled |= open & ~RealizablePoints(&sweep->mix, place, (const Block *)sweep->in + place->index);
   flags->troubled = (uint8_t)(troubled & known);
 }
 

@@ -15,7 +15,8 @@ enum { LINE_ORIGIN = 2 };
 
 /* Which refinements the lines of a block need along one axis. */
 typedef struct {
-  bool gravity, capillary, cut, steep;
+  bool gravity, capillary, cut;
+  Lanes steep[2]; /* at the element's low and high face */
 } LineNeeds;
 
 /* exp(x) - 1 for 0 <= x <= 10, to 1e-10: a Taylor series at x / 64, doubled six times. */
@@ -95,8 +96,8 @@ typedef struct {
 /* Separate limits on the slopes of p and u make a shock overshoot by up to 30% as it meets a wall or another shock. In
  * a strong compression the two sound waves p +- rho c u are therefore limited instead. Where the velocity falls further
  * than one shock with this rise of pressure would make it, two collide, and its slope fades out. */
-static __attribute__((noinline)) Acoustic LimitCompression(const Mixture *mix, const Primitive *q, int d, Real below,
-                                                           Real above, Acoustic slope)
+static __attribute__((noinline)) Acoustic LimitCompression(const Mixture *mix, const Primitive *q, int d, Mask lanes,
+                                                           Real below, Real above, Acoustic slope)
 {
   const Real fall = Max(q[-1].u[d] - q[1].u[d], Splat(0));
   const Real impact = fall * fall * Min(SumOfPhases(q[-1].m), SumOfPhases(q[1].m));
@@ -106,7 +107,7 @@ static __attribute__((noinline)) Acoustic LimitCompression(const Mixture *mix, c
     moduli[i] = WoodModulus(&gases, &q[i - 1]);
   }
   const Real modulus = Min(moduli[0], moduli[2]);
-  Mask strong = Less(steepCompression * modulus, impact);
+  Mask strong = lanes & Less(steepCompression * modulus, impact);
   const Real densities[2] = {SumOfPhases(q[-1].m), SumOfPhases(q[1].m)};
   UNROLL for (int k = 0; k < FRACTIONS; k++)
   {
@@ -209,9 +210,10 @@ OUTLINED void Reconstruct(const Sweep *sweep, const Place *place, const Line *li
   UNROLL for (int f = 0; f < FIELDS; f++) slope.field[f] =
       HalfSlope(q->field[f] - q[-1].field[f], q[1].field[f] - q->field[f]);
   slope.p = HalfSlope(below, above);
-  if (needs.steep && Bits(Less(q[1].u[d], q[-1].u[d]))) {
-    const Acoustic limited =
-        LimitCompression(&sweep->mix, q, d, below, above, (Acoustic){slope.p, slope.u[d], Splat(0), FromBits(0)});
+  const Lanes steep = (i < 2 ? needs.steep[0] : 0) | (i > 0 ? needs.steep[1] : 0);
+  if (steep && steep & Bits(Less(q[1].u[d], q[-1].u[d]))) {
+    const Acoustic limited = LimitCompression(&sweep->mix, q, d, FromBits(steep), below, above,
+                                              (Acoustic){slope.p, slope.u[d], Splat(0), FromBits(0)});
     slope.p = limited.p;
     slope.u[d] = limited.u;
     if (GENERAL && sweep->cuts) {

@@ -36,7 +36,8 @@ INLINE void TraceFluxes(const Sweep *restrict sweep, const Place *restrict place
   }
   for (int line = 0; line < LINES; line++) {
     PrefetchForAxis(sweep, place, d, line);
-    flux[line] = Hllc(&sweep->mix, &sides[line][0], &sides[line][1], d, Splat(0));
+    const Flux whole = Hllc(&sweep->mix, &sides[line][0], &sides[line][1], d, Splat(0));
+    UNROLL for (int f = 0; f < NODE_FLUX_FIELDS; f++) flux[line].field[f] = whole.field[f];
   }
 }
 
@@ -45,9 +46,9 @@ OUTLINED void FluxesToNodes(const Place *place, int d, Lanes lanes, Flux flux[LI
 {
   Flux mapped[LINES];
   if (DIM == 1 || !lanes) return;
-  MapFace(place, d, (Real *)flux, (Real *)mapped, FLUX_FIELDS, FIELDS + 2);
+  MapFace(place, d, (Real *)flux, (Real *)mapped, FLUX_FIELDS, NODE_FLUX_FIELDS);
   for (int line = 0; line < LINES; line++) {
-    UNROLL for (int f = 0; f < FIELDS + 2; f++) flux[line].field[f] =
+    UNROLL for (int f = 0; f < NODE_FLUX_FIELDS; f++) flux[line].field[f] =
         Select(FromBits(lanes), mapped[line].field[f], flux[line].field[f]);
   }
 }

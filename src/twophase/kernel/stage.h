@@ -6,10 +6,24 @@
 #include "base/isa.h"
 #include "twophase/kernel/advance.h"
 #include "twophase/kernel/reduce.h"
+#include "twophase/kernel/reflect.h"
+
+/* Completes `out`, which has the Euler step if the block was active. A bad one stays as it is, since blending would
+ * hide the cell that a breakdown has to name. */
+INLINE void Blend(const Sweep *sweep, const Place *place, bool active, bool bad)
+{
+  Real *to = (Real *)((Block *)sweep->out + place->index);
+  const Real *from = active ? to : CellsAt(sweep->in, FIELDS, place->index);
+  const Real *start = CellsAt(sweep->start, FIELDS, place->index);
+  const Real keep = Splat(sweep->keep);
+  if (sweep->keep > 0 && !bad) {
+    for (int i = 0; i < CELLS * FIELDS; i++) to[i] = Fma(keep, start[i] - from[i], from[i]);
+  } else if (!active) memcpy(to, from, sizeof(Block));
+}
 
 INLINE void Update(Sweep *sweep, const Place *place, Flux (*carries)[LINES], Work *work, LaneReduction *partial)
 {
-  const BlockFlags *flags = &sweep->flags[place->index];
+  BlockFlags *flags = &sweep->flags[place->index];
   Block *out = (Block *)sweep->out + place->index;
   Lanes any = 0;
   work->troubled = flags->active & flags->troubled;
@@ -26,15 +40,12 @@ INLINE void Update(Sweep *sweep, const Place *place, Flux (*carries)[LINES], Wor
   partial->bad |= bad;
   if (!Owned(sweep, place)) return;
 
+  const bool idle = sweep->settles && !flags->active && flags->flat == ALL && Owned(sweep, place) == ALL;
+  const bool settled = idle && flags->idle == SETTLED;
+  flags->idle = (uint8_t)(idle ? flags->idle + !settled : 0);
   sweep->stepped += __builtin_popcount(flags->active);
   sweep->troubled += __builtin_popcount(work->troubled);
-  const Real *from = (const Real *)(flags->active ? out : (const Block *)sweep->in + place->index);
-  const Real keep = Splat(sweep->keep);
-  Real *to = (Real *)out;
-  if (sweep->keep > 0 && !bad) { /* blending would hide the cell that a breakdown has to name */
-    const Real *start = (const Real *)((const Block *)sweep->start + place->index);
-    for (int i = 0; i < CELLS * FIELDS; i++) to[i] = Fma(keep, start[i] - from[i], from[i]);
-  } else if (!flags->active) memcpy(to, from, sizeof(Block));
+  if (!settled) Blend(sweep, place, flags->active, bad);
   if (sweep->binning) ReduceBlock(sweep, place, out, partial);
 }
 
@@ -112,7 +123,7 @@ static void FlashAll(const Sweep *sweep)
 #define GENERAL_SWEEPS NULL
 #endif
 
-#define KERNEL                                                                        \
-  {                                                                                   \
-    {LANES_X, LANES_Y, LANES_Z}, CarryBytes, Stage, ReduceAll, Record, GENERAL_SWEEPS \
+#define KERNEL                                                                                 \
+  {                                                                                            \
+    {LANES_X, LANES_Y, LANES_Z}, CarryBytes, Stage, Reflect, ReduceAll, Record, GENERAL_SWEEPS \
   }

@@ -38,15 +38,21 @@ typedef struct {
   uint8_t forced; /* next to an open boundary */
 } AxisLanes;
 
+/* After two whole steps without a change, every vector has the same block, which then needs no reading and no copying.
+ */
+enum { SETTLED = 8 };
+
 typedef struct {
   uint8_t flat;       /* uniform to round-off */
   uint8_t calm[3];    /* low faces with the same flat state on both sides */
   uint8_t rough[3];   /* low faces across which the flow is not smooth */
   uint8_t steep[3];   /* low faces across which it may be strongly compressed */
   uint8_t shocked[3]; /* low faces in a strong shock */
+  uint8_t harsh[3];   /* elements that vary enough along the axis to need a test of their points */
   uint8_t damped[3];  /* elements in a strong shock along another axis */
   uint8_t troubled;   /* to be stepped by finite volumes */
   uint8_t active;     /* owned, and not calm all round */
+  uint8_t idle;       /* stages in a row that have left all its lanes alone, up to SETTLED */
   bool examined;
 } BlockFlags;
 
@@ -85,17 +91,30 @@ typedef struct {
   /* out = keep start + (1 - keep) Phi(in), with Phi one Euler step */
   const double *in, *start;
   double *out, keep, step;
+  double pressureRange; /* in the whole flow, at the start of the step */
   bool firstOrder;
+  bool testsFaces;        /* or else their flags stay as at the stage before */
+  bool settles;           /* nothing but these stages writes to the vectors */
   const Binning *binning; /* if not NULL, `out` is reduced */
 
   Reduction *reduction;
   int64_t stepped, troubled; /* elements so far */
 } Sweep;
 
+/* A layer of ghost elements across axis d, as the image of another layer. */
+typedef struct {
+  int d;
+  int target[2], source[2]; /* the block along d, and the place in it */
+  int cells[3];             /* of the source, for each cell along d */
+  int oddField;             /* it changes its sign; or -1 */
+  bool corners;             /* also beyond the other sides */
+} Reflection;
+
 typedef struct {
   int lanes[3];
   size_t (*carryBytes)(const int blocks[3]);
   void (*stage)(Sweep *sweep);
+  void (*reflect)(const Sweep *sweep, const Reflection *reflection, double state[]);
   /* These read `in` alone. */
   void (*reduce)(Sweep *sweep);
   void (*record)(const Sweep *sweep, double records[]); /* adds a step of the sweep's length to the maps */

@@ -74,8 +74,7 @@ INLINE void LoadLine(const Sweep *restrict sweep, const Place *restrict place, c
     const Conserved w = Beside(sweep, place, d, 0, c + 2 * s);
     q[-1] = ToPrimitive(&sweep->mix, &w);
   }
-  UNROLL for (int k = 0; k < FRACTIONS; k++)
-  {
+  for (int k = 0; k < FRACTIONS && sweep->sharpen > 0; k++) {
     q[-2].alpha[k] = ValueBeside(sweep->in, FIELDS, place, d, 0, c + s, ALPHA + k);
     q[5].alpha[k] = ValueBeside(sweep->in, FIELDS, place, d, 1, c + 2 * s, ALPHA + k);
   }

@@ -8,7 +8,8 @@ typedef struct {
   Real energy, momentum[DIM];
 } Phase;
 
-enum { SHARES = PHASES - 1, FLUX_FIELDS = FIELDS + 2 + SHARES * (DIM + 1) };
+/* DG needs a flux only up to the single phases. */
+enum { SHARES = PHASES - 1, NODE_FLUX_FIELDS = FIELDS + 2, FLUX_FIELDS = NODE_FLUX_FIELDS + SHARES * (DIM + 1) };
 
 /* The momentum flux leaves out the pressure, which curved geometry treats apart. */
 typedef union {

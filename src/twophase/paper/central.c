@@ -92,5 +92,5 @@ static PetscErrorCode Destroy(TwophaseFlow *flow)
   return PetscFree(flow->work);
 }
 
-const Scheme centralScheme = {Create,       SetUp,        NULL,      TakeStage, FlowReduce,
-                              KreeftEncode, KreeftDecode, KreeftOdd, Destroy,   KK_FIELDS};
+const Scheme centralScheme = {Create,       SetUp,        NULL,          TakeStage, FlowReduce,
+                              KreeftEncode, KreeftDecode, KreeftReflect, Destroy};

@@ -17,11 +17,14 @@ Conserved KreeftDecode(const TwophaseFlow *flow, const double cell[])
                      .momentum = {cell[KK_MOMENTUM]}};
 }
 
-bool KreeftOdd(const TwophaseFlow *flow, int field, int d)
+/* A mirror turns the momentum, and the linear mode of all. */
+void KreeftReflect(const TwophaseFlow *flow, int d, PetscInt target, PetscInt source, bool repeats, double state[])
 {
-  (void)flow;
-  (void)d;
-  return (field % KK_FIELDS == KK_MOMENTUM) != (field / KK_FIELDS == 1);
+  const ptrdiff_t *offset = flow->layout.offset[d];
+  for (int f = 0; f < flow->layout.storage.fields; f++) {
+    const bool odd = (f % KK_FIELDS == KK_MOMENTUM) != (f / KK_FIELDS == 1);
+    state[offset[target] + f] = (repeats ? f < KK_FIELDS : odd ? -1 : 1) * state[offset[source] + f];
+  }
 }
 
 void KreeftInspect(TwophaseFlow *flow, const Stage *stage)

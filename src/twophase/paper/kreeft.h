@@ -115,6 +115,6 @@ static inline double Minmod(double a, double b, double c)
 /* Parts of a Scheme whose cells start with these five means, followed by any higher Legendre modes. */
 void KreeftEncode(const TwophaseFlow *flow, const Conserved *mean, double values[]);
 Conserved KreeftDecode(const TwophaseFlow *flow, const double cell[]);
-bool KreeftOdd(const TwophaseFlow *flow, int field, int d);
+void KreeftReflect(const TwophaseFlow *flow, int d, PetscInt target, PetscInt source, bool repeats, double state[]);
 /* Ends a stage: reduces the last, and looks for inadmissible means in the others. */
 void KreeftInspect(TwophaseFlow *flow, const Stage *stage);

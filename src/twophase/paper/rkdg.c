@@ -198,5 +198,5 @@ static PetscErrorCode Destroy(TwophaseFlow *flow)
   return PetscFree(flow->work);
 }
 
-const Scheme rkdgScheme = {Create,       NULL,         Project,   TakeStage, FlowReduce,
-                           KreeftEncode, KreeftDecode, KreeftOdd, Destroy,   KK_FIELDS};
+const Scheme rkdgScheme = {Create,       NULL,         Project,       TakeStage, FlowReduce,
+                           KreeftEncode, KreeftDecode, KreeftReflect, Destroy};

@@ -134,7 +134,9 @@ PetscErrorCode HistoryReduce(History *history, const double state[])
     StencilGather(flow, &history->fields, &history->stencils[k], state, Corners(history, k));
   LoadsGather(&history->loads, state, LoadSums(history));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, history->all, 1, history->message, history->merge, flow->run->comm));
-  if (history->all->bad == 0) ChooseBins(history);
+  if (history->all->bad != 0) return PETSC_SUCCESS;
+  history->flow->pressureRange = history->all->pressureMax + history->all->pressureMinNegated;
+  ChooseBins(history);
   return PETSC_SUCCESS;
 }
 

@@ -22,7 +22,7 @@ typedef struct {
 
 PetscErrorCode HistoryCreate(TwophaseFlow *flow, History *history);
 PetscErrorCode HistoryDestroy(History *history);
-/* Collective. Fills history->all from the ranks' flow->reduction, and readies flow->binning for the next reduction. */
+/* Collective. Fills history->all from the ranks' flow->reduction, and readies the flow for the next step. */
 PetscErrorCode HistoryReduce(History *history, const double state[]);
 /* Collective. The same for a state that no step has reduced. */
 PetscErrorCode HistoryReduceState(History *history, double time, const double state[]);

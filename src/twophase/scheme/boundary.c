@@ -123,29 +123,17 @@ static bool GhostIndex(const Layout *layout, int d, int high, int depth, PetscIn
   return *ghost >= -margin && *ghost < layout->count[d] + margin;
 }
 
-static void CopyLayer(const TwophaseFlow *flow, int d, int high, int depth, double state[])
+/* The layer of elements at a depth beyond the side. */
+static void Reflect(const TwophaseFlow *flow, int d, int high, int depth, double state[])
 {
   const Layout *layout = &flow->layout;
-  const Scheme *scheme = flow->scheme;
-  const int fields = layout->storage.fields;
-  const int width = layout->width;
-  const int a = d == 0 ? 1 : 0;
-  const int b = d == 2 ? 1 : 2;
   const bool repeats = flow->problem.sides[d][high].kind == SIDE_OUTFLOW;
-  double factors[LAYOUT_MAX_FIELDS];
-  PetscInt from[3], to[3], target;
-  if (!GhostIndex(layout, d, high, depth, &target)) return;
-  FlowSideBox(flow, d, high, from, to);
-  for (int f = 0; f < fields; f++)
-    factors[f] = repeats ? !scheme->meanFields || f < scheme->meanFields : scheme->odd(flow, f, d) ? -1 : 1;
-
-  const ptrdiff_t ghost = layout->offset[d][target];
-  const ptrdiff_t inner = layout->offset[d][repeats ? from[d] : from[d] + (high ? -depth : depth)];
-  for (PetscInt j = from[b]; j < to[b]; j++)
-    for (PetscInt i = from[a]; i < to[a]; i++) {
-      double *line = state + layout->offset[a][i] + layout->offset[b][j];
-      for (int f = 0; f < fields; f++) line[ghost + f * width] = factors[f] * line[inner + f * width];
-    }
+  const PetscInt last = ((high ? layout->cells[d] - layout->span : 0) - layout->first[d]) / layout->span;
+  const int outwards = high ? 1 : -1;
+  PetscInt ghost;
+  if (GhostIndex(layout, d, high, depth * layout->span, &ghost))
+    flow->scheme->reflect(flow, d, last + outwards * (depth + 1), repeats ? last : last - outwards * depth, repeats,
+                          state);
 }
 
 static double *FarFace(const TwophaseFlow *flow, int d, const PetscInt cell[3])
@@ -203,10 +191,10 @@ PetscErrorCode FlowFillGhosts(TwophaseFlow *flow, double time, double state[])
   PetscCall(HaloExchange(layout->halo, state));
   BoundariesUpdate(flow, time);
   for (int d = 0; d < layout->dimension; d++) {
-    for (int layer = 0; layer < 2 * layout->storage.depth && !layout->periodic[d]; layer++) {
+    for (int layer = 0; layer < 2 * layout->storage.depth / layout->span && !layout->periodic[d]; layer++) {
       const Side *side = &flow->problem.sides[d][layer % 2];
       const bool allOpen = SideIsOpening(side) && !side->given.covers && !flow->problem.bodies.count;
-      if (!allOpen) CopyLayer(flow, d, layer % 2, layer / 2, state);
+      if (!allOpen) Reflect(flow, d, layer % 2, layer / 2, state);
     }
     for (int high = 0; high < 2; high++)
       if (SideIsOpening(&flow->problem.sides[d][high]) && FlowNears(flow, d, high)) FillOpening(flow, d, high, state);

@@ -30,6 +30,7 @@ typedef struct {
   const double *start;
   double *out;
   bool firstOrder; /* earlier tries of this step failed: give up accuracy for positivity */
+  bool alone;      /* no stage of this run gets a state that anything else has written */
   bool first;      /* of its step */
   bool last;       /* reduce `out` too */
 } Stage;
@@ -54,10 +55,11 @@ typedef struct {
   /* Between a cell's values and its mean state. The second reads them where they lie in the state. */
   void (*encode)(const TwophaseFlow *flow, const Conserved *mean, double values[]);
   Conserved (*decode)(const TwophaseFlow *flow, const double cell[]);
-  /* Whether a value changes sign in a mirror across axis d. */
-  bool (*odd)(const TwophaseFlow *flow, int field, int d);
+  /* Sets the ghost element `target` across axis d, counted from this rank's first, to the mirror image of `source`; or
+   * with `repeats`, to the mean of that one's cell next to it. */
+  void (*reflect)(const TwophaseFlow *flow, int d, PetscInt target, PetscInt source, bool repeats, double state[]);
   PetscErrorCode (*destroy)(TwophaseFlow *flow);
-  int meanFields; /* the first values of a cell are its mean; 0: all of them */
+
   /* Optional, where cells differ in cost; adds this rank's work in the last stage. Only whole numbers, so that the sums
    * are exact and every rank draws the same cuts. */
   void (*weigh)(const TwophaseFlow *flow, Workload *load);
@@ -95,7 +97,8 @@ struct TwophaseFlow {
   char fault[1024];    /* the message of a formula that has gone bad on this rank */
   Reduction reduction; /* this rank's, of the step under way */
   Binning binning;
-  double rate; /* Reduction.rate over all ranks at the start of the step, or a decaying earlier peak */
+  double rate;          /* Reduction.rate over all ranks at the start of the step, or a decaying earlier peak */
+  double pressureRange; /* over all ranks, at the start of the step */
   int64_t evaluations, steppedCells, troubledCells;
 };
 

@@ -37,6 +37,7 @@ static PetscErrorCode TakeStage(void *context, double time, double step, double 
                  .keep = keep,
                  .middle = stepper->middle,
                  .firstOrder = stepper->firstOrder,
+                 .alone = !stepper->petscSsp && !flow->problem.phaseChange.enabled,
                  .first = stepper->stage == 0,
                  .last = last && !flow->problem.phaseChange.enabled};
   double *startArray;
