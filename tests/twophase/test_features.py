@@ -77,7 +77,7 @@ def test_instruction_sets_agree(run, name):
     plain, *wide = (state(run("twophase", CASES[name], "-kernel_instructions", isa, "-ts_max_steps", 6))
                     for isa, flag in (("plain", ""), ("auto", ""), ("avx2", "avx2")) if flag in flags)
     assert all(np.array_equal(wide[0], other) for other in wide)
-    assert (np.abs(wide[0] - plain) / np.abs(plain).reshape(-1, plain.shape[-1]).max(axis=0)).max() < 1e-7
+    assert (np.abs(wide[0] - plain) <= 1e-7 * np.abs(plain).reshape(-1, plain.shape[-1]).max(axis=0)).all()
 
 
 def test_maps_of_the_peak_and_the_impulse(run):

@@ -6,6 +6,9 @@
  * swells more: its energy is what drives the flow, and has to be kept. */
 static const double softShare = 0.1, liquidSwelling = 2.5;
 
+/* Pieces whose pressures differ by no more than this round-off bear no weight. */
+static const double fallingShare = 1e-10;
+
 typedef struct {
   const Mixture *mix;
   const CutCell *cell;
@@ -63,7 +66,8 @@ static double HeldDifference(const TwophaseProblem *problem, const Blend *blend)
  * mean over its volume by the first moment of its weight. */
 static Conserved Balanced(const TwophaseProblem *problem, const Blend *blend)
 {
-  double p = Dot(problem->gravity, blend->cell->moment);
+  const bool falls = blend->states[blend->driver].p - blend->least < fallingShare * fabs(blend->least);
+  double p = falls ? 0 : Dot(problem->gravity, blend->cell->moment);
   for (int i = 0; i < blend->cell->count; i++) p += blend->cell->pieces[i].share * blend->states[i].p;
   return AtPressure(blend, p);
 }

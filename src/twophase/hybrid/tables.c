@@ -37,8 +37,8 @@ static PetscErrorCode CreateAxis(const TwophaseFlow *flow, int d, Tables *tables
   enum { NUMBERS = sizeof(Metric) / sizeof(double) };
   const Layout *layout = &flow->layout;
   const Grid *grid = &flow->problem.grid;
-  const double gravity = flow->problem.gravity[d];
-  const bool uniform = grid->axis[d].rate == 0 && GridPower(grid, d) == 0 && (gravity == 0 || layout->periodic[d]);
+  const double gravity = layout->periodic[d] ? 0 : flow->problem.gravity[d]; /* nothing rests along a period */
+  const bool uniform = grid->axis[d].rate == 0 && GridPower(grid, d) == 0 && gravity == 0;
   const int blocks = layout->blocks[d];
   const int distinct = uniform ? 1 : blocks;
   PetscCall(PetscMalloc1(blocks, &tables->lanes[d]));
