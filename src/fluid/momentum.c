@@ -27,7 +27,7 @@ void MomentumAddConvection(HpPatch *patch, int field, double capacity, bool pica
 static void AddDivergence(const Momentum *momentum, HpPatch *patch, const double *const inverse[3])
 {
   const bool radial = patch->space->layout.radial;
-  const int parts = patch->dimension + radial;
+  const int parts = radial || patch->dimension == 3 ? 3 : 2;
   const int pressure = patch->dimension + momentum->swirl;
   const int fields[3] = {FIELD_U, FIELD_V, radial ? FIELD_V : 2};
   const int slots[3] = {HP_DX, HP_DY, radial ? HP_VALUE : HP_DZ};

@@ -215,7 +215,7 @@ PetscErrorCode SwellSearchStep(SwellSearch *search)
     TimedCall(EVENT_EXACT, CompareWithNewton(search));
   const Jet *jet = search->jet;
   const double size = search->problem.size;
-  return SeriesAppend(&search->solves, (double[]){search->log.solve, jet->kind.degree, jet->space->size,
+  return SeriesAppend(&search->solves, (double[]){search->log.solve, jet->kind.degree, (double)jet->space->size,
                                                   size * jet->grid->x[jet->grid->elements], 2 * size, JetSwell(jet),
                                                   search->state.estimate});
 }
