@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 from incompressible.cases import SOLVER
+from support.runs import ROOT
 
 
 def bar(cells):
@@ -30,3 +31,10 @@ def test_a_checkpoint_keeps_its_default_degree(run):
     first = run(SOLVER, bar(2600), out="a").summary
     again = run(SOLVER, bar(2600), "-restart", "auto", out="a", ranks=2).summary
     assert (again["degree"], again["iterations"]) == (5, first["iterations"])
+
+
+def test_a_checkpoint_of_release_1_goes_on_to_degree_6(run):
+    folder = ROOT / "tests/data/many-cells"
+    summary = run(SOLVER, folder / "case.yaml", "-restart", folder / "checkpoint.h5").summary
+    assert (summary["cells"], summary["degree"]) == (2560, 6)
+    assert summary["probes"]["spot"]["velocity_x"] == approx(np.tanh(0.5), abs=1e-8)
