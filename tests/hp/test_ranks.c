@@ -131,7 +131,7 @@ START_TEST(TheAdjointSolveIsTheTranspose)
   OK(HpSpaceCreate(mesh, &oneField, 3, NULL, &space));
   OK(HpSpaceFix(space, &(HpBoundaryData){OnFirstPart, Zero, .context = mesh}, solution[0], fixed));
   OK(HpSystemCreate(PETSC_COMM_WORLD, space, &transport, fixed, "a_", &system));
-  if (_i == 3) OK(HpSystemKeepSingle(system));
+  if (_i == 3) OK(HpSystemKeepSingle(system, true));
   OK(HpSystemLinearise(system, solution[0]));
   for (int k = 0; k < 2; k++) {
     OK(HpSpaceInterpolate(space, Wave, &(double){1 + k}, right[k]));

@@ -7,6 +7,7 @@ from incompressible.cases import SOLVER
 from incompressible.solids import box_mesh, saved
 
 TWO_LEVEL = ("-pc_type", "mg")
+SOLVE_ONLY = ("-estimate_errors", "false")
 
 
 def graded(s):
@@ -32,9 +33,9 @@ def duct(folder, shape, count, degree, reynolds=1000):
 
 def iterations(run, case, settings):
     """For each (ranks, rows of a subdomain), the subdomains and the iterations to 1e-6 of one Newton step."""
-    first = run(SOLVER, case, "-tolerance", 1e-2, "-fluid_viscosity", 1.05 * case["fluid"]["viscosity"])
+    first = run(SOLVER, case, *SOLVE_ONLY, "-tolerance", 1e-2, "-fluid_viscosity", 1.05 * case["fluid"]["viscosity"])
     step = ("-restart", first.folder / "checkpoint.h5", "-tolerance", 0.1, "-ksp_rtol", 1e-6, "-ksp_converged_reason",
-            "-ksp_view")
+            "-ksp_view", *SOLVE_ONLY)
     outputs = (run(SOLVER, case, *TWO_LEVEL, *step, "-mg_subdomain_rows", rows, ranks=ranks).stdout
                for ranks, rows in settings)
     return first.summary, [tuple(int(re.search(words + r" (\d+)", output)[1])
@@ -46,4 +47,4 @@ def loaded(run, ranks):
     """The cavity at Re 100 and degree 3, with about 30,000 unknowns a rank."""
     count = round((30000 * ranks / 95)**(1 / 3))
     case = cavity(run.folder, "hexahedra", count, 3, reynolds=100)
-    return run(SOLVER, case, *TWO_LEVEL, "-tolerance", 1e-3, ranks=ranks, timeout=3600).summary
+    return run(SOLVER, case, *TWO_LEVEL, *SOLVE_ONLY, "-tolerance", 1e-3, ranks=ranks, timeout=3600).summary

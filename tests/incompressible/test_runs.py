@@ -157,7 +157,7 @@ def test_a_fluid_at_rest_stays_at_rest(run):
 
 def test_doubtful_answers_draw_warnings(run, tmp_path):
     assert "poorly resolved" in run(SOLVER, "smith-hutton", "-degree", 3).stderr
-    assert not run(SOLVER, "cavity").stderr
+    assert not run(SOLVER, "cylinder").stderr
     (tmp_path / "bend.msh").write_text(grid_mesh(6, 1, lambda s, t: ((1 + t) * np.sin(s), (1 + t) * np.cos(s))))
     sides = {"left": {"velocity": [1, 0]}, "right": {"type": "outflow"}, "top": {"type": "slip"}, "bottom": WALL}
     case = {"mesh": {"file": "bend.msh"}, "fluid": {"viscosity": 1}, "boundaries": sides}

@@ -29,6 +29,11 @@ static void Move(HpPatch *patch)
   }
 }
 
+double *HpPatchZeros(HpPatch *patch)
+{
+  return memset(HpPatchTake(patch, 1), 0, patch->count * sizeof(double));
+}
+
 /* The gradient of each reference coordinate times the determinant goes into the chain, and the determinant into the
  * weights. */
 static void FindCofactors(HpPatch *patch)

@@ -84,11 +84,6 @@ void HpPatchLoad(HpPatch *patch, int cell, const double values[])
   }
 }
 
-double *HpPatchZeros(HpPatch *patch)
-{
-  return memset(HpPatchTake(patch, 1), 0, patch->count * sizeof(double));
-}
-
 /* From a field's reference derivatives to its slots. */
 static void ApplyChain(HpPatch *patch, int f, const double reference[])
 {

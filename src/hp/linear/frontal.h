@@ -1,8 +1,8 @@
 /* LU factors of a sparse matrix, made by dense fronts and kept in single precision, which is ample for a
  * preconditioner; private to src/hp. Local.
  *
- * Pivots are sought within a front only, so the matrix must be a stabilised one. For subdomains of a few thousand rows
- * this takes a third of the memory of MUMPS, and about half of its time. */
+ * Pivots are sought within a front only, so the matrix must be a stabilised one. With subdomains of a few thousand
+ * rows, a whole run takes about 0.6 of the memory and of the time that it takes with MUMPS in their place. */
 #pragma once
 
 #include "base/error.h"

@@ -151,10 +151,10 @@ PetscErrorCode HpSystemReactions(HpSystem *system, const double values[], double
   return HpEquationsAssemble(&system->equations, true, values, residual);
 }
 
-PetscErrorCode HpSystemKeepSingle(HpSystem *system)
+PetscErrorCode HpSystemKeepSingle(HpSystem *system, bool single)
 {
   system->newton.factorised = false;
-  return HpCondensedSetPrecision(&system->equations.jacobian, true);
+  return HpCondensedSetPrecision(&system->equations.jacobian, single);
 }
 
 PetscErrorCode HpSystemLinearise(HpSystem *system, const double values[])

@@ -69,9 +69,9 @@ PetscErrorCode HpSystemResidual(HpSystem *system, const double values[], double 
 /* The same, but right only at the fixed coefficients, for which it spares the cells that touch none. */
 PetscErrorCode HpSystemReactions(HpSystem *system, const double values[], double residual[]);
 
-/* Drops any factors, and from then on keeps them in single precision, in little more than half the memory. A
+/* Drops any factors, and from then on keeps them in double, or in single precision and about half the memory. A
  * substitution is then faster, and has a relative error of about 1e-7 times the condition, which iterating removes. */
-PetscErrorCode HpSystemKeepSingle(HpSystem *system);
+PetscErrorCode HpSystemKeepSingle(HpSystem *system, bool single);
 /* Makes the Jacobian at a solution and keeps its factors, as a solve does with its last one. */
 PetscErrorCode HpSystemLinearise(HpSystem *system, const double values[]);
 /* Whether there are factors; a start that solves the equations already leaves none. Local. */
