@@ -2,7 +2,7 @@
 // disc, with short cells in its near wake.
 //   gmsh -2 -order 4 shedding.geo
 r = 0.05; cx = 0.2; cy = 0.2; s = r / Sqrt(2);
-xs[] = {0, 0.1, 0.3, 0.37, 0.46, 0.58, 0.74, 0.95, 1.25, 1.7, 2.2};
+xs[] = {0, 0.1, 0.3, 0.39, 0.5, 0.63, 0.78, 0.95, 1.15, 1.4, 1.75, 2.2};
 ys[] = {0, 0.1, 0.3, 0.41};
 across = 3; // cells along each quarter of the disc
 nx = #xs[]; ny = #ys[];

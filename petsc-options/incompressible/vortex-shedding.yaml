@@ -8,7 +8,7 @@ boundaries:
   walls: {type: wall}
   cylinder: {type: wall}
   outlet: {type: outflow}
-ts: {max_time: 7}
+ts: {max_time: 6, rtol: 2e-5}   # a cycle forgets the errors on its way, so the default of 1e-6 is not needed
 output: {interval: 0.25}
 probes:
   wake: {at: [0.5, 0.2]}

@@ -8,7 +8,7 @@ enum { MOST_REJECTIONS = 30 };
 
 /* Newton's method may leave this share of its correction, which is about four times the step's own error. A fixed step
  * gets less, so that a study of its convergence is clean. */
-static const double controlledShare = 0.05;
+static const double controlledShare = 0.08;
 static const double fixedShare = 0.004;
 
 static const double mostCut = 0.1;
@@ -18,8 +18,6 @@ static const double mostGrowth = 4;
 static PetscErrorCode ReadOptions(TS ts, const HpTimeSettings *settings)
 {
   TSAdapt adapt;
-  SNES snes;
-  SNESLineSearch search;
   PetscCall(TSSetType(ts, TSBDF));
   PetscCall(TSGetAdapt(ts, &adapt));
   PetscCall(TSAdaptSetType(adapt, settings->stepping.fixedStep > 0 ? TSADAPTNONE : TSADAPTBASIC));
@@ -29,26 +27,23 @@ static PetscErrorCode ReadOptions(TS ts, const HpTimeSettings *settings)
   PetscCall(TSSetMaxSNESFailures(ts, PETSC_MAX_INT));
   PetscCall(TSSetErrorIfStepFails(ts, PETSC_FALSE));
   PetscCall(HpMultistepRegister());
-  PetscCall(TSSetFromOptions(ts));
-
-  PetscCall(TSGetSNES(ts, &snes));
-  PetscCall(SNESSetType(snes, SNESNEWTONLS));
-  PetscCall(SNESGetLineSearch(snes, &search));
-  return SNESLineSearchSetType(search, SEARCH_WHOLE_STEPS);
+  return TSSetFromOptions(ts);
 }
 
 PetscErrorCode HpEvolutionCreate(const HpTransient *transient, const HpTimeSettings *settings, double end,
                                  double tolerance, HpEvolution *evolution)
 {
   const bool fixed = settings->stepping.fixedStep > 0;
-  *evolution = (HpEvolution){.implicit = {*transient, &evolution->gauge, fixed ? fixedShare : controlledShare,
-                                          tolerance, settings->userTolerance, settings->oneIteration},
-                             .method = {settings->stepping, &evolution->gauge, HpImplicitAmend, &evolution->implicit}};
+  *evolution =
+      (HpEvolution){.implicit = {*transient, &evolution->gauge, fixed ? fixedShare : controlledShare, tolerance,
+                                 settings->userTolerance, settings->oneIteration, settings->watched},
+                    .method = {settings->stepping, &evolution->gauge, HpImplicitAmend, &evolution->implicit}};
   PetscCall(HpGaugeCreate(transient->space, transient->form, &transient->fields, &evolution->gauge));
   PetscCall(TSCreate(transient->space->mesh->comm, &evolution->ts));
   TS ts = evolution->ts;
   PetscCall(HpImplicitAttach(ts, &evolution->implicit));
   PetscCall(ReadOptions(ts, settings));
+  PetscCall(HpImplicitSetUp(ts, &evolution->implicit));
   PetscCall(TSSetMaxTime(ts, end));
   PetscCall(TSSetMaxSteps(ts, settings->mostSteps));
   PetscCall(TSSetExactFinalTime(ts, TS_EXACTFINALTIME_STEPOVER)); /* the method lands on it */

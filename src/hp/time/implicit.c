@@ -8,6 +8,7 @@ enum { MOST_ITERATIONS = 20 };
 
 static const double shiftDrift = 0.03;   /* with more, the factors are replaced */
 static const double slowRatio = 0.35;    /* and so they are if an iteration gains less than this */
+static const double poorRatio = 1e-3;    /* of new factors in single precision on a linear problem */
 static const double leastRatio = 1e-4;   /* that is believed */
 static const double ratioAgeing = 1.25;  /* for each step that has not measured it, so that one soon does */
 static const double suddenGrowth = 3;    /* of the first correction, after which the old ratio says nothing */
@@ -28,6 +29,10 @@ static PetscErrorCode Function(TS ts, PetscReal time, Vec solution, Vec rate, Ve
   const HpTransient *transient = &implicit->transient;
   (void)ts;
   PetscCall(Load(implicit, time, solution, rate, 0));
+  if (implicit->verdict > 0 && !implicit->watched) {
+    TimedCall(EVENT_RESIDUAL, HpSystemReactions(transient->system, implicit->values, implicit->residual));
+    return VecZeroEntries(residual);
+  }
   TimedCall(EVENT_RESIDUAL, HpSystemResidual(transient->system, implicit->values, implicit->residual));
   for (PetscInt n = 0; n < transient->space->size; n++) {
     const double defect = transient->fixed[n] ? implicit->values[n] - transient->data[n] : implicit->residual[n];
@@ -39,6 +44,9 @@ static PetscErrorCode Function(TS ts, PetscReal time, Vec solution, Vec rate, Ve
 static PetscErrorCode Factorise(HpImplicit *implicit)
 {
   const HpTransient *transient = &implicit->transient;
+  const bool single = implicit->state.precise == 0 && !implicit->oneIteration && !HpSystemKsp(transient->system);
+  if (single != implicit->single) PetscCall(HpSystemKeepSingle(transient->system, single));
+  implicit->single = single;
   implicit->factorised = true;
   PetscCall(
       transient->prepare(transient->context, implicit->state.time, implicit->linearisedRates, implicit->state.shift));
@@ -68,7 +76,7 @@ static PetscErrorCode Jacobian(TS ts, PetscReal time, Vec solution, Vec rate, Pe
   state->extra = 0;
   state->ratio = 1;
   state->factorisations++;
-  implicit->fresh = true;
+  implicit->born = implicit->iteration;
   return Factorise(implicit);
 }
 
@@ -107,7 +115,9 @@ PetscErrorCode HpImplicitAmend(void *context, double time, bool starting, Vec gu
   HpImplicit *implicit = context;
   const HpTransient *transient = &implicit->transient;
   implicit->starting = starting;
-  implicit->fresh = false;
+  implicit->iteration = 0;
+  implicit->born = -1;
+  implicit->verdict = SNES_CONVERGED_ITERATING;
   if (implicit->failure) implicit->state.stale = true;
   implicit->failure = NULL;
   PetscCall(transient->prepare(transient->context, time, implicit->rates, 0));
@@ -160,13 +170,13 @@ static SNESConvergedReason Judge(HpImplicit *implicit, PetscInt iteration, const
 {
   const HpGauge *gauge = implicit->gauge;
   HpImplicitState *state = &implicit->state;
-  const bool fresh = implicit->fresh;
+  const bool fresh = implicit->born >= 0 && iteration <= implicit->born + 2; /* the ratio is that of new factors */
   double correction = 0;
   bool met = true;
   bool tiny = true;
   for (int g = 0; g < gauge->count; g++) {
     implicit->totals[g] = corrections[g] + (iteration > 1 ? implicit->totals[g] : 0);
-    correction = fmax(correction, corrections[g] / gauge->size[g]);
+    correction = isnan(corrections[g]) ? INFINITY : fmax(correction, corrections[g] / gauge->size[g]);
   }
   FindRatio(implicit, iteration, correction);
   const double left = state->ratio < 0.5 ? state->ratio / (1 - state->ratio) : 1;
@@ -176,29 +186,40 @@ static SNESConvergedReason Judge(HpImplicit *implicit, PetscInt iteration, const
   }
 
   const bool slow = iteration > 1 && state->ratio > slowRatio;
-  implicit->fresh = false;
   if (met || (tiny && slow)) return SNES_CONVERGED_SNORM_RELATIVE;
+  if (!isfinite(correction)) return SNES_DIVERGED_DTOL;
   if (slow) state->stale = true;
-  return slow && fresh && state->ratio > 1 && iteration > 3 ? SNES_DIVERGED_DTOL : SNES_CONVERGED_ITERATING;
+  /* A start is linear, so only rounding can slow it. */
+  const bool rounded =
+      fresh && iteration == implicit->born + 2 && state->ratio > (implicit->starting ? poorRatio : slowRatio);
+  if (rounded && implicit->single) state->stale = state->precise = true;
+  return fresh && state->ratio > 1 && iteration > 4 ? SNES_DIVERGED_DTOL : SNES_CONVERGED_ITERATING;
 }
 
-/* A small residual before any iteration proves nothing, since it is multiplied by the step. */
+/* The correction is judged before the residual that follows it, most of which a last one can do without. */
+static PetscErrorCode Corrected(SNESLineSearch search, Vec before, Vec correction, Vec after,
+                                PetscBool *changedCorrection, PetscBool *changedAfter, void *context)
+{
+  HpImplicit *implicit = context;
+  double corrections[HP_MAX_GROUPS];
+  (void)search;
+  (void)before;
+  (void)after;
+  *changedCorrection = *changedAfter = PETSC_FALSE;
+  PetscCall(HpGaugeDistance(implicit->gauge, correction, NULL, corrections));
+  implicit->verdict = Judge(implicit, ++implicit->iteration, corrections);
+  if (implicit->oneIteration && !implicit->verdict && !implicit->starting) implicit->verdict = SNES_CONVERGED_ITS;
+  return PETSC_SUCCESS;
+}
+
+/* A small residual before any iteration proves nothing. */
 static PetscErrorCode Converged(SNES snes, PetscInt iteration, double xNorm, double stepNorm, double fNorm,
                                 SNESConvergedReason *reason, void *context)
 {
   HpImplicit *implicit = context;
-  double corrections[HP_MAX_GROUPS];
-  Vec update;
   PetscCall(SNESConvergedDefault(snes, iteration, xNorm, stepNorm, fNorm, reason, NULL));
-  if (*reason > 0 && (iteration == 0 || implicit->starting || !implicit->userTolerance))
-    *reason = SNES_CONVERGED_ITERATING;
-  if (iteration == 0 || *reason < 0) return PETSC_SUCCESS;
-
-  PetscCall(SNESGetSolutionUpdate(snes, &update));
-  PetscCall(HpGaugeDistance(implicit->gauge, update, NULL, corrections));
-  const SNESConvergedReason own = Judge(implicit, iteration, corrections);
-  if (implicit->oneIteration) *reason = SNES_CONVERGED_ITS;
-  if (!*reason) *reason = own;
+  if (*reason < 0) return PETSC_SUCCESS;
+  if (!*reason || iteration == 0 || implicit->starting || !implicit->userTolerance) *reason = implicit->verdict;
   if (*reason > 0) NoteCost(implicit, iteration);
   return PETSC_SUCCESS;
 }
@@ -279,6 +300,17 @@ PetscErrorCode HpImplicitAttach(TS ts, HpImplicit *implicit)
   PetscCall(TSSetIJacobian(ts, jacobian, jacobian, Jacobian, implicit));
   PetscCall(MatDestroy(&jacobian));
   return CreateSolver(ts, implicit);
+}
+
+PetscErrorCode HpImplicitSetUp(TS ts, HpImplicit *implicit)
+{
+  SNES snes;
+  SNESLineSearch search;
+  PetscCall(TSGetSNES(ts, &snes));
+  PetscCall(SNESSetType(snes, SNESNEWTONLS));
+  PetscCall(SNESGetLineSearch(snes, &search));
+  PetscCall(SNESLineSearchSetType(search, SEARCH_WHOLE_STEPS));
+  return SNESLineSearchSetPostCheck(search, Corrected, implicit);
 }
 
 PetscErrorCode HpImplicitDestroy(HpImplicit *implicit)

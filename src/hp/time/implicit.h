@@ -25,6 +25,7 @@ typedef struct {
   double cheapest, extra; /* the fewest iterations that a step has needed with them, and the sum of those beyond */
   double ratio;           /* by which an iteration is expected to lower the error */
   double first;           /* the first correction of the last step */
+  double precise;         /* whether factors in single precision have proved too poor */
   double iterations, factorisations, linearIterations;
 } HpImplicitState;
 
@@ -35,21 +36,26 @@ typedef struct {
   double tolerance;   /* if above 0, it may leave this share of the solution's size instead */
   bool userTolerance; /* -snes_rtol and the like decide */
   bool oneIteration;  /* so every step needs a Jacobian of its own */
+  bool watched;       /* the user looks at the residuals, so the last one of a step must be whole */
 
   HpImplicitState state;
-  double *values, *rates, *residual; /* at the last evaluation; at fixed coefficients the residual is the reaction */
+  double *values, *rates, *residual; /* at the last evaluation; of the residual, only the reactions are sure */
   double *linearised, *linearisedRates;
   const char *failure; /* of the linear solver in the last solve, or NULL */
 
   double *scales, *right, *update;
   double *constant, *mean; /* of a floating field: its coefficients if it is 1, and their weights in its mean */
-  bool factorised, fresh, starting;
+  bool factorised, single, starting;
+  int iteration, born;                /* of the step at hand, and that in which its factors were made, or -1 */
+  SNESConvergedReason verdict;        /* on the last correction */
   double last, totals[HP_MAX_GROUPS]; /* the last correction, and the sum of them in each group */
 } HpImplicit;
 
 /* The first two members must be set. The TS's options are still to be read. */
 PetscErrorCode HpImplicitAttach(TS ts, HpImplicit *implicit);
 PetscErrorCode HpImplicitDestroy(HpImplicit *implicit);
+/* After the TS has read its options. */
+PetscErrorCode HpImplicitSetUp(TS ts, HpImplicit *implicit);
 /* Puts the data into the guess for a step, with the HpImplicit as `context`. A start is solved to rounding, since the
  * next step divides what it leaves by a tiny time. */
 PetscErrorCode HpImplicitAmend(void *context, double time, bool starting, Vec guess);

@@ -4,7 +4,7 @@
 
 const Key hpTimeKeys[] = {
     {"ts.dt", KEY_REAL, "s", NULL, "A fixed time step; beside ts.rtol it is the longest step", .range = "(0, inf)"},
-    {"ts.rtol", KEY_REAL, "", "1e-5",
+    {"ts.rtol", KEY_REAL, "", "1e-6",
      "Error of one time step, relative to the field's size; it chooses the steps unless ts.dt alone is given",
      .range = "[1e-12, 0.1]"},
     {"ts.max_steps", KEY_INT, "", NULL, "Save and stop when the run has taken this many time steps in all",
@@ -68,6 +68,7 @@ static PetscErrorCode ReadNewton(const Case *settings, HpTimeSettings *read)
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-snes_max_it", &most, NULL));
   read->oneIteration = strcmp(type, SNESKSPONLY) == 0;
   read->userTolerance = CaseFindOption(settings, "snes_rtol|snes_atol|snes_stol");
+  read->watched = read->userTolerance || CaseFindOption(settings, "snes_monitor*");
   InputCheck(read->oneIteration || strcmp(type, SNESNEWTONLS) == 0,
              "%s: a time step is solved by newtonls with kept factors, or by ksponly, and not by %s",
              CaseFindOption(settings, "snes_type"), type);

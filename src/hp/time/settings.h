@@ -10,7 +10,7 @@ typedef struct {
   HpStepping stepping; /* without its time scale */
   double longestStep;  /* under error control; may be infinite */
   PetscInt mostSteps;
-  bool userTolerance, oneIteration; /* as in HpImplicit */
+  bool userTolerance, oneIteration, watched; /* as in HpImplicit */
 } HpTimeSettings;
 
 /* Refuses what would give a wrong answer. Options that would do nothing are kept from PETSc, with a warning. */
