@@ -6,11 +6,12 @@
 #include "incompressible/solve/solve.h"
 #include "incompressible/stability/screen.h"
 
-enum { MOST_ATTEMPTS = 60, MOST_JACOBIANS = 6, MOST_RELAXATIONS = 300 };
+enum { MOST_ATTEMPTS = 100, MOST_JACOBIANS = 6, MOST_RELAXATIONS = 300 };
 
 static const double calmReynolds = 15; /* no flow is unstable below this, nor below its square as a Rayleigh number */
 static const double tolerance = 1e-6;
-static const double relaxedShare = 2e-3; /* of the longest step */
+static const double unscreenedStep = 0.05; /* once only turning back can show a jump */
+static const double relaxedShare = 2e-3;   /* of the longest step */
 
 /* In the logarithm of the factor on the viscosity. */
 static const HpStepRule stepRule = {
@@ -23,6 +24,8 @@ typedef struct {
   double *kept;        /* the last flow on the branch */
   double *chord, *lastChord;
   int accepted;
+  bool crossed;  /* the last attempt found an unstable flow */
+  bool unstable; /* the branch itself has proved so */
 } Path;
 
 static PetscErrorCode TurnsBack(Path *path, bool *back)
@@ -58,8 +61,10 @@ static PetscErrorCode Attempt(void *context, double next, HpOutcome *outcome)
   PetscCall(PetscArraycpy(linearised->values, path->kept, size));
   PetscCall(HpSystemSolve(discrete->system, &control, linearised->values, outcome));
   if (outcome->converged) PetscCall(TurnsBack(path, &back));
-  if (outcome->converged && !back && path->accepted) PetscCall(ScreenSlow(linearised, path->shift, &verdict));
-  if (back || (verdict.grows && !verdict.oscillates)) outcome->converged = false;
+  if (outcome->converged && !back && path->accepted && !path->unstable)
+    PetscCall(ScreenSlow(linearised, path->shift, &verdict));
+  path->crossed = verdict.grows && !verdict.oscillates;
+  if (back || path->crossed) outcome->converged = false;
   if (!outcome->converged) return PETSC_SUCCESS;
 
   if (path->accepted++) PetscCall(PetscArraycpy(path->lastChord, path->chord, size));
@@ -69,11 +74,17 @@ static PetscErrorCode Attempt(void *context, double next, HpOutcome *outcome)
 static PetscErrorCode Follow(Path *path, bool *arrived)
 {
   HpContinuation continuation = {path->start, 0, stepRule.longestStep};
+  HpStepRule rule = stepRule;
   HpOutcome outcome;
   PetscCall(Attempt(path, path->start, &outcome));
   bool stalled = !outcome.converged;
-  for (int k = 0; k < MOST_ATTEMPTS && !stalled && !HpContinuationArrived(&continuation); k++)
-    PetscCall(HpContinuationStep(&continuation, &stepRule, Attempt, path, &outcome, &stalled));
+  for (int k = 0; k < MOST_ATTEMPTS && !stalled && !HpContinuationArrived(&continuation); k++) {
+    PetscCall(HpContinuationStep(&continuation, &rule, Attempt, path, &outcome, &stalled));
+    if (!stalled || !path->crossed) continue;
+    stalled = false;
+    path->unstable = true;
+    continuation.step = rule.longestStep = unscreenedStep;
+  }
   *arrived = HpContinuationArrived(&continuation);
   return PETSC_SUCCESS;
 }

@@ -6,7 +6,8 @@
 #include "incompressible/state.h"
 
 /* Continuation from a very viscous fluid that refuses any step onto an unstable flow, or back against the one before.
- * So it follows the flow round an imperfect bifurcation, and stalls at a perfect one. `shift` is for ScreenSlow. */
+ * So it follows the flow round an imperfect bifurcation, and passes a perfect one only when no step is short
+ * enough to avoid that. `shift` is for ScreenSlow. */
 PetscErrorCode BranchFollow(const Incompressible *solver, Linearised *linearised, double shift, bool *arrived);
 /* Lets the flow in linearised->values develop, by linearised steps of backward Euler of length 1 / shift. */
 PetscErrorCode BranchRelax(Linearised *linearised, double shift, bool *arrived);

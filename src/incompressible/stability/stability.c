@@ -20,6 +20,8 @@ static const double fastShift = 2;
 
 static const double topHeavy = 0.05;   /* the mean gradient of the temperature along gravity, in its scale */
 static const double sameBranch = 0.15; /* the relative difference between two degrees' solutions of one flow */
+static const double sameSolution = 0.01;
+static const double restingShare = 1e-6; /* of the typical speed */
 
 typedef struct {
   double volume, speedSquared, shear, shearSquared;
@@ -179,14 +181,15 @@ static PetscErrorCode Compare(const Incompressible *solver, const HpSpace *space
   return PetscFree(other);
 }
 
-/* A stable flow that was followed at a lower degree becomes the start of a new solve, unless it is the solver's own. */
-static PetscErrorCode Replace(Incompressible *solver, const Linearised *linearised, bool unstable)
+/* A flow that was followed becomes the start of a new solve, unless it is the solver's own. */
+static PetscErrorCode Replace(Incompressible *solver, const Linearised *linearised)
 {
   const HpSpace *own = linearised->discrete.space;
   HpSpace *space;
   double *values, squares[3];
   PetscCall(Compare(solver, own, linearised->values, squares));
-  if (!unstable && squares[2] <= sameBranch * sameBranch * squares[0] + pow(1e-4 * solver->problem.scales.speed, 2))
+  const double share = own->maxDegree < solver->space->maxDegree ? sameBranch : sameSolution;
+  if (squares[2] <= share * share * squares[0] + pow(restingShare * solver->problem.scales.speed, 2))
     return PETSC_SUCCESS;
   PetscCall(HpSpaceCreate(own->mesh, &own->layout, 0, own->degrees, &space));
   PetscCall(PetscMalloc1(space->size + 1, &values));
@@ -205,17 +208,19 @@ static PetscErrorCode Redo(Incompressible *solver, const Stability *stability, b
     DiscreteTransfer(stability->startSpace, stability->start, linearised.discrete.space, linearised.values);
     code = BranchRelax(&linearised, fmax(CrossingRate(problem), unstable ? 2 * stability->verdict.rate : 0), arrived);
   } else if (!code) code = BranchFollow(solver, &linearised, SlowShift(problem), arrived);
-  if (!code && *arrived) code = Replace(solver, &linearised, unstable);
+  if (!code && *arrived) code = Replace(solver, &linearised);
   PetscCall(LinearisedDestroy(&linearised));
   return code;
 }
 
-static PetscErrorCode IsTopHeavy(const Incompressible *solver, bool *heavy)
+/* A fluid that can rest does so at any viscosity, so that is the branch. */
+static PetscErrorCode Classify(const Incompressible *solver, bool *heavy, bool *rests)
 {
   const Problem *problem = &solver->problem;
   const double scale = PhysicsLift(&problem->physics) * problem->scales.warmth / problem->scales.length;
   Measures measures;
   PetscCall(Measure(problem, solver->space, solver->values, &measures));
+  *rests = measures.speedSquared < measures.volume * pow(restingShare * problem->scales.speed, 2);
   *heavy = measures.stratification < -topHeavy * scale * measures.volume;
   return PETSC_SUCCESS;
 }
@@ -237,17 +242,19 @@ PetscErrorCode StabilitySteer(Incompressible *solver, Stability *stability)
   const Origin origin = stability->origin;
   const bool lost = origin != ORIGIN_REST && !solver->progression.warmStarted;
   bool heavy = false;
+  bool rests = false;
   bool arrived = false;
   if (stability->steered || !IsSuspect(&solver->problem, stability)) return PETSC_SUCCESS;
   stability->steered = true;
   PetscCall(FindVerdict(solver, stability));
-  if (IsBuoyant(&solver->problem)) PetscCall(IsTopHeavy(solver, &heavy));
+  if (IsBuoyant(&solver->problem)) PetscCall(Classify(solver, &heavy, &rests));
   const bool unstable = stability->verdict.grows && !stability->verdict.oscillates && !stability->wasUnstable;
   if (heavy && origin == ORIGIN_EARLIER && !unstable) PetscCall(WarnIfReversed(solver, stability));
 
   const bool doubtful =
       unstable || (origin == ORIGIN_INITIAL ? lost || heavy : heavy && (lost || origin == ORIGIN_REST));
-  if (doubtful && solver->continuation) TimedCall(EVENT_ESTIMATE, Redo(solver, stability, unstable, &arrived));
+  if (doubtful && solver->continuation && (origin == ORIGIN_INITIAL || !rests))
+    TimedCall(EVENT_ESTIMATE, Redo(solver, stability, unstable, &arrived));
   if (lost && !(arrived && origin == ORIGIN_INITIAL))
     RunWarn(solver->run,
             "the flow could not be followed from %s, and was solved from rest; it may lie on another branch",
