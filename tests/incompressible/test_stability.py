@@ -159,3 +159,25 @@ def test_the_other_programs_do_not_load_slepc():
     for solver in "duct", "twophase", "dieswell":
         assert "slepc" not in subprocess.run(["ldd", program(solver)], capture_output=True, text=True,
                                              check=True).stdout
+
+
+def test_a_jet_in_a_slightly_uneven_channel_takes_its_side(run):
+    """Newton's method alone finds the jet in the middle, which is unstable."""
+    case = {"constants": {"e": 0.01}, "degree": 5, "fluid": {"viscosity": 1 / 150}, "probes": {"a": {"at": [5, 0]}},
+            "mesh": {"x": [0, 0.3, 1.5, 4, 7, 11, 17, 30], "y": [-1.5, -0.5, 0, 0.5, "1.5 + e"]},
+            "estimate_errors": False,
+            "boundaries": {"inlet": {"part": "xmin", "where": "abs(y) < 0.5", "velocity": ["1 - 4*y^2", 0]},
+                           "xmin": WALL, "ymin": WALL, "ymax": WALL, "xmax": {"type": "outflow"}}}
+    direct = run(SOLVER, case)
+    slow = run(SOLVER, case, *scan("fluid.viscosity", 1 / np.linspace(50, 150, 51)), "-stability_check", "false")
+    assert direct.summary["probes"]["a"] == approx(slow.summary["probes"]["a"], rel=1e-6) and not warnings(direct)
+    assert "unstable" in warnings(run(SOLVER, case, "-constants_e", 0))
+
+
+def test_a_melt_that_would_oscillate_draws_a_warning(run):
+    """The shallow cavity at Pr 0.015 between conducting walls oscillates from a Grashof number of about 28000."""
+    case = {"model": "flow-heat", "mesh": {"x": [0, 0.3, 1, 1.66, 2.33, 3, 3.7, 4], "y": [0, 0.2, 0.8, 1]},
+            "fluid": {"viscosity": 1, "conductivity": 1 / 0.015}, "gravity": [0, -1], "estimate_errors": False,
+            "boundaries": {side: WALL | {"temperature": "x"} for side in ("xmin", "xmax", "ymin", "ymax")}}
+    assert not warnings(run(SOLVER, case, "-fluid_expansion", 2e4))
+    assert "oscillates and grows" in warnings(run(SOLVER, case, "-fluid_expansion", 4e4))

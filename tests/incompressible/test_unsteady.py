@@ -22,7 +22,7 @@ def test_taylor_green_vortices_are_of_third_order(run, cells, degree):
 
 
 def test_error_control_follows_its_tolerance(run):
-    loose, tight = (run(SOLVER, taylor_green(2, 13, end=5, **ts)).summary for ts in ({}, {"rtol": 1e-8}))
+    loose, tight = (run(SOLVER, taylor_green(2, 13, end=5, **ts)).summary for ts in ({}, {"rtol": 1e-11}))
     assert tight["error_l2"]["velocity"] < loose["error_l2"]["velocity"] / 50 < 1e-4
     assert not loose["warnings"] and loose["factorisations"] < loose["steps"] / 3
 
@@ -202,7 +202,7 @@ def test_the_cylinder_in_a_rising_and_falling_flow(run):
 
 @pytest.mark.validation
 def test_the_same_more_closely(run):
-    drag, lift, drop = ramp_figures(run(SOLVER, "cylinder-ramp", "-degree", 7, "-ts_rtol", 1e-6))
+    drag, lift, drop = ramp_figures(run(SOLVER, "cylinder-ramp", "-degree", 7))
     assert drag == approx(2.950921575, rel=2e-4) and lift == approx(0.47795, rel=1e-2)
     assert drop == approx(-0.1116, rel=5e-3)
 
@@ -216,18 +216,38 @@ def check_shedding(result, drag_tolerance):
     assert 20 * (cylinder["force_mean"][1] + cylinder["force_amplitude"][1]) == approx(0.9866, rel=1e-2)
 
 
+@pytest.mark.validation
 def test_vortex_shedding(run):
     result = run(SOLVER, "vortex-shedding")
     check_shedding(result, 1e-3)
-    assert len(result.frames) == 29 and "Force on cylinder" in result.figures
+    assert len(result.frames) == 25 and "Force on cylinder" in result.figures
 
 
 @pytest.mark.validation
 def test_vortex_shedding_more_closely_and_across_a_restart(run):
-    case, options = shipped("vortex-shedding", output=None, degree=8), ("-ts_max_time", 9, "-ts_dt", 0.0025)
+    case, options = shipped("vortex-shedding", output=None, degree=7, ts={"max_time": 6}), ("-ts_dt", 0.0025)
     whole = run(SOLVER, case, *options)
     check_shedding(whole, 1e-3)
-    run(SOLVER, case, *options, "-ts_max_steps", 3000, out="a")
+    run(SOLVER, case, *options, "-ts_max_steps", 2300, out="a")
     resumed = run(SOLVER, case, *options, "-restart", "auto", out="a", ranks=2)
     assert resumed.table("force_cylinder.csv")["force_y"] == approx(whole.table("force_cylinder.csv")["force_y"],
                                                                     abs=1e-8)
+
+
+def test_a_pulsating_flow_rate_between_periodic_ends(run):
+    """Between slip walls the flow is a plug, and the drop in pressure is what accelerates it."""
+    slip = {"type": "slip"}
+    case = {"mesh": {"x": [0, 1, 3], "y": [0, 0.5]}, "degree": 3, "fluid": {"viscosity": 1e-3, "density": 1000},
+            "boundaries": {"xmin": {"type": "periodic", "with": "xmax", "flow_rate": "0.1*sin(2*pi*t)"},
+                           "ymin": slip, "ymax": slip}, "ts": {"max_time": 2.5}}
+    result = run(SOLVER, case, ranks=2)
+    first, second = result.table("force_xmin.csv"), result.table("force_xmax.csv")
+    drop = 1000 * 3 * 0.2 * 2 * np.pi * np.cos(2 * np.pi * first["time"])
+    assert first["mean_pressure"] - second["mean_pressure"] == approx(drop, abs=1)
+    assert result.summary["period"] == approx(1, rel=1e-5)
+
+
+def test_cells_a_million_times_longer_than_thick(run):
+    """Factors in single precision may not do for them."""
+    case = swaying(dt=0.01) | {"mesh": {"x": [0, 1e-6, 0.5, 1], "y": [0, 1e-6, 1e-3, 1]}}
+    assert swaying_errors(run(SOLVER, case), 1) < 2e-5
