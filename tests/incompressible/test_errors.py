@@ -40,7 +40,7 @@ def test_a_flow_of_each_family(run, tmp_path):
 @pytest.mark.validation
 def test_sixty_seeded_flows(run, tmp_path):
     """No constant of the estimate was chosen on these seeds."""
-    assert (survey(run, tmp_path, range(1000, 1060)) <= 30).mean() >= 0.9
+    assert (survey(run, tmp_path, range(2000, 2060)) <= 30).mean() >= 0.9
 
 
 def channel(**changes):

@@ -7,16 +7,16 @@
 #include "incompressible/mesh/bodies.h"
 #include "incompressible/solve/solution.h"
 
-enum { SCATTERS = 2 };
+enum { PLANE_SCATTERS = 3, SOLID_SCATTERS = 2 }; /* each makes a small scatter by chance rarer, but is dear in space */
 
-/* On the sum of the change and the scatter. In docs/validation/errors.md that sum is from a third of the true error to
- * ten times it, and this puts both ends as far inside what users are promised. */
-static const double safety = 2.7;
+/* On the sum of the change and the scatter. In docs/validation/errors.md that sum is mostly from a third of the true
+ * error to ten times it, and this puts both ends as far inside what users are promised. */
+static const double safety = 2.6;
 
 typedef struct {
   Richer richer;
-  int boundaries;
-  double *changes[1 + SCATTERS];
+  int boundaries, scatters;
+  double *changes[1 + PLANE_SCATTERS];
   Figures *start, *found;
 } Trial;
 
@@ -33,7 +33,7 @@ static PetscErrorCode FindErrors(Trial *trial, Accuracy *accuracy)
 {
   const Richer *richer = &trial->richer;
   PetscCall(PetscArrayzero(accuracy->errors, trial->boundaries));
-  for (int k = 1; k <= SCATTERS; k++) {
+  for (int k = 1; k <= trial->scatters; k++) {
     PetscCall(Try(trial, richer->residual, trial->changes[k]));
     for (int b = 0; b < trial->boundaries; b++)
       for (int n = 0; n < FIGURES; n++)
@@ -45,7 +45,7 @@ static PetscErrorCode FindErrors(Trial *trial, Accuracy *accuracy)
     for (int n = 0; n < FIGURES; n++) {
       const double value = accuracy->values[b][n];
       double *error = &accuracy->errors[b][n];
-      *error = safety * (fabs(trial->found[b][n] - value) + *error / sqrt(SCATTERS));
+      *error = safety * (fabs(trial->found[b][n] - value) + *error / sqrt(trial->scatters));
       const double least = FIGURE_ROUNDING * (fabs(value) + accuracy->sizes[b][n]);
       if (*error < least) *error = value != 0 ? least : 0;
       if (!isfinite(trial->found[b][n])) *error = NAN;
@@ -57,7 +57,7 @@ static PetscErrorCode FindErrors(Trial *trial, Accuracy *accuracy)
  * it. The scatter makes up for half of that, and the safety for the rest. */
 static PetscErrorCode SolveLocally(Trial *trial, const bool singular[])
 {
-  const Richer *richer = &trial->richer;
+  Richer *richer = &trial->richer;
   const HpSpace *space = richer->discrete.space;
   double *emphases;
   PetscCall(PetscMalloc1(space->mesh->cellCount + 1, &emphases));
@@ -65,8 +65,8 @@ static PetscErrorCode SolveLocally(Trial *trial, const bool singular[])
     const int rise = space->degrees[c] - richer->solved->space->degrees[c];
     emphases[c] = singular[c] ? fmax(1, space->degrees[c] / (2.0 * rise)) : 1;
   }
-  for (int k = 0; k <= SCATTERS; k++) PetscCall(PetscMalloc1(space->size + 1, &trial->changes[k]));
-  PetscCall(RicherSolveLocally(richer, emphases, SCATTERS, trial->changes));
+  for (int k = 0; k <= trial->scatters; k++) PetscCall(PetscMalloc1(space->size + 1, &trial->changes[k]));
+  PetscCall(RicherSolveLocally(richer, emphases, trial->scatters, trial->changes));
   return PetscFree(emphases);
 }
 
@@ -97,7 +97,8 @@ static PetscErrorCode RunTrials(Trial *trial, const Survey *survey, Accuracy *ac
 
 static PetscErrorCode EstimateAnew(Incompressible *solver, const Survey *survey, double indicators[])
 {
-  Trial trial = {.boundaries = solver->problem.boundaryCount};
+  Trial trial = {.boundaries = solver->problem.boundaryCount,
+                 .scatters = solver->problem.mesh->dimension == 2 ? PLANE_SCATTERS : SOLID_SCATTERS};
   PetscCall(PetscMalloc2(trial.boundaries + 1, &trial.start, trial.boundaries + 1, &trial.found));
   PetscErrorCode code = RicherCreate(solver, survey->reactions, &trial.richer);
   if (!code) {
@@ -106,7 +107,7 @@ static PetscErrorCode EstimateAnew(Incompressible *solver, const Survey *survey,
     code = RunTrials(&trial, survey, solver->accuracy, indicators);
     PetscCall(PetscFPTrapPop());
   }
-  for (int k = 0; k <= SCATTERS; k++) PetscCall(PetscFree(trial.changes[k]));
+  for (int k = 0; k <= trial.scatters; k++) PetscCall(PetscFree(trial.changes[k]));
   PetscCall(PetscFree2(trial.start, trial.found));
   PetscCall(RicherDestroy(&trial.richer));
   return code;

@@ -1,8 +1,8 @@
 /* Estimates the errors of all figures at once, from one rough solve at higher degrees.
  *
  * The change of a figure in that solve shows its error, but may be small by chance, where the cells' parts cancel. So
- * two more solves give those parts signs at random, and the size of what they change is added. docs/accuracy.md tells
- * more. It is collective. */
+ * two or three more solves give those parts signs at random, and the size of what they change is added.
+ * docs/accuracy.md tells more. It is collective. */
 #pragma once
 
 #include "incompressible/errors/accuracy.h"

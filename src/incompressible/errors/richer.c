@@ -7,6 +7,9 @@
 /* A figure's error is a small difference between large terms, so Newton's loose linear solves would swamp it. */
 static const double linearTolerance = 1e-3;
 
+/* Of a penalty on the divergence, in the cells' problems. The lower modes take up much of what the added ones make. */
+static const double divergenceShare = 0.5;
+
 bool RicherExists(const HpSpace *space)
 {
   return space->maxDegree < HpHighestDegree(space->mesh);
@@ -94,12 +97,18 @@ PetscErrorCode RicherDestroy(Richer *richer)
   return DiscreteDestroy(&richer->discrete);
 }
 
-PetscErrorCode RicherSolveLocally(const Richer *richer, const double emphases[], int scatters, double *const changes[])
+PetscErrorCode RicherSolveLocally(Richer *richer, const double emphases[], int scatters, double *const changes[])
 {
-  const Discrete *discrete = &richer->discrete;
-  return HpSolveLocally(&(HpDefect){discrete->space, &discrete->form, richer->start, richer->residual, richer->added,
-                                    discrete->fixed, emphases},
-                        scatters, changes);
+  Discrete *discrete = &richer->discrete;
+  Physics *physics = &discrete->terms.physics;
+  const Physics kept = *physics;
+  const HpDefect defect = {discrete->space, &discrete->form, richer->start, richer->residual,
+                           richer->added,   discrete->fixed, emphases};
+  physics->gradDivPerSize *= divergenceShare;
+  if (!physics->momentum.pressureless) physics->momentum.gradDiv *= divergenceShare;
+  PetscCall(HpSolveLocally(&defect, scatters, changes));
+  *physics = kept;
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode RicherSubstitute(Richer *richer, bool transposed)

@@ -25,7 +25,7 @@ PetscErrorCode RicherCreate(Incompressible *solver, const double reactions[], Ri
 PetscErrorCode RicherDestroy(Richer *richer);
 
 /* HpSolveLocally, at the start. */
-PetscErrorCode RicherSolveLocally(const Richer *richer, const double emphases[], int scatters, double *const changes[]);
+PetscErrorCode RicherSolveLocally(Richer *richer, const double emphases[], int scatters, double *const changes[]);
 /* Solves with the kept factors, from richer->right to richer->step. */
 PetscErrorCode RicherSubstitute(Richer *richer, bool transposed);
 /* Changes the solution's own modes in an adjoint so that their residual vanishes. */
