@@ -4,6 +4,7 @@ mesh:
   x: [0, 5, 9, 10, 11, 12, 14, 15, 16, 17, 19, 20, 21, 22, 25, 30, 37, 46, 58]
   y: [-3, -2, 0, 1, 2.4, 3, 3.6, 5]
   scale: 1e-3
+stabilisation: supg # the water carries heat far faster than it conducts, which would ring in cells this long
 fluid:
   density: 998
   heat_capacity: 4180

@@ -84,10 +84,11 @@ typedef struct {
 
 static void SetUp(int index, Fixture *fixture)
 {
+  static const Key constantKeys[] = {{"constants.*", KEY_REAL, "", NULL, "As in every run"}, {NULL}};
   char text[2000];
   snprintf(text, sizeof text, index < 2 * TWICE ? planeOrRadial[index / 2] : others[index - 2 * TWICE],
            getenv("RUNNEL_ROOT") ? getenv("RUNNEL_ROOT") : ".");
-  OK(CaseCreate((const Key *[]){incompressibleKeys, viscosityKeys, NULL}, NULL, &fixture->settings));
+  OK(CaseCreate((const Key *[]){incompressibleKeys, viscosityKeys, constantKeys, NULL}, NULL, &fixture->settings));
   OK(CaseReadText(fixture->settings, "case.yaml", text));
   if (index < 2 * TWICE && index % 2) OK(CaseSet(fixture->settings, "test", "geometry", "axisymmetric"));
   OK(CaseCheck(fixture->settings));
