@@ -162,6 +162,8 @@ def test_a_thin_wall_has_a_pressure_and_a_temperature_on_each_side(run, geometry
     summary = run(SOLVER, case, ranks=ranks).summary
     assert max(summary["error_l2"].values()) < 1e-9
     assert summary["boundaries"]["dam"]["force"][0] == pytest.approx(5 * summary["boundaries"]["xmin"]["area"])
+    del case["boundaries"]["xmax"]["temperature"]
+    assert "thin walls seal off" in run(SOLVER, case, status=2).stderr
 
 
 def test_a_thin_disc_has_oberbecks_drag(run):

@@ -204,6 +204,7 @@ static PetscErrorCode JoinWholeMesh(Problem *problem)
 {
   PetscCall(WallsOpen(problem));
   PetscCall(PeriodicFind(problem));
+  PetscCall(WallsCheckLevels(problem));
   PetscCall(BodiesFind(problem));
   const HpMesh *mesh = problem->mesh;
   problem->meshHash = HpMeshHash(mesh);

@@ -1,5 +1,6 @@
 #include "incompressible/mesh/walls.h"
 
+#include "hp/mesh/sets.h"
 #include "hp/mesh/slit.h"
 #include "incompressible/mesh/parts.h"
 
@@ -127,5 +128,42 @@ PetscErrorCode WallsOpen(Problem *problem)
   PetscCall(code);
   for (int g = 0; g < problem->mesh->interfaceCount; g++)
     PetscCall(KeepUnopened(problem, &problem->mesh->interfaces[g]));
+  return PETSC_SUCCESS;
+}
+
+/* Lists in `roots` the sets of cells that heat can pass between, and marks the root of each that has a level. */
+static void FindLevels(const Problem *problem, int roots[], bool levelled[])
+{
+  static const char *const keys[] = {"boundaries.*.temperature", "boundaries.*.heat_transfer",
+                                     "boundaries.*.backflow_temperature", NULL};
+  const HpMesh *mesh = problem->mesh;
+  for (int c = 0; c < mesh->cellCount; c++) roots[c] = c;
+  for (int f = 0; f < mesh->facetCount; f++) {
+    const HpFacet *twin = &mesh->facets[HpMeshAlias(mesh, HpFacetPoint(mesh, f)) - HpFacetPoint(mesh, 0)];
+    HpSetJoin(roots, mesh->facets[f].cell[0], twin->cell[!HpOnBoundary(twin)]);
+  }
+  for (int p = 0; p < mesh->partCount; p++)
+    for (int k = Gives(problem, p, keys) ? mesh->parts[p].count - 1 : -1; k >= 0; k--)
+      levelled[HpSetRoot(roots, mesh->facets[mesh->parts[p].members[k]].cell[0])] = true;
+}
+
+PetscErrorCode WallsCheckLevels(const Problem *problem)
+{
+  const HpMesh *mesh = problem->mesh;
+  int *roots, sealed = -1, pieces = 0;
+  bool *levelled;
+  if (PhysicsHeatField(&problem->physics) < 0 || problem->transient || !mesh->interfaceCount) return PETSC_SUCCESS;
+  PetscCall(PetscCalloc2(mesh->cellCount, &roots, mesh->cellCount, &levelled));
+  FindLevels(problem, roots, levelled);
+  for (int c = 0; c < mesh->cellCount; c++) {
+    pieces += roots[c] == c;
+    if (roots[c] == c && !levelled[c]) sealed = c;
+  }
+  PetscCall(PetscFree2(roots, levelled));
+  InputCheck(pieces == 1 || sealed < 0,
+             "%s: thin walls seal off the part of the mesh at %s, and nothing there sets the level of the temperature; "
+             "give some boundary of it a temperature or heat_transfer, or mesh the walls as solids",
+             CaseWhere(problem->settings, "boundaries"),
+             HpSpellPosition(mesh, HpMeshPlace(mesh, sealed, HpCellTopology(mesh, sealed)->centre).x));
   return PETSC_SUCCESS;
 }

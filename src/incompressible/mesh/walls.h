@@ -7,3 +7,5 @@
 PetscErrorCode WallsNameSolids(Problem *problem);
 /* Cuts the mesh open along the named facets between cells to which the case gives a condition, and notes the others. */
 PetscErrorCode WallsOpen(Problem *problem);
+/* Once any periods are joined: refuses a steady temperature whose level thin walls leave open. */
+PetscErrorCode WallsCheckLevels(const Problem *problem);
