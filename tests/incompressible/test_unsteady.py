@@ -22,8 +22,12 @@ def test_taylor_green_vortices_are_of_third_order(run, cells, degree):
 
 
 def test_error_control_follows_its_tolerance(run):
-    loose, tight = (run(SOLVER, taylor_green(2, 13, end=5, **ts)).summary for ts in ({}, {"rtol": 1e-11}))
-    assert tight["error_l2"]["velocity"] < loose["error_l2"]["velocity"] / 50 < 1e-4
+    """Without `exact`, whose t would limit the steps."""
+    cases = (taylor_green(2, 13, end=5, **ts) for ts in ({}, {"rtol": 1e-9}))
+    loose, tight = (run(SOLVER, {key: case[key] for key in case if key != "exact"}).summary for case in cases)
+    errors = [abs(summary["probes"]["a"]["velocity_y"] - 0.5 + np.cos(-4) * np.sin(-0.5) / np.e)
+              for summary in (loose, tight)]
+    assert errors[1] < errors[0] / 50 < 2e-6
     assert not loose["warnings"] and loose["factorisations"] < loose["steps"] / 3
 
 

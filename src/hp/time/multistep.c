@@ -197,11 +197,12 @@ static PetscErrorCode Restart(TS ts, double step, int *rejections)
   return PETSC_SUCCESS;
 }
 
-/* The error of a start is of order h^2. It is to stay far below what the later steps add up to. */
+/* The error of a start is of order h^2, and the growing steps magnify it. It is to stay far below what the later steps
+ * add up to. */
 static double StarterOfFixed(const HpStepping *stepping, double span)
 {
   const double share = fmin(stepping->fixedStep / span, 1);
-  const double wanted = fmax(0.1 * pow(share, fmax(stepping->order - 2, 0) / 2.0), 1e-5);
+  const double wanted = fmax(0.02 * pow(share, fmax(stepping->order - 2, 0) / 2.0), 1e-5);
   return fmin(stepping->fixedStep, span) * pow(GROWTH, floor(log(wanted) / log(GROWTH)));
 }
 

@@ -6,7 +6,7 @@ const Key hpTimeKeys[] = {
     {"ts.dt", KEY_REAL, "s", NULL, "A fixed time step; beside ts.rtol it is the longest step", .range = "(0, inf)"},
     {"ts.rtol", KEY_REAL, "", "1e-6",
      "Error of one time step, relative to the field's size; it chooses the steps unless ts.dt alone is given",
-     .range = "[1e-12, 0.1]"},
+     .range = "[1e-10, 0.1]"},
     {"ts.max_steps", KEY_INT, "", NULL, "Save and stop when the run has taken this many time steps in all",
      .range = "[0, inf)"},
     {NULL}};
