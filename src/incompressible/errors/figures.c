@@ -78,7 +78,8 @@ static void FindTypical(const Problem *problem, double area, Figures typical)
   typical[FIGURE_TEMPERATURE] = scales->warmth;
 }
 
-/* The force on a far boundary may dwarf that on a body, so forces are not compared. */
+/* The force on a far boundary may dwarf that on a body, so forces are not compared. Only differences of pressure
+ * matter, so that of a free stream is judged by the greatest of all. */
 static void FindSizes(const Problem *problem, const Loads loads[], Figures gauges[], Figures sizes[])
 {
   Figures greatest = {0};
@@ -92,6 +93,7 @@ static void FindSizes(const Problem *problem, const Loads loads[], Figures gauge
       for (int n = kind->first; n < kind->first + kind->count; n++)
         sizes[b][n] = fmax(length, slight * fmax(sizes[b][n], greatest[n]));
     }
+    sizes[b][FIGURE_PRESSURE] = fmax(sizes[b][FIGURE_PRESSURE], greatest[FIGURE_PRESSURE]);
   }
 }
 
