@@ -183,8 +183,8 @@ INLINE Mask Harsh(const FaceView *view, const Real middle[INDICATORS + 1], int d
 }
 
 /* Sets the flags of the low faces along d. */
-INLINE void TestFaces(const Sweep *sweep, const Real *restrict indicators, LineExtrema carry[restrict LINES], int d,
-                      Lanes wanted, const Block *next, BlockFlags *flags)
+INLINE void TestFaces(const Sweep *sweep, const Metrics *metric, const Real *restrict indicators,
+                      LineExtrema carry[restrict LINES], int d, Lanes wanted, const Block *next, BlockFlags *flags)
 {
   Mask rough = FromBits(0);
   Mask steep = rough;
@@ -192,7 +192,9 @@ INLINE void TestFaces(const Sweep *sweep, const Real *restrict indicators, LineE
   Mask harsh = rough;
   for (int line = 0; line < LINES; line++) {
     Prefetch(d ? (const void *)(carry + LINES) : next, d ? LINES * sizeof *carry : sizeof *next, line);
-    const FaceView view = ViewFace(indicators + LineStart(d, line) * (INDICATORS + 1), d, &carry[line]);
+    FaceView view = ViewFace(indicators + LineStart(d, line) * (INDICATORS + 1), d, &carry[line]);
+    /* Where gravity is mirrored, the pressure at rest has a kink. */
+    if (sweep->gravity[d] != 0) view.ringing -= view.densest * Abs(metric->head[0] - metric->head[1]);
     const Real modulus = view.least[INDICATORS];
     const Real impact = view.range[INDICATOR_U + d] * view.range[INDICATOR_U + d] * view.densest;
     rough |= Rough(sweep, &view);
@@ -256,8 +258,8 @@ INLINE void TestBlock(const Sweep *sweep, const Place *place, LineExtrema (*carr
     const bool missing = (wanted[d] & LowLanes(d)) && !sweep->flags[place->below[d]].examined;
     if (missing) FindIndicators(&sweep->mix, &blocks[place->below[d]], below);
     for (int turn = !missing; turn < 2; turn++)
-      TestFaces(sweep, turn ? *indicators : *below, carries[place->slot[d]], d, wanted[d], &blocks[place->index + 1],
-                flags);
+      TestFaces(sweep, place->metric[d], turn ? *indicators : *below, carries[place->slot[d]], d, wanted[d],
+                &blocks[place->index + 1], flags);
   }
   flags->examined = true;
 }
