@@ -3,6 +3,8 @@ import math
 import os
 import re
 
+import yaml
+
 from timing import CASES, HERE, Row, best, solve, timed
 
 BUBBLE, SPHERE, TUBE = (CASES / "twophase" / f"{name}.yaml" for name in ("helium-bubble", "helium-sphere", "water-air"))
@@ -39,7 +41,7 @@ def kernel_rows(folder, floor):
     for label, options in (("", ()), (", skipping off", NO_SKIP)):
         small = min((run(folder, BUBBLE, "402,102", *options) for _ in range(3)), key=cost)
         yield Row(f"Helium bubble, 402 x 102 cells{label}: cost per cell and right-hand side, over the floor",
-                  cost(small) / floor, 5, detail=f"{describe(small)}; floor {floor:.1f} ns")
+                  cost(small) / floor, None if options else 2, detail=f"{describe(small)}; floor {floor:.1f} ns")
         for name, case, cells, more, bar in larger[label]:
             found = run(folder, case, cells, *more, *options)
             yield Row(f"{name}{label}, over 402 x 102", cost(found) / cost(small), bar, detail=describe(found))
@@ -48,12 +50,64 @@ def kernel_rows(folder, floor):
         yield Row(f"402 x 102 cells with the {isa} kernel, over the floor", slow / floor, detail=f"{slow:.1f} ns")
 
 
+def sphere_rows(folder, floor):
+    one, two = (solve("twophase", SPHERE, folder, ranks=ranks) for ranks in (1, 2))
+    yield Row("Helium sphere as shipped: cost per cell and right-hand side, over the floor", cost(one) / floor, 4,
+              detail=describe(one))
+    yield Row("Helium sphere: 2 ranks over 1", one["solve_seconds"] / two["solve_seconds"], 1.7, True,
+              f"{one['solve_seconds']:.1f} s and {two['solve_seconds']:.1f} s")
+
+
+def bubble_with(fluids, inside="air", pressure=1e7, **more):
+    """A bubble in water, and a drop of each further fluid, under waves that fill the grid."""
+    densities = {"air": 50, "vapour": 50, "water": 1000, "tnt": 100, "helium": 10, "argon": 70}
+    waves = f"{pressure}*(1 + 0.3*sin(20*x)*sin(20*y))"
+    drops = {name: {"where": f"(x - {0.2 + 0.3 * k})^2 + (y - 0.5)^2 < 0.12^2", "density": {name: densities[name]},
+                    "pressure": pressure}
+             for k, name in enumerate([inside] + [name for name in fluids if name not in (inside, "water")])}
+    return {"grid": {"cells": [192, 192]}, "fluids": fluids, "sharpen": 2, "kernel": {"skip": False}, **more,
+            "regions": {"sea": {"density": {"water": 1000}, "pressure": waves}, **drops},
+            "ts": {"max_time": 1, "max_steps": 150}}
+
+
+def feature_rows(folder):
+    """Each beside an estimate from counts of operations."""
+    pair, real = {"air": {}, "water": {}}, {"tnt": {}, "water": {"library": "water-mie-gruneisen"}}
+    viscous = {"viscosity": 1e-3, "conductivity": 0.6}
+    features = [
+        ("Two stiffened gases through the general kernel", None,
+         bubble_with(pair, kernel={"skip": False, "general": True})),
+        ("Gravity", 1.05, bubble_with(pair, gravity=[0, -9.81])),
+        ("NASG water", 1.3, bubble_with({"air": {}, "water": {"library": "water-nasg"}})),
+        ("Three stiffened gases", 1.7, bubble_with({**pair, "helium": {}})),
+        ("Four stiffened gases", 2.3, bubble_with({**pair, "helium": {}, "argon": {}})),
+        ("JWL and Mie-Gruneisen", 2.5, bubble_with(real, "tnt")),
+        ("JWL, Mie-Gruneisen and air", 3.5, bubble_with({**real, "air": {}}, "tnt")),
+        ("Viscosity and conduction", 1.5, bubble_with({"air": viscous, "water": viscous})),
+        ("Surface tension", 1.5,
+         bubble_with(pair, surface_tension={"skin": {"between": ["air", "water"], "coefficient": 0.072}})),
+        ("A body", 1.3, bubble_with(pair, bodies={"rod": {"where": "(x - 0.7)^2 + (y - 0.5)^2 < 0.12^2"}})),
+        ("NASG water with phase change", 1.2 * 1.3,
+         bubble_with({"vapour": {}, "water": {"library": "water-nasg"}}, "vapour",
+                     phase_change={"liquid": "water", "vapour": "vapour"}))]
+
+    def cost_of(case):
+        (folder / "feature.yaml").write_text(yaml.safe_dump(case, sort_keys=False))
+        return best(3, lambda: cost(solve("twophase", folder / "feature.yaml", folder)))
+
+    plain = cost_of(bubble_with(pair))
+    for name, estimate, case in features:
+        found = cost_of(case)
+        yield Row(f"{name}: cost over the plain kernel in 2D", found / plain,
+                  detail=f"{found:.1f} ns" + (f"; estimated {estimate:.3g} times" if estimate else ""))
+
+
 def tube_row(folder, floor):
     summary = min((solve("twophase", TUBE, folder) for _ in range(5)), key=lambda found: found["wall"])
     error = summary["error_l1"]
     assert error["density"] <= 0.117 and error["pressure"] <= 1.56e5
     return Row("Sharpened water-air tube, whole process: times sooner than ECOGEN 4.0",
-               ECOGEN_SECONDS * floor / ECOGEN_FLOOR / summary["wall"], 25, True,
+               ECOGEN_SECONDS * floor / ECOGEN_FLOOR / summary["wall"], 70, True,
                f"{summary['wall']:.2f} s; ECOGEN's {ECOGEN_SECONDS} s is scaled by the floor")
 
 
@@ -110,6 +164,8 @@ def model_rows(folder):
 def measure(folder):
     floor = flux_floor(folder)
     yield from kernel_rows(folder, floor)
+    yield from sphere_rows(folder, floor)
+    yield from feature_rows(folder)
     yield tube_row(folder, floor)
     yield speedup_row(folder)
     yield from memory_rows(folder)

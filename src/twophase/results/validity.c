@@ -36,6 +36,7 @@ static const double slowMach = 0.01, slowTravel = 4;
 typedef struct {
   double velocity[3], backwards[3], sound;
   double density[MAX_PHASES], lowRoom[MAX_PHASES]; /* where the phase is the main one; the room is p + pinf */
+  double ownSound[MAX_PHASES];                     /* likewise */
   double hot, cold;                                /* of the liquid that changes phase */
   double supersaturation;                          /* of its pure vapour */
 } Extremes;
@@ -104,6 +105,7 @@ static PetscErrorCode FindExtremes(const TwophaseFlow *flow, const double state[
     for (int k = 0; k < mix->phases; k++) {
       if (q.alpha[k] < 0.9) continue;
       Raise(&extremes->density[k], PhaseDensity(&q, k));
+      Raise(&extremes->ownSound[k], FrozenSpeed(&gases, &q));
       Raise(&extremes->lowRoom[k], -(q.p + gases.of[k].pinf));
     }
     if (flow->problem.phaseChange.enabled) SurveyPhaseChange(&flow->problem, &q, extremes);
@@ -207,7 +209,8 @@ static void JudgeTension(const TwophaseFlow *flow, int pair, const Extremes *ext
   const double radius = space * fmin(sizes->volume[phases[0]], sizes->volume[phases[1]]) / sizes->area[pair];
   const double laplace = (space - 1) * tension / radius;
   const double room = -fmax(extremes->lowRoom[phases[0]], extremes->lowRoom[phases[1]]);
-  const double speed = sqrt(tension / (fmax(extremes->density[phases[0]], extremes->density[phases[1]]) * radius));
+  const int heavy = phases[extremes->density[phases[1]] > extremes->density[phases[0]]];
+  const double speed = sqrt(tension / (extremes->density[heavy] * radius));
   const double cells = radius / Finest(&problem->grid);
   const double period = 2 * M_PI / sqrt(6) * radius / speed;
 
@@ -221,12 +224,12 @@ static void JudgeTension(const TwophaseFlow *flow, int pair, const Extremes *ext
             "%s: the drops or bubbles have about %.1f cells in their radius, too few for their curvature; it takes %g, "
             "and 12 for 2%%",
             where, cells, leastCellsPerRadius);
-  if (extremes->sound > slowCapillary * cells * speed && problem->endTime > feltPeriod * period &&
+  if (extremes->ownSound[heavy] > slowCapillary * cells * speed && problem->endTime > feltPeriod * period &&
       FirstTime(validity, WARNED_DAMPED))
     RunWarn(flow->run,
-            "%s: sound is %.2g times faster than the capillary waves, so the scheme damps them far more than viscosity "
-            "does; lower pinf until that is %.2g times or less",
-            where, extremes->sound / speed, slowCapillary * cells);
+            "%s: sound is %.0f times faster than the capillary waves, so the scheme damps them far more than viscosity "
+            "does; lower pinf until that is %.0f times or less",
+            where, extremes->ownSound[heavy] / speed, slowCapillary * cells);
 }
 
 static void JudgePhaseChange(const TwophaseFlow *flow, const Extremes *extremes, bool atStart, Validity *validity)
