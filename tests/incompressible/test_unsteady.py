@@ -183,6 +183,18 @@ def test_a_coarse_answer_says_so(run):
     assert "shorten ts.dt" in warnings(run(SOLVER, taylor_green(dt=0.05), "-ts_type", "beuler"))
 
 
+@pytest.mark.parametrize("order", [3, 4, 5])
+def test_the_growing_steps_of_a_start_do_not_magnify_its_errors(run, order):
+    """Plug flow starts at once between walls. The start of a long run divides its first step many times."""
+    case = {"mesh": {"x": [0, 0.2, 1], "y": [0, 0.03, 0.2, 1]}, "degree": 4, "fluid": {"viscosity": 0.01},
+            "boundaries": {"xmin": {"velocity": [1, 0]}, "xmax": {"type": "outflow"}, "ymin": WALL,
+                           "ymax": {"type": "slip"}}, "ts": {"max_time": 1000, "dt": 0.01, "max_steps": 10},
+            "probes": {"a": {"at": [0.1, 0.02]}}}
+    fixed = run(SOLVER, case, "-ts_bdf_order", order).summary["probes"]["a"]["velocity_x"]
+    chosen = run(SOLVER, case | {"ts": {"max_time": 0.1}}).summary["probes"]["a"]["velocity_x"]
+    assert fixed == approx(chosen, abs=2e-3)
+
+
 def test_a_flow_that_settles_has_no_cycle_and_is_the_steady_one(run):
     case = lid(max_time=200)
     settled = run(SOLVER, case).summary

@@ -2,14 +2,19 @@
 
 #include <petsc/private/tsimpl.h>
 
-/* Of a divided step, after GROWTH - 1 alike, so that the parts add up to the whole. Orders above STURDY_ORDER turn
- * unstable under that, and only double. */
-enum { GROWTH = 4, STURDY_ORDER = 3 };
+enum { DIVISION = 4 }; /* of a step that has failed, and again and again of the first */
+
+/* By order: a step may grow by this factor after so many alike. A longer step magnifies what is rough in the history,
+ * and the steps that follow must damp that again; with three, order 3 would leave 2.7 times as much each time. */
+static const struct {
+  double factor, held;
+} growths[HP_MAX_TIME_ORDER + 1] = {[1] = {4, 3}, [2] = {4, 3}, [3] = {4, 6}, [4] = {2, 5}, [5] = {2, 10}};
 
 static const double rounding = 1e-9;       /* steps and times that differ by this share of a step are the same */
 static const double starterShare = 1e-5;   /* of the time scale */
 static const double jumpShare = 1e-3;      /* of a starter: a step that fails though so short has met a jump */
 static const double shortestShare = 1e-13; /* of the time: a shorter step is lost in rounding */
+static const double smoothShare = 1e-4;    /* of a step's change: with a smaller error, eight times the step will do */
 static const double roughShare = 0.1;      /* of a step's change: with a larger error, it has met something sudden */
 
 /* A new step costs a factorisation. So it changes only if the controller asks for less or for much more, and it falls
@@ -63,7 +68,8 @@ static PetscErrorCode Predict(HpMultistep *method, double time)
   method->time = time;
   method->step = time - state->times[0];
   method->order = PetscMin(method->stepping.order, (int)state->levels - 1);
-  method->blended = method->stepping.theta > 0 && method->order == method->stepping.order && state->rough == 0;
+  method->blended =
+      method->stepping.theta > 0 && method->order == method->stepping.order && state->roughness < roughShare;
   method->errorFactor = method->step / (time - state->times[method->order]);
   Lagrange(method->order + 1, state->times, time, values, slopes);
   PetscCall(Combine(method->predicted, method->order + 1, values, method->solutions));
@@ -131,10 +137,11 @@ static void NoteErrors(HpMultistep *method)
 {
   const HpGauge *gauge = method->gauge;
   HpStepState *state = &method->state;
-  state->rough = method->order < method->stepping.order;
+  state->roughness = method->order < method->stepping.order;
   method->error = 0;
   for (int g = 0; g < gauge->count; g++) {
-    if (method->errors[g] > roughShare * Change(method, g) + noiseMargin * gauge->noise[g]) state->rough = true;
+    const double error = method->errors[g] - noiseMargin * gauge->noise[g];
+    if (error > 0) state->roughness = fmax(state->roughness, error / fmax(Change(method, g), error));
     method->error = fmax(method->error, method->errors[g] / gauge->size[g]);
     state->change[g] = method->order ? method->changes[g] : 0;
     state->errors[g] += method->errors[g];
@@ -188,7 +195,7 @@ static PetscErrorCode Restart(TS ts, double step, int *rejections)
     state->levels = 1;
     PetscCall(Try(ts, state->times[0] + step, &solved));
     if (solved) PetscCall(Accept(method));
-    else Reject(ts, step /= GROWTH, rejections);
+    else Reject(ts, step /= DIVISION, rejections);
     taken += solved;
   }
   state->started = state->times[0];
@@ -197,13 +204,13 @@ static PetscErrorCode Restart(TS ts, double step, int *rejections)
   return PETSC_SUCCESS;
 }
 
-/* The error of a start is of order h^2, and the growing steps magnify it. It is to stay far below what the later steps
+/* The error of a start is of order h^2. It is to stay far below what the later steps
  * add up to. */
 static double StarterOfFixed(const HpStepping *stepping, double span)
 {
   const double share = fmin(stepping->fixedStep / span, 1);
   const double wanted = fmax(0.02 * pow(share, fmax(stepping->order - 2, 0) / 2.0), 1e-5);
-  return fmin(stepping->fixedStep, span) * pow(GROWTH, floor(log(wanted) / log(GROWTH)));
+  return fmin(stepping->fixedStep, span) * pow(DIVISION, floor(log(2 * wanted) / log(DIVISION))) / 2;
 }
 
 PetscErrorCode HpMultistepStart(TS ts)
@@ -237,6 +244,21 @@ static double Towards(double time, double goal, double step)
   return count > 1 ? time + (goal - time) / count : goal;
 }
 
+/* Of a divided step. It waits a little to grow, if whole parts then reach the goal. If the solution is smooth the last
+ * growth may be eightfold, which once does no harm, so that a start is over within the first step. */
+static double LongestPart(const HpMultistep *method, double goal)
+{
+  const HpStepState *state = &method->state;
+  const double factor = growths[method->stepping.order].factor;
+  const double beyond = state->held - growths[method->stepping.order].held;
+  const double whole = method->stepping.fixedStep;
+  const bool last =
+      factor * state->next * (factor > 2 && state->roughness < smoothShare ? 2 : 1) > whole * (1 - sqrt(rounding));
+  const double grown = last ? whole : factor * state->next;
+  const bool fits = fabs(remainder((goal - state->times[0]) / grown, 1)) < sqrt(rounding);
+  return beyond >= (fits ? 0 : factor) ? grown : state->next;
+}
+
 static PetscErrorCode StepFixed(TS ts)
 {
   HpMultistep *method = ts->data;
@@ -246,14 +268,11 @@ static PetscErrorCode StepFixed(TS ts)
   int rejections = 0;
   if (goal > ts->max_time - sqrt(rounding) * step) goal = ts->max_time;
   while (state->times[0] < goal && !ts->reason) {
-    const bool sturdy = method->stepping.order <= STURDY_ORDER;
-    const bool grows = state->held >= (sturdy ? GROWTH - 1 : method->stepping.order + 1);
-    const double longest = state->next * (!grows ? 1 : sturdy ? GROWTH : 2);
     bool solved;
-    PetscCall(Try(ts, Towards(state->times[0], goal, longest), &solved));
+    PetscCall(Try(ts, Towards(state->times[0], goal, LongestPart(method, goal)), &solved));
     state->next = method->step;
     if (solved) PetscCall(Proceed(ts));
-    else Reject(ts, method->step / GROWTH, &rejections);
+    else Reject(ts, method->step / DIVISION, &rejections);
   }
   ts->time_step = step;
   return PETSC_SUCCESS;
@@ -279,8 +298,8 @@ static double NextStep(const HpMultistep *method, double wanted)
 {
   const double step = method->step;
   if (wanted < leastKept * step) return extraCut * wanted;
-  if (wanted <= mostKept * step || method->state.held <= method->stepping.order) return step;
-  return method->stepping.order <= STURDY_ORDER ? wanted : fmin(wanted, 2 * step);
+  if (wanted <= mostKept * step || method->state.held < growths[method->stepping.order].held) return step;
+  return fmin(wanted, growths[method->stepping.order].factor * step);
 }
 
 /* An error that no step is short enough to mend is a jump in the data, which only a start gets past. If that has just

@@ -30,7 +30,7 @@ typedef struct {
   double levels, times[HP_TIME_LEVELS]; /* of the solutions that are kept, the latest first */
   double last, next, held;              /* the last step, the next one, and how many in a row have been alike */
   double starter, started;              /* the length of the two steps of a start, and when the last start ended */
-  double rough;                         /* whether the last step met something sudden */
+  double roughness;                     /* the last step's error over its change; 1 while the order is still low */
   double rejected;
   double change[HP_MAX_GROUPS];                         /* in the last step */
   double errors[HP_MAX_GROUPS], changes[HP_MAX_GROUPS]; /* sums over the steps */
