@@ -246,6 +246,9 @@ PetscErrorCode StabilitySteer(Incompressible *solver, Stability *stability)
   bool arrived = false;
   if (stability->steered || !IsSuspect(&solver->problem, stability)) return PETSC_SUCCESS;
   stability->steered = true;
+  /* At the lowest degree the screen's factors are as large as the solve's, so a large run never holds both. */
+  if (solver->space->total > FEW_UNKNOWNS && LowerDegree(solver) >= solver->space->maxDegree)
+    PetscCall(HpSystemDestroy(&solver->discrete.system));
   PetscCall(FindVerdict(solver, stability));
   if (IsBuoyant(&solver->problem)) PetscCall(Classify(solver, &heavy, &rests));
   const bool unstable = stability->verdict.grows && !stability->verdict.oscillates && !stability->wasUnstable;
