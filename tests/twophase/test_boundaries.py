@@ -21,7 +21,7 @@ def test_a_bubble_ten_radii_from_an_outflow_rebounds(run, geometry, cells, growt
         "fluids": {"air": {}, "water": {}}, "boundaries": sides, "sharpen": 2,
         "regions": {"liquid": pure("water", 1000, f"{far} + ({inside} - {far})/{radius}"),
                     "bubble": pure("air", inside / 1e5, inside, where=f"{radius} < 1")},
-        "ts": {"max_time": 2.5 * (1000 / far)**0.5}}).table("history.csv")
+        "ts": {"max_time": 2.5 * (1000 / far)**0.5}}, timeout=900).table("history.csv")
     found = np.cbrt(history["volume_air"] / history["volume_air"][0])
     exact = keller_miksis(history["time"], 1, far, inside, 1000, (4.4 * (far + 6e8) / 1000)**0.5)
     assert history["time"][found.argmin()] == pytest.approx(history["time"][exact.argmin()], rel=0.03)
