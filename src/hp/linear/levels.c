@@ -177,3 +177,23 @@ PetscErrorCode HpLevelsSetUp(HpLevels *levels, KSP ksp)
   PetscCall(HpSchwarzFactorise(&levels->schwarz, schwarz));
   return levels->shortcut ? UpdateShortcut(levels, smoother) : PETSC_SUCCESS;
 }
+
+PetscErrorCode HpLevelsTurn(KSP ksp, bool transposed)
+{
+  PC pc;
+  KSP smoother;
+  PetscBool matches;
+  PCASMType type;
+  PetscInt count;
+  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCMG, &matches));
+  if (!matches) return PETSC_SUCCESS;
+  PetscCall(PCMGGetLevels(pc, &count));
+  PetscCall(PCMGGetSmoother(pc, count - 1, &smoother));
+  PetscCall(KSPGetPC(smoother, &pc));
+  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCASM, &matches));
+  if (!matches) return PETSC_SUCCESS;
+  PetscCall(PCASMGetType(pc, &type));
+  if (type != PC_ASM_RESTRICT && type != PC_ASM_INTERPOLATE) return PETSC_SUCCESS;
+  return PCASMSetType(pc, transposed ? PC_ASM_INTERPOLATE : PC_ASM_RESTRICT);
+}

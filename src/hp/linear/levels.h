@@ -24,3 +24,6 @@ PetscErrorCode HpLevelsCreate(const HpSparse *fine, const HpTree *tree, const Hp
 PetscErrorCode HpLevelsDestroy(HpLevels *levels);
 /* Factorises, once both matrices are assembled. */
 PetscErrorCode HpLevelsSetUp(HpLevels *levels, KSP ksp);
+/* Call it before and after a transposed solve. The transpose of a restricted PCASM would see no residual in the
+ * overlap; that of an interpolating one is restricted Schwarz for the transposed matrix. */
+PetscErrorCode HpLevelsTurn(KSP ksp, bool transposed);

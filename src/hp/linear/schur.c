@@ -157,7 +157,9 @@ static PetscErrorCode Verify(HpSchur *schur, bool transposed, char failure[HP_FA
 static PetscErrorCode Iterate(HpSchur *schur, bool transposed, int *steps, char failure[HP_FAILURE_SIZE])
 {
   PetscInt taken;
+  if (transposed) PetscCall(HpLevelsTurn(schur->ksp, true));
   PetscCall((transposed ? KSPSolveTranspose : KSPSolve)(schur->ksp, schur->right, schur->solution));
+  if (transposed) PetscCall(HpLevelsTurn(schur->ksp, false));
   PetscCall(KSPGetIterationNumber(schur->ksp, &taken));
   *steps += (int)taken;
   return Verify(schur, transposed, failure);
