@@ -19,30 +19,6 @@ typedef struct {
   size_t capacities[TABLE_MAX_WANTED], lineCapacity;
 } Reader;
 
-/* Lengths and areas are written in any case and many ways: "MM", "sq. in", "mm**2". */
-static void SpellLength(const char *text, char *spelt, size_t size)
-{
-  char letters[TABLE_WORD_SIZE];
-  size_t count = 0;
-  for (; *text && count + 1 < sizeof letters; text++)
-    if (!strchr(" \t_()^*.", *text)) letters[count++] = (char)tolower((unsigned char)*text);
-  letters[count] = 0;
-  const char *base = letters;
-  if (strncmp(base, "square", strlen("square")) == 0) base += strlen("square");
-  else if (strncmp(base, "sq", strlen("sq")) == 0) base += strlen("sq");
-  const bool raised = base == letters && count > 1 && letters[count - 1] == '2';
-  if (raised) letters[count - 1] = 0;
-  snprintf(spelt, size, "%s%s", base, raised || base != letters ? "^2" : "");
-}
-
-bool TableUnit(const char *text, const char *wanted, double *factor, double *offset)
-{
-  char length[TABLE_WORD_SIZE + sizeof "^2"];
-  if (strcmp(wanted, "m") != 0 && strcmp(wanted, "m^2") != 0) return UnitConversion(text, wanted, factor, offset);
-  SpellLength(text, length, sizeof length);
-  return UnitConversion(length, wanted, factor, offset);
-}
-
 static const char *Name(const Reader *reader, int column, char name[TABLE_WORD_SIZE])
 {
   const char *names = reader->request->columns[column].names;

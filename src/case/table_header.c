@@ -1,4 +1,5 @@
 /* Finding a table's header, and the wanted columns in it. */
+#include "base/unit.h"
 #include "case/key.h"
 #include "case/table_text.h"
 #include <ctype.h>
@@ -52,6 +53,30 @@ void TableCopyUnit(const char *text, char unit[TABLE_WORD_SIZE])
   for (; size > 0 && *c == ' '; size--) c++;
   while (size > 0 && strchr(" _.-", c[size - 1])) size--;
   snprintf(unit, TABLE_WORD_SIZE, "%.*s", (int)size, c);
+}
+
+/* Lengths and areas are written in any case and many ways: "MM", "sq. in", "mm**2". */
+static void SpellLength(const char *text, char *spelt, size_t size)
+{
+  char letters[TABLE_WORD_SIZE];
+  size_t count = 0;
+  for (; *text && count + 1 < sizeof letters; text++)
+    if (!strchr(" \t_()^*.", *text)) letters[count++] = (char)tolower((unsigned char)*text);
+  letters[count] = 0;
+  const char *base = letters;
+  if (strncmp(base, "square", strlen("square")) == 0) base += strlen("square");
+  else if (strncmp(base, "sq", strlen("sq")) == 0) base += strlen("sq");
+  const bool raised = base == letters && count > 1 && letters[count - 1] == '2';
+  if (raised) letters[count - 1] = 0;
+  snprintf(spelt, size, "%s%s", base, raised || base != letters ? "^2" : "");
+}
+
+bool TableUnit(const char *text, const char *wanted, double *factor, double *offset)
+{
+  char length[TABLE_WORD_SIZE + sizeof "^2"];
+  if (strcmp(wanted, "m") != 0 && strcmp(wanted, "m^2") != 0) return UnitConversion(text, wanted, factor, offset);
+  SpellLength(text, length, sizeof length);
+  return UnitConversion(length, wanted, factor, offset);
 }
 
 static bool UnitFits(const char *unit, const TableColumn *column)
