@@ -172,4 +172,7 @@ def test_a_result_of_release_1_that_was_changed_later_is_the_users(run, release1
 def test_a_folder_that_was_copied_without_its_record_can_be_used(run, solver):
     out = run(solver, small(solver), out="a").folder
     (out / RECORD).unlink()
+    for table in list(out.glob("force_*.csv")):  # only the record can account for a file that release 1 did not write
+        assert "force_" in run(solver, small(solver), "-restart", "auto", out=out, status=2).stderr
+        table.unlink()
     assert run(solver, small(solver), "-restart", "auto", out=out).summary["status"] == "finished"
