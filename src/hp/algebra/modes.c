@@ -56,7 +56,8 @@ static unsigned CornersOfMode(HpShape shape, const HpModeMap *map, const Simplex
   if (shape == HP_PRISM) return (place[1] != 1 ? corners : 0) | (place[1] != 0 ? corners << 3 : 0);
   for (int k = 0; k < topology->cornerCount; k++) {
     bool holds = true;
-    for (int d = 0; d < topology->dimension; d++) holds &= place[d] > 1 || place[d] == (topology->corners[k][d] > 0);
+    for (int d = 0; d < 3 && d < topology->dimension; d++)
+      holds &= place[d] > 1 || place[d] == (topology->corners[k][d] > 0);
     corners |= (unsigned)holds << k;
   }
   return corners;

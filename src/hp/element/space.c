@@ -225,7 +225,8 @@ static void TransferModes(const HpModes *source, const double fromValues[], cons
 
 void HpSpaceTransfer(const HpSpace *from, const double fromValues[], const HpSpace *to, double toValues[])
 {
-  HpModes source, target;
+  HpModes source = {0};
+  HpModes target = {0};
   for (int c = 0; c < to->mesh->cellCount; c++)
     for (int f = 0; f < to->layout.fieldCount; f++) {
       HpSpaceModes(from, c, f, &source);

@@ -50,6 +50,7 @@ static void Expand(HpPatch *patch, HpFamily family, int degree, int count, const
 static void ContractAxis(HpPatch *patch, HpFamily family, int modes, int axis, const double *terms, unsigned given,
                          double *out)
 {
+  PetscAssume(axis >= 0 && axis < 3);
   const HpLine *line = patch->line[axis];
   const int later = patch->dimension - 1 - axis;
   const int rest = patch->count / PointsAfter(patch, axis - 1) * Power(modes, later);

@@ -6,9 +6,11 @@
 #include "hp/element/patch.h"
 
 /* A set of reference derivatives has bit a for derivative a of algebra/modes.h. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): `bit` is the name being declared */
 #define FOR_EACH_BIT(bit, set)                                                                  \
   for (unsigned rest_##bit = (set), bit; rest_##bit && (bit = __builtin_ctz(rest_##bit), true); \
        rest_##bit &= rest_##bit - 1)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 enum { HP_BATCH = 4 }; /* neighbouring fields of one kind that go through a table together */
 

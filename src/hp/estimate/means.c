@@ -25,6 +25,7 @@ static const HpLine *LineOf(HpShape shape, int side, int axis, int points)
 {
   double normal[3] = {0, 0, 0};
   if (side >= 0) HpSideNormal(shape, side, normal);
+  PetscAssume(axis < 3);
   return normal[axis] != 0 ? HpLineEnd(normal[axis] > 0) : HpLineGauss(points);
 }
 

@@ -61,7 +61,8 @@ static int CornerNode(HpShape shape, int order, int corner)
 static void SimplexToModes(HpShape shape, int order, double values[])
 {
   const HpModeMap *map = HpModeMapOf(shape, order);
-  double corners[HP_MAX_CORNERS], offsets[HP_MAX_NODES];
+  double corners[HP_MAX_CORNERS] = {0};
+  double offsets[HP_MAX_NODES];
   for (int k = 0; k < hpShapes[shape].cornerCount; k++) corners[k] = values[CornerNode(shape, order, k)];
   for (int n = 0; n < map->count; n++) offsets[n] = values[n] - values[0];
   DenseMultiply('N', map->count, 1, map->count, InverseVandermonde(shape, order), map->count, offsets, map->count,
@@ -75,6 +76,7 @@ static void SortCorners(HpShape shape, int order, const int vertices[], int sort
 {
   const HpTopology *topology = &hpShapes[shape];
   const int count = topology->simplex + 1;
+  PetscAssume(topology->simplex <= 3);
   int ranks[4] = {0}, point[3] = {0, 0, 0};
   for (int k = 0; k < count; k++)
     for (int j = 0; j < count; j++) ranks[k] += vertices[j] < vertices[k];
@@ -105,6 +107,7 @@ PetscErrorCode HpMeshAddShape(HpMesh *mesh, HpShape shape, const int vertices[],
 
   for (int d = 0; d < mesh->dimension; d++) {
     double *modes = mesh->shape + (mesh->dimension * index + d) * mesh->stride;
+    /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.Assign): the caller has set `count` nodes */
     for (int n = 0; n < mesh->stride; n++) modes[n] = n < count ? nodes[sources[n]][d] : 0;
     if (topology->simplex) SimplexToModes(shape, mesh->order, modes);
     else TensorToModes(mesh->dimension, mesh->order, modes);

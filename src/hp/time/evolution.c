@@ -137,7 +137,9 @@ static bool ArePossible(const Numbers *numbers)
   const HpStepState *state = &numbers->method;
   bool possible = state->levels >= 2 && state->levels <= HP_TIME_LEVELS && state->levels == floor(state->levels) &&
                   state->last > 0 && state->next > 0 && state->starter > 0;
-  for (int k = 0; k < NUMBERS; k++) possible &= isfinite(((const double *)numbers)[k]) != 0;
+  double row[NUMBERS];
+  memcpy(row, numbers, sizeof row);
+  for (int k = 0; k < NUMBERS; k++) possible &= isfinite(row[k]) != 0;
   for (int k = 1; k < HP_TIME_LEVELS && k < state->levels; k++) possible &= state->times[k] < state->times[k - 1];
   return possible;
 }

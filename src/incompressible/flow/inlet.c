@@ -141,20 +141,24 @@ static void AddInterior(void *context, HpPatch *patch)
 
 static void AddPoint(const Profile *profile, HpPatch *patch, int q)
 {
+  const int dimension = patch->dimension;
   const double speedSquared = profile->speed * profile->speed;
   const double scale =
       profile->size * profile->size / RheometryViscosity(&profile->fluid, profile->rate * profile->rate).value;
-  double gradient[3], across = 0, square = 0;
-  for (int d = 0; d < patch->dimension; d++) across += patch->u[0][HP_DX + d][q] * patch->normal[d][q];
-  for (int d = 0; d < patch->dimension; d++) {
+  double gradient[3] = {0, 0, 0};
+  double across = 0;
+  double square = 0;
+  PetscAssume(dimension <= 3);
+  for (int d = 0; d < dimension; d++) across += patch->u[0][HP_DX + d][q] * patch->normal[d][q];
+  for (int d = 0; d < dimension; d++) {
     gradient[d] = patch->u[0][HP_DX + d][q] - across * patch->normal[d][q];
     square += gradient[d] * gradient[d];
   }
   const Viscosity mu = RheometryViscosity(&profile->fluid, speedSquared * square);
   patch->flux[0][HP_VALUE][q] = -patch->extras[0];
-  for (int i = 0; i < patch->dimension; i++) {
+  for (int i = 0; i < dimension; i++) {
     patch->flux[0][HP_DX + i][q] = scale * mu.value * gradient[i];
-    for (int j = 0; j < patch->dimension && patch->linearise; j++)
+    for (int j = 0; j < dimension && patch->linearise; j++)
       HpTangent(patch, 0, HP_DX + i, 0, HP_DX + j)[q] =
           scale * (mu.value * ((i == j) - patch->normal[i][q] * patch->normal[j][q]) +
                    2 * speedSquared * mu.slope * gradient[i] * gradient[j]);

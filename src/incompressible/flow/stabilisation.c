@@ -158,12 +158,14 @@ static void AddThinningSlopes(const Transport *transport, const Thinning *thinni
 {
   HpPatch *patch = transport->patch;
   double *byGradient = Slope(patch, residual, m, HP_DX + n);
+  PetscAssume(thinning->gradient[m] && thinning->gradient[n] && thinning->strain[m][n]);
   for (int q = 0; q < patch->count; q++) {
     const double slope = thinning->slope[q];
     const double byRate = slope * (patch->u[i][HP_LAPLACIAN][q] - residual->value[q] * transport->byDiffusivity[q]) +
                           2 * thinning->bend[q] * pull[q];
     double byStrain = (i == m) * thinning->gradient[n][q] + (i == n) * thinning->gradient[m][q];
     for (int j = 0; j < patch->dimension; j++) {
+      PetscAssume(thinning->strain[i][j]);
       byStrain +=
           thinning->strain[i][j][q] * (patch->u[m][HpHessianSlot(n, j)][q] + patch->u[n][HpHessianSlot(m, j)][q]);
       Slope(patch, residual, m, HpHessianSlot(n, j))[q] -=

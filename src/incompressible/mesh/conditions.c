@@ -80,13 +80,15 @@ static PetscErrorCode FindInterfaces(const Problem *problem)
 
 static void Orient(const Problem *problem, HpPatch *patch, const HpFacet *facet, FacetCondition *condition)
 {
-  double drift[3] = {0, 0, 0}, start[3];
+  double drift[3] = {0, 0, 0};
+  double start[3] = {0, 0, 0};
   HpPatchLoad(patch, facet->cell[0], NULL);
   HpPatchOnLattice(patch, facet->side[0], problem->mesh->order + 1);
   HpPatchPosition(patch, 0, start);
   for (int q = 0; q < patch->count; q++)
     for (int d = 0; d < 3; d++) drift[d] = fmax(drift[d], fabs(patch->x[d][q] - start[d]));
   const double size = fmax(drift[0], fmax(drift[1], drift[2]));
+  PetscAssume(patch->dimension <= 3);
   for (int d = 0; d < patch->dimension; d++)
     if (drift[d] <= 1e-12 * size + 2e-15 * fabs(start[d])) condition->normal = d;
   condition->axis = problem->physics.radial && fabs(start[1]) + drift[1] <= 1e-9 * drift[0];
@@ -118,7 +120,7 @@ static bool Enters(const Problem *problem, HpPatch *patch, int facet, double cos
     for (int q = 0; q < patch->count; q++) {
       double u[3];
       ConditionVelocity(problem->conditions[facet].flow, patch, q, ProblemSampleTime(problem, k), u);
-      for (int d = 0; d < patch->dimension; d++) inflow -= patch->weight[q] * u[d] * patch->normal[d][q];
+      for (int d = 0; d < 3 && d < patch->dimension; d++) inflow -= patch->weight[q] * u[d] * patch->normal[d][q];
       sliding += patch->weight[q] * hypot(hypot(u[0], u[1]), u[2]);
     }
     if (!(inflow <= cosine * sliding)) return true;

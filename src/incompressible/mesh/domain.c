@@ -83,6 +83,7 @@ static PetscErrorCode CreateGrid(Problem *problem)
   const double unitWidth[2] = {0, 1}, *lines[3];
   double cells = 1;
   int counts[3];
+  PetscAssume(dimension <= 3);
   for (int d = 0; d < dimension; d++) {
     CaseList list = CaseItems(problem->settings, lineKeys[d]);
     if (d == 1 && !list.count && problem->layout.lineal) list = (CaseList){2, unitWidth};

@@ -242,11 +242,12 @@ PetscErrorCode IncompressibleAdapt(Incompressible *solver)
 {
   const HpMesh *mesh = solver->problem.mesh;
   const size_t vertices = mesh->vertexCount + 1;
-  Plan plan = {.goal = solver->accuracy && solver->accuracy->goal.name ? &solver->accuracy->goal : NULL};
+  const bool hasGoal = solver->accuracy && solver->accuracy->goal.name;
+  Plan plan = {.goal = hasGoal ? &solver->accuracy->goal : NULL};
   PetscCall(EstimateCreate(solver, &plan.estimate));
   PetscCall(PetscCalloc4(mesh->cellCount + 1, &plan.scores, vertices, &plan.graded, vertices, &plan.periodic, vertices,
                          &plan.urges));
-  const PetscErrorCode code = (plan.goal ? JudgeGoal : Judge)(solver, &plan);
+  const PetscErrorCode code = (hasGoal ? JudgeGoal : Judge)(solver, &plan);
   PetscCall(PetscFree4(plan.scores, plan.graded, plan.periodic, plan.urges));
   PetscCall(EstimateDestroy(&plan.estimate));
   return code;

@@ -151,11 +151,11 @@ PetscErrorCode IncompressibleLoadFields(Incompressible *solver, Restart *restart
 {
   char text[24];
   double changed = 0;
-  double *values;
+  double *values = NULL;
   size_t cuts = 0;
   HpSpace *space;
   if (RestartHas(restart, "adapt/cuts")) PetscCall(RestartGetArray(restart, "adapt/cuts", &cuts, 2, &values));
-  if (RestartHas(restart, "adapt/cuts")) PetscCall(PetscFree(values));
+  PetscCall(PetscFree(values));
   InputCheck(!cuts, "%s: it is from another mesh, made by `adapt`, which a run in time cannot use",
              RestartPath(restart));
   PetscCall(LoadSolution(solver, restart));

@@ -106,8 +106,10 @@ static PetscErrorCode Stop(EPS eps, PetscInt restarts, PetscInt most, PetscInt c
 }
 
 /* Keeps the size of the first eigenvalue that has not converged. */
+/* NOLINTBEGIN(readability-non-const-parameter): SLEPc fixes a monitor's type */
 static PetscErrorCode Watch(EPS eps, PetscInt restarts, PetscInt converged, PetscScalar *real, PetscScalar *imaginary,
                             PetscReal *errors, PetscInt count, void *context)
+/* NOLINTEND(readability-non-const-parameter) */
 {
   (void)eps;
   (void)restarts;

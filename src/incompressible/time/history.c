@@ -51,7 +51,7 @@ static void ListForces(const Problem *problem, Record *record)
   const Scales *scales = &problem->scales;
   const double force = scales->stress * TypicalArea(problem);
   const double torque = force * scales->length;
-  for (int d = 0; d < physics->dimension; d++) AddColumn(record, forces[d], "force", FIGURE_FORCE + d, force);
+  for (int d = 0; d < 3 && d < physics->dimension; d++) AddColumn(record, forces[d], "force", FIGURE_FORCE + d, force);
   for (int d = 0; d < 3 && physics->dimension == 3; d++)
     AddColumn(record, torques[d], "torque", FIGURE_TORQUE + d, torque);
   if (physics->dimension == 2 && !physics->radial) AddColumn(record, "torque", NULL, FIGURE_TORQUE + 2, torque);

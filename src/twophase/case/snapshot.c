@@ -62,6 +62,7 @@ static Primitive Interpolate(const Snapshot *snapshot, const double x[3], const 
                              const ptrdiff_t strides[3], const Primitive *first)
 {
   Primitive q = {0};
+  PetscAssume(snapshot->dimension >= 1);
   for (int corner = 0; corner < 1 << snapshot->dimension; corner++) {
     const Primitive *state = first;
     double weight = 1;

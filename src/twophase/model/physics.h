@@ -23,6 +23,7 @@
 /* Of two fractions only the first is stored. With more, leaving one out makes the pressure 30 times noisier. */
 enum { FRACTIONS = PHASES == 2 ? 1 : PHASES, FIELDS = PHASES + 1 + FRACTIONS + DIM };
 
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): the argument is the name being declared */
 #define FOR_PHASES(k) UNROLL for (int k = 0; (k) < PHASES; (k)++)
 
 typedef union {
