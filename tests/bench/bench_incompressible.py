@@ -1,38 +1,26 @@
-"""The cavity at Re 1000 beside DOLFINx, and its growth to a million unknowns."""
+"""The square and cubic cavities at Re 1000 beside DOLFINx, and the square's growth to a million unknowns."""
 import csv
 import math
-import re
 import shutil
-import sys
 
-from timing import CASES, HERE, Row, best, solve, timed
+from timing import CASES, Row, best, dolfinx_seconds, solve
 
-CAVITY = CASES / "incompressible/cavity.yaml"
-BOTELLA_PEYRET = (-0.3885698, 0.3769447, -0.5270771)
+# The three extrema on the centrelines, by Botella and Peyret and by Albensoeder and Kuhlmann, and the error allowed.
+REFERENCES = {"cavity": ((-0.3885698, 0.3769447, -0.5270771), 1e-4),
+              "cube": ((-0.2803833, 0.2466511, -0.4350186), 1e-2)}
 
 
-def cavity(folder, *options, ranks=1):
-    """A run from rest, in an empty folder, that has reached 1e-4 in the three extrema."""
+def cavity(folder, *options, ranks=1, case="cavity"):
+    """A run from rest, in an empty folder, that has reached its reference."""
+    extrema, allowed = REFERENCES[case]
     shutil.rmtree(folder / "run.out", ignore_errors=True)
-    run = solve("incompressible", CAVITY, folder, *options, ranks=ranks)
+    run = solve("incompressible", CASES / f"incompressible/{case}.yaml", folder, *options, ranks=ranks)
     u, v = ([float(row[field]) for row in csv.DictReader((run["out"] / f"probe_{name}.csv").read_text().splitlines())]
             for name, field in (("vertical", "velocity_x"), ("horizontal", "velocity_y")))
-    error = max(abs(found / wanted - 1) for found, wanted in zip((min(u), max(v), min(v)), BOTELLA_PEYRET))
-    if error > 1e-4:
-        raise RuntimeError(f"the cavity's error is {error:g}")
+    error = max(abs(found / wanted - 1) for found, wanted in zip((min(u), max(v), min(v)), extrema))
+    if error > allowed:
+        raise RuntimeError(f"the {case}'s error is {error:g}")
     return run
-
-
-def peer(folder):
-    """Its forms differ from run to run, so some runs compile; those do not count."""
-    seconds = []
-    for _ in range(30):
-        output = timed([sys.executable, HERE / "cavity_dolfinx.py"], folder)[1]
-        if "NOT A TIMING RUN" not in output:
-            seconds.append(float(re.search(r"wall_seconds (\S+)", output)[1]))
-        if len(seconds) == 3:
-            break
-    return min(seconds)
 
 
 def grid(cells):
@@ -45,9 +33,21 @@ def quickest(repeats, folder, *options, ranks=1):
     return min((cavity(folder, *options, ranks=ranks) for _ in range(repeats)), key=lambda run: run["solve_seconds"])
 
 
+def cube_rows(folder):
+    other = dolfinx_seconds("cavity3d_dolfinx.py", folder, 1)
+    own = best(2, lambda: cavity(folder, case="cube")["solve_seconds"])
+    yield Row("Cubic cavity at Re 1000 to 1e-2 from rest, without start-up: times sooner than DOLFINx", other / own, 3,
+              higher_is_better=True, detail=f"{own:.1f} s against {other:.1f} s")
+    one, two = (cavity(folder, "-degree", 5, "-pc_type", "mg", ranks=ranks, case="cube") for ranks in (1, 2))
+    yield Row(f"The cube with {one['unknowns']:,} unknowns by the two-level solver: times sooner on 2 ranks",
+              one["solve_seconds"] / two["solve_seconds"], 1.7, higher_is_better=True,
+              detail=f"{two['solve_seconds']:.1f} s against {one['solve_seconds']:.1f} s")
+
+
 def measure(folder):
-    other, own = peer(folder), best(9, lambda: cavity(folder)["solve_seconds"])
-    yield Row("Cavity at Re 1000 to 1e-4 from rest, without start-up: times sooner than DOLFINx", other / own, 4,
+    other = dolfinx_seconds("cavity_dolfinx.py", folder, 3)
+    own = best(9, lambda: cavity(folder)["solve_seconds"])
+    yield Row("Cavity at Re 1000 to 1e-4 from rest, without start-up: times sooner than DOLFINx", other / own, 12,
               higher_is_better=True, detail=f"{own:.3f} s against {other:.3f} s")
     small, large, shared = (quickest(3, folder, *grid(27)), quickest(2, folder, *grid(86)),
                             quickest(2, folder, *grid(86), ranks=2))
@@ -56,6 +56,7 @@ def measure(folder):
               detail=f"{large['solve_seconds']:.2f} s against {small['solve_seconds']:.2f} s")
     yield Row(f"Cavity: peak memory of {sizes}", large["peak_memory"] / small["peak_memory"], 13,
               detail=f"{large['peak_memory'] / 1e6:.0f} MB against {small['peak_memory'] / 1e6:.0f} MB")
-    yield Row(f"Cavity: peak memory of {large['unknowns']:,} unknowns, in GB", large["peak_memory"] / 1e9, 4)
-    yield Row("The same: times sooner on 2 ranks", large["solve_seconds"] / shared["solve_seconds"], 1.4,
+    yield Row(f"Cavity: peak memory of {large['unknowns']:,} unknowns, in GB", large["peak_memory"] / 1e9, 2.5)
+    yield Row("The same: times sooner on 2 ranks", large["solve_seconds"] / shared["solve_seconds"], 1.7,
               higher_is_better=True, detail=f"{shared['solve_seconds']:.2f} s against {large['solve_seconds']:.2f} s")
+    yield from cube_rows(folder)

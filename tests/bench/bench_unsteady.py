@@ -1,11 +1,9 @@
 """Schaefer and Turek's cylinder 2D-3 beside DOLFINx."""
-import re
 import shutil
-import sys
 
 import numpy as np
 
-from timing import CASES, HERE, Row, solve, timed
+from timing import CASES, Row, dolfinx_seconds, solve
 
 JOHN = np.array([2.950921575, 0.47795])  # the greatest drag and lift coefficients, John (2004)
 
@@ -21,18 +19,9 @@ def ramp(folder):
     return run
 
 
-def peer(folder):
-    """A run that compiles its forms does not count."""
-    for _ in range(30):
-        output = timed(["env", "PYTHONHASHSEED=0", sys.executable, HERE / "cylinder_unsteady_dolfinx.py"], folder)[1]
-        if "NOT A TIMING RUN" not in output:
-            return float(re.search(r"wall_seconds (\S+)", output)[1])
-    raise RuntimeError("DOLFINx compiled its forms in every run")
-
-
 def measure(folder):
-    other = min(peer(folder) for _ in range(2))
-    own = min((ramp(folder) for _ in range(5)), key=lambda run: run["solve_seconds"])
+    other = dolfinx_seconds("cylinder_unsteady_dolfinx.py", folder, 2)
+    own = min((ramp(folder) for _ in range(3)), key=lambda run: run["solve_seconds"])
     yield Row("Cylinder 2D-3 to 1e-2, without start-up: times sooner than DOLFINx", other / own["solve_seconds"], 4,
               higher_is_better=True,
               detail=f"{own['solve_seconds']:.2f} s against {other:.1f} s; error {own['error']:.0e}")

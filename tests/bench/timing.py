@@ -3,7 +3,9 @@ import dataclasses
 import json
 import os
 import pathlib
+import re
 import subprocess
+import sys
 import time
 
 HERE = pathlib.Path(__file__).resolve().parent
@@ -43,6 +45,18 @@ def solve(solver, case, folder, *options, ranks=1):
     command = [*launcher, BUILD / "bin" / f"runnel-{solver}", case, "-output_dir", out, "-output_overwrite", *options]
     wall, stdout = timed(command, folder)
     return dict(json.loads((out / "summary.json").read_text()), wall=wall, stdout=stdout, out=out)
+
+
+def dolfinx_seconds(program, folder, repeats):
+    """The least time of a peer, by its own clock. A run that compiles its forms does not count."""
+    seconds = []
+    for _ in range(30):
+        output = timed(["env", "PYTHONHASHSEED=0", sys.executable, HERE / program], folder)[1]
+        if "NOT A TIMING RUN" not in output:
+            seconds.append(float(re.search(r"wall_seconds (\S+)", output)[1]))
+        if len(seconds) == repeats:
+            return min(seconds)
+    raise RuntimeError(f"{program} compiled its forms in nearly every run")
 
 
 def best(repeats, measurement):
