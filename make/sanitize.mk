@@ -3,8 +3,9 @@
 FUZZ         ?= case checkpoint mesh table
 FUZZ_SECONDS ?= 60
 SANITIZERS   := -fsanitize=address,undefined,float-cast-overflow,fuzzer-no-link -fno-sanitize-recover=all
+# The two-phase kernels read no input, and would take many minutes to instrument.
 SANITIZED     = JOBS= BUILD=$(BUILD)/sanitize CC=clang ISAS=plain SIMD_FLAGS= WARNINGS=-w \
-                CFLAGS='-O1 -gline-tables-only $(SANITIZERS)'
+                KERNEL_FLAGS='-O0 -g0 -fno-sanitize=all' CFLAGS='-O1 -gline-tables-only $(SANITIZERS)'
 # MPI leaks as it starts. Coalesced arrays would hide an overrun from one into the next.
 WATCHED       = ASAN_OPTIONS=detect_leaks=0 UBSAN_OPTIONS=print_stacktrace=1 RUNNEL_ROOT='$(CURDIR)' \
                 PETSC_OPTIONS='-malloc_coalesce 0 -no_signal_handler'

@@ -1,5 +1,6 @@
 # Tracking each variable through the inlined kernels would take a third of their compile time; line tables suffice.
-$(BUILD)/src/twophase/variants/%.o: SIMD_FLAGS += -O2 -g1
+KERNEL_FLAGS ?= -O2 -g1
+$(BUILD)/src/twophase/variants/%.o: override SIMD_FLAGS += $(KERNEL_FLAGS)
 
 # In a fresh tree, `make demo` compiles the kernels for this processor alone, and lets them stand in for those of the other
 # instruction sets. The program refuses to mistake one for another, and any other goal completes it.
