@@ -33,7 +33,7 @@ static PetscErrorCode ReadProbes(Duct *duct)
 {
   const DuctContour *contour = &duct->settings.contour;
   PetscCall(ProbesRead(duct->run->settings, 1, &duct->probeCount, &duct->probes));
-  for (const Probe *probe = duct->probes; probe < duct->probes + duct->probeCount; probe++)
+  for (const Probe *probe = duct->probes; probe && probe < duct->probes + duct->probeCount; probe++)
     PetscCall(ProbeCheckWithin(duct->run->settings, probe, 0, contour->from, contour->to, "the duct"));
   return PETSC_SUCCESS;
 }

@@ -23,7 +23,7 @@ static Jet *WavyJet(JetKind kind, const SwellPhysics *physics, double lean)
   Jet *jet;
   kind.elastic = ElasticFieldsOf(&physics->fluid, physics->radial, JET_FIRST_ELASTIC_FIELD, JET_ELASTIC_LOWER);
   OK(JetCreate(PETSC_COMM_WORLD, &plan, kind, physics, &jet));
-  for (PetscInt n = 0; n < jet->space->size; n++) jet->values[n] = 0.3 * sin(1.7 * n * n);
+  for (PetscInt n = 0; n < jet->space->size; n++) jet->values[n] = 0.3 * sin(1.7 * (double)(n * n));
   for (int n = 0; n < JetSurfaceSize(jet); n++) JetSurface(jet)[n] = 0.01 * sin(2.0 * n);
   for (int n = 0; n < jet->grid->lip * kind.degree; n++) jet->wall[n] = 0.01 * cos(3.0 * n);
   OK(JetSetPhysics(jet, physics));

@@ -34,6 +34,6 @@ JetEnd JetEndAt(const SwellPhysics *physics, double height)
 JetEnd JetEndChange(const SwellPhysics *physics, double height)
 {
   const double step = 1e-30;
-  const ComplexEnd end = Evaluate(physics, CMPLX(height, step));
+  const ComplexEnd end = Evaluate(physics, height + step * I);
   return (JetEnd){{cimag(end.pull[0]) / step, cimag(end.pull[1]) / step}, cimag(end.pressure) / step};
 }

@@ -35,7 +35,7 @@ bool DuctFlowHasShockAt(const DuctFlow *flow, double x)
 /* There rounding would count most. */
 static bool InThroat(const DuctFlow *flow, double x)
 {
-  for (const Throat *throat = flow->throats; throat < flow->throats + flow->throatCount; throat++)
+  for (const Throat *throat = flow->throats; throat && throat < flow->throats + flow->throatCount; throat++)
     if (x >= throat->from && x <= throat->to) return true;
   return false;
 }

@@ -207,7 +207,7 @@ static void HoldAroundCorners(const Places *corners, DuctGrid *grid)
 {
   PetscInt i = 0;
   if (!corners->count) return;
-  for (const double *corner = corners->x; corner < corners->x + corners->count; corner++) {
+  for (const double *corner = corners->x; corner && corner < corners->x + corners->count; corner++) {
     while (i + 2 < grid->count && grid->all[i + 1].x < *corner) i++;
     const Piece *piece = DuctGridPiece(grid, i);
     const double near = touchesCut * (grid->all[i + 1].x - grid->all[i].x);

@@ -117,7 +117,8 @@ static int ListGroups(const HpMesh *mesh, bool leftOnly, char *list, size_t size
 {
   int count = 0;
   list[0] = 0;
-  for (const HpGroup *group = mesh->regions; group < mesh->regions + mesh->regionCount; group++) {
+  for (int g = 0; g < mesh->regionCount; g++) {
+    const HpGroup *group = &mesh->regions[g];
     bool listed = !leftOnly;
     for (int k = 0; k < group->count && !listed; k++) listed = mesh->cells[group->members[k]].zone == 0;
     if (listed) snprintf(list + strlen(list), size - strlen(list), "%s%s", count++ ? ", " : "", group->name);

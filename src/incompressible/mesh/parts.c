@@ -130,7 +130,7 @@ PetscErrorCode PartsCut(const Problem *problem)
 void PartsNoteStrays(Problem *problem)
 {
   const HpMesh *mesh = problem->mesh;
-  for (const HpGroup *part = mesh->parts; part < mesh->parts + mesh->partCount; part++)
+  for (const HpGroup *part = mesh->parts; part && part < mesh->parts + mesh->partCount; part++)
     if (part->strays)
       ProblemNote(problem,
                   "%d %ss of '%s' belong to no cell and are left out; if they lie in the fluid, embed them in the mesh "

@@ -114,7 +114,7 @@ PetscErrorCode TwophaseProblemRead(MPI_Comm comm, const Case *settings, Twophase
   PetscCall(SidesRead(settings, grid, &problem->regions, problem->sides));
   PetscCall(ReadForces(settings, problem));
   PetscCall(BodiesRead(comm, settings, grid->dimension, &problem->bodies));
-  for (const Body *body = problem->bodies.list; body < problem->bodies.list + problem->bodies.count; body++)
+  for (const Body *body = problem->bodies.list; body && body < problem->bodies.list + problem->bodies.count; body++)
     InputCheck(!body->noSlip || problem->fluids.mix.viscous,
                "%s: no-slip needs a viscosity; give the fluids one, or use type: slip",
                CaseWhere(settings, "bodies.*.type", body->name));
