@@ -22,8 +22,10 @@ class Picture(NamedTuple):
 
 
 PICTURES = {"twophase": Picture("twophase", "helium-bubble", "schlieren"),
-            "incompressible": Picture("incompressible", "cylinder", "Speed"),
-            "dieswell": Picture("dieswell", "plane", "Speed"),
+            "charge": Picture("twophase", "charge-under-surface", "pressure"),
+            "incompressible": Picture("incompressible", "vortex-shedding", "Vorticity"),
+            "bend": Picture("incompressible", "bend", "Pressure on the walls"),
+            "dieswell": Picture("dieswell", "giesekus", "Speed"),
             "duct": Picture("duct", "rocket", "Mach number in", ("-back_pressure", "2e6")),
             "report": Picture("duct", "rocket", None)}
 

@@ -10,7 +10,7 @@ grid:
 fluids:
   air: {viscosity: 1.85e-5 Pa s}
   # Softer than the real oil, which lengthens the steps; the flow in the drop stays far below its sound speed.
-  oil: {gamma: 4.4, pinf: 25 MPa, viscosity: 5 mPa s}
+  oil: {gamma: 4.4, pinf: 18 MPa, viscosity: 5 mPa s}
 surface_tension:
   skin: {between: [oil, air], coefficient: tension}
 regions:
