@@ -299,7 +299,7 @@ PetscErrorCode LoadsSave(Loads *loads, Checkpoint *checkpoint)
   Peak walls[SIDES];
   PetscCall(SharePeaks(loads));
   for (int side = 0; side < SIDES; side++) walls[side] = (Peak){.pressure = -INFINITY};
-  for (const Load *load = loads->list; load && load < loads->list + loads->count; load++) {
+  for (const Load *load = loads->list; load < loads->list + loads->count; load++) {
     char name[NAME_SIZE];
     double saved[SAVED_SIZE];
     memcpy(saved, &load->peak, sizeof load->peak);
@@ -332,7 +332,7 @@ PetscErrorCode LoadsLoad(Loads *loads, Restart *restart)
   double *walls;
   size_t rows;
   PetscCall(RestartGetArray(restart, "wall_peaks", &rows, PEAK_SIZE, &walls));
-  for (Load *load = loads->list; load && load < loads->list + loads->count; load++)
+  for (Load *load = loads->list; load < loads->list + loads->count; load++)
     if (load->side >= 0 && (size_t)load->side < rows)
       memcpy(&load->peak, walls + load->side * PEAK_SIZE, sizeof load->peak);
   PetscCall(PetscFree(walls));
@@ -357,7 +357,7 @@ PetscErrorCode LoadsSummarise(Loads *loads)
   const Grid *grid = &loads->flow->problem.grid;
   Summary *summary = &loads->flow->run->summary;
   PetscCall(SharePeaks(loads));
-  for (const Load *load = loads->list; load && load < loads->list + loads->count; load++) {
+  for (const Load *load = loads->list; load < loads->list + loads->count; load++) {
     const char *const *key = keys[load->side < 0];
     for (int k = FORCE; k <= IMPULSE; k++)
       SummaryUnit(summary, key[k], units[grid->dimension - 1 + (int)grid->geometry][k]);

@@ -246,7 +246,7 @@ static double Friction(const TwophaseFlow *flow, const PetscInt cell[3])
   CutsWall(flow, cell, wall);
   const double area = sqrt(Dot(wall, wall));
   if (area == 0) return 0;
-  for (int d = 0; d < flow->layout.dimension; d++)
+  for (int d = 0; d < 3 && d < flow->layout.dimension; d++)
     width = hypot(width, wall[d] / area * GridWidth(&flow->problem.grid, d, flow->layout.first[d] + cell[d]));
   return area / fmin(fmax(*Cut(flow, cell, CUT_VOLUME) / (2 * area), 0.25 * width), 0.5 * width);
 }
