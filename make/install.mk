@@ -18,14 +18,16 @@ $(BUILD)/sealed/runnel.o: $(OBJECTS)
 $(BUILD)/sealed/librunnel.a: $(BUILD)/sealed/runnel.o
 	@rm -f $@ && $(AR) qcs $@ $< && $(OBJCOPY) --strip-debug $@
 
+# runnel.pc spells out a PETSc built from source, since pkg-config would find the system's in its place.
 install: $(PROGRAMS) $(MANUALS) $(BUILD)/sealed/librunnel.a
 	install -D -m 755 -t "$(ROOT)/bin" $(PROGRAMS)
 	install -D -m 644 -t "$(ROOT)/share/man/man1" $(MANUALS)
 	install -D -m 644 -t "$(ROOT)/include/runnel" include/runnel/*.h
 	install -D -m 644 -t "$(DESTDIR)$(LIBDIR)" $(BUILD)/sealed/librunnel.a
-	@printf '%s\n' 'prefix=$(PREFIX)' 'libdir=$(LIBDIR)' '' 'Name: runnel' 'Description: Flow solvers on PETSc' \
-	  'Version: $(VERSION)' 'Requires: $(strip $(MODULES))' 'Cflags: -I"$${prefix}/include"' \
-	  'Libs: -L"$${libdir}" -lrunnel $(strip $(MORE_LIBS))' >$(BUILD)/runnel.pc
+	@printf '%s\n' 'prefix=$(PREFIX)' 'libdir=$(LIBDIR)' 'ccompiler=$(CC)' '' 'Name: runnel' 'Description: Flow solvers on PETSc' \
+	  'Version: $(VERSION)' 'Requires: $(strip $(if $(PETSC_HOME),,$(MODULES)))' \
+	  'Cflags: -I"$${prefix}/include" $(if $(PETSC_HOME),$(LIBRARY_INCLUDES))' \
+	  'Libs: -L"$${libdir}" -lrunnel $(strip $(if $(PETSC_HOME),$(LIBS),$(MORE_LIBS)))' >$(BUILD)/runnel.pc
 	install -D -m 644 -t "$(DESTDIR)$(LIBDIR)/pkgconfig" $(BUILD)/runnel.pc
 	install -D -m 644 -t "$(DESTDIR)$(PYTHONDIR)/runnel" python/runnel/*.py python/runnel/py.typed
 	@scripts/copy.sh "$(ROOT)/share/runnel" $(wildcard examples meshes petsc-options)

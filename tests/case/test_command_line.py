@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from support.runs import CASES, ENVIRONMENT, SOLVERS, launcher, program, small
+from support.runs import CASES, ENVIRONMENT, SOLVERS, can_run, launcher, program, small
 
 
 def command(folder, solver, *words, status=0, ranks=1):
@@ -24,7 +24,8 @@ def test_every_shipped_case_is_listed_and_can_be_copied_with_its_files(tmp_path,
         (tmp_path / name).mkdir()
         command(tmp_path / name, solver, "-example", name)
         assert "../" not in re.sub("#.*", "", (tmp_path / name / f"{name}.yaml").read_text())
-        assert "is a valid case" in command(tmp_path / name, solver, f"{name}.yaml", "-check")
+        if can_run(tmp_path / name / f"{name}.yaml"):
+            assert "is a valid case" in command(tmp_path / name, solver, f"{name}.yaml", "-check")
 
 
 def test_an_example_never_replaces_a_users_file(tmp_path):

@@ -37,7 +37,8 @@ def test_a_weak_linear_solver_gives_the_answer_or_takes_the_blame(run, options):
         assert spot(Result(out)) == approx(spot(run(SOLVER, SMALL, *VISCOUS, "-degree", 3)), abs=1e-7)
     else:
         assert process.returncode == 1 and "mesh" not in stderr, stderr
-        assert f"-pc_type {options.split()[1]}" in stderr
+        kind = options.split()[1]
+        assert f"-pc_type {kind}" in stderr or f"Unable to find requested PC type {kind}" in stderr
 
 
 @pytest.mark.parametrize("options, cause", [("-snes_fd", "no matrix to fill"), ("-snes_type fas", "use newtonls, ")])

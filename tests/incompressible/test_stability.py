@@ -7,9 +7,8 @@ import pytest
 from pytest import approx
 
 from incompressible.cases import SOLVER, scan, shipped
-from support.runs import BUILD, program
+from support.runs import HAS_SLEPC, program
 
-HAS_SLEPC = (BUILD / "slepc").exists() and "SLEPC" in (BUILD / "slepc").read_text()
 needs_slepc = pytest.mark.skipif(not HAS_SLEPC, reason="this build has no SLEPc")
 WALL = {"type": "wall"}
 

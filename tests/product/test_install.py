@@ -11,6 +11,7 @@ import pytest
 from support.runs import BUILD, ENVIRONMENT, ROOT, SOLVERS, Result, Runner, launcher, small
 
 EXAMPLES = {"duct": "rocket", "twophase": "problem1", "incompressible": "cylinder", "dieswell": "nozzle"}
+COMPILER = "$(pkg-config --variable=ccompiler runnel)"
 
 
 def call(*command, cwd=ROOT, **environment):
@@ -50,7 +51,7 @@ def check_python(prefix, folder):
 
 
 def check_library(prefix, folder):
-    build = f"cc '{prefix}/share/runnel/examples/nozzle.c' $(pkg-config --cflags --libs runnel) -o nozzle"
+    build = f"{COMPILER} '{prefix}/share/runnel/examples/nozzle.c' $(pkg-config --cflags --libs runnel) -o nozzle"
     call("sh", "-c", build, cwd=folder, PKG_CONFIG_PATH=f"{prefix}/lib/pkgconfig")
     regime, flow = re.search(r"(\w+) at x = .*, (.*) kg/s", call("./nozzle", "-nodes", "51", cwd=folder)).groups()
     assert regime == "shock" and float(flow) == pytest.approx(1e5 * (1.4 / 287 / 300) ** 0.5 / 1.2 ** 3, abs=1e-4)
@@ -62,7 +63,7 @@ def check_library(prefix, folder):
 def check_host_program(prefix, folder):
     """A program with decimal commas that runs every solver, twice over, on a communicator of each rank's own."""
     call("localedef", "-i", "de_DE", "-f", "ISO-8859-1", folder / "commas")
-    build = f"cc '{ROOT}/tests/support/host.c' $(pkg-config --cflags --libs runnel) -o host"
+    build = f"{COMPILER} '{ROOT}/tests/support/host.c' $(pkg-config --cflags --libs runnel) -o host"
     call("sh", "-c", build, cwd=folder, PKG_CONFIG_PATH=f"{prefix}/lib/pkgconfig")
     cases = map(small, ["twophase", "incompressible", "dieswell", "duct"])
     assert "0,5" in call(*launcher(2), "./host", *cases, cwd=folder, LOCPATH=str(folder), LC_ALL="commas")
@@ -86,7 +87,11 @@ def test_install_and_package(tmp_path):
         assert "-output_dir <path>" in page and "EXIT STATUS" in page and not re.search("troff|warning:", page)
     make("uninstall", f"PREFIX={prefix}")
     assert not [path for path in prefix.rglob("*") if path.is_file()]
+    if not os.environ.get("PETSC_DIR"):  # a package can only depend on a packaged PETSc
+        check_package(tmp_path)
 
+
+def check_package(tmp_path):
     package = re.search("in '(.*deb)'", make("deb"))[1]
     assert "libpetsc" in call("dpkg-deb", "--field", package, "Depends")
     call("dpkg-deb", "--extract", package, tmp_path / "root")

@@ -4,9 +4,10 @@ import re
 
 import pytest
 
-from support.runs import CASES, ROOT, SOLVERS
+from support.runs import CASES, ROOT, SOLVERS, can_run
 
-SHIPPED = [(solver, path.stem) for solver in SOLVERS for path in sorted((CASES / solver).glob("*.yaml"))]
+SHIPPED = [(solver, path.stem) for solver in SOLVERS for path in sorted((CASES / solver).glob("*.yaml"))
+           if can_run(path)]
 
 
 def declared_files(solver):

@@ -15,6 +15,7 @@ ROOT = pathlib.Path(__file__).resolve().parents[2]
 BUILD = pathlib.Path(os.environ.get("RUNNEL_BUILD", ROOT / "build"))
 CASES = ROOT / "petsc-options"
 SOLVERS = sorted(path.stem for path in (ROOT / "apps").glob("*.c"))
+HAS_SLEPC = (BUILD / "slepc").exists() and "SLEPC" in (BUILD / "slepc").read_text()
 SVG = "{http://www.w3.org/2000/svg}"
 ENVIRONMENT = dict(os.environ, OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1", OMPI_MCA_pml="ob1",
                    OMPI_MCA_mpi_yield_when_idle="1", OMPI_MCA_odls_base_sigkill_timeout="0")
@@ -22,6 +23,11 @@ ENVIRONMENT = dict(os.environ, OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROO
 
 def program(solver):
     return BUILD / ("bin" if solver in SOLVERS else "tests") / f"runnel-{solver}"
+
+
+def can_run(case):
+    """Whether this build has the optional parts that a shipped case needs."""
+    return HAS_SLEPC or "modes" not in yaml.safe_load(case.read_text()).get("stability", {})
 
 
 def small(solver):

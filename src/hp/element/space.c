@@ -146,13 +146,20 @@ static void SetFaceModes(const int vertex[4], int entity, PetscInt first, int co
     }
 }
 
+static bool IsSquareFace(HpShape shape, int entity)
+{
+  const HpTopology *topology = &hpShapes[shape];
+  const int side = entity - topology->cornerCount - topology->edgeCount;
+  return side >= 0 && entity < HpInteriorEntity(shape) && topology->sides[side].count == 4;
+}
+
 /* An edge runs from its lower vertex. */
 static void SetEntityModes(const HpCell *cell, int entity, PetscInt first, int count, HpModes *modes)
 {
   const HpTopology *topology = &hpShapes[cell->shape];
   const int edge = entity - topology->cornerCount;
   const int side = edge - topology->edgeCount;
-  if (side >= 0 && entity < HpInteriorEntity(cell->shape) && topology->sides[side].count == 4) {
+  if (IsSquareFace(cell->shape, entity)) {
     const int *corners = topology->sides[side].corners;
     const int *v = cell->vertex;
     SetFaceModes((int[]){v[corners[0]], v[corners[1]], v[corners[2]], v[corners[3]]}, entity, first, count, modes);
@@ -223,6 +230,26 @@ static void TransferModes(const HpModes *source, const double fromValues[], cons
       }
 }
 
+/* A cell that lacks a field may touch points that have it for a cell of another rank. A square face stores its modes in
+ * rows, and any other point in order of degree. */
+static void TransferRim(const HpSpace *from, const double fromValues[], const HpSpace *to, int cell, int field,
+                        double toValues[])
+{
+  int points[HP_MAX_ENTITIES];
+  for (int e = HpCellPoints(to->mesh, cell, points) - 1; e >= 0; e--) {
+    PetscInt source, target;
+    const int had = HpSpaceRange(from, points[e], field, &source);
+    const int count = HpSpaceRange(to, points[e], field, &target);
+    const bool square = IsSquareFace(to->mesh->cells[cell].shape, e);
+    const int oldRow = square ? (int)lround(sqrt(had)) : had;
+    const int row = square ? (int)lround(sqrt(count)) : count;
+    for (int n = 0; n < count; n++) {
+      const int old = n % row + oldRow * (n / row);
+      toValues[target + n] = n % row < oldRow && old < had ? fromValues[source + old] : 0;
+    }
+  }
+}
+
 void HpSpaceTransfer(const HpSpace *from, const double fromValues[], const HpSpace *to, double toValues[])
 {
   HpModes source = {0};
@@ -232,6 +259,7 @@ void HpSpaceTransfer(const HpSpace *from, const double fromValues[], const HpSpa
       HpSpaceModes(from, c, f, &source);
       HpSpaceModes(to, c, f, &target);
       TransferModes(&source, fromValues, &target, toValues);
+      if (HpSpaceLacks(to, c, f)) TransferRim(from, fromValues, to, c, f, toValues);
     }
 }
 
