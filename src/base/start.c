@@ -51,6 +51,18 @@ static void ShortenLoneStart(void)
   setenv("HWLOC_COMPONENTS", "no_os,stop", 0);
 }
 
+/* With debugging on, PETSc drops a frame of its call stack for each function that an error passes. Ours have none, and
+ * a callback may hold an error until all ranks agree on it; so PETSc gets a spare frame to drop. */
+static PetscErrorCode ReturnQuietly(MPI_Comm comm, int line, const char *function, const char *file,
+                                    PetscErrorCode code, PetscErrorType type, const char *message, void *context)
+{
+#if defined(PETSC_USE_DEBUG) && !defined(PETSC_HAVE_THREADSAFETY)
+  const int top = petscstack.currentsize - 1;
+  if (top >= 0 && top < PETSCSTACKSIZE && petscstack.function[top] != function) petscstack.currentsize++;
+#endif
+  return PetscReturnErrorHandler(comm, line, function, file, code, type, message, context);
+}
+
 static void OnSignal(int number)
 {
   (void)number;
@@ -75,7 +87,7 @@ PetscErrorCode ProcessStart(int argc, char **argv)
   setenv("OMP_NUM_THREADS", "1", 0); /* the ranks fill the cores; threaded libraries would fight them */
   if (MPI_Init(&argc, &argv) != MPI_SUCCESS) return PETSC_ERR_MPI;
   /* Never popped: it is older than the allocator that -malloc_dump installs. */
-  if (!getenv("RUNNEL_TRACEBACK")) PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
+  if (!getenv("RUNNEL_TRACEBACK")) PetscCall(PetscPushErrorHandler(ReturnQuietly, NULL));
   PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
   CatchSignals();                           /* PETSc has installed handlers of its own */
   return PetscSetFPTrap(PETSC_FP_TRAP_OFF); /* -fp_trap would abort healthy runs; see RunEnter */

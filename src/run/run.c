@@ -29,33 +29,17 @@ PetscErrorCode RunnelCreate(MPI_Comm comm, const RunnelSolver *solver, Runnel *r
 typedef struct {
   RunScope input;
   Hdf5Printer printer;
-  bool checksStack;
 } Scope;
-
-/* With debugging on, PETSc aborts unless every function that an error passes has a frame on its call stack. Returns the
- * earlier setting. */
-static bool CheckCallStack(bool check)
-{
-#if defined(PETSC_USE_DEBUG) && !defined(PETSC_HAVE_THREADSAFETY)
-  const bool earlier = petscstack.check;
-  petscstack.check = check ? PETSC_TRUE : PETSC_FALSE;
-  return earlier;
-#else
-  return check;
-#endif
-}
 
 static PetscErrorCode Enter(Run *run, Scope *scope)
 {
   scope->printer = Hdf5Silence();
-  scope->checksStack = CheckCallStack(false); /* callbacks hold their errors until all ranks can agree on one */
   return RunEnter(run, &scope->input);
 }
 
 static PetscErrorCode Leave(Run *run, Scope *scope)
 {
   Hdf5Restore(scope->printer);
-  CheckCallStack(scope->checksStack);
   return RunLeave(run, &scope->input);
 }
 

@@ -31,7 +31,8 @@ def check_conjugate(summary):
 @pytest.mark.parametrize("ranks", [1, 2, 3])
 def test_a_heated_slab_warms_a_channel(run, ranks):
     case = conjugate({"x": [0, 0.7, 2], "y": [0, 0.6, 1, 1.5]})
-    result = run(SOLVER, {**case, "probes": {"in": {"at": [1, 1.25]}, "on": {"at": [1, 1]}}}, ranks=ranks)
+    probes = {"in": {"at": [1, 1.25]}, "on": {"at": [1, 1]}}
+    result = run(SOLVER, {**case, "probes": probes}, "-malloc_debug", ranks=ranks)  # which fills new arrays with NaN
     check_conjugate(result.summary)
     inside = result.summary["probes"]["in"]
     assert inside == {"velocity_x": 0, "velocity_y": 0, "pressure": None, "temperature": pytest.approx(0.771875)}
