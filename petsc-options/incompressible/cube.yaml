@@ -2,9 +2,9 @@
 # On the centrelines of that plane, Albensoeder and Kuhlmann (2005) find u_min = -0.2803833, v_max = 0.2466511 and
 # v_min = -0.4350186.
 mesh:
-  x: [0, 0.02, 0.1, 0.3, 0.62, 0.84, 0.93, 0.985, 1]
-  y: [0, 0.07, 0.22, 0.48, 0.75, 0.92, 0.985, 1]
-  z: [0, 0.025, 0.12, 0.3, 0.5]
+  x: [0, 0.05, 0.21, 0.625, 0.845, 0.965, 1]
+  y: [0, 0.165, 0.375, 0.82, 0.94, 1]
+  z: [0, 0.09, 0.5]
 degree: 4
 fluid: {viscosity: 1e-3}
 boundaries:

@@ -151,13 +151,19 @@ def test_the_heated_cube(run, rayleigh, cells, nusselt):
 
 CUBE = {100: [-0.21560, 0.15296, -0.24923], 400: [-0.23673, 0.20813, -0.38158],
         1000: [-0.2803833, 0.2466511, -0.4350186]}
+FINE_CUBE = ("-mesh_x", "0,0.02,0.1,0.3,0.62,0.84,0.93,0.985,1", "-mesh_y", "0,0.07,0.22,0.48,0.75,0.92,0.985,1",
+             "-mesh_z", "0,0.025,0.12,0.3,0.5")
+
+
+def test_the_cube_as_shipped(run):
+    assert extrema(run(SOLVER, "cube")) == approx(CUBE[1000], rel=1e-2)
 
 
 @pytest.mark.parametrize("reynolds, degree, tolerance", [
     (1000, 4, 7e-3), *(pytest.param(*row, marks=pytest.mark.validation)
                        for row in [(100, 4, 1e-3), (400, 4, 1e-3), (1000, 5, 1e-3)])])
 def test_the_cubic_cavity(run, reynolds, degree, tolerance):
-    result = run(SOLVER, "cube", "-degree", degree, "-fluid_viscosity", 1 / reynolds, "-tolerance", 1e-5)
+    result = run(SOLVER, "cube", *FINE_CUBE, "-degree", degree, "-fluid_viscosity", 1 / reynolds, "-tolerance", 1e-5)
     print("extrema", extrema(result), result.summary["unknowns"])
     assert extrema(result) == approx(CUBE[reynolds], rel=tolerance)
 

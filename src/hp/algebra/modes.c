@@ -190,6 +190,19 @@ static void TensorValues(int dimension, int degree, const double reference[], in
     }
 }
 
+void HpCornerValues(HpShape shape, const double reference[], double values[])
+{
+  const HpTopology *topology = &hpShapes[shape];
+  double first = 1; /* the barycentric coordinate of a simplex's first corner */
+  for (int d = 0; d < topology->simplex; d++) first -= (1 + reference[d]) / 2;
+  for (int k = 0; k < topology->cornerCount; k++) {
+    const int axis = k % (topology->simplex + 1) - 1;
+    values[k] = axis < 0 ? first : (1 + reference[axis]) / 2;
+    for (int d = topology->simplex; d < topology->dimension; d++)
+      values[k] *= (1 + topology->corners[k][d] * reference[d]) / 2;
+  }
+}
+
 void HpModeValues(HpShape shape, int twist, int degree, const double reference[], int derivatives, double values[])
 {
   const int dimension = hpShapes[shape].simplex;

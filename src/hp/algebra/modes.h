@@ -30,3 +30,5 @@ int HpPrismTwist(const int vertices[6]);
 
 /* The first `derivatives` (1, 4 or 10) of every mode at a point: values[derivative + derivatives * mode]. */
 void HpModeValues(HpShape shape, int twist, int degree, const double reference[], int derivatives, double values[]);
+/* The modes of degree 1, in the order of the corners. */
+void HpCornerValues(HpShape shape, const double reference[], double values[]);

@@ -5,7 +5,7 @@ static void AddEntry(const HpCellMatrix *matrix, PetscInt row, PetscInt column, 
 {
   const int i = matrix->place[row];
   const int j = matrix->place[column];
-  matrix->entries[j + (size_t)matrix->stride * i] += matrix->rowScale[i] * matrix->columnScale[j] * value;
+  matrix->entries[i + (size_t)matrix->stride * j] += matrix->rowScale[i] * matrix->columnScale[j] * value;
 }
 
 void HpPatchAddEntry(HpPatch *patch, int row, int column, double value)

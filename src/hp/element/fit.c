@@ -2,6 +2,7 @@
 
 #include "hp/algebra/dense.h"
 #include "hp/algebra/rule.h"
+#include <petscblaslapack.h>
 
 enum { MAX_RULE_POINTS = HP_MAX_SOLID_POINTS * HP_MAX_SOLID_POINTS * HP_MAX_SOLID_POINTS };
 

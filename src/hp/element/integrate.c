@@ -161,13 +161,13 @@ static PetscErrorCode AddBlock(HpPatch *patch, int f, int g)
   if (!block.tests) return PETSC_SUCCESS;
 
   PetscCall(work->kernel->couple(patch, &block, rows, columns));
-  const int count = trial->count;
-  for (int k = 0; k < count; k++) columns[k] = columns[trial->mode[k]];
-  for (int i = 0; i < test->count; i++) {
-    double *row = work->matrix->entries + (size_t)work->matrix->stride * test->place[i];
-    const double *integrals = work->block + rows[test->mode[i]];
-    const double factor = test->rowFactor[i];
-    for (int k = 0; k < count; k++) row[trial->place[k]] += factor * trial->columnFactor[k] * integrals[columns[k]];
+  const int count = test->count;
+  for (int i = 0; i < count; i++) rows[i] = rows[test->mode[i]];
+  for (int k = 0; k < trial->count; k++) {
+    double *column = work->matrix->entries + (size_t)work->matrix->stride * trial->place[k];
+    const double *integrals = work->block + columns[trial->mode[k]];
+    const double factor = trial->columnFactor[k];
+    for (int i = 0; i < count; i++) column[test->place[i]] += factor * test->rowFactor[i] * integrals[rows[i]];
   }
   return PETSC_SUCCESS;
 }

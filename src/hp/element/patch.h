@@ -140,7 +140,7 @@ typedef struct {
 /* The Gauss points each way with which a cell is assembled. A tetrahedron takes one less, for its lower degree. */
 int HpFormPoints(const HpForm *form, const HpSpace *space, int cell);
 
-/* A cell's Jacobian, row-major. Coefficient n of the space has the row and column place[n], which is scaled by
+/* A cell's Jacobian, column-major. Coefficient n of the space has the row and column place[n], which is scaled by
  * rowScale[place[n]] and columnScale[place[n]]. Place `size` is a spare one, for whatever is not wanted. */
 typedef struct {
   int size, stride;

@@ -104,6 +104,25 @@ static PetscErrorCode CreateHalo(HpSpace *space)
   return PetscSectionDestroy(&section);
 }
 
+static PetscErrorCode ListModes(HpSpace *space)
+{
+  const int fields = space->layout.fieldCount;
+  const size_t lists = (size_t)fields * space->mesh->cellCount;
+  HpModes modes;
+  PetscCall(PetscCalloc1(lists + 1, &space->modeStarts));
+  for (size_t k = 0; k < lists; k++) {
+    const int degree = HpFieldDegree(&space->layout.fields[k % fields], space->degrees[k / fields]);
+    space->modeStarts[k + 1] = space->modeStarts[k] + HpModeMapOf(space->mesh->cells[k / fields].shape, degree)->count;
+  }
+  PetscCall(PetscMalloc1(space->modeStarts[lists] + 1, &space->modes));
+  for (size_t k = 0; k < lists; k++) {
+    PetscInt *list = space->modes + space->modeStarts[k];
+    HpSpaceModesAt(space, (int)(k / fields), (int)(k % fields), space->degrees[k / fields], &modes);
+    for (int n = 0; n < modes.map->count; n++) list[n] = (PetscInt)modes.sign[n] * (modes.index[n] + 1);
+  }
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode HpSpaceCreate(HpMesh *mesh, const HpLayout *layout, int degree, const int degrees[], HpSpace **created)
 {
   PetscCall(PetscNew(created));
@@ -115,6 +134,7 @@ PetscErrorCode HpSpaceCreate(HpMesh *mesh, const HpLayout *layout, int degree, c
   PetscCall(SetDegrees(space, degree, degrees));
   PetscCall(CountCoefficients(space));
   PetscCall(SetOffsets(space));
+  PetscCall(ListModes(space));
   return mesh->shared ? CreateHalo(space) : PETSC_SUCCESS;
 }
 
@@ -122,6 +142,8 @@ PetscErrorCode HpSpaceDestroy(HpSpace **space)
 {
   if (!*space) return PETSC_SUCCESS;
   PetscCall(PetscSFDestroy(&(*space)->halo));
+  PetscCall(PetscFree((*space)->modes));
+  PetscCall(PetscFree((*space)->modeStarts));
   PetscCall(PetscFree2((*space)->degrees, (*space)->offsets));
   return PetscFree(*space);
 }
@@ -206,7 +228,15 @@ void HpSpaceModesAt(const HpSpace *space, int cell, int field, int degree, HpMod
 
 void HpSpaceModes(const HpSpace *space, int cell, int field, HpModes *modes)
 {
-  HpSpaceModesAt(space, cell, field, space->degrees[cell], modes);
+  const PetscInt *list = space->modes + space->modeStarts[field + (size_t)space->layout.fieldCount * cell];
+  modes->degree = HpFieldDegree(&space->layout.fields[field], space->degrees[cell]);
+  modes->map = HpModeMapOf(space->mesh->cells[cell].shape, modes->degree);
+  const int count = modes->map->count;
+#pragma omp simd
+  for (int n = 0; n < count; n++) {
+    modes->index[n] = PetscAbsInt(list[n]) - 1;
+    modes->sign[n] = (list[n] > 0) - (list[n] < 0);
+  }
 }
 
 HpPlace HpSpacePlace(const HpSpace *space, const double values[], int cell, const double reference[])

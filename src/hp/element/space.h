@@ -47,7 +47,10 @@ typedef struct {
   PetscInt *offsets; /* [field + fieldCount * point], and the end */
   PetscInt firstExtra, size;
   int64_t total; /* of coefficients in the whole mesh */
-  PetscSF halo;  /* from the owners of coefficients to their ghosts; NULL on a whole mesh */
+  /* The modes of each field on each cell, from modeStarts[field + fieldCount * cell] on, as sign * (index + 1). */
+  PetscInt *modes;
+  size_t *modeStarts;
+  PetscSF halo; /* from the owners of coefficients to their ghosts; NULL on a whole mesh */
 } HpSpace;
 
 /* Collective. `degrees` has one for each cell, or is NULL for `degree` everywhere. */

@@ -93,7 +93,7 @@ static PetscErrorCode GetPairs(HpPatch *patch, const HpBlock *block, int axis, i
     pairs->trialModes = n;
     for (int q = 0; q < count; q++)
       for (int i = 0; i < m; i++)
-        for (int k = 0; k < n; k++) pairs->values[k + n * (i + m * q)] = test[q + count * i] * trial[q + count * k];
+        for (int k = 0; k < n; k++) pairs->values[i + m * (k + n * q)] = test[q + count * i] * trial[q + count * k];
   }
   *values = pairs->values;
   return PETSC_SUCCESS;
@@ -161,8 +161,8 @@ static PetscErrorCode Couple(HpPatch *patch, const HpBlock *block, int rows[], i
   const HpPatchWork *work = patch->work;
   const int last = patch->dimension - 1;
   const int points = patch->line[last]->count;
-  const int trialModes = work->modes[block->trial].degree + 1;
-  const int size = (work->modes[block->test].degree + 1) * trialModes;
+  const int testModes = work->modes[block->test].degree + 1;
+  const int size = testModes * (work->modes[block->trial].degree + 1);
   const int lead = Power(size, last);
   Branch branches[ORDERS * ORDERS];
   int count;
@@ -172,8 +172,8 @@ static PetscErrorCode Couple(HpPatch *patch, const HpBlock *block, int rows[], i
     memcpy(work->stages[2] + size * points * k, branches[k].pairs, sizeof(double) * size * points);
   }
   DenseMultiply('T', lead, size, points * count, work->stages[1], lead, work->stages[2], size, false, work->block);
-  ListOffsets(work->modes[block->test].map, trialModes, size, rows);
-  ListOffsets(work->modes[block->trial].map, 1, size, columns);
+  ListOffsets(work->modes[block->test].map, 1, size, rows);
+  ListOffsets(work->modes[block->trial].map, testModes, size, columns);
   return PETSC_SUCCESS;
 }
 

@@ -14,7 +14,7 @@
 
 enum { HP_BATCH = 4 }; /* neighbouring fields of one kind that go through a table together */
 
-/* Products of a trial and a test function along a line: values[trial + trialModes * (test + testModes * point)]. */
+/* Products of a trial and a test function along a line: values[test + testModes * (trial + trialModes * point)]. */
 typedef struct {
   const HpLine *line;
   int testModes, trialModes;

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "hp/algebra/dense.h"
+#include "hp/algebra/front.h"
 
 static double ScaleOf(const double scales[], int field)
 {
@@ -50,7 +51,7 @@ static PetscErrorCode ListUnknowns(HpCellWork *work, int cell, HpCondensedCell *
   }
 
   const size_t size = condensed->inner + condensed->outer;
-  PetscCall(PetscMalloc2(size + 1, &condensed->unknowns, size * (condensed->outer + 1) + 1, &condensed->columns));
+  PetscCall(PetscMalloc2(size + 1, &condensed->unknowns, (size + 1) * (condensed->outer + 1), &condensed->rows));
   for (int f = 0; f < fields; f++) {
     work->places[f].firstOuter += condensed->inner;
     for (int k = 0; k < work->lists[f].count; k++) {
@@ -63,55 +64,63 @@ static PetscErrorCode ListUnknowns(HpCellWork *work, int cell, HpCondensedCell *
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode AddTerm(HpCellWork *work, const HpFrozenTerm *term, size_t size)
+static PetscErrorCode AddTerm(HpCellWork *work, const HpFrozenTerm *term, size_t stride)
 {
   const HpForm *form = work->defect->form;
   const HpModeList *test = &work->lists[term->test];
   const HpModeList *trial = &work->lists[term->trial];
   const double factor = term->factor * ScaleOf(form->unit, term->trial) / ScaleOf(form->load, term->test);
-  const int inner = work->places[term->test].inner;
+  const int inner = work->places[term->trial].inner;
   const double *means;
-  PetscCall(HpMeansGet(&work->means, test, trial, term->side, term->a, term->b, &means));
-  for (int j = 0; j < trial->count; j++, means += test->count) {
-    double *column = work->matrix + size * PlaceOf(work, term->trial, j);
-    DenseAddScaled(inner, factor, means, column + work->places[term->test].firstInner);
-    DenseAddScaled(test->count - inner, factor, means + inner, column + work->places[term->test].firstOuter);
+  PetscCall(HpMeansGet(&work->means, trial, test, term->side, term->b, term->a, &means));
+  for (int i = 0; i < test->count; i++, means += trial->count) {
+    double *row = work->matrix + stride * PlaceOf(work, term->test, i);
+    DenseAddScaled(inner, factor, means, row + work->places[term->trial].firstInner);
+    DenseAddScaled(trial->count - inner, factor, means + inner, row + work->places[term->trial].firstOuter);
   }
   return PETSC_SUCCESS;
 }
 
 static void Hold(size_t size, size_t i, double matrix[])
 {
-  for (size_t j = 0; j < size; j++) matrix[i + size * j] = matrix[j + size * i] = i == j;
+  for (size_t j = 0; j < size; j++) matrix[i + (size + 1) * j] = matrix[j + (size + 1) * i] = i == j;
 }
 
 /* The last column gets only the inner part of the residual, which belongs to this cell alone. */
 static PetscErrorCode Build(HpCellWork *work, int cell, const HpCondensedCell *condensed)
 {
   const size_t size = condensed->inner + condensed->outer;
-  PetscCall(MemoryGrow(&work->matrix, &work->capacity, size * (size + 1) + 1, sizeof(double)));
-  PetscCall(MemoryGrow(&work->pivots, &work->pivotCapacity, size + 1, sizeof(PetscBLASInt)));
-  PetscCall(PetscArrayzero(work->matrix, size * (size + 1)));
+  PetscCall(MemoryGrow(&work->matrix, &work->capacity, 2 * (size + 1) * (size + 1), sizeof(double)));
+  PetscCall(MemoryGrow(&work->pivots, &work->pivotCapacity, size + 1, sizeof(int)));
+  PetscCall(PetscArrayzero(work->matrix, (size + 1) * (size + 1)));
   PetscCall(HpFreeze(&work->frozen, work->defect->values, cell));
-  for (size_t k = 0; k < work->frozen.count; k++) PetscCall(AddTerm(work, &work->frozen.terms[k], size));
+  for (size_t k = 0; k < work->frozen.count; k++) PetscCall(AddTerm(work, &work->frozen.terms[k], size + 1));
   for (size_t i = 0; i < size; i++)
     if (condensed->unknowns[i].rowScale == 0) Hold(size, i, work->matrix);
   for (int i = 0; i < condensed->inner; i++)
-    work->matrix[i + size * size] =
+    work->matrix[size + (size + 1) * i] =
         -condensed->unknowns[i].rowScale * work->defect->residual[condensed->unknowns[i].index];
   return PETSC_SUCCESS;
 }
 
-void HpCellWorkSolve(HpCellWork *work, int size, double matrix[], int stride, int count, double columns[])
+/* Condenses a row-major matrix whose last column is the right-hand side, as HpCondensedCell has it. The front is its
+ * transpose. */
+static void Eliminate(const HpCellWork *work, int inner, int outer, const double matrix[], double rows[])
 {
-  const PetscBLASInt n = size;
-  const PetscBLASInt lead = stride;
-  const PetscBLASInt sides = count;
-  PetscBLASInt info = 0;
-  if (!size) return;
-  LAPACKgetrf_(&n, &n, matrix, &lead, work->pivots, &info);
-  if (!info) LAPACKgetrs_("N", &n, &sides, matrix, &lead, work->pivots, columns, &lead, &info);
-  for (int j = 0; j < count && info; j++) columns[(size_t)stride * j] = NAN;
+  const FrontKernels *kernels = FrontKernelsOf(false);
+  const size_t width = outer + 1;
+  double *lu = work->matrix + work->capacity / 2;
+  const DenseFront front = {inner, outer + 1, lu, rows, lu + (size_t)inner * inner, rows + width * inner, work->pivots};
+  kernels->load(&front, matrix, inner + width);
+  if (kernels->eliminate(&front)) return;
+  for (size_t i = 0; i < inner + width; i++) rows[outer + width * i] = NAN;
+}
+
+const double *HpCondensedCellSolve(HpCellWork *work, const HpCondensedCell *condensed)
+{
+  const double *outerRows = condensed->rows + (size_t)(condensed->outer + 1) * condensed->inner;
+  Eliminate(work, condensed->outer, 0, outerRows, work->matrix);
+  return work->matrix;
 }
 
 PetscErrorCode HpCondenseCell(HpCellWork *work, int cell, HpCondensedCell *condensed)
@@ -120,21 +129,13 @@ PetscErrorCode HpCondenseCell(HpCellWork *work, int cell, HpCondensedCell *conde
     PetscCall(HpLinearisedCreate(work->defect->space, work->defect->form, &work->frozen.linearised));
   PetscCall(ListUnknowns(work, cell, condensed));
   PetscCall(Build(work, cell, condensed));
-
-  const int inner = condensed->inner;
-  const int outer = condensed->outer;
-  const int size = inner + outer;
-  double *columns = condensed->columns;
-  PetscCall(PetscArraycpy(columns, work->matrix + (size_t)size * inner, (size_t)size * (outer + 1)));
-  HpCellWorkSolve(work, inner, work->matrix, size, outer + 1, columns);
-  if (inner && outer)
-    DenseSubtract(outer, outer + 1, inner, work->matrix + inner, size, columns, size, columns + inner, size);
+  Eliminate(work, condensed->inner, condensed->outer, work->matrix, condensed->rows);
   return PETSC_SUCCESS;
 }
 
 PetscErrorCode HpCondensedCellDestroy(HpCondensedCell *condensed)
 {
-  return PetscFree2(condensed->unknowns, condensed->columns);
+  return PetscFree2(condensed->unknowns, condensed->rows);
 }
 
 PetscErrorCode HpCellWorkDestroy(HpCellWork *work)

@@ -13,9 +13,9 @@ typedef struct {
 typedef struct {
   int inner, outer;
   HpLocalUnknown *unknowns; /* the inner first */
-  /* Column-major, with a row for each unknown. The columns are those of the outer unknowns, and then the right-hand
-   * side. The inner rows hold A_ii^-1 times these, and the outer rows what condensation leaves. */
-  double *columns;
+  /* Row-major, with a row for each unknown and a spare one. The columns are those of the outer unknowns, and then the
+   * right-hand side. The inner rows hold A_ii^-1 times these, and the outer rows what condensation leaves. */
+  double *rows;
 } HpCondensedCell;
 
 /* What making them needs. Set `defect`, and the rest to zeros. */
@@ -27,8 +27,8 @@ typedef struct {
   struct {
     int inner, firstInner, firstOuter;
   } places[HP_MAX_FIELDS];
-  double *matrix;
-  PetscBLASInt *pivots;
+  double *matrix; /* row-major; then room for its factors */
+  int *pivots;
   size_t capacity, pivotCapacity;
 } HpCellWork;
 
@@ -36,6 +36,6 @@ PetscErrorCode HpCondenseCell(HpCellWork *work, int cell, HpCondensedCell *conde
 PetscErrorCode HpCondensedCellDestroy(HpCondensedCell *condensed);
 PetscErrorCode HpCellWorkDestroy(HpCellWork *work);
 
-/* Replaces `count` columns by the inverse of the matrix times them, or by NaN, and overwrites the matrix. It may be no
- * larger than a cell's that has been condensed. */
-void HpCellWorkSolve(HpCellWork *work, int size, double matrix[], int stride, int count, double columns[]);
+/* Solves the equations of the outer rows, once their right-hand side is complete. The answer is NaN if they are
+ * singular, and is good until the next call. */
+const double *HpCondensedCellSolve(HpCellWork *work, const HpCondensedCell *condensed);

@@ -16,15 +16,15 @@ typedef struct {
 
 static double *Entry(const HpCondensedCell *cell, int row, int column)
 {
-  return &cell->columns[row + (size_t)(cell->inner + cell->outer) * column];
+  return &cell->rows[column + (size_t)(cell->outer + 1) * row];
 }
 
-/* For a part of the answer, with so many entries. */
-static double Factor(const Local *local, int cell, int count, const double part[], int change)
+/* For a part of the answer, with so many entries `step` apart. */
+static double Factor(const Local *local, int cell, int count, const double part[], size_t step, int change)
 {
   const int pair = (change + 1) / 2;
   double square = 0;
-  for (int i = 0; i < count && change; i++) square += part[i] * part[i];
+  for (int i = 0; i < count && change; i++) square += part[step * i] * part[step * i];
   if (!(square > 0)) return 1;
   return local->work.defect->emphases[cell] * M_SQRT2 * cos(pair * scatterRate * log(square) / 2 + change * M_PI_2);
 }
@@ -49,31 +49,32 @@ static void SolveOuter(Local *local, int c, double shares[])
 {
   const HpCondensedCell *cell = &local->cells[c];
   const HpLocalUnknown *outer = cell->unknowns + cell->inner;
-  double *answer = Entry(cell, cell->inner, cell->outer);
   for (int i = 0; i < cell->outer; i++) {
     const PetscInt n = outer[i].index;
     shares[i] = fabs(*Entry(cell, cell->inner + i, i)) / local->stiffness[n];
-    answer[i] = shares[i] * outer[i].rowScale * (local->left[n] - local->work.defect->residual[n]);
+    *Entry(cell, cell->inner + i, cell->outer) =
+        shares[i] * outer[i].rowScale * (local->left[n] - local->work.defect->residual[n]);
   }
-  HpCellWorkSolve(&local->work, cell->outer, Entry(cell, cell->inner, 0), cell->inner + cell->outer, 1, answer);
+  const double *answer = HpCondensedCellSolve(&local->work, cell);
   for (int k = 0; k < local->count; k++) {
-    const double factor = Factor(local, c, cell->outer, answer, k);
+    const double factor = Factor(local, c, cell->outer, answer, 1, k);
     for (int i = 0; i < cell->outer; i++)
       local->changes[k][outer[i].index] += factor * shares[i] * outer[i].columnScale * answer[i];
   }
 }
 
-static void SolveInner(const Local *local, int c, int k, double sums[])
+static void SolveInner(const Local *local, int c, int k, double weights[])
 {
   const HpCondensedCell *cell = &local->cells[c];
-  const double factor = Factor(local, c, cell->inner, Entry(cell, 0, cell->outer), k);
+  const double factor = Factor(local, c, cell->inner, Entry(cell, 0, cell->outer), cell->outer + 1, k);
   double *change = local->changes[k];
-  for (int i = 0; i < cell->inner; i++) sums[i] = factor * *Entry(cell, i, cell->outer);
-  for (int j = 0; j < cell->outer && cell->inner; j++) {
+  double *sums = weights + cell->outer + 1;
+  for (int j = 0; j < cell->outer; j++) {
     const HpLocalUnknown *outer = &cell->unknowns[cell->inner + j];
-    if (outer->columnScale != 0)
-      DenseAddScaled(cell->inner, -change[outer->index] / outer->columnScale, Entry(cell, 0, j), sums);
+    weights[j] = outer->columnScale != 0 ? -change[outer->index] / outer->columnScale : 0;
   }
+  weights[cell->outer] = factor;
+  DenseMultiplyRow(cell->outer + 1, cell->inner, weights, cell->rows, sums);
   for (int i = 0; i < cell->inner; i++) change[cell->unknowns[i].index] = cell->unknowns[i].columnScale * sums[i];
 }
 
@@ -89,7 +90,8 @@ PetscErrorCode HpSolveLocally(const HpDefect *defect, int scatters, double *cons
   PetscCall(PetscCalloc3(cells + 1, &local->cells, space->size + 1, &local->stiffness, space->size + 1, &local->left));
   PetscCall(Condense(local));
 
-  double *scratch = local->work.matrix;
+  double *scratch;
+  PetscCall(PetscMalloc1(local->work.pivotCapacity + 1, &scratch));
   for (int k = 0; k < local->count; k++) PetscCall(PetscArrayzero(changes[k], space->size));
   for (int c = 0; c < cells; c++) SolveOuter(local, c, scratch);
   for (int k = 0; k < local->count; k++) PetscCall(HpSpaceCombine(space, MPI_SUM, changes[k]));
@@ -97,6 +99,7 @@ PetscErrorCode HpSolveLocally(const HpDefect *defect, int scatters, double *cons
     for (int k = 0; k < local->count; k++) SolveInner(local, c, k, scratch);
     PetscCall(HpCondensedCellDestroy(&local->cells[c]));
   }
+  PetscCall(PetscFree(scratch));
   PetscCall(HpCellWorkDestroy(&local->work));
   PetscCall(PetscFree3(local->cells, local->stiffness, local->left));
   return PetscFree(local);

@@ -1,27 +1,25 @@
 /* The Jacobian, held as the factors of its fronts and a Schur complement; private to src/hp. */
 #pragma once
 
-#include "hp/algebra/dense.h"
 #include "hp/linear/schur.h"
 
 typedef struct {
   const HpNumbering *numbering;
   HpTree tree;
+  HpFactors factors;
   HpSchur schur;
-  struct HpFactors *factors; /* for each front */
-  double *store, *local, *scratch;
-  PetscBLASInt *pivots;
-  size_t stackSize; /* while factorising: what the fronts have left and none has yet taken, and the front at hand */
-  double *stack, *top;
+  bool single;   /* the factors' precision */
+  double *local; /* room for two arrays of local unknowns */
   int next;      /* front */
   bool singular; /* the inner block of some front */
   int linearSteps;
   char failure[HP_FAILURE_SIZE]; /* why the last solve failed, or empty */
 } HpCondensed;
 
+/* It must not move. */
 PetscErrorCode HpCondensedCreate(const HpNumbering *numbering, const HpMethod *method, HpCondensed *condensed);
 PetscErrorCode HpCondensedDestroy(HpCondensed *condensed);
-/* Drops the factors. From then on most of their entries are kept in single precision, or again all in double. */
+/* Drops the factors, and makes the next ones in single precision or in double. */
 PetscErrorCode HpCondensedSetPrecision(HpCondensed *condensed, bool single);
 PetscErrorCode HpCondensedBegin(HpCondensed *condensed);
 /* Takes the matrix of the numbering's next cell, with its inner unknowns first. */

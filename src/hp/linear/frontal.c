@@ -1,15 +1,5 @@
 #include "hp/linear/frontal.h"
 
-#include "base/memory.h"
-#include "hp/algebra/dense.h"
-
-/* With i for a node's own rows and o for the later ones that they reach, its factors are -A_ii^-1, A_oi A_ii^-1 and
- * A_io, all column-major and one after another. */
-typedef struct HpFrontalFront {
-  int inner, outer;
-  size_t rows, factors; /* where its lists start */
-} Front;
-
 /* Raises rows until any two that are coupled lie on one path to the root. */
 static void Separate(HpSeparators *tree, const HpRows *matrix)
 {
@@ -20,201 +10,126 @@ static void Separate(HpSeparators *tree, const HpRows *matrix)
     }
 }
 
+/* The rows of the front at hand. */
+typedef struct {
+  const HpSeparators *separators;
+  int node, count;
+  PetscInt *rows;
+  int *seen;   /* for each row, the latest node that has it, plus 1 */
+  int *places; /* and its place there */
+} Listing;
+
+static void Reach(Listing *listing, PetscInt row)
+{
+  if (listing->separators->nodes[row] <= listing->node || listing->seen[row] == listing->node + 1) return;
+  listing->seen[row] = listing->node + 1;
+  listing->rows[listing->count++] = row;
+}
+
 /* A node's second child is the one before it, and its first lies before that one's descendants. */
-static int ListChildren(const HpSeparators *tree, int node, int children[2])
+static PetscErrorCode AddFront(HpTree *tree, const HpRows *matrix, Listing *listing)
 {
-  if (tree->firsts[node] == node) return 0;
-  children[0] = node - 1;
-  children[1] = tree->firsts[node - 1] - 1;
-  return 2;
-}
-
-static void Reach(HpFrontal *frontal, int node, int row, int seen[])
-{
-  Front *front = &frontal->fronts[node];
-  if (frontal->tree.nodes[row] <= node || seen[row] == node + 1) return;
-  seen[row] = node + 1;
-  frontal->rows[front->rows + front->inner + front->outer++] = row;
-}
-
-static PetscErrorCode ListRows(HpFrontal *frontal, const HpRows *matrix, int node, int seen[])
-{
-  const HpSeparators *tree = &frontal->tree;
-  Front *front = &frontal->fronts[node];
-  int children[2];
-  PetscCall(MemoryGrow(&frontal->rows, &frontal->rowCapacity, front->rows + tree->rowCount + 1, sizeof(int)));
-  int *rows = frontal->rows + front->rows;
-  for (int i = 0; i < tree->rowCount; i++)
-    if (tree->nodes[i] == node) rows[front->inner++] = i;
+  const HpSeparators *separators = listing->separators;
+  const int node = listing->node = tree->count++;
+  const bool leaf = separators->firsts[node] == node;
+  HpFront *front = &tree->fronts[node];
+  *front = (HpFront){.children = {leaf ? -1 : separators->firsts[node - 1] - 1, leaf ? -1 : node - 1}, .last = true};
+  for (PetscInt i = 0; i < separators->rowCount; i++)
+    if (separators->nodes[i] == node) listing->rows[front->inner++] = i;
+  listing->count = front->inner;
   for (int n = 0; n < front->inner; n++)
-    for (PetscInt k = matrix->starts[rows[n]]; k < matrix->starts[rows[n] + 1]; k++)
-      Reach(frontal, node, (int)matrix->columns[k], seen);
-  for (int k = ListChildren(tree, node, children) - 1; k >= 0; k--) {
-    const Front *child = &frontal->fronts[children[k]];
-    for (int n = 0; n < child->outer; n++) Reach(frontal, node, frontal->rows[child->rows + child->inner + n], seen);
+    for (PetscInt k = matrix->starts[listing->rows[n]]; k < matrix->starts[listing->rows[n] + 1]; k++)
+      Reach(listing, matrix->columns[k]);
+  for (int c = 0; c < 2 && !leaf; c++) {
+    const HpFront *child = &tree->fronts[front->children[c]];
+    for (int n = 0; n < child->outer; n++) Reach(listing, child->unknowns[child->inner + n]);
   }
-  return PetscSortMPIInt(front->outer, rows + front->inner);
-}
 
-static size_t Square(int n)
-{
-  return (size_t)n * n;
+  front->outer = listing->count - front->inner;
+  PetscCall(PetscSortInt(front->outer, listing->rows + front->inner));
+  PetscCall(PetscMalloc2(listing->count + 1, &front->unknowns, front->outer + 1, &front->places));
+  PetscCall(PetscArraycpy(front->unknowns, listing->rows, listing->count));
+  for (int n = 0; n < listing->count; n++) listing->places[listing->rows[n]] = n;
+  for (int c = 0; c < 2 && !leaf; c++) {
+    HpFront *child = &tree->fronts[front->children[c]];
+    child->last = false;
+    for (int n = 0; n < child->outer; n++) child->places[n] = listing->places[child->unknowns[child->inner + n]];
+  }
+  return PETSC_SUCCESS;
 }
 
 static PetscErrorCode Analyse(HpFrontal *frontal, const HpRows *matrix)
 {
-  HpSeparators *tree = &frontal->tree;
-  size_t held = 0;
-  int *seen, children[2];
-  Separate(tree, matrix);
-  PetscCall(PetscCalloc1(tree->nodeCount + 1, &frontal->fronts));
-  PetscCall(PetscCalloc1(tree->rowCount + 1, &seen));
-  for (int node = 0; node < tree->nodeCount; node++) {
-    Front *front = &frontal->fronts[node];
-    PetscCall(ListRows(frontal, matrix, node, seen));
-    const int size = front->inner + front->outer;
-    front[1].rows = front->rows + size;
-    front[1].factors = front->factors + Square(size) - Square(front->outer);
-    frontal->largest = PetscMax(frontal->largest, size);
-    frontal->stackSize = PetscMax(frontal->stackSize, held + 2 * Square(size));
-    for (int k = ListChildren(tree, node, children) - 1; k >= 0; k--)
-      held -= Square(frontal->fronts[children[k]].outer);
-    held += Square(front->outer);
-  }
-  PetscCall(PetscFree(seen));
-  return PetscMalloc2(frontal->fronts[tree->nodeCount].factors + 1, &frontal->factors,
-                      tree->rowCount + 2 * frontal->largest + 1, &frontal->work);
+  HpSeparators *separators = &frontal->separators;
+  const size_t room = separators->rowCount + 1;
+  Listing listing = {separators};
+  Separate(separators, matrix);
+  PetscCall(PetscMalloc1(separators->nodeCount + 1, &frontal->tree.fronts));
+  PetscCall(PetscCalloc3(room, &listing.rows, room, &listing.seen, room, &listing.places));
+  while (frontal->tree.count < separators->nodeCount) PetscCall(AddFront(&frontal->tree, matrix, &listing));
+  PetscCall(PetscFree3(listing.rows, listing.seen, listing.places));
+  return HpFactorsCreate(&frontal->tree, true, &frontal->factors);
 }
 
-typedef struct {
-  HpRows matrix;
-  double *mirrored;    /* for each entry (i, j), the value of (j, i) */
-  double *stack, *top; /* what the fronts have left and none has yet taken */
-  int *places, *own;   /* in the front at hand: of each row, and of a child's */
-  PetscBLASInt *pivots;
-  bool singular;
-} Factoriser;
-
-static void Assemble(const HpFrontal *frontal, int node, Factoriser *factoriser, double entries[])
+/* Adds the matrix's entries in the rows and columns of a front's inner unknowns. `mirrored` has for each entry (i, j)
+ * the value of (j, i). */
+static void AddEntries(const HpFrontal *frontal, int node, const HpRows *matrix, const float mirrored[], int places[])
 {
-  const Front *front = &frontal->fronts[node];
-  const HpRows *matrix = &factoriser->matrix;
-  const int *rows = frontal->rows + front->rows;
-  const size_t size = front->inner + front->outer;
-  int children[2];
-  for (size_t n = 0; n < size; n++) factoriser->places[rows[n]] = (int)n;
-  for (int n = 0; n < front->inner; n++)
+  const PetscInt *rows = frontal->tree.fronts[node].unknowns;
+  const DenseFront *front = &frontal->factors.fronts[node];
+  const size_t inner = front->inner;
+  const size_t outer = front->outer;
+  float *lu = front->lu;
+  float *lower = front->lower;
+  float *upper = front->upper;
+  for (size_t n = 0; n < inner + outer; n++) places[rows[n]] = (int)n;
+  for (size_t n = 0; n < inner; n++)
     for (PetscInt k = matrix->starts[rows[n]]; k < matrix->starts[rows[n] + 1]; k++) {
-      if (frontal->tree.nodes[matrix->columns[k]] < node) continue;
-      entries[n + size * factoriser->places[matrix->columns[k]]] = matrix->values[k];
-      entries[factoriser->places[matrix->columns[k]] + size * n] = factoriser->mirrored[k];
+      if (frontal->separators.nodes[matrix->columns[k]] < node) continue;
+      const size_t place = places[matrix->columns[k]];
+      if (place < inner) {
+        lu[place + inner * n] += mirrored[k];
+        continue;
+      }
+      lower[place - inner + outer * n] += mirrored[k];
+      upper[n + inner * (place - inner)] += (float)matrix->values[k];
     }
-  const int count = ListChildren(&frontal->tree, node, children);
-  for (int k = 0; k < count; k++) {
-    const Front *child = &frontal->fronts[children[k]];
-    int *own = factoriser->own;
-    factoriser->top -= Square(child->outer);
-    for (int n = 0; n < child->outer; n++) own[n] = factoriser->places[frontal->rows[child->rows + child->inner + n]];
-    for (size_t j = 0; j < (size_t)child->outer; j++) {
-      const double *left = factoriser->top + child->outer * j;
-      double *column = entries + size * own[j];
-      for (int i = 0; i < child->outer; i++) column[own[i]] += left[i];
-    }
-  }
-}
-
-static float *Keep(int rows, int columns, double scale, const double *from, size_t stride, float *to)
-{
-  for (int j = 0; j < columns; j++, from += stride, to += rows)
-#pragma omp simd
-    for (int i = 0; i < rows; i++) to[i] = (float)(scale * from[i]);
-  return to;
-}
-
-static void Eliminate(const HpFrontal *frontal, int node, Factoriser *factoriser)
-{
-  const Front *front = &frontal->fronts[node];
-  const PetscBLASInt inner = front->inner;
-  const PetscBLASInt outer = front->outer;
-  const PetscBLASInt size = inner + outer;
-  const PetscBLASInt room = size * inner;
-  double *entries = memset(factoriser->top, 0, Square(size) * sizeof(double));
-  double *lower = entries + Square(size);
-  double *upper = entries + (size_t)size * inner;
-  float *factors = frontal->factors + front->factors;
-  PetscBLASInt info = 0;
-  Assemble(frontal, node, factoriser, entries);
-  if (inner) LAPACKgetrf_(&inner, &inner, entries, &size, factoriser->pivots, &info);
-  if (inner && !info) LAPACKgetri_(&inner, entries, &size, factoriser->pivots, lower, &room, &info);
-  factoriser->singular |= info != 0;
-  if (inner && outer) {
-    DenseMultiply('N', outer, inner, inner, entries + inner, size, entries, size, false, lower);
-    DenseSubtract(outer, outer, inner, lower, outer, upper, size, upper + inner, size);
-  }
-  factors = Keep(inner, inner, -1, entries, size, factors);
-  factors = Keep(outer, inner, 1, lower, outer, factors);
-  Keep(inner, outer, 1, upper, size, factors);
-  for (size_t j = 0; j < (size_t)outer; j++, factoriser->top += outer)
-    memmove(factoriser->top, upper + inner + size * j, outer * sizeof(double));
 }
 
 PetscErrorCode HpFrontalFactorise(HpFrontal *frontal, const HpRows *matrix, bool *singular)
 {
-  const PetscInt count = frontal->tree.rowCount;
-  Factoriser factoriser = {*matrix};
+  const PetscInt count = frontal->separators.rowCount;
+  HpFactors *factors = &frontal->factors;
   PetscInt *cursors;
-  if (!frontal->fronts) PetscCall(Analyse(frontal, matrix));
-  PetscCall(PetscMalloc6(frontal->stackSize + 1, &factoriser.stack, matrix->starts[count] + 1, &factoriser.mirrored,
-                         count + 1, &cursors, count + 1, &factoriser.places, frontal->largest + 1, &factoriser.own,
-                         frontal->largest + 1, &factoriser.pivots));
+  float *mirrored;
+  int *places;
+  if (!frontal->tree.fronts) PetscCall(Analyse(frontal, matrix));
+  PetscCall(PetscMalloc3(matrix->starts[count] + 1, &mirrored, count + 1, &cursors, count + 1, &places));
   PetscCall(PetscArraycpy(cursors, matrix->starts, count));
   for (PetscInt k = 0; k < matrix->starts[count]; k++)
-    factoriser.mirrored[cursors[matrix->columns[k]]++] = matrix->values[k];
-  factoriser.top = factoriser.stack;
-  for (int node = 0; node < frontal->tree.nodeCount; node++) Eliminate(frontal, node, &factoriser);
-  *singular = factoriser.singular;
-  return PetscFree6(factoriser.stack, factoriser.mirrored, cursors, factoriser.places, factoriser.own,
-                    factoriser.pivots);
-}
+    mirrored[cursors[matrix->columns[k]]++] = (float)matrix->values[k];
 
-/* One front's step of the forward or the backward sweep. Whichever of them has A_io also applies the inverse. */
-static void Substitute(const HpFrontal *frontal, const Front *front, bool transposed, bool forward)
-{
-  const int *rows = frontal->rows + front->rows;
-  const int inner = front->inner;
-  const int outer = front->outer;
-  const float *inverse = frontal->factors + front->factors;
-  const float *lower = inverse + Square(inner);
-  const float *upper = lower + (size_t)inner * outer;
-  float *x = frontal->work;
-  float *own = x + frontal->tree.rowCount;
-  float *others = own + inner;
-  float *solved = others + outer;
-  if (!inner) return;
-  for (int n = 0; n < inner + outer; n++) own[n] = x[rows[n]];
-  if (!forward) DenseSubtractSingle(transposed, inner, outer, transposed ? lower : upper, others, own);
-  if (forward == transposed) {
-    memset(solved, 0, inner * sizeof(float));
-    DenseSubtractSingle(transposed, inner, inner, inverse, own, solved);
-    memcpy(own, solved, inner * sizeof(float));
+  *singular = false;
+  PetscCall(HpFactorsBegin(factors));
+  for (int node = 0; node < frontal->tree.count && !*singular; node++) {
+    HpFactorsSum(factors, node);
+    AddEntries(frontal, node, matrix, mirrored, places);
+    *singular = !factors->kernels->eliminate(&factors->fronts[node]);
   }
-  if (forward) DenseSubtractSingle(transposed, outer, inner, transposed ? upper : lower, own, others);
-  for (int n = 0; n < (forward ? inner + outer : inner); n++) x[rows[n]] = own[n];
+  PetscCall(HpFactorsEnd(factors));
+  return PetscFree3(mirrored, cursors, places);
 }
 
-void HpFrontalSolve(const HpFrontal *frontal, bool transposed)
+void HpFrontalSolve(const HpFrontal *frontal, bool transposed, double x[])
 {
-  for (int node = 0; node < frontal->tree.nodeCount; node++)
-    Substitute(frontal, &frontal->fronts[node], transposed, true);
-  for (int node = frontal->tree.nodeCount - 1; node >= 0; node--)
-    Substitute(frontal, &frontal->fronts[node], transposed, false);
+  HpFactorsForward(&frontal->factors, transposed, x);
+  HpFactorsBackward(&frontal->factors, transposed, x);
 }
 
 PetscErrorCode HpFrontalDestroy(HpFrontal *frontal)
 {
-  PetscCall(PetscFree(frontal->tree.firsts));
-  PetscCall(PetscFree(frontal->tree.nodes));
-  PetscCall(PetscFree(frontal->fronts));
-  PetscCall(PetscFree(frontal->rows));
-  return PetscFree2(frontal->factors, frontal->work);
+  PetscCall(PetscFree(frontal->separators.firsts));
+  PetscCall(PetscFree(frontal->separators.nodes));
+  PetscCall(HpFactorsDestroy(&frontal->factors));
+  return HpTreeDestroy(&frontal->tree);
 }

@@ -1,11 +1,11 @@
-/* LU factors of a sparse matrix, made by dense fronts and kept in single precision, which is ample for a
- * preconditioner; private to src/hp. Local.
+/* LU factors of a sparse matrix, made by dense fronts in single precision, which is ample for a preconditioner; private
+ * to src/hp. Local.
  *
  * Pivots are sought within a front only, so the matrix must be a stabilised one. With subdomains of a few thousand
- * rows, a whole run takes about 0.6 of the memory and of the time that it takes with MUMPS in their place. */
+ * rows, a whole run takes less than 0.6 of the memory and of the time that it takes with MUMPS in their place. */
 #pragma once
 
-#include "base/error.h"
+#include "hp/linear/factors.h"
 
 /* Compressed rows with rising columns, whose pattern is symmetric. */
 typedef struct {
@@ -20,17 +20,16 @@ typedef struct {
   int *nodes; /* of each row */
 } HpSeparators;
 
-/* It starts as zeros, but for the tree, whose arrays come from PetscMalloc and become its own. */
+/* It starts as zeros, but for the separators, whose arrays come from PetscMalloc and become its own. It must not move.
+ */
 typedef struct {
-  HpSeparators tree;
-  struct HpFrontalFront *fronts;
-  int *rows; /* of each front: the inner, then the outer */
-  size_t rowCapacity, stackSize;
-  int largest;
-  float *factors, *work; /* the first entries of `work` bring the right-hand side to a solve, and take its solution */
+  HpSeparators separators;
+  HpTree tree;
+  HpFactors factors;
 } HpFrontal;
 
 /* The pattern must be the same at each call. */
 PetscErrorCode HpFrontalFactorise(HpFrontal *frontal, const HpRows *matrix, bool *singular);
-void HpFrontalSolve(const HpFrontal *frontal, bool transposed);
+/* x brings the right-hand side. */
+void HpFrontalSolve(const HpFrontal *frontal, bool transposed, double x[]);
 PetscErrorCode HpFrontalDestroy(HpFrontal *frontal);

@@ -64,7 +64,7 @@ static PetscErrorCode AddSubdomain(Subdomains *subdomains, HpRange range, int co
 {
   if (!count) return PETSC_SUCCESS;
   HpSubdomain *subdomain = &subdomains->sweep->subdomains[subdomains->sweep->count++];
-  HpSeparators *tree = &subdomain->frontal.tree;
+  HpSeparators *tree = &subdomain->frontal.separators;
   PetscCall(PetscSortMPIInt(count, subdomains->closure));
   PetscCall(PetscMalloc1(count, &subdomain->rows));
   PetscCall(PetscArraycpy(subdomain->rows, subdomains->closure, count));
@@ -131,7 +131,7 @@ static PetscErrorCode SetBlocks(const Subdomains *subdomains, bool whole, PC pc)
     subdomains->closure[place] = place;
   }
   for (int s = count - 1; s >= 0; s--)
-    PetscCall(CreateBlock(subdomains, whole ? touched : sweep->subdomains[s].frontal.tree.rowCount,
+    PetscCall(CreateBlock(subdomains, whole ? touched : sweep->subdomains[s].frontal.separators.rowCount,
                           whole ? subdomains->closure : sweep->subdomains[s].rows, &closures[s], &shares[s]));
   PetscCall(PCASMSetLocalSubdomains(pc, count, closures, shares));
   for (int s = 0; s < count; s++) {

@@ -13,8 +13,8 @@ static PetscErrorCode NumberRows(HpSparse *sparse, const bool kept[], PetscLayou
   if (!(*layout)->N) return PetscFree(owned);
 
   for (PetscInt n = 0; n < numbering->owned; n++) owned[n] += owned[n] < 0 ? 0 : sparse->firstRow;
-  PetscCall(PetscMalloc5(room, &sparse->unknowns, room, &sparse->row, room, &sparse->rows, room, &sparse->offsets, room,
-                         &sparse->repeats));
+  PetscCall(PetscMalloc6(room, &sparse->unknowns, room, &sparse->row, room, &sparse->rows, room, &sparse->offsets, room,
+                         &sparse->repeats, room, &sparse->values));
   PetscCall(PetscSFBcastBegin(numbering->scatter, MPIU_INT, owned, sparse->row, MPI_REPLACE));
   PetscCall(PetscSFBcastEnd(numbering->scatter, MPIU_INT, owned, sparse->row, MPI_REPLACE));
   for (PetscInt k = 0; k < numbering->touched; k++)
@@ -170,7 +170,7 @@ PetscErrorCode HpSparseDestroy(HpSparse *sparse)
 {
   PetscCall(MatDestroy(&sparse->matrix));
   PetscCall(PetscSFDestroy(&sparse->scatter));
-  return PetscFree5(sparse->unknowns, sparse->row, sparse->rows, sparse->offsets, sparse->repeats);
+  return PetscFree6(sparse->unknowns, sparse->row, sparse->rows, sparse->offsets, sparse->repeats, sparse->values);
 }
 
 PetscErrorCode HpSparseBegin(HpSparse *sparse)
@@ -201,8 +201,18 @@ static void AddOwned(HpSparse *sparse, PetscInt row, bool follows, int count, co
   for (int k = 0; k < count; k++) entries[sparse->offsets[k]] += values[k];
 }
 
-PetscErrorCode HpSparseAdd(HpSparse *sparse, int count, const PetscInt unknowns[], const double block[], int stride)
+static const double *CopyRow(const HpSquare *block, int row, double values[])
 {
+  const size_t stride = block->stride;
+  for (int j = 0; j < block->size; j++)
+    values[j] = block->single ? ((const float *)block->entries)[row + stride * j]
+                              : ((const double *)block->entries)[row + stride * j];
+  return values;
+}
+
+PetscErrorCode HpSparseAdd(HpSparse *sparse, const PetscInt unknowns[], const HpSquare *block)
+{
+  const int count = block->size;
   PetscInt *rows = sparse->rows;
   int from = 0; /* the owned rows lie from here to before `to` */
   int to = 0;
@@ -212,7 +222,7 @@ PetscErrorCode HpSparseAdd(HpSparse *sparse, int count, const PetscInt unknowns[
     to += rows[n] < sparse->firstRow + sparse->owned;
   }
   for (int n = 0; n < count; n++) {
-    const double *values = block + (size_t)stride * n;
+    const double *values = CopyRow(block, n, sparse->values);
     if (n < from || n >= to) {
       PetscCall(MatSetValues(sparse->matrix, 1, rows + n, count, rows, values, ADD_VALUES));
       continue;

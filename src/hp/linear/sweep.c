@@ -15,7 +15,7 @@ typedef struct {
 static PetscErrorCode AllocateCouplings(const Splitter *splitter, HpSubdomain *subdomain)
 {
   const HpRows *matrix = &splitter->matrix;
-  const PetscInt count = subdomain->frontal.tree.rowCount;
+  const PetscInt count = subdomain->frontal.separators.rowCount;
   size_t entries = 0;
   for (const int *row = subdomain->rows; row < subdomain->rows + count; row++)
     for (PetscInt k = matrix->starts[*row]; k < matrix->starts[*row + 1]; k++)
@@ -28,7 +28,7 @@ static void Split(const Splitter *splitter, HpSubdomain *subdomain)
   const HpRows *matrix = &splitter->matrix;
   PetscInt own = splitter->starts[0] = 0;
   int coupled = subdomain->starts[0] = 0;
-  for (PetscInt n = 0; n < subdomain->frontal.tree.rowCount; n++) {
+  for (PetscInt n = 0; n < subdomain->frontal.separators.rowCount; n++) {
     const PetscInt end = matrix->starts[subdomain->rows[n] + 1];
     for (PetscInt k = matrix->starts[subdomain->rows[n]]; k < end; k++) {
       const int place = splitter->places[matrix->columns[k]];
@@ -47,7 +47,7 @@ static void Split(const Splitter *splitter, HpSubdomain *subdomain)
 
 static PetscErrorCode Factorise(const Splitter *splitter, HpSubdomain *subdomain, bool *singular)
 {
-  const PetscInt count = subdomain->frontal.tree.rowCount;
+  const PetscInt count = subdomain->frontal.separators.rowCount;
   for (int n = 0; n < count; n++) splitter->places[subdomain->rows[n]] = n;
   if (!subdomain->starts) PetscCall(AllocateCouplings(splitter, subdomain));
   Split(splitter, subdomain);
@@ -62,7 +62,7 @@ static PetscErrorCode FactoriseAll(const HpSweep *sweep, PetscInt size, const Hp
   size_t most = 0;
   for (const HpSubdomain *subdomain = sweep->subdomains; subdomain < sweep->subdomains + sweep->count; subdomain++) {
     size_t entries = 0;
-    for (const int *row = subdomain->rows; row < subdomain->rows + subdomain->frontal.tree.rowCount; row++)
+    for (const int *row = subdomain->rows; row < subdomain->rows + subdomain->frontal.separators.rowCount; row++)
       entries += matrix->starts[*row + 1] - matrix->starts[*row];
     most = PetscMax(most, entries);
   }
@@ -85,7 +85,7 @@ static PetscErrorCode SetUp(PC pc)
   PetscCall(PCGetOperators(pc, NULL, &matrix));
   PetscCall(MatGetRowIJ(matrix, 0, PETSC_FALSE, PETSC_FALSE, &size, &rows.starts, &rows.columns, &done));
   PetscCall(MatSeqAIJGetArrayRead(matrix, &rows.values));
-  if (!sweep->spare) PetscCall(PetscMalloc1(size + 1, &sweep->spare));
+  if (!sweep->spare) PetscCall(PetscMalloc2(size + 1, &sweep->spare, size + 1, &sweep->work));
   PetscCall(FactoriseAll(sweep, size, &rows, &singular));
   PetscCall(MatSeqAIJRestoreArrayRead(matrix, &rows.values));
   PetscCall(MatRestoreRowIJ(matrix, 0, PETSC_FALSE, PETSC_FALSE, &size, &rows.starts, &rows.columns, &done));
@@ -93,31 +93,31 @@ static PetscErrorCode SetUp(PC pc)
   return PETSC_SUCCESS;
 }
 
-static void Relax(const HpSubdomain *subdomain, const double right[], double x[])
+static void Relax(const HpSubdomain *subdomain, const double right[], double x[], double work[])
 {
   const HpFrontal *frontal = &subdomain->frontal;
-  for (PetscInt n = 0; n < frontal->tree.rowCount; n++) {
+  for (PetscInt n = 0; n < frontal->separators.rowCount; n++) {
     double sum = 0;
 #pragma omp simd reduction(+ : sum)
     for (int k = subdomain->starts[n]; k < subdomain->starts[n + 1]; k++)
       sum += subdomain->values[k] * x[subdomain->columns[k]];
-    frontal->work[n] = (float)(right[subdomain->rows[n]] - sum);
+    work[n] = right[subdomain->rows[n]] - sum;
   }
-  HpFrontalSolve(frontal, false);
-  for (PetscInt n = 0; n < frontal->tree.rowCount; n++) x[subdomain->rows[n]] = frontal->work[n];
+  HpFrontalSolve(frontal, false, work);
+  for (PetscInt n = 0; n < frontal->separators.rowCount; n++) x[subdomain->rows[n]] = work[n];
 }
 
 /* The transpose of that step, which uses up its part of `right`. */
-static void RelaxTransposed(const HpSubdomain *subdomain, double right[], double x[])
+static void RelaxTransposed(const HpSubdomain *subdomain, double right[], double x[], double work[])
 {
   const HpFrontal *frontal = &subdomain->frontal;
-  for (PetscInt n = 0; n < frontal->tree.rowCount; n++) frontal->work[n] = (float)right[subdomain->rows[n]];
-  HpFrontalSolve(frontal, true);
-  for (PetscInt n = 0; n < frontal->tree.rowCount; n++) {
-    x[subdomain->rows[n]] += frontal->work[n];
+  for (PetscInt n = 0; n < frontal->separators.rowCount; n++) work[n] = right[subdomain->rows[n]];
+  HpFrontalSolve(frontal, true, work);
+  for (PetscInt n = 0; n < frontal->separators.rowCount; n++) {
+    x[subdomain->rows[n]] += work[n];
     right[subdomain->rows[n]] = 0;
     for (int k = subdomain->starts[n]; k < subdomain->starts[n + 1]; k++)
-      right[subdomain->columns[k]] -= (double)subdomain->values[k] * frontal->work[n];
+      right[subdomain->columns[k]] -= subdomain->values[k] * work[n];
   }
 }
 
@@ -139,8 +139,8 @@ static PetscErrorCode Solve(PC pc, bool transposed, Vec right, Vec solution)
   PetscCall(VecRestoreArrayRead(right, &in));
   PetscCall(VecGetArray(solution, &x));
   for (int s = 0; s < sweep->count; s++) {
-    if (transposed) RelaxTransposed(&sweep->subdomains[sweep->count - 1 - s], sweep->spare, x);
-    else Relax(&sweep->subdomains[s], sweep->spare, x);
+    if (transposed) RelaxTransposed(&sweep->subdomains[sweep->count - 1 - s], sweep->spare, x, sweep->work);
+    else Relax(&sweep->subdomains[s], sweep->spare, x, sweep->work);
   }
   PetscCall(VecRestoreArray(solution, &x));
   return VecScale(solution, scale);
@@ -177,6 +177,6 @@ PetscErrorCode HpSweepDestroy(HpSweep *sweep)
     PetscCall(PetscFree(subdomain->rows));
     PetscCall(PetscFree3(subdomain->starts, subdomain->columns, subdomain->values));
   }
-  PetscCall(PetscFree(sweep->spare));
+  PetscCall(PetscFree2(sweep->spare, sweep->work));
   return PetscFree(sweep->subdomains);
 }

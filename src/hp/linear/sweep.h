@@ -21,7 +21,7 @@ typedef struct {
 typedef struct {
   int count;
   HpSubdomain *subdomains; /* from PetscMalloc, with their rows and trees set and all else zeros */
-  double *spare;
+  double *spare, *work;    /* room for a right-hand side, and for a subdomain's */
   bool singular;
 } HpSweep;
 

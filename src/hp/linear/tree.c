@@ -152,9 +152,3 @@ PetscErrorCode HpTreeCreate(const HpNumbering *numbering, bool nested, HpTree *t
   if (cells) PetscCall(AddRange(&planner, (HpRange){0, cells}));
   return PetscFree3(planner.roots, planner.spans, planner.merged);
 }
-
-PetscErrorCode HpTreeDestroy(HpTree *tree)
-{
-  for (int k = 0; k < tree->count; k++) PetscCall(PetscFree2(tree->fronts[k].unknowns, tree->fronts[k].places));
-  return PetscFree(tree->fronts);
-}

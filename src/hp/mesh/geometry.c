@@ -3,6 +3,7 @@
 #include "hp/algebra/dense.h"
 #include "hp/algebra/rule.h"
 #include "hp/mesh/mesh.h"
+#include <petscblaslapack.h>
 
 /* Replaces values at equally spaced points by the coefficients of the polynomial through them. */
 static void LineToModes(int order, double values[], int stride)

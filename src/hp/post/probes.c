@@ -32,6 +32,21 @@ static PetscErrorCode RefuseProbe(const Case *settings, const HpSpace *space, co
              box.lower[1], box.upper[1], depth);
 }
 
+/* The middle of a line nearly always tells. */
+static PetscErrorCode Touches(HpSampler *sampler, const Probe *probe, bool *touches)
+{
+  HpLocation middle, *locations;
+  double point[1][3];
+  ProbePoint(probe, probe->points / 2, point[0]);
+  PetscCall(HpLocate(sampler, 1, point, &middle));
+  *touches = middle.found;
+  if (*touches) return PETSC_SUCCESS;
+
+  PetscCall(HpLocateProbe(sampler, probe, &locations));
+  for (PetscInt i = 0; i < probe->points; i++) *touches |= locations[i].found;
+  return PetscFree(locations);
+}
+
 PetscErrorCode HpCheckProbes(const Case *settings, const HpSpace *space, const double values[], int count,
                              const Probe probes[])
 {
@@ -40,11 +55,8 @@ PetscErrorCode HpCheckProbes(const Case *settings, const HpSpace *space, const d
   if (!count) return PETSC_SUCCESS;
   PetscCall(HpSamplerCreate(space, values, &sampler));
   for (const Probe *probe = probes; probe < probes + count && !stray; probe++) {
-    HpLocation *locations;
     bool touches = false;
-    PetscCall(HpLocateProbe(&sampler, probe, &locations));
-    for (PetscInt i = 0; i < probe->points; i++) touches |= locations[i].found;
-    PetscCall(PetscFree(locations));
+    PetscCall(Touches(&sampler, probe, &touches));
     if (!touches) stray = probe;
   }
   PetscCall(HpSamplerDestroy(&sampler));

@@ -230,7 +230,7 @@ static PetscErrorCode AddCoarse(HpEquations *equations, const HpCellUnknowns *ce
   HpCellMatrix matrix = PrepareMatrix(equations, cell->cell, size, unknowns);
   matrix.coarse = true;
   PetscCall(HpPatchAssemble(equations->patch, &equations->form, equations->residual, &matrix));
-  return HpSparseAdd(coarse, size, unknowns, matrix.entries, matrix.stride);
+  return HpSparseAdd(coarse, unknowns, &(HpSquare){size, matrix.stride, matrix.entries});
 }
 
 PetscErrorCode HpEquationsLinearise(HpEquations *equations, Vec x)

@@ -14,15 +14,17 @@ static const double hopelessGrowth = 2;  /* or that has grown by this */
 static const double stagnantRatio = 0.9; /* fresh steps that shrink less than this have met rounding */
 static const double secantRatio = 0.2;   /* secant steps shrink unevenly, so the next is not trusted to shrink more */
 static const double largestSecant = 0.7; /* Broyden's update divides by 1 less a product, which must stay below this */
+static const double roughTolerance = 1e-2; /* a solve to more than this is only the start of another */
+static const double differenceStep = 1e-7; /* in the units of the form */
 
-static PetscErrorCode Linearise(HpNewton *newton, Vec x)
+/* Sets newton->leading to the step without the fields that only follow. */
+static PetscErrorCode Lead(HpNewton *newton, Vec step)
 {
-  TimedCall(EVENT_JACOBIAN, HpEquationsLinearise(newton->equations, x));
-  newton->factorised = true;
-  newton->fresh = true;
-  newton->secants = 0;
-  newton->outcome->factorisations++;
-  return PETSC_SUCCESS;
+  double *array;
+  PetscCall(VecCopy(step, newton->leading));
+  PetscCall(VecGetArray(newton->leading, &array));
+  for (PetscInt n = 0; n < newton->followerCount; n++) array[newton->followers[n]] = 0;
+  return VecRestoreArray(newton->leading, &array);
 }
 
 /* x = J^-1 y, or infinite if that fails. */
@@ -30,6 +32,68 @@ static PetscErrorCode Substitute(HpNewton *newton, Vec y, Vec x, bool *failed)
 {
   TimedCall(EVENT_SUBSTITUTE, HpCondensedSolve(&newton->equations->jacobian, false, y, x, failed));
   return *failed ? VecSet(x, INFINITY) : PETSC_SUCCESS;
+}
+
+/* Takes from an error what one step with the factors would, with the Jacobian applied by a difference. */
+static PetscErrorCode ReduceError(HpNewton *newton, Vec x, Vec error, double *left)
+{
+  double size;
+  bool failed;
+  PetscCall(VecNorm(error, NORM_INFINITY, &size));
+  const double step = differenceStep / size;
+  PetscCall(VecWAXPY(newton->leading, step, error, x));
+  TimedCall(EVENT_RESIDUAL, HpEquationsResidual(newton->equations, newton->leading, newton->work));
+  PetscCall(VecAXPY(newton->work, -1, newton->f));
+  PetscCall(Substitute(newton, newton->work, newton->leading, &failed));
+  PetscCall(VecAXPY(error, -1 / step, newton->leading));
+  PetscCall(Lead(newton, error));
+  return VecNorm(newton->leading, NORM_INFINITY, left);
+}
+
+/* Factors serve if a few steps remove a random error of size 1. The first may even enlarge it, where one field drives
+ * another strongly, and that does no harm. Newton's own steps cannot tell, for a mode that rounding has made too stiff
+ * gives short steps while its error is still large. */
+static PetscErrorCode TestFactors(HpNewton *newton, Vec x, bool *serve)
+{
+  static const double allowed[] = {1e-2, 3e-3, 1e-3};
+  HpCondensed *jacobian = &newton->equations->jacobian;
+  const int linearSteps = jacobian->linearSteps;
+  double left = 1;
+  Vec error;
+  PetscCall(VecDuplicate(x, &error));
+  PetscCall(VecSetRandom(error, NULL));
+  *serve = false;
+  newton->tested = true;
+  for (size_t k = 0; k < sizeof allowed / sizeof allowed[0] && !*serve && isfinite(left); k++) {
+    PetscCall(ReduceError(newton, x, error, &left));
+    PetscCall(PetscInfo(NULL, "factors in single precision leave %.1e of an error after step %zu\n", left, k + 1));
+    *serve = left <= allowed[k];
+  }
+  jacobian->linearSteps = linearSteps;
+  jacobian->failure[0] = 0;
+  return VecDestroy(&error);
+}
+
+/* If the factors may be single, newton->f must be the residual at x. */
+static PetscErrorCode Linearise(HpNewton *newton, Vec x)
+{
+  HpCondensed *jacobian = &newton->equations->jacobian;
+  const bool single =
+      newton->control->single && newton->trusted && !newton->precise && jacobian->schur.method.kind == HP_NESTED;
+  bool serve = true;
+  if (single != jacobian->single) PetscCall(HpCondensedSetPrecision(jacobian, single));
+  TimedCall(EVENT_JACOBIAN, HpEquationsLinearise(newton->equations, x));
+  if (single && (!newton->tested || newton->control->tolerance < roughTolerance))
+    PetscCall(TestFactors(newton, x, &serve));
+  if (!serve) {
+    newton->precise = true;
+    return Linearise(newton, x);
+  }
+  newton->factorised = true;
+  newton->fresh = true;
+  newton->secants = 0;
+  newton->outcome->factorisations++;
+  return PETSC_SUCCESS;
 }
 
 static PetscErrorCode Residual(SNES snes, Vec x, Vec f, void *context)
@@ -83,21 +147,6 @@ static PetscErrorCode Invert(PC pc, Vec y, Vec x)
   if (newton->preconditioned) return VecCopy(y, x);
   PetscCall(Substitute(newton, y, x, &failed));
   return PCSetFailedReason(pc, failed ? PC_SUBPC_ERROR : PC_NOERROR);
-}
-
-/* Sets newton->leading to the step without the fields that only follow. */
-static PetscErrorCode Lead(HpNewton *newton, Vec step)
-{
-  const HpNumbering *numbering = &newton->equations->numbering;
-  const int fields = numbering->space->layout.fieldCount;
-  double *array;
-  PetscCall(VecCopy(step, newton->leading));
-  PetscCall(VecGetArray(newton->leading, &array));
-  for (PetscInt k = 0; k < numbering->touched + numbering->inner; k++) {
-    const bool follows = numbering->field[k] < fields && newton->control->follows[numbering->field[k]];
-    if (follows && HpNumberingOwned(numbering, k) >= 0) array[HpNumberingOwned(numbering, k)] = 0;
-  }
-  return VecRestoreArray(newton->leading, &array);
 }
 
 PetscErrorCode HpNewtonStepLength(HpNewton *newton, double *length)
@@ -283,6 +332,7 @@ PetscErrorCode HpNewtonCreate(HpEquations *equations, const char *prefix, HpNewt
   PetscCall(MatCreateVecs(newton->jacobian, &newton->x, &newton->f));
   PetscCall(VecDuplicate(newton->x, &newton->work));
   PetscCall(VecDuplicate(newton->x, &newton->leading));
+  PetscCall(PetscMalloc1(size + 1, &newton->followers));
   return CreateSnes(newton, prefix);
 }
 
@@ -295,6 +345,7 @@ PetscErrorCode HpNewtonDestroy(HpNewton *newton)
   PetscCall(VecDestroy(&newton->work));
   PetscCall(VecDestroy(&newton->leading));
   for (int k = 0; k < HP_MAX_SECANTS; k++) PetscCall(VecDestroy(&newton->steps[k]));
+  PetscCall(PetscFree(newton->followers));
   return PetscFree2(newton->whole[0], newton->whole[1]);
 }
 
@@ -335,6 +386,18 @@ static PetscErrorCode Configure(HpNewton *newton)
   return SNESSetUpdate(newton->snes, Update);
 }
 
+static void ListFollowers(HpNewton *newton)
+{
+  const HpNumbering *numbering = &newton->equations->numbering;
+  const int fields = numbering->space->layout.fieldCount;
+  newton->followerCount = 0;
+  for (PetscInt k = 0; k < numbering->touched + numbering->inner; k++) {
+    const bool follows = numbering->field[k] < fields && newton->control->follows[numbering->field[k]];
+    if (follows && HpNumberingOwned(numbering, k) >= 0)
+      newton->followers[newton->followerCount++] = HpNumberingOwned(numbering, k);
+  }
+}
+
 PetscErrorCode HpNewtonBegin(HpNewton *newton, const HpControl *control, HpOutcome *outcome)
 {
   SNESLineSearch search;
@@ -342,6 +405,7 @@ PetscErrorCode HpNewtonBegin(HpNewton *newton, const HpControl *control, HpOutco
   newton->control = control;
   newton->outcome = outcome;
   newton->refresh = !control->warm || !newton->factorised;
+  ListFollowers(newton);
   if (!newton->configured) PetscCall(Configure(newton));
   if (!newton->lineSearch || newton->userSearch || newton->undamped == control->undamped) return PETSC_SUCCESS;
 

@@ -16,6 +16,7 @@ typedef struct {
   Vec x, f;
   Vec work, leading;
   bool factorised;
+  bool tested, precise; /* factors in single precision have had a test; they have failed one */
 
   /* From the user's options, at the first solve. */
   bool configured;
@@ -29,9 +30,10 @@ typedef struct {
   /* During a solve. */
   const HpControl *control;
   HpOutcome *outcome;
-  bool refresh, fresh; /* the next step needs a new Jacobian; the last step had one */
-  bool limited;        /* control->limit shortened the last step */
-  bool proven;         /* trusted steps have shown that the iterate solves the equations */
+  PetscInt followerCount, *followers; /* the entries of a vector that control->follows leaves out */
+  bool refresh, fresh;                /* the next step needs a new Jacobian; the last step had one */
+  bool limited;                       /* control->limit shortened the last step */
+  bool proven;                        /* trusted steps have shown that the iterate solves the equations */
   double lastStep;
   double share;              /* of the step that the line search is about to try, else 0 */
   double *whole[2];          /* the iterate and the step, for control->limit */

@@ -46,6 +46,9 @@ typedef struct {
   };
   bool secant;   /* improves the steps that reuse factors by Broyden's update */
   bool undamped; /* takes every step whole, unless the user has chosen a line search */
+  /* Makes the factors of nested dissection in single precision, for as long as a test of each shows that they serve.
+   * The test needs the exact Jacobian. */
+  bool single;
   /* Fields that follow from the others, as a pressure does. They do not count in the length of a step. */
   bool follows[HP_MAX_FIELDS];
 } HpControl;
@@ -69,8 +72,8 @@ PetscErrorCode HpSystemResidual(HpSystem *system, const double values[], double 
 /* The same, but right only at the fixed coefficients, for which it spares the cells that touch none. */
 PetscErrorCode HpSystemReactions(HpSystem *system, const double values[], double residual[]);
 
-/* Drops any factors, and from then on keeps them in double, or in single precision and about half the memory. A
- * substitution is then faster, and has a relative error of about 1e-7 times the condition, which iterating removes. */
+/* Drops any factors, and makes the next ones in double precision, or in single and in about half the time and memory. A
+ * substitution then has a relative error of about 1e-7 times the condition, which iterating removes. */
 PetscErrorCode HpSystemKeepSingle(HpSystem *system, bool single);
 /* Makes the Jacobian at a solution and keeps its factors, as a solve does with its last one. */
 PetscErrorCode HpSystemLinearise(HpSystem *system, const double values[]);

@@ -44,17 +44,25 @@ static void AddLoad(const Problem *problem, int field, const double x[3], double
   if (field < PhysicsVelocities(&problem->physics)) AddMoment(x, field, size, loads->moment);
 }
 
+/* The function of each vertex of a side, at its point q. */
+static void FindVertexShares(const HpPatch *patch, int q, double shares[4])
+{
+  const HpShape shape = patch->space->mesh->cells[patch->cell].shape;
+  const HpOutline *side = &hpShapes[shape].sides[patch->side];
+  double reference[3], values[HP_MAX_CORNERS];
+  HpPatchReference(patch, q, reference);
+  HpCornerValues(shape, reference, values);
+  for (int k = 0; k < side->count; k++) shares[k] = values[side->corners[k]];
+}
+
 /* Shares a load at point q of a side among the side's vertices. */
-static void Account(const Shares *own, const HpPatch *patch, int q, int field, double load)
+static void Account(const Shares *own, const HpPatch *patch, int q, const double shares[4], int field, double load)
 {
   const HpCell *cell = &patch->space->mesh->cells[patch->cell];
   const HpOutline *side = &hpShapes[cell->shape].sides[patch->side];
-  double reference[3], shares[HP_MAX_CORNERS];
-  HpPatchReference(patch, q, reference);
-  HpModeValues(cell->shape, 0, 1, reference, 1, shares);
-  for (const int *corner = side->corners; corner < side->corners + side->count; corner++) {
-    const PetscInt n = HpSpaceVertex(patch->space, cell->vertex[*corner], field);
-    own->accounted[n] += load * shares[HpModeMapOf(cell->shape, 1)->modes[*corner]];
+  for (int k = 0; k < side->count; k++) {
+    const PetscInt n = HpSpaceVertex(patch->space, cell->vertex[side->corners[k]], field);
+    own->accounted[n] += load * shares[k];
     own->areas[n] += patch->weight[q];
   }
 }
@@ -67,18 +75,19 @@ static void AddPoint(const Reactions *reactions, const HpPatch *patch, int q, Lo
   const double weight = patch->weight[q];
   double natural[FLOW_MAX_FIELDS] = {0};
   double rest[FLOW_MAX_FIELDS] = {0};
-  double x[3], outward = 0;
+  double x[3], vertexShares[4], outward = 0;
   Slots flux = {{0}};
   Point point;
   HpPatchPosition(patch, q, x);
+  FindVertexShares(patch, q, vertexShares);
   TermsPoint(problem, patch, q, &point);
   PhysicsLoads(physics, &point, natural, rest);
   PhysicsSide(physics, &point, flux);
   for (int f = 0; f < PhysicsFields(physics); f++) {
     const Shares *shares = SharesOf(reactions, patch->facet, f);
     AddLoad(problem, f, x, weight * (rest[f] + (shares ? natural[f] : -creal(flux[f][HP_VALUE]))), loads);
-    if (shares) Account(shares, patch, q, f, weight * natural[f]);
-    if (shares && point.solid) Account(&reactions->dry, patch, q, f, weight * natural[f]);
+    if (shares) Account(shares, patch, q, vertexShares, f, weight * natural[f]);
+    if (shares && point.solid) Account(&reactions->dry, patch, q, vertexShares, f, weight * natural[f]);
   }
 
   for (int d = 0; d < patch->dimension; d++) {

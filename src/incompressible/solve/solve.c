@@ -104,6 +104,7 @@ static HpControl ControlFor(const Incompressible *solver, bool last, bool patien
   control.reuse = reuseRatio;
   control.impatient = !patient && !PhysicsThins(physics);
   control.secant = true;
+  control.single = true;
   control.maxSteps = patient ? PATIENT_JACOBIANS : PhysicsThins(physics) ? THINNING_JACOBIANS : BRISK_JACOBIANS;
   if (physics->elastic.modeCount) control.limit = LimitStep;
   ElasticAdjustControl(&solver->problem, &control);
