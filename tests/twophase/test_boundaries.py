@@ -92,6 +92,16 @@ def test_water_between_two_reservoirs_follows_bernoulli(run, sign):
     assert profile["velocity_x"] == pytest.approx(sign * (2 * 4.9e6 / 1000)**0.5, rel=2e-3)
 
 
+@pytest.mark.parametrize("name, side, sign", [
+    ("xmax", {"pressure": 5e6}, 1), ("xmax", {"type": "inflow", **pure("water", 1000, 5e6, 1)}, 1),
+    ("xmin", {"type": "velocity-inlet", "density": {"water": 1000}, "velocity": [1]}, -1)])
+def test_a_valve_that_closes_on_a_uniform_stream_gives_joukowskys_pressure(run, name, side, sign):
+    case = pipe(3e-4, {}, {}, pure("water", 1000, 5e6, 1), 288, boundaries={name: {**side, "where": "t < 1e-4"}})
+    profile = run("twophase", case).table("profile.csv")
+    impedance = (1000 * 4.4 * (5e6 + 6e8))**0.5
+    assert profile["pressure"][::-sign][:60] - 5e6 == pytest.approx(sign * impedance, rel=0.01)
+
+
 def test_poiseuille_flow_from_an_inlet(run):
     viscosity, speed = 0.02, 0.05
     profile = [f"{6 * speed}*y*(1 - y)", 0]

@@ -256,8 +256,13 @@ static void Reflect(const TwophaseFlow *flow, int d, PetscInt target, PetscInt s
   const int to = (int)target + layout->before[d] * lanes;
   const int from = (int)source + layout->before[d] * lanes;
   const int momentum = layout->storage.fields - layout->dimension + d;
-  Reflection reflection = {d,         {to / lanes, to % lanes}, {from / lanes, from % lanes},
-                           {2, 1, 0}, repeats ? -1 : momentum,  layout->storage.corners};
+  Reflection reflection = {.d = d,
+                           .target = {to / lanes, to % lanes},
+                           .source = {from / lanes, from % lanes},
+                           .cells = {2, 1, 0},
+                           .oddField = repeats ? -1 : momentum,
+                           .corners = layout->storage.corners,
+                           .opening = SideIsOpening(&flow->problem.sides[d][target > source])};
   for (int i = 0; i < 3 && repeats; i++) reflection.cells[i] = target > source ? 2 : 0;
   hybrid->kernel->reflect(&hybrid->sweep, &reflection, state);
 }

@@ -35,7 +35,7 @@ static void Reflect(const Sweep *sweep, const Reflection *reflection, double sta
       const bool known = (a >= DIM || sweep->lanes[a][i].known) && (b >= DIM || sweep->lanes[b][j].known);
       Block *line = (Block *)state + i * strides[a] + j * strides[b];
       const ptrdiff_t source = i * strides[a] + j * strides[b] + reflection->source[0] * strides[d];
-      if ((known || reflection->corners) && sweep->flags[source].idle < SETTLED)
+      if ((known || reflection->corners) && (reflection->opening || sweep->flags[source].idle < SETTLED))
         ReflectBlock(reflection, from, FromBits(lanes), (Block *)state + source,
                      line + reflection->target[0] * strides[d]);
     }

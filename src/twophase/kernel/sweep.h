@@ -108,6 +108,7 @@ typedef struct {
   int cells[3];             /* of the source, for each cell along d */
   int oddField;             /* it changes its sign; or -1 */
   bool corners;             /* also beyond the other sides */
+  bool opening;             /* the side's own values may have replaced the image, even that of a settled block */
 } Reflection;
 
 typedef struct {
