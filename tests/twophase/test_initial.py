@@ -49,6 +49,19 @@ def test_a_table_with_units_and_a_jump(run, tmp_path):
                                                rel=1e-3)
 
 
+@pytest.mark.parametrize("column, value, region, density", [
+    ("density", 5, {"density": {"air": 1.2}}, 5),
+    ("temperature", 400, {"density": {"air": 1.2}}, 1e5 / (0.4 * 717.6 * 400)),
+    ("density", 490, {"density": {"air": 1.2, "water": 1000}, "fraction": {"air": 0.5}}, 490),
+    ("density", 490, {"density": {"air": 1.2}, "fraction": {"air": 0.5}}, 490),
+    ("density", 490, {"temperature": 300, "fraction": {"air": 0.5}}, 490)])
+def test_a_table_overrules_its_region(run, tmp_path, column, value, region, density):
+    (tmp_path / "start.csv").write_text(f"x,pressure,{column}\n0,1e5,{value}\n1,1e5,{value}\n")
+    profile = run("twophase", from_file([6], table="start.csv", **region)).table("profile.csv")
+    assert profile["density"] == pytest.approx(density) and profile["pressure"] == pytest.approx(1e5)
+    assert profile["fraction_air"] == pytest.approx(0.5 if "fraction" in region else 1)
+
+
 def test_a_table_on_a_grid_in_any_order(run, tmp_path):
     x, y = (values.ravel() for values in np.meshgrid([0, 0.2, 0.7, 1], [0, 0.5, 1]))
     rows = np.random.default_rng(0).permutation(np.c_[y, x, 1 + x + 2 * y, 1 + 0 * x])

@@ -1,6 +1,7 @@
 #include "twophase/case/initial_table.h"
 
 #include "case/table.h"
+#include "twophase/model/waves.h"
 
 enum {
   COLUMN_X,
@@ -84,6 +85,47 @@ static void TakeValue(const Reader *reader, int column, size_t row, double *valu
   if (reader->data.columns[column].values) *value = reader->data.columns[column].values[row];
 }
 
+static bool HasColumn(const Reader *reader, int column)
+{
+  return reader->data.columns[column].values;
+}
+
+/* The table's `density` is that of the mixture. A lone fluid without a density takes what the others leave of it. Else
+ * the densities that come from the region's keys are scaled alike to give it. */
+static void MeetWholeDensity(const Reader *reader, GivenState *given)
+{
+  const Fluids *fluids = reader->fluids;
+  double fromTable = 0;
+  double fromRegion = 0;
+  int lacking = 0;
+  for (int k = 0; k < fluids->count; k++) lacking += given->fraction[k] > 0 && isnan(given->density[k]);
+  if (lacking == 1 || (lacking && HasColumn(reader, COLUMN_TEMPERATURE))) return;
+  for (int k = 0; k < fluids->count; k++) {
+    const Fluid *fluid = &fluids->mix.fluid[k];
+    if (given->fraction[k] == 0) continue;
+    if (isnan(given->density[k]) && !isnan(given->temperature) && fluid->heatCapacity > 0)
+      given->density[k] = FluidDensity(fluid, given->pressure, given->temperature);
+    if (HasColumn(reader, COLUMN_FLUIDS + 2 * k)) fromTable += given->fraction[k] * given->density[k];
+    else fromRegion += given->fraction[k] * given->density[k];
+  }
+  for (int k = 0; k < fluids->count && fromRegion > 0 && !isnan(fromTable); k++)
+    if (!HasColumn(reader, COLUMN_FLUIDS + 2 * k)) given->density[k] *= (given->wholeDensity - fromTable) / fromRegion;
+}
+
+/* The region's densities say which fluids it holds, but their values give way to what the table's columns imply. */
+static PetscErrorCode OverruleRegion(const Reader *reader, const char *where, GivenState *given)
+{
+  const Fluids *fluids = reader->fluids;
+  double alpha[MAX_PHASES];
+  PetscCall(GivenFractions(fluids, given, where, alpha));
+  memcpy(given->fraction, alpha, sizeof alpha);
+  if (HasColumn(reader, COLUMN_WHOLE_DENSITY)) MeetWholeDensity(reader, given);
+  else if (HasColumn(reader, COLUMN_TEMPERATURE))
+    for (int k = 0; k < fluids->count; k++)
+      if (!HasColumn(reader, COLUMN_FLUIDS + 2 * k) && fluids->mix.fluid[k].heatCapacity > 0) given->density[k] = NAN;
+  return PETSC_SUCCESS;
+}
+
 static PetscErrorCode ReadRow(const Reader *reader, const Snapshot *snapshot, size_t row, Primitive *q)
 {
   char where[PETSC_MAX_PATH_LEN];
@@ -103,6 +145,7 @@ static PetscErrorCode ReadRow(const Reader *reader, const Snapshot *snapshot, si
     InputCheck(!(given.fraction[k] < 0 || given.fraction[k] > 1), "%s: a fraction must be from 0 to 1", where);
     if (given.density[k] == 0) given.density[k] = NAN; /* as Runnel writes it for an absent fluid */
   }
+  PetscCall(OverruleRegion(reader, where, &given));
   return StateFromGiven(reader->fluids, &given, where, q);
 }
 

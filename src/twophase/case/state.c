@@ -32,8 +32,8 @@ static PetscErrorCode FindFiller(const Fluids *fluids, const GivenState *given, 
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode FindFractions(const Fluids *fluids, const GivenState *given, const char *where,
-                                    double alpha[MAX_PHASES])
+PetscErrorCode GivenFractions(const Fluids *fluids, const GivenState *given, const char *where,
+                              double alpha[MAX_PHASES])
 {
   int filler;
   PetscCall(FindFiller(fluids, given, where, &filler));
@@ -97,7 +97,7 @@ static PetscErrorCode FindDensity(const Fluids *fluids, const GivenState *given,
 PetscErrorCode StateFromGiven(const Fluids *fluids, const GivenState *given, const char *where, Primitive *q)
 {
   *q = (Primitive){.u = {given->u[0], given->u[1], given->u[2]}};
-  PetscCall(FindFractions(fluids, given, where, q->alpha));
+  PetscCall(GivenFractions(fluids, given, where, q->alpha));
   PetscCall(FindPressure(fluids, given, where, &q->p));
   for (int k = 0; k < fluids->count; k++) {
     double density;

@@ -12,6 +12,9 @@ typedef struct {
 } GivenState;
 
 GivenState GivenNothing(void);
+/* The fractions of all phases, that of the one which fills the rest included. */
+PetscErrorCode GivenFractions(const Fluids *fluids, const GivenState *given, const char *where,
+                              double alpha[MAX_PHASES]);
 /* A fluid without a density gets it from the pressure and the temperature, and a missing pressure follows from the
  * density and the temperature. `where` starts the messages. */
 PetscErrorCode StateFromGiven(const Fluids *fluids, const GivenState *given, const char *where, Primitive *q);
