@@ -102,6 +102,14 @@ def test_a_valve_that_closes_on_a_uniform_stream_gives_joukowskys_pressure(run, 
     assert profile["pressure"][::-sign][:60] - 5e6 == pytest.approx(sign * impedance, rel=0.01)
 
 
+@pytest.mark.parametrize("fluids", [["air"], ["air", "helium", "argon"]])
+def test_a_gas_that_leaves_a_wall_does_not_pull_on_it(run, fluids):
+    case = pipe(1e-4, {"type": "wall"}, {}, pure("air", 1.2, 1e5, 1000), 60, {name: {} for name in fluids})
+    push = -run("twophase", case).table("force_xmin.csv")["force_x"]
+    exact = 1e5 * (1 - 0.2 * 1000 / (1.4e5 / 1.2)**0.5)**7
+    assert push.min() >= 0 and push[0] == pytest.approx(exact, abs=0.01 * 1e5)
+
+
 def test_poiseuille_flow_from_an_inlet(run):
     viscosity, speed = 0.02, 0.05
     profile = [f"{6 * speed}*y*(1 - y)", 0]

@@ -6,6 +6,8 @@
 #include "twophase/scheme/cuts.h"
 
 enum { PEAK_SIZE = sizeof(Peak) / sizeof(double), SIDES = 6, SAVED_SIZE = PEAK_SIZE + 3, NAME_SIZE = 192 };
+/* The fields of a cell of two fluids in the hybrid scheme, after their masses. */
+enum { PLAIN_ENERGY = 2, PLAIN_FRACTION, PLAIN_MOMENTUM };
 
 /* A cell's piece of a wall or a body. */
 typedef struct Patch {
@@ -150,46 +152,47 @@ static double SpeedAtWall(double last, double before)
   return last + HalfSlope(last - before, -2 * last);
 }
 
-/* The pressure on a wall, and in *p that in its cell, for the hybrid scheme with two stiffened gases. Most walls need
- * no more, and in 3D the general way would cost a twentieth of a step. */
-static double PlainWallPressure(const TwophaseFlow *flow, const Patch *patch, int side, const double state[], double *p)
+/* FlowPrimitive for the hybrid scheme with two stiffened gases. Most walls need no more, and in 3D the general way
+ * would cost a twentieth of a step. */
+static Primitive PlainPrimitive(const TwophaseFlow *flow, const double cell[])
 {
   const Fluid *fluid = flow->problem.fluids.mix.fluid;
   const ptrdiff_t width = flow->layout.width;
-  const ptrdiff_t normal = (4 + side / 2) * width;
-  const double *cell = state + patch->offset;
-  const double *inner = state + patch->inner;
-  const double alpha = cell[3 * width];
-  const double density = cell[0] + cell[width];
-  const double volume = 1 / density;
-  double square = 0;
-  for (int d = 0; d < flow->layout.dimension; d++) square += cell[(4 + d) * width] * cell[(4 + d) * width];
-  *p = (cell[2 * width] - 0.5 * square * volume - (alpha * fluid[0].b + (1 - alpha) * fluid[1].b)) /
-       (alpha * fluid[0].a + (1 - alpha) * fluid[1].a);
+  const double *momentum = cell + PLAIN_MOMENTUM * width;
+  const double alpha = cell[PLAIN_FRACTION * width];
+  const double volume = 1 / (cell[0] + cell[width]);
+  Primitive q = {.m = {cell[0], cell[width]}, .alpha = {alpha, 1 - alpha}};
+  double energy = cell[PLAIN_ENERGY * width];
+  for (int d = 0; d < 3 && d < flow->layout.dimension; d++) {
+    q.u[d] = momentum[d * width] * volume;
+    energy -= 0.5 * q.u[d] * momentum[d * width];
+  }
+  q.p = (energy - (alpha * fluid[0].b + (1 - alpha) * fluid[1].b)) / (alpha * fluid[0].a + (1 - alpha) * fluid[1].a);
+  return q;
+}
 
-  const double speed =
-      (side % 2 ? 1 : -1) * SpeedAtWall(cell[normal] * volume, inner[normal] / (inner[0] + inner[width]));
-  const double still = *p + density * patch->head;
-  if (speed == 0) return still;
-  const double modulus =
-      alpha * fluid[0].gamma * (*p + fluid[0].pinf) + (1 - alpha) * fluid[1].gamma * (*p + fluid[1].pinf);
-  return still + density * speed * (speed + fabs(speed) + sqrt(Max(modulus, 0) * volume));
+static double VelocityAlong(const TwophaseFlow *flow, bool plain, const double cell[], int d)
+{
+  const ptrdiff_t width = flow->layout.width;
+  if (plain) return cell[(PLAIN_MOMENTUM + d) * width] / (cell[0] + cell[width]);
+  const Conserved w = flow->scheme->decode(flow, cell);
+  return w.momentum[d] / SumOfPhases(w.m);
 }
 
 /* Returns the cell's pressure. The force is the one that the finite volumes put on the wall, so that the impulses add
- * up to the momentum that the fluid has lost. */
-static double ForceOn(const Loads *loads, const Patch *patch, const double state[], double force[3])
+ * up to the momentum that the fluid has lost. But it never pulls harder than the fluid can bear, which the flux at a
+ * side does for a few steps when a stream tears away from it. */
+static double ForceOn(const Loads *loads, const Patch *patch, bool plain, const double state[], double force[3])
 {
   const TwophaseFlow *flow = loads->flow;
   const Mixture *mix = &flow->problem.fluids.mix;
-  const Primitive q = FlowPrimitive(flow, state, patch->cell);
+  const Primitive q = plain ? PlainPrimitive(flow, state + patch->offset) : FlowPrimitive(flow, state, patch->cell);
   const int side = loads->list[patch->load].side;
-  double speed = Dot(q.u, patch->area) / sqrt(Dot(patch->area, patch->area) + tiny);
-  if (side >= 0) {
-    const Conserved inner = flow->scheme->decode(flow, state + patch->inner);
-    speed = SpeedAtWall(speed, (side % 2 ? 1 : -1) * inner.momentum[side / 2] / SumOfPhases(inner.m));
-  }
-  const double p = WallPressure(mix, &q, speed) + SumOfPhases(q.m) * patch->head;
+  const double speed = side < 0
+                           ? Dot(q.u, patch->area) / sqrt(Dot(patch->area, patch->area) + tiny)
+                           : (side % 2 ? 1 : -1) *
+                                 SpeedAtWall(q.u[side / 2], VelocityAlong(flow, plain, state + patch->inner, side / 2));
+  const double p = (speed == 0 ? q.p : WallPressure(mix, &q, speed)) + SumOfPhases(q.m) * patch->head;
   for (int d = 0; d < 3; d++) {
     force[d] = p * patch->area[d];
     if (patch->friction > 0 && (side < 0 || d != side / 2))
@@ -204,19 +207,15 @@ void LoadsGather(Loads *loads, const double state[], double sums[])
   const bool plain = flow->problem.scheme == SCHEME_HYBRID && ProblemIsPlain(&flow->problem);
   memset(sums, 0, LoadsSumCount(loads) * sizeof *sums);
   for (int k = 0; k < loads->count; k++) loads->list[k].highest = -INFINITY;
-  for (const Patch *patch = loads->patches; patch && patch < loads->patches + loads->patchCount; patch++) {
+  for (size_t i = 0; i < loads->patchCount; i++) {
+    const Patch *patch = &loads->patches[i];
     Load *load = &loads->list[patch->load];
     double *bins = sums + patch->load * 3 * BINS;
-    double p, force[3];
+    double force[3];
     if (patch->face && patch->face->open) continue;
-    if (plain) {
-      const int d = load->side / 2;
-      force[d] = PlainWallPressure(flow, patch, load->side, state, &p) * patch->area[d];
-      AddToBins(loads->offsets, force[d], bins + d * BINS);
-    } else {
-      p = ForceOn(loads, patch, state, force);
-      for (int d = 0; d < 3; d++) AddToBins(loads->offsets, force[d], bins + d * BINS);
-    }
+    const double p = ForceOn(loads, patch, plain, state, force);
+    for (int d = 0; d < 3; d++)
+      if (force[d] != 0) AddToBins(loads->offsets, force[d], bins + d * BINS);
     if (p <= load->highest) continue;
     load->highest = p;
     load->highestPatch = patch;
