@@ -110,6 +110,17 @@ def test_an_unknown_field_is_refused_with_the_list(run):
     assert "heat_capacity" in run("twophase", tube_case("1", 30), "-output_fields", "temperature", status=2).stderr
 
 
+def test_phase_change_brings_the_temperature_only_if_every_fluid_has_one(run):
+    def profile(air):
+        return run("twophase", {
+            "grid": {"cells": [6]}, "fluids": {"air": air, "water": {"library": "water-nasg"}, "vapour": {}},
+            "phase_change": {"liquid": "water", "vapour": "vapour"}, "ts": {"max_time": 0},
+            "regions": {"all": {"fluid": "water", "pressure": 1e5, "temperature": 300},
+                        "gas": pure("air", 1.2, 1e5, where="x > 0.5")}}).table("profile.csv")
+    assert "temperature" not in profile({"gamma": 1.4})
+    assert profile({})["temperature"] == pytest.approx([300] * 3 + [1e5 / (1.2 * 0.4 * 717.6)] * 3)
+
+
 @pytest.mark.parametrize("cells", ["528,90", "52800,9000"])
 def test_check_tells_the_size_without_solving(run, cells):
     result = run("twophase", "helium-bubble", "-check", "-grid_cells", cells)

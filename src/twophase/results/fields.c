@@ -40,10 +40,20 @@ static int ListExtras(const TwophaseProblem *problem, FieldKind kinds[MAX_FIELDS
   return count;
 }
 
+/* Whether the case's physics brings the field. Phase change needs no heat capacity of a third fluid, which then has no
+ * temperature. */
+static bool Usual(const TwophaseProblem *problem, const FieldKind *kind)
+{
+  const Fluids *fluids = &problem->fluids;
+  if (kind->extra != EXTRA_TEMPERATURE) return kind->extra == EXTRA_SOLID;
+  for (int k = 0; k < fluids->count; k++)
+    if (fluids->mix.fluid[k].heatCapacity == 0) return false;
+  return fluids->mix.conducts || problem->phaseChange.enabled;
+}
+
 static bool Wanted(const Case *settings, const TwophaseProblem *problem, const FieldKind *kind)
 {
-  const bool thermal = problem->fluids.mix.conducts || problem->phaseChange.enabled;
-  if (kind->extra == EXTRA_SOLID || (kind->extra == EXTRA_TEMPERATURE && thermal)) return true;
+  if (Usual(problem, kind)) return true;
   if (kind->extra != EXTRA_VORTICITY) return Asked(settings, kind->name);
   return Asked(settings, "vorticity") || Asked(settings, "vorticity_x") || Asked(settings, "vorticity_y") ||
          Asked(settings, "vorticity_z");
