@@ -110,6 +110,13 @@ def test_a_gas_that_leaves_a_wall_does_not_pull_on_it(run, fluids):
     assert push.min() >= 0 and push[0] == pytest.approx(exact, abs=0.01 * 1e5)
 
 
+def test_an_outflow_may_hold_a_liquid_in_tension_but_no_gas(run):
+    profile = run("twophase", pipe(0.04, {"type": "wall"}, {"pressure": -1e5}, pure("water", 1000, 1e5), 9))
+    assert profile.table("profile.csv")["pressure"] == pytest.approx(-1e5, rel=1e-3)
+    falling = pipe(1e-3, {}, {"pressure": "1e5 - 1e9*t"}, pure("air", 1.2, 1e5), fluids={"air": {}})
+    assert "air bears none below 0" in run("twophase", falling, status=1).stderr
+
+
 def test_poiseuille_flow_from_an_inlet(run):
     viscosity, speed = 0.02, 0.05
     profile = [f"{6 * speed}*y*(1 - y)", 0]
@@ -126,6 +133,7 @@ def test_poiseuille_flow_from_an_inlet(run):
     ({"type": "velocity-inlet", "density": {"air": 1}}, "velocity: is missing"),
     ({"type": "reservoir", "density": {"air": 1}}, "pressure: is missing"),
     ({"type": "reservoir", **pure("air", 1, 1, 1)}, "velocity: does not belong"),
-    ({"centre": [0.5]}, "outflow with a pressure"), ({"pressure": 1, "centre": [-1]}, "inner side")])
+    ({"centre": [0.5]}, "outflow with a pressure"), ({"pressure": 1, "centre": [-1]}, "inner side"),
+    ({"pressure": -1e5}, "air there bears none below 0"), ({"pressure": -7e8}, "water bears none below -6e+08")])
 def test_a_bad_opening_is_refused(run, side, cause):
     assert cause in run("twophase", pipe(1, side, {}, pure("air", 1, 1)), status=2).stderr

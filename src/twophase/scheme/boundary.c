@@ -8,6 +8,18 @@
 
 /* ---- What the user gave ---- */
 
+/* Any fluid may come to the side, so this refuses only a pressure that the stiffest of them cannot bear. */
+static PetscErrorCode EvaluateFarPressure(const Fluids *fluids, const Region *given, const double position[3],
+                                          double time, double *p)
+{
+  const int stiffest = fluids->count - 1;
+  const double least = 0 - fluids->mix.fluid[stiffest].pinf;
+  PetscCall(FormulaValue(given->pressure, position, time, p));
+  InputCheck(*p >= least, "%s: the pressure is %g, but %s bears none below %g", given->where, *p,
+             fluids->phaseNames[stiffest], least);
+  return PETSC_SUCCESS;
+}
+
 static PetscErrorCode EvaluateFace(TwophaseFlow *flow, const Side *side, const double position[3], double time,
                                    GivenFace *face)
 {
@@ -17,7 +29,8 @@ static PetscErrorCode EvaluateFace(TwophaseFlow *flow, const Side *side, const d
   if (side->kind != SIDE_WALL) PetscCall(RegionCovers(given, position, time, &face->open));
   if (side->kind != SIDE_WALL && !face->open) return PETSC_SUCCESS;
   if (given->temperature) PetscCall(FormulaValue(given->temperature, position, time, &face->temperature));
-  if (side->kind == SIDE_FAR_PRESSURE) return FormulaValue(given->pressure, position, time, &face->state.p);
+  if (side->kind == SIDE_FAR_PRESSURE)
+    return EvaluateFarPressure(&flow->problem.fluids, given, position, time, &face->state.p);
   if (side->kind == SIDE_WALL) {
     for (int d = 0; d < 3; d++) PetscCall(FormulaValue(given->velocity[d], position, time, &face->state.u[d]));
     return PETSC_SUCCESS;
@@ -238,6 +251,27 @@ static void Remember(const TwophaseFlow *flow, int d, const PetscInt cell[3], Ac
   double *last = FarFace(flow, d, cell);
   last[FAR_PRESSURE * flow->layout.width] = face.p;
   last[FAR_SPEED * flow->layout.width] = face.speed;
+}
+
+PetscErrorCode FarSideCheck(const TwophaseFlow *flow, int d, int high, const double state[])
+{
+  const Fluids *fluids = &flow->problem.fluids;
+  PetscInt from[3], to[3];
+  if (!FlowTouches(flow, d, high)) return PETSC_SUCCESS;
+  FlowLayer(flow, d, high, from, to);
+  FOR_BOX(cell, from, to)
+  {
+    const GivenFace *face = BoundaryFace(flow, d, high, cell);
+    const Conserved w = FlowMean(flow, state, cell);
+    if (!face->open || FlowFluidShare(flow, cell) == 0) continue;
+    for (int k = 0; k < fluids->count; k++) {
+      const double least = 0 - fluids->mix.fluid[k].pinf;
+      InputCheck(!Present(w.alpha, k) || face->state.p >= least,
+                 "%s: the pressure is %g, but the %s there bears none below %g",
+                 flow->problem.sides[d][high].given.where, face->state.p, fluids->phaseNames[k], least);
+    }
+  }
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode FarSideStart(TwophaseFlow *flow, int d, int high, const double state[])

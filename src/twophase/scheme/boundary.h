@@ -18,6 +18,8 @@ PetscErrorCode FlowFillGhosts(TwophaseFlow *flow, double time, double state[]);
 /* Local. Gives the ghosts among the properties of auxiliary.h the velocity and temperature that their walls ask for. */
 void BoundariesSetProperties(const TwophaseFlow *flow, const CellArray *properties);
 
+/* Local. Refuses a far pressure that a fluid at its side cannot bear. */
+PetscErrorCode FarSideCheck(const TwophaseFlow *flow, int d, int high, const double state[]);
 /* Collective among neighbours. These start what a side with a far pressure remembers, from the state or, if that is
  * NULL, from what this rank has loaded; and carry it over a step. */
 PetscErrorCode FarSideStart(TwophaseFlow *flow, int d, int high, const double state[]);

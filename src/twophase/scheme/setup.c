@@ -142,10 +142,11 @@ PetscErrorCode FlowSetInitial(TwophaseFlow *flow, double state[])
   if (!code) WarnOfUnseen(flow, seen);
   PetscCall(PetscFree(seen));
   PetscCall(code);
-  if (flow->farHalo)
-    for (int side = 0; side < 2 * flow->layout.dimension; side++)
-      if (flow->problem.sides[side / 2][side % 2].kind == SIDE_FAR_PRESSURE)
-        PetscCall(FarSideStart(flow, side / 2, side % 2, state));
+  for (int side = 0; side < 2 * flow->layout.dimension; side++) {
+    if (flow->problem.sides[side / 2][side % 2].kind != SIDE_FAR_PRESSURE) continue;
+    PetscCall(ErrorAgree(flow->run->comm, FarSideCheck(flow, side / 2, side % 2, state)));
+    PetscCall(FarSideStart(flow, side / 2, side % 2, state));
+  }
   if (flow->scheme->project) PetscCall(flow->scheme->project(flow, state));
   for (int r = 0; r < regions->count; r++)
     if (regions->list[r].snapshot.isCheckpoint) PetscCall(SnapshotDestroy(&regions->list[r].snapshot));
