@@ -117,6 +117,16 @@ def test_an_outflow_may_hold_a_liquid_in_tension_but_no_gas(run):
     assert "air bears none below 0" in run("twophase", falling, status=1).stderr
 
 
+def test_a_restart_needs_its_formulas_only_from_its_own_time(run):
+    closed = pipe(1e-4, {"type": "wall"}, {"type": "wall"}, pure("air", 1.2, 1e5), 60)
+    restart = ["-restart", run("twophase", closed).folder / "checkpoint.h5", "-ts_max_time", "4e-4"]
+    energy = run("twophase", {**closed, "heat_source": "1e3/sqrt(t)"}, *restart).table("history.csv")["energy"]
+    assert energy[-1] - energy[0] == pytest.approx(2e3 * (4e-4**0.5 - 1e-4**0.5), rel=5e-3)
+    tank = {"type": "reservoir", **pure("air", 1.2, "1e5 + 0*sqrt(t - 0.9e-4)")}
+    profile = run("twophase", {**closed, "boundaries": {"xmin": tank}}, *restart).table("profile.csv")
+    assert profile["pressure"] == pytest.approx(1e5)
+
+
 def test_poiseuille_flow_from_an_inlet(run):
     viscosity, speed = 0.02, 0.05
     profile = [f"{6 * speed}*y*(1 - y)", 0]

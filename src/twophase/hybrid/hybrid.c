@@ -106,12 +106,12 @@ static PetscErrorCode FindHeating(const TwophaseFlow *flow, double time)
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode SetUp(TwophaseFlow *flow)
+static PetscErrorCode SetUp(TwophaseFlow *flow, double time)
 {
   Hybrid *hybrid = flow->work;
   PetscCall(TablesDestroy(&hybrid->tables, &hybrid->sweep));
   PetscCall(TablesCreate(flow, hybrid->kernel, &hybrid->tables, &hybrid->sweep));
-  return flow->problem.heatSource ? FindHeating(flow, 0) : PETSC_SUCCESS;
+  return flow->problem.heatSource ? FindHeating(flow, time) : PETSC_SUCCESS;
 }
 
 static PetscErrorCode Destroy(TwophaseFlow *flow)

@@ -82,8 +82,9 @@ static PetscErrorCode Create(TwophaseFlow *flow, Storage *storage)
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode SetUp(TwophaseFlow *flow)
+static PetscErrorCode SetUp(TwophaseFlow *flow, double time)
 {
+  (void)time;
   return PetscMalloc((flow->layout.count[0] + 3) * sizeof(Kreeft), &flow->work);
 }
 

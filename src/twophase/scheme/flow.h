@@ -46,7 +46,7 @@ typedef struct {
   /* Reads its keys and sets flow->work and flow->limits. */
   PetscErrorCode (*create)(TwophaseFlow *flow, Storage *storage);
   /* Optional; once the layout and the cuts stand, and again whenever they have changed. */
-  PetscErrorCode (*setUp)(TwophaseFlow *flow);
+  PetscErrorCode (*setUp)(TwophaseFlow *flow, double time);
   /* Optional; completes an initial state of which the means are set. */
   PetscErrorCode (*project)(TwophaseFlow *flow, double state[]);
   /* Sets flow->reduction.bad if a mean of `out` is inadmissible. */

@@ -50,11 +50,11 @@ static PetscErrorCode CreateArrays(TwophaseFlow *flow)
 
 static PetscErrorCode Ready(TwophaseFlow *flow, double time)
 {
-  if (flow->scheme->setUp) PetscCall(ErrorAgree(flow->run->comm, flow->scheme->setUp(flow)));
+  if (flow->scheme->setUp) PetscCall(ErrorAgree(flow->run->comm, flow->scheme->setUp(flow, time)));
   return BoundariesCreate(flow, time);
 }
 
-PetscErrorCode FlowAllocate(TwophaseFlow *flow)
+PetscErrorCode FlowAllocate(TwophaseFlow *flow, double time)
 {
   const TwophaseProblem *problem = &flow->problem;
   bool periodic[3];
@@ -63,7 +63,7 @@ PetscErrorCode FlowAllocate(TwophaseFlow *flow)
                          CaseWhere(flow->run->settings, "grid.cells"), &flow->layout));
   PetscCall(CreateArrays(flow));
   if (problem->bodies.count) TimedCall(EVENT_MESH, CutsMeasure(flow));
-  return Ready(flow, 0);
+  return Ready(flow, time);
 }
 
 PetscErrorCode FlowRedistribute(TwophaseFlow *flow, Split *split)

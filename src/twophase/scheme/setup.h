@@ -8,7 +8,8 @@
 PetscErrorCode FlowCreate(Run *run, const Scheme *const schemes[], bool keepsRecords, TwophaseFlow *flow);
 /* The memory that the cells of all ranks need together, if they were one box. */
 double FlowBytes(const TwophaseFlow *flow);
-PetscErrorCode FlowAllocate(TwophaseFlow *flow);
+/* `time` is that at which the run starts or resumes; a formula need not hold before it. */
+PetscErrorCode FlowAllocate(TwophaseFlow *flow, double time);
 PetscErrorCode FlowDestroy(TwophaseFlow *flow);
 
 /* See LayoutRedistribute. The caller then fills the owned cells of flow->arrays, and resumes. */

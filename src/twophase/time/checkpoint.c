@@ -185,15 +185,19 @@ static PetscErrorCode LoadSpeeds(Clock *clock, Restart *restart)
   return PetscFree(speeds);
 }
 
-PetscErrorCode TwophaseLoad(const Stepper *stepper, History *history, Clock *clock, Restart *restart)
+PetscErrorCode TwophaseLoadClock(TwophaseFlow *flow, Clock *clock, Restart *restart)
 {
   char facts[FACTS][FACT_SIZE];
+  Describe(flow, facts);
+  for (int k = FACTS - 1; k >= 0; k--) PetscCall(RestartExpect(restart, factNames[k], facts[k]));
+  PetscCall(LoadCounts(flow, clock, restart));
+  return LoadSpeeds(clock, restart);
+}
+
+PetscErrorCode TwophaseLoad(const Stepper *stepper, History *history, Restart *restart)
+{
   double *state;
   PetscCall(StepperState(stepper, &state));
-  Describe(stepper->flow, facts);
-  for (int k = FACTS - 1; k >= 0; k--) PetscCall(RestartExpect(restart, factNames[k], facts[k]));
-  PetscCall(LoadCounts(stepper->flow, clock, restart));
-  PetscCall(LoadSpeeds(clock, restart));
   PetscCall(HistoryLoad(history, restart));
   return LoadCells(stepper->flow, state, restart);
 }

@@ -13,6 +13,9 @@ typedef struct {
   Validity validity;
 } Clock;
 
-/* Both are collective. Loading needs the stepper's state to have been created. */
+/* All are collective. */
 PetscErrorCode TwophaseSave(const Stepper *stepper, History *history, const Clock *clock, Checkpoint *checkpoint);
-PetscErrorCode TwophaseLoad(const Stepper *stepper, History *history, Clock *clock, Restart *restart);
+/* Refuses the checkpoint of another problem, and reads its clock. It needs no cells. */
+PetscErrorCode TwophaseLoadClock(TwophaseFlow *flow, Clock *clock, Restart *restart);
+/* The rest, once the stepper's state has been created. */
+PetscErrorCode TwophaseLoad(const Stepper *stepper, History *history, Restart *restart);

@@ -237,7 +237,7 @@ static PetscErrorCode CreateState(TimeLoop *loop)
   Run *run = loop->flow.run;
   double *state;
   PetscCall(StepperCreateState(&loop->stepper, &state));
-  if (run->restart) PetscCall(TwophaseLoad(&loop->stepper, &loop->history, &loop->clock, run->restart));
+  if (run->restart) PetscCall(TwophaseLoad(&loop->stepper, &loop->history, run->restart));
   else TimedCall(EVENT_INITIAL, FlowSetInitial(&loop->flow, state));
   PetscCall(StepperStart(&loop->stepper));
   PetscCall(HistoryReduceState(&loop->history, loop->clock.time, state));
@@ -256,12 +256,13 @@ PetscErrorCode TimeLoopCreate(Run *run, TimeLoop *loop)
   static const Scheme *const schemes[] = {&hybridScheme, &rkdgScheme, &centralScheme};
   PetscCall(FlowCreate(run, schemes, FieldsNeedRecords(run->settings), &loop->flow));
   PetscCall(StepperCreate(&loop->flow, &loop->stepper));
-  return ReadSettings(loop);
+  PetscCall(ReadSettings(loop));
+  return run->restart ? TwophaseLoadClock(&loop->flow, &loop->clock, run->restart) : PETSC_SUCCESS;
 }
 
 PetscErrorCode TimeLoopSetUp(TimeLoop *loop)
 {
-  PetscCall(FlowAllocate(&loop->flow));
+  PetscCall(FlowAllocate(&loop->flow, loop->clock.time));
   PetscCall(HistoryCreate(&loop->flow, &loop->history));
   PetscCall(FrameOffer(&loop->flow, &loop->history.fields));
   PetscCall(CreateState(loop));
