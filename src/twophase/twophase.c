@@ -30,14 +30,16 @@ static PetscErrorCode SetUp(Run *run, void **state)
   Twophase *twophase;
   PetscCall(PetscNew(&twophase));
   *state = twophase;
-  PetscCall(TimeLoopCreate(run, &twophase->loop));
-  if (run->checkOnly && FlowBytes(&twophase->loop.flow) > mostCheckedBytes) return PETSC_SUCCESS;
-  PetscCall(TimeLoopSetUp(&twophase->loop));
-  TimedCall(EVENT_EXACT, TubeCreate(&twophase->loop.flow, &twophase->tube));
-  if (twophase->loop.flow.layout.dimension > 1) RunOmitFile(run, "profile.csv");
+  TimeLoop *loop = &twophase->loop;
+  PetscCall(TimeLoopCreate(run, loop));
+  const bool sampled = run->checkOnly && FlowBytes(&loop->flow) > mostCheckedBytes;
+  PetscCall(sampled ? FlowSample(&loop->flow, loop->clock.time) : TimeLoopSetUp(loop));
+  if (!sampled) TimedCall(EVENT_EXACT, TubeCreate(&loop->flow, &twophase->tube));
+  if (loop->flow.layout.dimension > 1) RunOmitFile(run, "profile.csv");
   if (!twophase->tube.found) RunOmitFile(run, "exact.csv");
-  PetscCall(PlaybackCreate(&run->folder, DrawPresent, twophase, &twophase->loop.playback));
-  return run->restart ? PlaybackLoad(twophase->loop.playback, run->restart) : PETSC_SUCCESS;
+  if (sampled) return PETSC_SUCCESS;
+  PetscCall(PlaybackCreate(&run->folder, DrawPresent, twophase, &loop->playback));
+  return run->restart ? PlaybackLoad(loop->playback, run->restart) : PETSC_SUCCESS;
 }
 
 static PetscErrorCode Check(Run *run, void *state, Outline *outline)

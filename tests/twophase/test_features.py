@@ -132,6 +132,26 @@ def test_check_tells_the_size_without_solving(run, cells):
     assert figures["Highest Mach number at the start"] == pytest.approx(0.3124, rel=1e-3)
 
 
+LARGE = {"grid": {"cells": [1200] * 3}, "fluids": {"air": {}}, "regions": {"all": pure("air", 1.2, 1e5)},
+         "ts": {"max_time": 1e-4}}
+
+
+@pytest.mark.parametrize("slip, cause", [
+    ({"probes": {"p": {"at": [5, 5, 5]}}}, "probes.p"), ({"output": {"fields": ["presure"]}}, "no field 'presure'"),
+    ({"heat_source": "sqrt(x - 0.5)"}, "heat_source"), ({"bodies": {"rod": {"where": "x"}}}, "must be a condition"),
+    ({"boundaries": {"ymax": {"pressure": "x - 0.5"}}}, "bears none below"),
+    ({"regions": {"all": pure("air", "z - 0.5", 1e5)}}, "density")])
+def test_check_refuses_a_slip_on_a_grid_too_large_to_build(run, slip, cause):
+    assert cause in run("twophase", LARGE | slip, "-check", status=2).stderr
+
+
+def test_check_of_a_large_grid_matches_checkpoints_and_says_what_it_left_out(run):
+    assert "Not checked" in run("twophase", LARGE, "-check").stderr
+    other = str(run("twophase", tube_case("1", 30)).folder / "checkpoint.h5")
+    assert "fluids" in run("twophase", LARGE, "-check", "-restart", other, status=2).stderr
+    assert "fluids" in run("twophase", LARGE | {"regions": {"all": {"checkpoint": other}}}, "-check", status=2).stderr
+
+
 @pytest.mark.parametrize("options", [
     "-ts_adapt_type basic", "-ts_adapt_dt_max 1e-9", "-ts_rtol 1e-9", "-ts_init_time 0.1", "-ts_view_solution",
     "-ts_monitor_solution_vtk u-%03d.vts", "-ts_monitor_solution", "-ts_monitor_draw_solution", "-ts_save_trajectory",

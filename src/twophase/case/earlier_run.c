@@ -208,15 +208,28 @@ static PetscErrorCode Load(const Fluids *fluids, const Grid *grid, const Box *bo
   return Convert(&fluids->mix, source, snapshot);
 }
 
+static PetscErrorCode SourceDestroy(Source *source)
+{
+  if (source->restart) PetscCall(RestartClose(&source->restart));
+  for (int k = 0; k < 3; k++) PetscCall(PetscFree(source->texts[k]));
+  PetscCall(PetscFree(source->wanted));
+  PetscCall(PetscFree(source->slab));
+  PetscCall(PetscFree(source->counts));
+  return PetscFree2(source->sent, source->received);
+}
+
 PetscErrorCode EarlierRunLoad(MPI_Comm comm, const Fluids *fluids, const Grid *grid, const Box *box, Snapshot *snapshot)
 {
   Source source = {comm};
   const PetscErrorCode code = Load(fluids, grid, box, &source, snapshot);
-  if (source.restart) PetscCall(RestartClose(&source.restart));
-  for (int k = 0; k < 3; k++) PetscCall(PetscFree(source.texts[k]));
-  PetscCall(PetscFree(source.wanted));
-  PetscCall(PetscFree(source.slab));
-  PetscCall(PetscFree(source.counts));
-  PetscCall(PetscFree2(source.sent, source.received));
+  PetscCall(SourceDestroy(&source));
+  return code;
+}
+
+PetscErrorCode EarlierRunCheck(MPI_Comm comm, const Fluids *fluids, const Grid *grid, const char *path)
+{
+  Source source = {comm};
+  const PetscErrorCode code = ReadFacts(fluids, grid, path, &source);
+  PetscCall(SourceDestroy(&source));
   return code;
 }

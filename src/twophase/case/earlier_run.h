@@ -8,3 +8,5 @@
  * The earlier run's fluids must be among these. */
 PetscErrorCode EarlierRunLoad(MPI_Comm comm, const Fluids *fluids, const Grid *grid, const Box *box,
                               Snapshot *snapshot);
+/* Collective. Refuses a checkpoint that does not fit the case, without reading its fields. */
+PetscErrorCode EarlierRunCheck(MPI_Comm comm, const Fluids *fluids, const Grid *grid, const char *path);

@@ -2,6 +2,8 @@
 
 #include "base/text.h"
 
+enum { LATTICE_POINTS = 24 };
+
 static const char *const geometryNames[] = {"cartesian", "axisymmetric", "spherical"};
 
 /* How many cells it takes to go this far beyond the fine part. */
@@ -165,4 +167,16 @@ bool GridParse(const char *text, Grid *grid)
     if (!ParseAxis(&text, grid->span, &grid->axis[grid->dimension++])) return false;
   return !*text && geometry < 3 && grid->dimension > 0 &&
          (geometry == GEOMETRY_CARTESIAN || grid->dimension == 3 - geometry);
+}
+
+void GridLattice(const Grid *grid, PetscInt points[3])
+{
+  for (int d = 0; d < 3; d++) points[d] = d < grid->dimension ? LATTICE_POINTS : 1;
+}
+
+void GridLatticePoint(const Grid *grid, const PetscInt point[3], double position[3])
+{
+  for (int d = 0; d < 3; d++)
+    position[d] =
+        GridCentre(grid, d, (PetscInt)(((double)point[d] + 0.5) / LATTICE_POINTS * (double)grid->axis[d].cells));
 }

@@ -40,6 +40,11 @@ double GridFinest(const Grid *grid, int d);
 /* The cell of which one beyond the ends is the image, by period or by mirror. */
 PetscInt GridImage(const Grid *grid, int d, PetscInt i, bool periodic, bool *mirrored);
 
+/* A lattice of cells that stands for the grid where that is too large to visit: its points along each axis, and the
+ * centre of the cell at one of them. */
+void GridLattice(const Grid *grid, PetscInt points[3]);
+void GridLatticePoint(const Grid *grid, const PetscInt point[3], double position[3]);
+
 /* The grid in words, whose form is part of the checkpoint's format; and the reverse, for a grid of the hybrid scheme.
  */
 enum { GRID_TEXT_SIZE = 1024 };

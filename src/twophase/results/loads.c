@@ -44,7 +44,7 @@ PetscErrorCode LoadsCreate(TwophaseFlow *flow, Loads *loads)
     else RunOmitFile(flow->run, "force_%s.csv", name);
   }
   for (int b = 0; b < problem->bodies.count; b++) PetscCall(AddLoad(loads, problem->bodies.list[b].name, -1));
-  return LoadsFindPatches(loads);
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode LoadsDestroy(Loads *loads)

@@ -31,7 +31,7 @@ typedef struct {
 
 PetscErrorCode LoadsCreate(TwophaseFlow *flow, Loads *loads);
 PetscErrorCode LoadsDestroy(Loads *loads);
-/* Local. After the layout has changed. */
+/* Local. Once the cells are allocated, and whenever the layout has changed. */
 PetscErrorCode LoadsFindPatches(Loads *loads);
 
 /* The numbers that a step sums over the ranks. */

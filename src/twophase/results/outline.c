@@ -4,8 +4,6 @@
 #include "twophase/model/waves.h"
 #include "twophase/scheme/setup.h"
 
-enum { SAMPLES = 24 }; /* along each axis */
-
 typedef struct {
   double rate; /* on the finest cells */
   double mach, density, highest, lowest, inertia;
@@ -46,7 +44,8 @@ static PetscErrorCode Sample(const TwophaseProblem *problem, Scales *scales)
   const Regions *regions = &problem->regions;
   const Grid *grid = &problem->grid;
   const PetscInt origin[3] = {0, 0, 0};
-  const PetscInt points[3] = {SAMPLES, grid->dimension > 1 ? SAMPLES : 1, grid->dimension > 2 ? SAMPLES : 1};
+  PetscInt points[3];
+  GridLattice(grid, points);
   for (int r = 0; r < regions->count; r++) {
     if (regions->list[r].constant) Include(problem, &regions->list[r].state, scales);
     if (regions->list[r].snapshot.isCheckpoint) return PETSC_SUCCESS;
@@ -61,8 +60,7 @@ static PetscErrorCode Sample(const TwophaseProblem *problem, Scales *scales)
     double position[3];
     Primitive q;
     int region;
-    for (int d = 0; d < 3; d++)
-      position[d] = GridCentre(grid, d, (PetscInt)(((double)point[d] + 0.5) / SAMPLES * (double)grid->axis[d].cells));
+    GridLatticePoint(grid, point, position);
     PetscCall(RegionsFind(regions, regions->count, NULL, position, &region));
     PetscCall(RegionState(regions, &regions->list[region], position, 0, &q));
     Include(problem, &q, scales);

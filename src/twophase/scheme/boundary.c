@@ -8,6 +8,11 @@
 
 /* ---- What the user gave ---- */
 
+static bool HasValues(const Side *side)
+{
+  return SideIsOpening(side) || side->noSlip || side->given.temperature;
+}
+
 /* Any fluid may come to the side, so this refuses only a pressure that the stiffest of them cannot bear. */
 static PetscErrorCode EvaluateFarPressure(const Fluids *fluids, const Region *given, const double position[3],
                                           double time, double *p)
@@ -75,7 +80,7 @@ static PetscErrorCode Create(TwophaseFlow *flow, double time)
   {
     const Side *side = &flow->problem.sides[d][high];
     PetscInt from[3], to[3];
-    if (!(SideIsOpening(side) || side->noSlip || side->given.temperature) || !FlowNears(flow, d, high)) continue;
+    if (!HasValues(side) || !FlowNears(flow, d, high)) continue;
     FlowSideBox(flow, d, high, from, to);
     PetscCall(
         PetscCalloc1((size_t)(to[0] - from[0]) * (to[1] - from[1]) * (to[2] - from[2]), &flow->given[d][high].faces));
@@ -91,6 +96,29 @@ PetscErrorCode BoundariesCreate(TwophaseFlow *flow, double time)
   if (!far->fields) return PETSC_SUCCESS;
   PetscCall(LayoutCreateHalo(&flow->layout, far->fields, flow->layout.storage.reach, &flow->farHalo));
   return HaloExchange(flow->farHalo, far->values);
+}
+
+PetscErrorCode BoundariesSample(TwophaseFlow *flow, double time)
+{
+  const Grid *grid = &flow->problem.grid;
+  const PetscInt origin[3] = {0, 0, 0};
+  FOR_SIDES(flow, d, high)
+  {
+    const Side *side = &flow->problem.sides[d][high];
+    PetscInt points[3];
+    if (!HasValues(side)) continue;
+    GridLattice(grid, points);
+    points[d] = 1;
+    FOR_BOX(point, origin, points)
+    {
+      double position[3];
+      GivenFace face;
+      GridLatticePoint(grid, point, position);
+      position[d] = high ? grid->axis[d].upper : grid->axis[d].lower;
+      PetscCall(EvaluateFace(flow, side, position, time, &face));
+    }
+  }
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode BoundariesDestroy(TwophaseFlow *flow)

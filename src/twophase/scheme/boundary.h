@@ -8,6 +8,8 @@
 /* Collective. Also after the layout has changed. */
 PetscErrorCode BoundariesCreate(TwophaseFlow *flow, double time);
 PetscErrorCode BoundariesDestroy(TwophaseFlow *flow);
+/* Local. Tries what the sides are given where the grid's lattice meets them. It needs no cells. */
+PetscErrorCode BoundariesSample(TwophaseFlow *flow, double time);
 /* Local. Brings the given values to a time; a bad one is noted as a fault. */
 void BoundariesUpdate(TwophaseFlow *flow, double time);
 /* The given values at a cell of FlowSideBox, or NULL. */

@@ -22,6 +22,7 @@ PetscErrorCode FlowCreate(Run *run, const Scheme *const schemes[], bool keepsRec
              CaseWhere(run->settings, "output.fields"));
 
   const int dimension = problem->grid.dimension;
+  flow->layout.dimension = dimension;
   if (problem->bodies.count) flow->arrays[ARRAY_CUTS].fields = CUT_FIELDS(dimension);
   if (keepsRecords) flow->arrays[ARRAY_RECORDS].fields = RECORD_FIELDS;
   for (int side = 0; side < 2 * dimension; side++)
@@ -40,6 +41,48 @@ double FlowBytes(const TwophaseFlow *flow)
   for (int d = 0; d < grid->dimension; d++)
     bytes *= (double)grid->axis[d].cells + 2. * grid->span * PetscMax(storage->ghosts, storage->lanes[d]);
   return bytes;
+}
+
+static PetscErrorCode SampleFormulas(TwophaseFlow *flow, double time)
+{
+  TwophaseProblem *problem = &flow->problem;
+  const PetscInt origin[3] = {0, 0, 0};
+  PetscInt points[3];
+  GridLattice(&problem->grid, points);
+  FOR_BOX(point, origin, points)
+  {
+    double position[3], heat;
+    bool inside;
+    GridLatticePoint(&problem->grid, point, position);
+    PetscCall(FormulaValue(problem->heatSource, position, time, &heat));
+    for (int b = 0; b < problem->bodies.count; b++)
+      PetscCall(BodyHolds(flow->run->settings, &problem->bodies.list[b], position, &inside));
+  }
+  return BoundariesSample(flow, time);
+}
+
+PetscErrorCode FlowSample(TwophaseFlow *flow, double time)
+{
+  Run *run = flow->run;
+  const TwophaseProblem *problem = &flow->problem;
+  const Storage *storage = &flow->layout.storage;
+  const double values = FlowBytes(flow) / sizeof(double) / storage->allFields * storage->fields;
+  PetscCall(ErrorAgree(run->comm, SampleFormulas(flow, time)));
+  for (int r = 0; r < problem->regions.count && !run->restart; r++) {
+    const Snapshot *snapshot = &problem->regions.list[r].snapshot;
+    if (snapshot->isCheckpoint) PetscCall(EarlierRunCheck(run->comm, &problem->fluids, &problem->grid, snapshot->path));
+  }
+  RunWarn(run,
+          "%s: too many for -check to build, so it tried the formulas at some points only. Not checked: the initial "
+          "state of each cell, whether regions and bodies cover cells, the fields of checkpoints, and whether the grid "
+          "fits the ranks and their memory",
+          CaseWhere(run->settings, "grid.cells"));
+  if (values > (double)PETSC_MAX_INT)
+    RunWarn(run,
+            "%s: the grid has %.3g values, so the run needs a PETSc built with --with-64-bit-indices, which this one "
+            "is not",
+            CaseWhere(run->settings, "grid.cells"), values);
+  return PETSC_SUCCESS;
 }
 
 static PetscErrorCode CreateArrays(TwophaseFlow *flow)

@@ -8,6 +8,8 @@
 PetscErrorCode FlowCreate(Run *run, const Scheme *const schemes[], bool keepsRecords, TwophaseFlow *flow);
 /* The memory that the cells of all ranks need together, if they were one box. */
 double FlowBytes(const TwophaseFlow *flow);
+/* In place of allocating a grid: refuses all that is seen to be wrong without its cells, and warns of the rest. */
+PetscErrorCode FlowSample(TwophaseFlow *flow, double time);
 /* `time` is that at which the run starts or resumes; a formula need not hold before it. */
 PetscErrorCode FlowAllocate(TwophaseFlow *flow, double time);
 PetscErrorCode FlowDestroy(TwophaseFlow *flow);

@@ -257,14 +257,15 @@ PetscErrorCode TimeLoopCreate(Run *run, TimeLoop *loop)
   PetscCall(FlowCreate(run, schemes, FieldsNeedRecords(run->settings), &loop->flow));
   PetscCall(StepperCreate(&loop->flow, &loop->stepper));
   PetscCall(ReadSettings(loop));
+  PetscCall(HistoryCreate(&loop->flow, &loop->history));
+  PetscCall(FrameOffer(&loop->flow, &loop->history.fields));
   return run->restart ? TwophaseLoadClock(&loop->flow, &loop->clock, run->restart) : PETSC_SUCCESS;
 }
 
 PetscErrorCode TimeLoopSetUp(TimeLoop *loop)
 {
   PetscCall(FlowAllocate(&loop->flow, loop->clock.time));
-  PetscCall(HistoryCreate(&loop->flow, &loop->history));
-  PetscCall(FrameOffer(&loop->flow, &loop->history.fields));
+  PetscCall(LoadsFindPatches(&loop->history.loads));
   PetscCall(CreateState(loop));
   TS ts = loop->stepper.ts;
   PetscCall(TSSetApplicationContext(ts, loop));

@@ -24,7 +24,7 @@ typedef struct {
   int failures;
 } TimeLoop;
 
-/* Reads the case. */
+/* Reads the case and the clock of a restart: all that needs no cells. */
 PetscErrorCode TimeLoopCreate(Run *run, TimeLoop *loop);
 /* Allocates the cells, and sets or loads their state. */
 PetscErrorCode TimeLoopSetUp(TimeLoop *loop);
