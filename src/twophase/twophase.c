@@ -1,9 +1,9 @@
-/* runnel-twophase: its results, and its hooks into a run. */
+/* runnel-twophase: its hooks into a run. */
 #include "base/event.h"
 #include "twophase/case/keys.h"
 #include "twophase/results/figures.h"
-#include "twophase/results/frame.h"
 #include "twophase/results/outline.h"
+#include "twophase/results/results.h"
 #include "twophase/scheme/setup.h"
 #include "twophase/time/checkpoint.h"
 #include "twophase/time/solve.h"
@@ -62,37 +62,16 @@ static void Announce(Run *run, const TwophaseProblem *problem)
       ProgressNote(&run->progress, "The fine cells are %.4g wide along %c", grid->axis[d].finest, "xyz"[d]);
 }
 
-static PetscErrorCode Summarise(Run *run, Twophase *twophase)
-{
-  TimeLoop *loop = &twophase->loop;
-  TwophaseFlow *flow = &loop->flow;
-  const int64_t cells = (int64_t)flow->layout.cells[0] * flow->layout.cells[1] * flow->layout.cells[2];
-  const double all = (double)cells * (double)flow->evaluations;
-  int64_t work[2] = {flow->steppedCells, flow->troubledCells};
-  double *state;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, work, 2, MPI_INT64_T, MPI_SUM, run->comm));
-  PetscCall(SummaryReal(&run->summary, loop->clock.time, "time"));
-  PetscCall(SummaryInt(&run->summary, loop->clock.steps, "steps"));
-  PetscCall(SummaryInt(&run->summary, cells, "cells"));
-  PetscCall(SummaryInt(&run->summary, flow->evaluations, "rhs_evaluations"));
-  PetscCall(SummaryInt(&run->summary, loop->clock.retries, "retries"));
-  PetscCall(SummaryInt(&run->summary, loop->rebalances, "rebalances"));
-  if (flow->problem.scheme == SCHEME_HYBRID && all > 0) {
-    PetscCall(SummaryReal(&run->summary, 1 - (double)work[0] / all, "skipped_share"));
-    PetscCall(SummaryReal(&run->summary, (double)work[1] / all, "troubled_share"));
-  }
-  PetscCall(StepperState(&loop->stepper, &state));
-  if (twophase->tube.found)
-    PetscCall(TubeSummarise(flow, &loop->history.fields, &twophase->tube, loop->clock.time, state));
-  return HistorySummarise(&loop->history);
-}
-
 static PetscErrorCode Solve(Run *run, void *state)
 {
   Twophase *twophase = state;
-  Announce(run, &twophase->loop.flow.problem);
-  PetscCall(TimeLoopSolve(&twophase->loop));
-  return Summarise(run, twophase);
+  TimeLoop *loop = &twophase->loop;
+  double *array;
+  Announce(run, &loop->flow.problem);
+  PetscCall(TimeLoopSolve(loop));
+  PetscCall(StepperState(&loop->stepper, &array));
+  const StepCounts counts = {loop->clock.steps, loop->clock.retries, loop->rebalances};
+  return ResultsSummarise(&loop->history, &twophase->tube, &counts, loop->clock.time, array);
 }
 
 static PetscErrorCode Save(Run *run, void *state, Checkpoint *checkpoint)
@@ -111,12 +90,7 @@ static PetscErrorCode Write(Run *run, void *state)
   (void)run;
   PetscCall(StepperState(&loop->stepper, &array));
   PetscCall(TimeLoopWriteFrame(loop));
-  if (loop->flow.layout.dimension == 1)
-    PetscCall(ProfileWrite(&loop->flow, &loop->history.fields, loop->clock.time, array, NULL));
-  if (twophase->tube.found)
-    PetscCall(ProfileWrite(&loop->flow, &loop->history.fields, loop->clock.time, array, &twophase->tube));
-  PetscCall(HistoryWriteProbes(&loop->history, array));
-  return HistoryWrite(&loop->history);
+  return ResultsWrite(&loop->history, &twophase->tube, loop->clock.time, array);
 }
 
 static PetscErrorCode Draw(Run *run, void *state, Report *report)
