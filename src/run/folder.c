@@ -86,7 +86,7 @@ static PetscErrorCode ReadFieldSettings(const Case *settings, FieldSettings *fie
 
 void RunWarnOfNoFields(Run *run)
 {
-  static const char *const keys[] = {"output.format", "output.fields", "output.precision"};
+  static const char *const keys[] = {"output.format", "output.precision"}; /* output.fields may serve tables too */
   if (!RunSolverWritesFields(run->solver) || run->folder.frameCount > 0) return;
   for (size_t k = 0; k < sizeof keys / sizeof *keys; k++)
     if (CaseHas(run->settings, keys[k]))

@@ -110,6 +110,14 @@ def test_an_unknown_field_is_refused_with_the_list(run):
     assert "heat_capacity" in run("twophase", tube_case("1", 30), "-output_fields", "temperature", status=2).stderr
 
 
+def test_fields_without_frames_are_columns(run):
+    result = run("twophase", tube_case("1", 30), "-output_fields", "density,peak_pressure,density_a")
+    exact = result.table("exact.csv")
+    assert result.summary["warnings"] == [] and "peak_pressure" in result.table("profile.csv")
+    assert "peak_pressure" not in exact and exact["density_a"][0] == pytest.approx(exact["density"][0])
+    assert "had no effect" in run("twophase", tube_case("1", 30), "-output_fields", "density").stderr
+
+
 def test_phase_change_brings_the_temperature_only_if_every_fluid_has_one(run):
     def profile(air):
         return run("twophase", {

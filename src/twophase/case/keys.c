@@ -188,6 +188,6 @@ const Result twophaseResults[] = {
     {"history_*.csv", NULL, "For each point probe and step: time, then the fields"},
     {"force_*.csv", NULL, "For each wall and body, and each step: time, force and impulse"},
     {"profile.csv", NULL, "In 1D: x, then the fields of each cell at the end"},
-    {"exact.csv", NULL, "In a shock tube: the same for the exact solution"},
+    {"exact.csv", NULL, "In a shock tube: the same for the exact solution, without peak_pressure and impulse"},
     {"solution.pvd", NULL, "The list of the VTU frames, which hold the fields and `schlieren`"},
     {NULL}};

@@ -73,12 +73,14 @@ PetscErrorCode FieldsName(const Case *settings, const TwophaseProblem *problem, 
   for (int k = 0; k < problem->fluids.count; k++)
     kinds[count++] = KindOf("fraction_", problem->fluids.names[k], "", EXTRAS, k);
   fields->standard = fields->local = count;
+  fields->widened = false;
   fields->solid = problem->bodies.count ? count : -1;
 
   const int extraCount = ListExtras(problem, extras);
   for (int e = 0; e < extraCount; e++) {
     if (!Wanted(settings, problem, &extras[e])) continue;
     kinds[count++] = extras[e];
+    fields->widened |= !Usual(problem, &extras[e]);
     if (extras[e].extra != EXTRA_VORTICITY) fields->local = count;
   }
   fields->count = count;
@@ -115,6 +117,11 @@ static double VelocitySlope(const TwophaseFlow *flow, const double state[], cons
                        GridWidth(&flow->problem.grid, d, layout->first[d] + cell[d]));
   }
   return length > 0 ? (velocities[1] - velocities[0]) / length : 0;
+}
+
+bool FieldIsRecord(const FieldKind *kind)
+{
+  return kind->extra == EXTRA_PEAK_PRESSURE || kind->extra == EXTRA_IMPULSE;
 }
 
 double FieldOfState(const Mixture *mix, const FieldKind *kind, const Primitive *q)

@@ -31,6 +31,7 @@ typedef struct {
   int count, standard;
   int local;              /* the first so many need no neighbours; probes have only these */
   int offered;            /* kinds from `count` up to here are those that were not asked for */
+  bool widened;           /* output.fields has added one */
   int solid;              /* the place of the share of a cell that bodies fill, or -1 */
   int pressure, fraction; /* the places of the pressure and of the first fraction */
   FieldKind kinds[MAX_FIELDS];
@@ -40,6 +41,8 @@ typedef struct {
 /* Whether the case asks for a map over the whole run. */
 bool FieldsNeedRecords(const Case *settings);
 PetscErrorCode FieldsName(const Case *settings, const TwophaseProblem *problem, Fields *fields);
+/* Whether it is a map over the whole run. */
+bool FieldIsRecord(const FieldKind *kind);
 /* An extra field that follows from the state alone; NaN for the others. */
 double FieldOfState(const Mixture *mix, const FieldKind *kind, const Primitive *q);
 /* The first `count` fields. Those past the local ones need the ghost cells. */

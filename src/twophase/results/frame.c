@@ -153,10 +153,16 @@ PetscErrorCode ProfileWrite(TwophaseFlow *flow, const Fields *fields, double tim
                             const Tube *exact)
 {
   const char *header[MAX_FIELDS + 1] = {"x"};
+  Fields columns = *fields;
   double *table;
-  memcpy(header + 1, fields->names, fields->count * sizeof *header);
-  PetscCall(ProfileTable(flow, fields, time, state, exact, &table));
-  const PetscErrorCode code = CsvWrite(&flow->run->folder, exact ? "exact.csv" : "profile.csv", fields->count + 1,
+  columns.count = 0;
+  for (int f = 0; f < fields->count; f++) {
+    if (exact && FieldIsRecord(&fields->kinds[f])) continue;
+    columns.kinds[columns.count++] = fields->kinds[f];
+    header[columns.count] = fields->names[f];
+  }
+  PetscCall(ProfileTable(flow, &columns, time, state, exact, &table));
+  const PetscErrorCode code = CsvWrite(&flow->run->folder, exact ? "exact.csv" : "profile.csv", columns.count + 1,
                                        header, flow->layout.count[0], table);
   PetscCall(PetscFree(table));
   return code;

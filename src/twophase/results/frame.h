@@ -16,6 +16,6 @@ PetscErrorCode FrameWrite(TwophaseFlow *flow, const Fields *fields, double time,
  * Free the table with PetscFree. */
 PetscErrorCode ProfileTable(const TwophaseFlow *flow, const Fields *fields, double time, const double state[],
                             const Tube *exact, double **table);
-/* Collective. The same as profile.csv, or as exact.csv. */
+/* Collective. The same as profile.csv, or without the maps over the whole run as exact.csv. */
 PetscErrorCode ProfileWrite(TwophaseFlow *flow, const Fields *fields, double time, const double state[],
                             const Tube *exact);

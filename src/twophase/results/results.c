@@ -29,9 +29,18 @@ PetscErrorCode ResultsSummarise(History *history, const Tube *tube, const StepCo
   return HistorySummarise(history);
 }
 
+/* Without frames, output.fields can only add columns to the tables. */
+static void WarnOfIdleFields(Run *run, const Fields *fields)
+{
+  if (run->stopped || run->folder.frameCount > 0 || fields->widened || !CaseHas(run->settings, "output.fields")) return;
+  RunWarn(run, "%s: had no effect on this run, which wrote no frames and has these fields in its tables anyway",
+          CaseWhere(run->settings, "output.fields"));
+}
+
 PetscErrorCode ResultsWrite(const History *history, const Tube *tube, double time, const double state[])
 {
   TwophaseFlow *flow = history->flow;
+  WarnOfIdleFields(flow->run, &history->fields);
   if (flow->layout.dimension == 1) PetscCall(ProfileWrite(flow, &history->fields, time, state, NULL));
   if (tube->found) PetscCall(ProfileWrite(flow, &history->fields, time, state, tube));
   PetscCall(HistoryWriteProbes(history, state));

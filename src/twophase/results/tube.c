@@ -53,8 +53,9 @@ void TubeFields(const TwophaseFlow *flow, const Fields *fields, const Tube *tube
   Primitive q = {.p = mean[EXACT_PRESSURE], .u = {mean[EXACT_VELOCITY]}};
   memcpy(q.m, mean + EXACT_MASS, sizeof q.m);
   memcpy(q.alpha, mean + EXACT_FRACTION, sizeof q.alpha);
+  const bool vacuum = SumOfPhases(q.m) == 0;
   for (int f = fields->standard; f < fields->count; f++)
-    values[f] = FieldOfState(&problem->fluids.mix, &fields->kinds[f], &q);
+    values[f] = vacuum ? 0 : FieldOfState(&problem->fluids.mix, &fields->kinds[f], &q);
 }
 
 PetscErrorCode TubeSummarise(TwophaseFlow *flow, const Fields *fields, const Tube *tube, double time,
