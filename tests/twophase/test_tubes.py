@@ -132,3 +132,9 @@ def test_a_wall_reflects_like_a_mirror_image(run, settings):
     half = run("twophase", case(0, 60, boundaries={"xmin": {"type": "wall"}})).table("profile.csv")
     assert half["pressure"][0] > 3e6
     assert half["pressure"] == pytest.approx(whole["pressure"][60:], rel=1e-6)
+
+
+def test_the_errors_are_the_same_on_any_ranks(run):
+    alone = run("twophase", tube_case("1", 99))
+    assert run("twophase", tube_case("1", 99), ranks=3).summary["error_l1"] == alone.summary["error_l1"]
+    assert alone.summary["error_l1"]["pressure"] == pytest.approx(errors(alone)["pressure"], rel=1e-8)

@@ -2,6 +2,8 @@
 
 #include "twophase/case/initial.h"
 
+enum { ERRORS = 4 }; /* of the first fields */
+
 PetscErrorCode TubeCreate(TwophaseFlow *flow, Tube *tube)
 {
   const TwophaseProblem *problem = &flow->problem;
@@ -58,15 +60,11 @@ void TubeFields(const TwophaseFlow *flow, const Fields *fields, const Tube *tube
     values[f] = vacuum ? 0 : FieldOfState(&problem->fluids.mix, &fields->kinds[f], &q);
 }
 
-PetscErrorCode TubeSummarise(TwophaseFlow *flow, const Fields *fields, const Tube *tube, double time,
-                             const double state[])
+/* Each cell's terms of the errors. */
+static void FindTerms(const TwophaseFlow *flow, const Fields *fields, const Tube *tube, double time,
+                      const double state[], double terms[][ERRORS])
 {
-  enum { ERRORS = 4 }; /* of the first fields */
-  static const char *const names[ERRORS] = {"error_l1.density", "error_l1.velocity", "error_l1.pressure",
-                                            "error_l1.fraction"};
   const Grid *grid = &flow->problem.grid;
-  Summary *summary = &flow->run->summary;
-  double errors[ERRORS] = {0};
   FOR_OWNED(cell, &flow->layout)
   {
     const double share =
@@ -74,9 +72,38 @@ PetscErrorCode TubeSummarise(TwophaseFlow *flow, const Fields *fields, const Tub
     double computed[MAX_FIELDS], exact[MAX_FIELDS];
     FieldsOf(flow, fields, fields->standard, state, cell, computed);
     TubeFields(flow, fields, tube, time, cell, exact);
-    for (int f = 0; f < ERRORS; f++) errors[f] += share * fabs(computed[f] - exact[f]);
+    for (int f = 0; f < ERRORS; f++) terms[cell[0]][f] = share * fabs(computed[f] - exact[f]);
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, errors, ERRORS, MPI_DOUBLE, MPI_SUM, flow->run->comm));
+}
+
+/* In bins, so that it does not depend on the ranks. */
+static PetscErrorCode SumTerms(const Layout *layout, double terms[][ERRORS], int f, double *sum)
+{
+  const double cells = (double)layout->cells[0];
+  double largest = 0;
+  double offsets[BINS];
+  double bins[BINS] = {0};
+  for (PetscInt i = 0; i < layout->count[0]; i++) largest = fmax(largest, terms[i][f]);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &largest, 1, MPI_DOUBLE, MPI_MAX, layout->comm));
+  BinsChoose(cells * largest, cells, offsets);
+  for (PetscInt i = 0; i < layout->count[0]; i++) AddToBins(offsets, terms[i][f], bins);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, bins, BINS, MPI_DOUBLE, MPI_SUM, layout->comm));
+  *sum = BinsSum(bins);
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode TubeSummarise(TwophaseFlow *flow, const Fields *fields, const Tube *tube, double time,
+                             const double state[])
+{
+  static const char *const names[ERRORS] = {"error_l1.density", "error_l1.velocity", "error_l1.pressure",
+                                            "error_l1.fraction"};
+  Summary *summary = &flow->run->summary;
+  double(*terms)[ERRORS];
+  double errors[ERRORS];
+  PetscCall(PetscCalloc1(flow->layout.count[0], &terms));
+  FindTerms(flow, fields, tube, time, state, terms);
+  for (int f = 0; f < ERRORS; f++) PetscCall(SumTerms(&flow->layout, terms, f, &errors[f]));
+  PetscCall(PetscFree(terms));
   for (int f = 0; f < ERRORS; f++) PetscCall(SummaryReal(summary, errors[f], names[f]));
   PetscCall(SummaryReal(summary, tube->exact.pressure, "exact.star_pressure"));
   return SummaryReal(summary, tube->exact.velocity, "exact.star_velocity");
