@@ -1,21 +1,21 @@
 #include "twophase/case/bodies.h"
 
 #include "base/unit.h"
+#include "twophase/case/dimension.h"
 
 static PetscErrorCode Place(const Case *settings, int dimension, Body *body)
 {
   const char *unit = CaseText(settings, "bodies.*.unit", body->name);
-  const CaseList origin = CaseItems(settings, "bodies.*.origin", body->name);
+  double origin[3] = {0, 0, 0};
   double factor = 1;
   double offset;
   InputCheck(!unit || UnitConversion(unit, "m", &factor, &offset), "%s: '%s' is not a unit of length, such as mm or in",
              CaseWhere(settings, "bodies.*.unit", body->name), unit);
-  InputCheck(origin.count == 0 || origin.count == dimension, "%s: has %d values, but grid.cells has %d",
-             CaseWhere(settings, "bodies.*.origin", body->name), origin.count, dimension);
+  PetscCall(VectorRead(settings, "bodies.*.origin", body->name, dimension, origin));
   for (size_t t = 0; t < body->surface.count; t++)
     for (int n = 0; n < 9; n++) {
       double *x = &body->surface.triangles[t].corner[n / 3][n % 3];
-      *x = factor * *x + (n % 3 < origin.count ? origin.reals[n % 3] : 0);
+      *x = factor * *x + origin[n % 3];
     }
   return PETSC_SUCCESS;
 }
@@ -41,8 +41,7 @@ static PetscErrorCode ReadBody(MPI_Comm comm, const Case *settings, int dimensio
   InputCheck(KeyWordIndex("xmin|xmax|ymin|ymax|zmin|zmax", body->name) < 0,
              "%s: that is the name of a boundary; choose another", CaseWhere(settings, "bodies.*", body->name));
   if (path) return ReadSurface(comm, settings, dimension, path, body);
-  InputCheck(!FormulaUses(body->inside, &"xyz"[dimension]), "%s: uses a coordinate that a case in %dD does not have",
-             CaseWhere(settings, "bodies.*.where", body->name), dimension);
+  PetscCall(CoordinatesCheck(body->inside, dimension, CaseWhere(settings, "bodies.*.where", body->name)));
   return ConditionCreate(body->inside, &body->condition);
 }
 

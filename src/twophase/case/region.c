@@ -1,5 +1,6 @@
 #include "twophase/case/region.h"
 
+#include "twophase/case/dimension.h"
 #include "twophase/case/initial_table.h"
 #include "twophase/model/waves.h"
 
@@ -113,9 +114,7 @@ PetscErrorCode RegionsFind(const Regions *regions, int count, const int candidat
 static PetscErrorCode TakeFormula(const Regions *regions, Formula *formula, const char *where, Region *region,
                                   Formula **slot)
 {
-  const char *missing = &"xyz"[regions->dimension];
-  InputCheck(!FormulaUses(formula, missing), "%s: uses a coordinate that a case in %dD does not have", where,
-             regions->dimension);
+  PetscCall(CoordinatesCheck(formula, regions->dimension, where));
   *slot = formula;
   region->timeDependent |= FormulaUses(formula, "t");
   if (slot != &region->covers) region->constant &= FormulaIsConstant(formula);
@@ -239,16 +238,13 @@ static PetscErrorCode ReadExtent(const Case *settings, const Regions *regions, c
 static PetscErrorCode ReadFile(MPI_Comm comm, const Case *settings, const Regions *regions, Region *region)
 {
   const char *name = region->name;
-  const CaseList origin = CaseItems(settings, "regions.*.origin", name);
   Snapshot *snapshot = &region->snapshot;
   snapshot->isCheckpoint = CaseHas(settings, "regions.*.checkpoint", name);
   snapshot->path = CaseText(settings, snapshot->isCheckpoint ? "regions.*.checkpoint" : "regions.*.table", name);
   InputCheck(!CaseHas(settings, "regions.*.shock", name) &&
                  snapshot->isCheckpoint != CaseHas(settings, "regions.*.table", name),
              "%s: takes only one of table, checkpoint and shock", region->where);
-  InputCheck(origin.count == 0 || origin.count == regions->dimension, "%s: has %d values, but grid.cells has %d",
-             CaseWhere(settings, "regions.*.origin", name), origin.count, regions->dimension);
-  for (int d = 0; d < origin.count; d++) snapshot->origin[d] = origin.reals[d];
+  PetscCall(VectorRead(settings, "regions.*.origin", name, regions->dimension, snapshot->origin));
   region->constant = false;
   if (snapshot->isCheckpoint) return RefuseState(settings, regionGroup, name, "checkpoint");
 

@@ -1,16 +1,7 @@
 #include "twophase/case/settings.h"
 
+#include "twophase/case/dimension.h"
 #include "twophase/case/interfaces.h"
-
-/* Leaves the vector as it is if the key is not given. */
-static PetscErrorCode ReadVector(const Case *settings, const char *key, int dimension, double vector[3])
-{
-  const CaseList list = CaseItems(settings, key);
-  InputCheck(list.count == 0 || list.count == dimension, "%s: has %d values, but grid.cells has %d",
-             CaseWhere(settings, key), list.count, dimension);
-  for (int d = 0; d < list.count; d++) vector[d] = list.reals[d];
-  return PETSC_SUCCESS;
-}
 
 static PetscErrorCode ReadGeometry(const Case *settings, Grid *grid)
 {
@@ -33,8 +24,8 @@ static PetscErrorCode ReadStretch(const Case *settings, Grid *grid)
     from[d] = grid->axis[d].lower;
     to[d] = grid->axis[d].upper;
   }
-  PetscCall(ReadVector(settings, "grid.stretch.from", grid->dimension, from));
-  PetscCall(ReadVector(settings, "grid.stretch.to", grid->dimension, to));
+  PetscCall(VectorRead(settings, "grid.stretch.from", NULL, grid->dimension, from));
+  PetscCall(VectorRead(settings, "grid.stretch.to", NULL, grid->dimension, to));
   for (int d = 0; d < 3 && d < grid->dimension; d++) {
     Axis *axis = &grid->axis[d];
     InputCheck(fmax(from[d], axis->lower) < fmin(to[d], axis->upper),
@@ -57,8 +48,8 @@ static PetscErrorCode ReadGrid(const Case *settings, TwophaseProblem *problem)
   grid->dimension = cells.count;
   grid->span = problem->scheme == SCHEME_HYBRID ? 3 : 1;
   PetscCall(ReadGeometry(settings, grid));
-  PetscCall(ReadVector(settings, "grid.lower", grid->dimension, lower));
-  PetscCall(ReadVector(settings, "grid.upper", grid->dimension, upper));
+  PetscCall(VectorRead(settings, "grid.lower", NULL, grid->dimension, lower));
+  PetscCall(VectorRead(settings, "grid.upper", NULL, grid->dimension, upper));
   for (int d = 0; d < 3; d++) {
     grid->axis[d] = (Axis){.cells = 1};
     if (d >= grid->dimension) continue;
@@ -78,13 +69,11 @@ static PetscErrorCode ReadGrid(const Case *settings, TwophaseProblem *problem)
 static PetscErrorCode ReadForces(const Case *settings, TwophaseProblem *problem)
 {
   const Grid *grid = &problem->grid;
-  PetscCall(ReadVector(settings, "gravity", grid->dimension, problem->gravity));
+  PetscCall(VectorRead(settings, "gravity", NULL, grid->dimension, problem->gravity));
   InputCheck(grid->geometry != GEOMETRY_AXISYMMETRIC || problem->gravity[1] == 0, "%s: must lie along the axis, x",
              CaseWhere(settings, "gravity"));
   problem->heatSource = CaseFormula(settings, "heat_source");
-  InputCheck(!FormulaUses(problem->heatSource, &"xyz"[grid->dimension]),
-             "%s: uses a coordinate that a case in %dD does not have", CaseWhere(settings, "heat_source"),
-             grid->dimension);
+  PetscCall(CoordinatesCheck(problem->heatSource, grid->dimension, CaseWhere(settings, "heat_source")));
   PetscCall(SurfaceTensionRead(settings, &problem->fluids, &problem->tension));
   return PhaseChangeRead(settings, &problem->fluids, &problem->phaseChange);
 }

@@ -1,5 +1,7 @@
 #include "twophase/case/sides.h"
 
+#include "twophase/case/dimension.h"
+
 const char *const sideNames[3][2] = {{"xmin", "xmax"}, {"ymin", "ymax"}, {"zmin", "zmax"}};
 
 #define KIND(kind) (1U << (kind))
@@ -102,15 +104,14 @@ static double LikelyCentre(const Grid *grid, const Side sides[2], int d)
 static PetscErrorCode ReadCentre(const Case *settings, const Grid *grid, Side sides[3][2], int normal, int high)
 {
   Side *side = &sides[normal][high];
-  const CaseList centre = CaseItems(settings, "boundaries.*.centre", side->given.name);
-  const char *where = CaseWhere(settings, "boundaries.*.centre", side->given.name);
-  InputCheck(centre.count == 0 || centre.count == grid->dimension, "%s: has %d values, but grid.cells has %d", where,
-             centre.count, grid->dimension);
-  for (int d = 0; d < grid->dimension; d++)
-    side->centre[d] = centre.count ? centre.reals[d] : LikelyCentre(grid, sides[d], d);
+  const char *key = "boundaries.*.centre";
+  const char *name = side->given.name;
   const Axis *axis = &grid->axis[normal];
-  InputCheck(!centre.count || (high ? side->centre[normal] < axis->upper : side->centre[normal] > axis->lower),
-             "%s: must lie on the inner side of the boundary", where);
+  for (int d = 0; d < grid->dimension; d++) side->centre[d] = LikelyCentre(grid, sides[d], d);
+  if (!CaseHas(settings, key, name)) return PETSC_SUCCESS;
+  PetscCall(VectorRead(settings, key, name, grid->dimension, side->centre));
+  InputCheck(high ? side->centre[normal] < axis->upper : side->centre[normal] > axis->lower,
+             "%s: must lie on the inner side of the boundary", CaseWhere(settings, key, name));
   return PETSC_SUCCESS;
 }
 
