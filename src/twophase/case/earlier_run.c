@@ -2,12 +2,9 @@
 
 #include "base/memory.h"
 #include "output/checkpoint.h"
+#include "twophase/grid/range.h"
 
 enum { SLOPE_MARGIN = 2 }; /* cells beyond those that are sampled */
-
-typedef struct {
-  PetscInt from[3], to[3];
-} Range;
 
 /* Each rank reads a slab of the state, which verifies the file, and passes on what the others want of it. */
 typedef struct {
@@ -18,9 +15,8 @@ typedef struct {
   Grid grid;
   int count, phases[MAX_PHASES]; /* of its fluids, and the phase that each is here */
   int fields;
-  Range *wanted; /* by each rank */
+  Range *held, *wanted; /* by each rank */
   double *slab, *sent, *received;
-  int *counts; /* sent, their starts, received, their starts: each for all ranks */
 } Source;
 
 static PetscErrorCode MatchFluids(const Fluids *fluids, const char *path, const char *text, Source *source)
@@ -82,20 +78,6 @@ static Range SlabOf(const Source *source, int rank)
   return slab;
 }
 
-static Range Overlap(Range one, const Range *other)
-{
-  for (int d = 0; d < 3; d++) {
-    one.from[d] = PetscMax(one.from[d], other->from[d]);
-    one.to[d] = PetscMax(PetscMin(one.to[d], other->to[d]), one.from[d]);
-  }
-  return one;
-}
-
-static size_t Size(Range range)
-{
-  return (size_t)(range.to[0] - range.from[0]) * (range.to[1] - range.from[1]) * (range.to[2] - range.from[2]);
-}
-
 static PetscErrorCode ChoosePart(const Box *box, Source *source, Snapshot *snapshot)
 {
   const Grid *grid = &source->grid;
@@ -115,17 +97,18 @@ static PetscErrorCode ChoosePart(const Box *box, Source *source, Snapshot *snaps
     PetscCall(PetscMalloc1(snapshot->count[d] + 1, &snapshot->nodes[d]));
     for (PetscInt i = 0; i <= snapshot->count[d]; i++) snapshot->nodes[d][i] = GridFace(grid, d, own.from[d] + i);
   }
-  PetscCall(PetscMalloc1(source->ranks, &source->wanted));
+  PetscCall(PetscMalloc2(source->ranks, &source->held, source->ranks, &source->wanted));
+  for (int rank = 0; rank < source->ranks; rank++) source->held[rank] = SlabOf(source, rank);
   PetscCallMPI(MPI_Allgather(&own, 6, MPIU_INT, source->wanted, 6, MPIU_INT, source->comm));
   const double cellBytes = 2. * source->fields * sizeof(double) + sizeof(Primitive);
-  return MemoryCheck(source->comm, cellBytes * (double)(Size(own) + Size(SlabOf(source, source->rank))),
+  return MemoryCheck(source->comm, cellBytes * (double)(RangeSize(own) + RangeSize(source->held[source->rank])),
                      snapshot->path);
 }
 
 static PetscErrorCode ReadSlab(Source *source)
 {
   const int dimension = source->grid.dimension;
-  const Range slab = SlabOf(source, source->rank);
+  const Range slab = source->held[source->rank];
   Block block = {.rank = dimension + 1};
   for (int d = 0; d < dimension; d++) {
     block.shape[dimension - 1 - d] = source->grid.axis[d].cells;
@@ -133,13 +116,13 @@ static PetscErrorCode ReadSlab(Source *source)
     block.count[dimension - 1 - d] = slab.to[d] - slab.from[d];
   }
   block.shape[dimension] = block.count[dimension] = source->fields;
-  PetscCall(PetscMalloc1(Size(slab) * source->fields + 1, &source->slab));
+  PetscCall(PetscMalloc1(RangeSize(slab) * source->fields + 1, &source->slab));
   return RestartGetBlock(source->restart, "state", &block, source->slab);
 }
 
 static double *Pack(const Source *source, Range part, double *to)
 {
-  const Range slab = SlabOf(source, source->rank);
+  const Range slab = source->held[source->rank];
   const size_t length = (size_t)(part.to[0] - part.from[0]) * source->fields;
   for (PetscInt k = part.from[2]; k < part.to[2] && length; k++)
     for (PetscInt j = part.from[1]; j < part.to[1]; j++, to += length) {
@@ -153,35 +136,19 @@ static double *Pack(const Source *source, Range part, double *to)
 /* The slabs lie along the slowest axis, so what arrives is in order. */
 static PetscErrorCode Exchange(Source *source)
 {
-  const int ranks = source->ranks;
+  const Range slab = source->held[source->rank];
+  const size_t received = RangeSize(source->wanted[source->rank]);
   size_t sent = 0;
-  size_t received = 0;
-  MPI_Datatype cell;
-  PetscCall(PetscMalloc1(4 * ranks, &source->counts));
-  int *counts = source->counts;
-  for (int rank = 0; rank < ranks; rank++) {
-    counts[rank] = (int)Size(Overlap(SlabOf(source, source->rank), &source->wanted[rank]));
-    counts[ranks + rank] = (int)sent;
-    counts[2 * ranks + rank] = (int)Size(Overlap(SlabOf(source, rank), &source->wanted[source->rank]));
-    counts[3 * ranks + rank] = (int)received;
-    sent += counts[rank];
-    received += counts[2 * ranks + rank];
-  }
+  for (int rank = 0; rank < source->ranks; rank++) sent += RangeSize(RangeOverlap(slab, source->wanted[rank]));
   PetscCall(PetscMalloc2(sent * source->fields + 1, &source->sent, received * source->fields, &source->received));
   double *next = source->sent;
-  for (int rank = 0; rank < ranks; rank++)
-    next = Pack(source, Overlap(SlabOf(source, source->rank), &source->wanted[rank]), next);
-  PetscCallMPI(MPI_Type_contiguous(source->fields, MPI_DOUBLE, &cell));
-  PetscCallMPI(MPI_Type_commit(&cell));
-  PetscCallMPI(MPI_Alltoallv(source->sent, counts, counts + ranks, cell, source->received, counts + 2 * ranks,
-                             counts + 3 * ranks, cell, source->comm));
-  PetscCallMPI(MPI_Type_free(&cell));
-  return PETSC_SUCCESS;
+  for (int rank = 0; rank < source->ranks; rank++) next = Pack(source, RangeOverlap(slab, source->wanted[rank]), next);
+  return RangesExchange(source->comm, source->held, source->wanted, source->fields, source->sent, source->received);
 }
 
 static PetscErrorCode Convert(const Mixture *mix, const Source *source, Snapshot *snapshot)
 {
-  const size_t cells = Size(source->wanted[source->rank]);
+  const size_t cells = RangeSize(source->wanted[source->rank]);
   PetscCall(PetscMalloc1(cells, &snapshot->states));
   for (size_t c = 0; c < cells; c++) {
     const Conserved stored =
@@ -212,9 +179,8 @@ static PetscErrorCode SourceDestroy(Source *source)
 {
   if (source->restart) PetscCall(RestartClose(&source->restart));
   for (int k = 0; k < 3; k++) PetscCall(PetscFree(source->texts[k]));
-  PetscCall(PetscFree(source->wanted));
+  PetscCall(PetscFree2(source->held, source->wanted));
   PetscCall(PetscFree(source->slab));
-  PetscCall(PetscFree(source->counts));
   return PetscFree2(source->sent, source->received);
 }
 

@@ -1,6 +1,7 @@
 #include "twophase/time/balance.h"
 
 #include "base/memory.h"
+#include "twophase/grid/range.h"
 #include "twophase/scheme/setup.h"
 
 enum { BINS_PER_PART = 64 };
@@ -94,24 +95,16 @@ static PetscErrorCode Fits(const Layout *layout, const Split *split, bool *fits)
   return PETSC_SUCCESS;
 }
 
-/* This rank's cells that `other` gives to a rank, counted from its first. Returns how many they are. */
-static int Overlap(const Layout *layout, const Split *other, int rank, PetscInt from[3], PetscInt to[3])
+static Range CellsOf(const Layout *layout, const Split *split, int rank)
 {
-  PetscInt cells = 1;
-  SplitBox(other, rank, from, to);
+  Range range;
+  SplitBox(split, rank, range.from, range.to);
   for (int d = 0; d < 3; d++) {
-    from[d] = PetscMax(from[d] * LayoutSpan(layout, d) - layout->first[d], 0);
-    to[d] = PetscMin(to[d] * LayoutSpan(layout, d) - layout->first[d], layout->count[d]);
-    cells *= PetscMax(to[d] - from[d], 0);
+    range.from[d] *= LayoutSpan(layout, d);
+    range.to[d] *= LayoutSpan(layout, d);
   }
-  return (int)cells;
+  return range;
 }
-
-/* A rank's cells, sorted by the rank that has them under another split. */
-typedef struct {
-  int *counts, *starts;
-  double *values;
-} Messages;
 
 /* Of the state and of the arrays that go with it. */
 static int MovedFields(const TwophaseFlow *flow)
@@ -119,20 +112,6 @@ static int MovedFields(const TwophaseFlow *flow)
   int fields = flow->layout.storage.fields;
   for (int a = 0; a < ARRAYS; a++) fields += flow->arrays[a].fields;
   return fields;
-}
-
-static PetscErrorCode MessagesCreate(const TwophaseFlow *flow, const Split *other, int ranks, Messages *messages)
-{
-  const Layout *layout = &flow->layout;
-  const size_t cells = (size_t)layout->count[0] * layout->count[1] * layout->count[2];
-  PetscInt from[3], to[3];
-  PetscCall(
-      PetscMalloc3(ranks, &messages->counts, ranks, &messages->starts, cells * MovedFields(flow), &messages->values));
-  for (int rank = 0, start = 0; rank < ranks; start += messages->counts[rank++]) {
-    messages->starts[rank] = start;
-    messages->counts[rank] = Overlap(layout, other, rank, from, to);
-  }
-  return PETSC_SUCCESS;
 }
 
 static double *CopyCell(const Layout *layout, const CellArray *array, const PetscInt cell[3], bool pack, double *values)
@@ -145,15 +124,18 @@ static double *CopyCell(const Layout *layout, const CellArray *array, const Pets
   return values;
 }
 
-static void MessagesCopy(const TwophaseFlow *flow, const Split *other, int ranks, bool pack, double *values,
-                         const CellArray *state)
+/* Between this rank's cells and `values`, where they are sorted by the rank that has them among `others`. */
+static void CopyCells(const TwophaseFlow *flow, int ranks, const Range others[], bool pack, double *values,
+                      const CellArray *state)
 {
   const Layout *layout = &flow->layout;
-  PetscInt from[3], to[3];
+  const Range own = CellsOf(layout, &layout->split, layout->rank);
   for (int rank = 0; rank < ranks; rank++) {
-    if (!Overlap(layout, other, rank, from, to)) continue;
-    FOR_BOX(cell, from, to)
+    const Range part = RangeOverlap(own, others[rank]);
+    if (RangeSize(part) == 0) continue;
+    FOR_BOX(at, part.from, part.to)
     {
+      const PetscInt cell[3] = {at[0] - own.from[0], at[1] - own.from[1], at[2] - own.from[2]};
       values = CopyCell(layout, state, cell, pack, values);
       for (int a = 0; a < ARRAYS; a++) values = CopyCell(layout, &flow->arrays[a], cell, pack, values);
     }
@@ -166,24 +148,28 @@ static PetscErrorCode Move(Stepper *stepper, double time, Split *split)
   TwophaseFlow *flow = stepper->flow;
   const Layout *layout = &flow->layout;
   const int ranks = (int)(split->parts[0] * split->parts[1] * split->parts[2]);
-  Messages sent, received;
-  MPI_Datatype cell;
+  const int fields = MovedFields(flow);
+  Range *held, *wanted;
+  double *sent, *received;
   CellArray state = {layout->storage.fields};
+  PetscCall(PetscMalloc2(ranks, &held, ranks, &wanted));
+  for (int rank = 0; rank < ranks; rank++) {
+    held[rank] = CellsOf(layout, &layout->split, rank);
+    wanted[rank] = CellsOf(layout, split, rank);
+  }
+
   PetscCall(StepperState(stepper, &state.values));
-  PetscCall(MessagesCreate(flow, split, ranks, &sent));
-  MessagesCopy(flow, split, ranks, true, sent.values, &state);
+  PetscCall(PetscMalloc1(RangeSize(held[layout->rank]) * fields, &sent));
+  CopyCells(flow, ranks, wanted, true, sent, &state);
   PetscCall(StepperDropState(stepper));
   PetscCall(FlowRedistribute(flow, split));
-  PetscCall(MessagesCreate(flow, split, ranks, &received));
-  PetscCallMPI(MPI_Type_contiguous(MovedFields(flow), MPI_DOUBLE, &cell));
-  PetscCallMPI(MPI_Type_commit(&cell));
-  PetscCallMPI(MPI_Alltoallv(sent.values, sent.counts, sent.starts, cell, received.values, received.counts,
-                             received.starts, cell, layout->comm));
-  PetscCallMPI(MPI_Type_free(&cell));
-  PetscCall(PetscFree3(sent.counts, sent.starts, sent.values));
+  PetscCall(PetscMalloc1(RangeSize(wanted[layout->rank]) * fields, &received));
+  PetscCall(RangesExchange(layout->comm, held, wanted, fields, sent, received));
+  PetscCall(PetscFree(sent));
   PetscCall(StepperCreateState(stepper, &state.values));
-  MessagesCopy(flow, split, ranks, false, received.values, &state);
-  PetscCall(PetscFree3(received.counts, received.starts, received.values));
+  CopyCells(flow, ranks, held, false, received, &state);
+  PetscCall(PetscFree(received));
+  PetscCall(PetscFree2(held, wanted));
   PetscCall(FlowResume(flow, time));
   return StepperStart(stepper);
 }
