@@ -103,10 +103,10 @@ PetscErrorCode TwophaseProblemRead(MPI_Comm comm, const Case *settings, Twophase
   PetscCall(SidesRead(settings, grid, &problem->regions, problem->sides));
   PetscCall(ReadForces(settings, problem));
   PetscCall(BodiesRead(comm, settings, grid->dimension, &problem->bodies));
-  for (const Body *body = problem->bodies.list; body && body < problem->bodies.list + problem->bodies.count; body++)
-    InputCheck(!body->noSlip || problem->fluids.mix.viscous,
+  for (int b = 0; b < problem->bodies.count; b++)
+    InputCheck(!problem->bodies.list[b].noSlip || problem->fluids.mix.viscous,
                "%s: no-slip needs a viscosity; give the fluids one, or use type: slip",
-               CaseWhere(settings, "bodies.*.type", body->name));
+               CaseWhere(settings, "bodies.*.type", problem->bodies.list[b].name));
   return CheckScheme(settings, problem);
 }
 

@@ -306,7 +306,8 @@ static PetscErrorCode Judge(const Gauge *gauge)
   for (int b = 0; b <= bodies->count; b++) findings[b] = (Finding){0, 0, -INFINITY};
   FOR_OWNED(cell, layout)
   findings[*Cut(flow, cell, CUT_VOLUME) == 0 ? 1 + (int)*Cut(flow, cell, CUT_BODY) : 0].solid = 1;
-  for (const Trace *trace = gauge->traces; trace && trace < gauge->traces + gauge->traceCount; trace++) {
+  for (size_t t = 0; t < gauge->traceCount; t++) {
+    const Trace *trace = &gauge->traces[t];
     Finding *finding = &findings[1 + trace->body];
     double index = 0;
     for (int d = 2; d >= 0; d--) index = index * (double)layout->cells[d] + (double)(layout->first[d] + trace->cell[d]);
