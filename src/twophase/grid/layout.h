@@ -1,5 +1,7 @@
-/* Where each cell lives. A DMDA deals out the elements; a rank keeps its box of them, with a margin of ghost cells, in
- * one vector of blocks (see kernel/sweep.h). The margin is filled in place, so a stage copies nothing but the halo. */
+/* Where each cell lives. A Split deals out the elements, because PETSc's own choice can leave a rank without any and
+ * does not follow the work; the DMDA only repeats its cuts, and shows them to -dm_view. A rank keeps its box, with a
+ * margin of ghost cells, in one vector of blocks (see kernel/sweep.h), an order that a DMDA's vectors cannot have. The
+ * margin is filled in place, so a stage copies nothing but the halo. */
 #pragma once
 
 #include "base/error.h"

@@ -1,7 +1,10 @@
 /* The five-equation model of Kapila et al. at a point, for PHASES fluids with one velocity and one pressure. With
- * alpha_k the volume fractions and m_k = alpha_k rho_k: m_k,t + div(m_k u) = 0      (rho u)_t + div(rho u u) + grad p =
- * 0      (rho E)_t + div((rho E + p) u) = 0 alpha_k,t + div(alpha_k u) = theta_k div u,   theta_k being the phase's
- * share of a change of volume.
+ * alpha_k the volume fractions, m_k = alpha_k rho_k, and theta_k a phase's share of a change of volume:
+ *
+ *     m_k,t + div(m_k u) = 0
+ *     (rho u)_t + div(rho u u) + grad p = 0
+ *     (rho E)_t + div((rho E + p) u) = 0
+ *     alpha_k,t + div(alpha_k u) = theta_k div u
  *
  * A kernel defines PHASES, and GENERAL as 0 if it serves only two stiffened gases. Other code has room for all phases.
  */

@@ -5,7 +5,7 @@
 /* A face keeps at least this share of the room that a state has above its vacuum. */
 static const double leastRoom = 0.02;
 /* A slope beyond the side is dropped if over three cells it would use up more than this share of that room. */
-static const double steepestGhost = 0.1;
+static const double steepestGhost = 0.9;
 
 /* The phase that gives way first. */
 static LocalGas SoftestGas(const Mixture *mix, const Primitive *q)
@@ -39,7 +39,7 @@ static Ghost GhostOf(const Approach *approach, const Primitive *fluid, Acoustics
   Ghost ghost = {*fluid, slope.p - SumOfPhases(fluid->m) * approach->head, approach->outwards * slope.speed};
   ghost.face.p = AboveVacuum(approach->mix, fluid, face.p);
   ghost.face.u[approach->d] = approach->outwards * face.speed;
-  if (-5 * ghost.pressureSlope > (1 - steepestGhost) * (ghost.face.p + SoftestGas(approach->mix, fluid).pinf))
+  if (-5 * ghost.pressureSlope > steepestGhost * (ghost.face.p + SoftestGas(approach->mix, fluid).pinf))
     ghost.pressureSlope = 0;
   return ghost;
 }
