@@ -12,7 +12,7 @@ typedef enum { BACKFLOW_AUTO, BACKFLOW_DAMPED, BACKFLOW_FREE } Backflow;
 
 typedef struct {
   char name[HP_NAME_SIZE];
-  int part;
+  int part;  /* of the mesh; -1 for the axis and the surfaces of solids, where the case gives them no condition */
   int order; /* its place among the boundaries; of two equals the earlier wins a corner */
   bool cut;  /* chosen by `where`, and so it takes its facets from the others */
   FlowCondition flow;

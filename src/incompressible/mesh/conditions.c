@@ -12,8 +12,8 @@ static const double grazing = 1e-3;
 /* The same for an inlet, as against a sliding wall that straight facets make a polygon of. */
 static const double feeding = 0.1;
 
-static const Boundary axisBoundary = {"axis", .flow = FLOW_SLIP};
-static const Boundary solidBoundary = {"solid", .flow = FLOW_WALL};
+static const Boundary axisBoundary = {"axis", .part = -1, .flow = FLOW_SLIP};
+static const Boundary solidBoundary = {"solid", .part = -1, .flow = FLOW_WALL};
 
 static const char *Where(const Problem *problem, const Boundary *boundary)
 {

@@ -130,12 +130,12 @@ PetscErrorCode PartsCut(const Problem *problem)
 void PartsNoteStrays(Problem *problem)
 {
   const HpMesh *mesh = problem->mesh;
-  for (const HpGroup *part = mesh->parts; part && part < mesh->parts + mesh->partCount; part++)
-    if (part->strays)
+  for (int p = 0; p < mesh->partCount; p++)
+    if (mesh->parts[p].strays)
       ProblemNote(problem,
                   "%d %ss of '%s' belong to no cell and are left out; if they lie in the fluid, embed them in the mesh "
                   "with Gmsh's `%s`",
-                  part->strays, FacetWord(mesh), part->name,
+                  mesh->parts[p].strays, FacetWord(mesh), mesh->parts[p].name,
                   mesh->dimension == 2 ? "Curve{...} In Surface{...}" : "Surface{...} In Volume{...}");
 }
 

@@ -40,17 +40,23 @@ PetscErrorCode IncompressiblePlanFiles(Incompressible *solver, const HpOutput *m
   return HpOfferFields(&solver->run->folder, Join(solver, more, &outputs));
 }
 
+const char *IncompressibleTableName(const char *prefix, const char *name, char file[FILE_NAME_SIZE])
+{
+  snprintf(file, FILE_NAME_SIZE, "%s_%s.csv", prefix, name);
+  for (char *c = file; *c; c++)
+    if (*c == '/' || *c == '\\' || (unsigned char)*c < ' ') *c = '_';
+  return file;
+}
+
 static PetscErrorCode WriteBoundary(const Incompressible *solver, const Boundary *boundary)
 {
-  char name[HP_NAME_SIZE + 32] = "profile.csv";
+  char name[FILE_NAME_SIZE] = "profile.csv";
   Selection selection = SelectUpTo(solver, OUT_TEMPERATURE);
   Trace trace;
   SelectAlso(&selection, OUT_SHEAR);
   SelectAlso(&selection, OUT_HEAT_FLUX);
   SelectAlso(&selection, OUT_SWIRL_SHEAR);
-  if (!solver->problem.layout.lineal) snprintf(name, sizeof name, "boundary_%s.csv", boundary->name);
-  for (char *c = name; *c; c++)
-    if (*c == '/' || *c == '\\' || (unsigned char)*c < ' ') *c = '_';
+  if (!solver->problem.layout.lineal) IncompressibleTableName("boundary", boundary->name, name);
   PetscCall(TraceBoundary(&selection, boundary, false, &trace));
   const PetscErrorCode code =
       CsvWrite(&solver->run->folder, name, trace.columns, trace.header, trace.rows, trace.values);

@@ -4,6 +4,8 @@
 #include "hp/post/output.h"
 #include "incompressible/state.h"
 
+/* PREFIX_NAME.csv, without the characters that a file's name cannot have. Returns `file`. */
+const char *IncompressibleTableName(const char *prefix, const char *name, char file[FILE_NAME_SIZE]);
 /* For set-up: tells the run which files and fields there will be. */
 PetscErrorCode IncompressiblePlanFiles(Incompressible *solver, const HpOutput *more);
 /* The stream function of a plane flow, which the two below and the report need. */

@@ -73,21 +73,21 @@ PetscErrorCode IncompressibleDistance(const Incompressible *solver, const double
 typedef struct {
   Norm norm;
   Indicator *indicators;
-} Survey;
+} NormedIndicators;
 
 /* By symmetry every other degree may be missing, so the one below the highest counts too. At a low degree that one
  * is the field's own slope or bend, and among many cells few are symmetric. */
 static void AddIndicator(void *context, HpPatch *patch, double sums[])
 {
-  const Survey *survey = context;
+  const NormedIndicators *normed = context;
   const int p = patch->space->degrees[patch->cell];
-  Indicator *indicator = &survey->indicators[patch->cell];
+  Indicator *indicator = &normed->indicators[patch->cell];
   double shells[HP_MAX_MODES] = {0}, volume = 0;
   for (int q = 0; q < patch->count; q++) volume += patch->weight[q];
   for (int f = 0; f < patch->space->layout.fieldCount; f++) {
     double own[HP_MAX_MODES] = {0};
-    if (survey->norm.weights[f] > 0) HpAddShells(patch, f, own);
-    for (int k = 1; k <= p; k++) shells[k] += survey->norm.weights[f] * own[k];
+    if (normed->norm.weights[f] > 0) HpAddShells(patch, f, own);
+    for (int k = 1; k <= p; k++) shells[k] += normed->norm.weights[f] * own[k];
   }
   const double high = shells[p] + shells[p - 1];
   const double low = p < 4 ? 0 : shells[p - 2] + shells[p - 3];
@@ -103,9 +103,13 @@ typedef struct {
   double flow, heat, fixings; /* differences between their boundaries, and between the fields that they fix */
 } Joint;
 
-static double BoundaryNumber(const Problem *problem, const FacetCondition *condition, const Boundary *boundary)
+/* The same on every rank. */
+static int BoundaryNumber(const FacetCondition *condition, const Boundary *boundary)
 {
-  return !boundary ? -1 : condition->axis ? -2 : (double)(boundary - problem->boundaries);
+  enum { NONE = -1, AXIS = -2, SOLID = -3 };
+  if (!boundary) return NONE;
+  if (condition->axis) return AXIS;
+  return boundary->part < 0 ? SOLID : boundary->order;
 }
 
 static void AddEdge(const Problem *problem, int edge, Joint joints[])
@@ -117,8 +121,8 @@ static void AddEdge(const Problem *problem, int edge, Joint joints[])
     Joint *joint = &joints[HpMeshAlias(mesh, HpVertexPoint(mesh, ChainVertex(mesh, edge, end)))];
     const double sign = 2 * end - 1;
     ChainPoint(mesh, edge, sign, x, joint->tangents[end]);
-    joint->flow += sign * BoundaryNumber(problem, condition, condition->flow);
-    joint->heat += sign * BoundaryNumber(problem, condition, condition->heat);
+    joint->flow += sign * BoundaryNumber(condition, condition->flow);
+    joint->heat += sign * BoundaryNumber(condition, condition->heat);
     for (int f = 0; f < problem->layout.fieldCount; f++)
       joint->fixings += ldexp(sign * ConditionFixes(problem, edge, f), f);
   }
@@ -166,9 +170,9 @@ static PetscErrorCode WeighCorners(const Problem *problem, Estimate *estimate)
 
 static PetscErrorCode Fill(const Incompressible *solver, Estimate *estimate)
 {
-  Survey survey = {.indicators = estimate->indicators};
-  PetscCall(FindNorm(solver, &survey.norm));
-  PetscCall(HpIntegrate(solver->run->comm, solver->space, solver->values, 1, AddIndicator, &survey, 1, &estimate->sum));
+  NormedIndicators normed = {.indicators = estimate->indicators};
+  PetscCall(FindNorm(solver, &normed.norm));
+  PetscCall(HpIntegrate(solver->run->comm, solver->space, solver->values, 1, AddIndicator, &normed, 1, &estimate->sum));
   return solver->problem.mesh->dimension == 2 ? WeighCorners(&solver->problem, estimate) : PETSC_SUCCESS;
 }
 

@@ -1,6 +1,7 @@
 #include "incompressible/time/history.h"
 
 #include "hp/post/probes.h"
+#include "incompressible/results/files.h"
 
 static const char *const filePrefixes[] = {
     [RECORD_FORCE] = "force", [RECORD_HEAT] = "heat", [RECORD_PROBE] = "history"};
@@ -13,10 +14,7 @@ static bool IsRecorded(const Problem *problem, const Boundary *boundary, RecordK
 
 static const char *FileName(RecordKind kind, const char *name, char file[FILE_NAME_SIZE])
 {
-  snprintf(file, FILE_NAME_SIZE, "%s_%s.csv", filePrefixes[kind], name);
-  for (char *c = file; *c; c++)
-    if (*c == '/' || *c == '\\' || (unsigned char)*c < ' ') *c = '_';
-  return file;
+  return IncompressibleTableName(filePrefixes[kind], name, file);
 }
 
 void RecordsPlanFiles(const Incompressible *solver)
