@@ -184,6 +184,9 @@ static PetscErrorCode ReadElastic(MPI_Comm comm, const Case *settings, Fluid *fl
     PetscCall(Exclude(settings, ofOneMode[k], "fluid.modes"));
     PetscCall(Exclude(settings, ofOneMode[k], "fluid.spectrum"));
   }
+  InputCheck(!CaseHas(settings, "fluid.viscosity") || !isnan(fluid->law.scale),
+             "%s: an elastic fluid does not go with a viscosity that depends on the temperature",
+             CaseWhere(settings, "fluid.model"));
   if (CaseHas(settings, "fluid.spectrum")) PetscCall(FitModes(comm, settings, fluid, spectrum));
   else if (CaseHas(settings, "fluid.modes")) PetscCall(ReadModes(settings, fluid));
   else PetscCall(ReadOneMode(settings, fluid->law.scale, fluid));

@@ -16,14 +16,9 @@ PetscErrorCode ElasticCheckCase(const Problem *problem)
   const struct {
     bool applies;
     const char *what;
-  } limits[] = {{physics->dimension != 2, "a 3D mesh"},
-
-                {physics->momentum.swirl, "swirl"},
-                {problem->solids, "solid regions"},
-                {HasPores(problem), "porous regions"},
-                {physics->viscosity.formula != NULL, "a viscosity that depends on the temperature"},
-                {physics->stabilised, "stabilisation: supg"},
-                {physics->momentum.picard, "Picard's method"}};
+  } limits[] = {{physics->dimension != 2, "a 3D mesh"},       {physics->momentum.swirl, "swirl"},
+                {problem->solids, "solid regions"},           {HasPores(problem), "porous regions"},
+                {physics->stabilised, "stabilisation: supg"}, {physics->momentum.picard, "Picard's method"}};
   for (size_t k = 0; k < sizeof limits / sizeof limits[0] && physics->fluid.modeCount; k++)
     InputCheck(!limits[k].applies, "%s: an elastic fluid does not go with %s",
                CaseWhere(problem->settings, "fluid.model"), limits[k].what);
