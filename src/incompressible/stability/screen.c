@@ -45,6 +45,8 @@ static PetscErrorCode Look(KSP ksp, PetscInt iteration, PetscReal norm, KSPConve
   return PETSC_SUCCESS;
 }
 
+/* It takes no options, since any other method, preconditioner or restart would change the Ritz values. The prefix keeps
+ * away those that PETSc reads during a solve. */
 static PetscErrorCode CreateArnoldi(Search *search, KSP *ksp)
 {
   Mat matrix = search->linearised->matrix;
