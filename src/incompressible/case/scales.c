@@ -1,6 +1,5 @@
 #include "incompressible/case/scales.h"
 
-#include "hp/mesh/ranks.h"
 #include "incompressible/case/survey.h"
 
 /* The shear rate at which the fluid bears a stress. */
@@ -126,44 +125,6 @@ static void SetFlowScales(const Extremes *extremes, Problem *problem)
     period->unit = scales->stress / length * hypot(hypot(period->shift[0], period->shift[1]), period->shift[2]);
 }
 
-/* The mean of an opening's pressure over the centres of its facets, and over time. */
-static PetscErrorCode FindPressure(const Problem *problem, const Boundary *boundary, double *pressure)
-{
-  const HpMesh *mesh = problem->mesh;
-  const HpGroup *part = &mesh->parts[boundary->part];
-  const int times = ProblemSampleCount(problem);
-  *pressure = 0;
-  for (int k = 0; k < part->count; k++) {
-    const HpFacet *facet = &mesh->facets[part->members[k]];
-    double reference[3];
-    HpSideCentre(mesh->cells[facet->cell[0]].shape, facet->side[0], reference);
-    const HpPlace centre = HpMeshPlace(mesh, facet->cell[0], reference);
-    for (int n = 0; n < times; n++)
-      *pressure += FormulaEvaluate(boundary->pressure, centre.x, ProblemSampleTime(problem, n)) / times / part->total;
-  }
-  return HpMeshReduce(mesh, 1, MPI_SUM, pressure);
-}
-
-/* With no inflow given and no buoyancy, the fluid must enter by an opening: the one with the highest pressure. */
-static PetscErrorCode ChooseBackflow(Problem *problem, const Extremes *extremes)
-{
-  const double slight = 1e-6 * extremes->sum.sliding;
-  const bool drawn = extremes->sum.inflow <= extremes->sum.outflow + slight && PhysicsLift(&problem->physics) == 0;
-  const double middle = (extremes->pressure.least + extremes->pressure.most) / 2;
-  int openings = 0;
-  for (int b = 0; b < problem->boundaryCount; b++) openings += problem->boundaries[b].flow == FLOW_OPEN;
-  for (int b = 0; b < problem->boundaryCount; b++) {
-    Boundary *boundary = &problem->boundaries[b];
-    double pressure;
-    if (boundary->flow != FLOW_OPEN || boundary->backflow != BACKFLOW_AUTO) continue;
-    PetscCall(FindPressure(problem, boundary, &pressure));
-    const bool high = pressure >= middle - 1e-12 * fabs(middle);
-    const bool inlet = drawn && high && (openings > 1 || extremes->sum.outflow > slight);
-    boundary->backflow = inlet ? BACKFLOW_FREE : BACKFLOW_DAMPED;
-  }
-  return PETSC_SUCCESS;
-}
-
 /* Whether anything keeps a steady flow from sliding as a whole. */
 static bool IsHeld(const Problem *problem, const Extremes *extremes)
 {
@@ -221,5 +182,5 @@ PetscErrorCode ProblemSetScales(Problem *problem)
   if (problem->bodyCount == 1) problem->bodies[0].volume = scales->volume;
   if (PhysicsHeatField(&problem->physics) >= 0) PetscCall(SetHeatScales(&extremes, problem));
   if (PhysicsVelocities(&problem->physics)) SetFlowScales(&extremes, problem);
-  return ChooseBackflow(problem, &extremes);
+  return PETSC_SUCCESS;
 }

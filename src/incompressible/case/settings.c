@@ -4,6 +4,7 @@
 #include "fluid/settings.h"
 #include "hp/mesh/distribute.h"
 #include "hp/post/store.h"
+#include "incompressible/case/backflow.h"
 #include "incompressible/case/boundary.h"
 #include "incompressible/case/regions.h"
 #include "incompressible/case/scales.h"
@@ -252,6 +253,7 @@ PetscErrorCode ProblemRead(MPI_Comm comm, const Case *settings, Problem *problem
   PetscCall(PeriodicAddDrives(problem));
   PetscCall(BodiesInspect(problem));
   PetscCall(ProblemSetScales(problem));
+  PetscCall(BackflowChoose(problem));
   return ElasticCheckFlowCurve(problem);
 }
 

@@ -13,17 +13,11 @@ typedef struct {
   Extremes *extremes;
 } Surveyor;
 
-static void Widen(Range *range, double value)
-{
-  range->least = fmin(range->least, value);
-  range->most = fmax(range->most, value);
-}
-
 static PetscErrorCode InspectScalar(Formula *formula, const double x[3], double time, Range *range)
 {
   double value;
   PetscCall(FormulaValue(formula, x, time, &value));
-  if (formula) Widen(range, value);
+  if (formula) RangeWiden(range, value);
   return PETSC_SUCCESS;
 }
 
@@ -107,7 +101,7 @@ static PetscErrorCode InspectHeat(const Surveyor *surveyor, const Boundary *heat
   PetscCall(InspectScalar(heat->temperature, x, surveyor->time, &extremes->temperature));
   PetscCall(FormulaValue(heat->coefficient, x, surveyor->time, &coefficient));
   PetscCall(FormulaValue(heat->ambient, x, surveyor->time, &ambient));
-  if (coefficient > 0) Widen(&extremes->temperature, ambient);
+  if (coefficient > 0) RangeWiden(&extremes->temperature, ambient);
   return InspectScalar(heat->heatFlux, x, surveyor->time, &extremes->heatFlux);
 }
 
@@ -116,22 +110,14 @@ static PetscErrorCode InspectFlow(const Surveyor *surveyor, int q, const double 
   const HpPatch *patch = surveyor->patch;
   const FacetCondition *condition = &surveyor->problem->conditions[patch->facet];
   const Boundary *flow = condition->flow;
-  const double weight = ProblemTurn(surveyor->problem) * patch->weight[q];
   Extremes *extremes = surveyor->extremes;
-  double u[3], pressure, speed = 0, outward = 0;
+  double u[3], pressure, speed = 0;
   PetscCall(FormulaValue(flow->pressure, x, surveyor->time, &pressure));
-  if (condition->flowKind == FLOW_OPEN) Widen(&extremes->pressure, pressure);
+  if (condition->flowKind == FLOW_OPEN) RangeWiden(&extremes->pressure, pressure);
   PetscCall(InspectScalar(flow->backflowTemperature, x, surveyor->time, &extremes->temperature));
   PetscCall(InspectVector(flow->velocity, 3, x, surveyor->time, &speed));
   ConditionVelocity(flow, patch, q, surveyor->time, u);
-  speed = hypot(hypot(u[0], u[1]), u[2]);
-  extremes->most.speed = fmax(extremes->most.speed, speed);
-  if (condition->flowKind != FLOW_VELOCITY) return PETSC_SUCCESS;
-
-  for (int d = 0; d < 3; d++) outward += weight * u[d] * patch->normal[d][q];
-  extremes->sum.inflow += fmax(-outward, 0);
-  extremes->sum.outflow += fmax(outward, 0);
-  extremes->sum.sliding += weight * speed;
+  extremes->most.speed = fmax(extremes->most.speed, hypot(hypot(u[0], u[1]), u[2]));
   return PETSC_SUCCESS;
 }
 
@@ -149,7 +135,7 @@ static void MeasureFacet(const Surveyor *surveyor)
   for (int q = 0; q < patch->count; q++) {
     if (!condition->axis && condition->flowKind != FLOW_PERIODIC)
       extremes->sum.surface += PlaneWeight(problem, patch, q);
-    for (int d = 0; d < 3; d++) Widen(&extremes->x[d], patch->x[d][q]);
+    for (int d = 0; d < 3; d++) RangeWiden(&extremes->x[d], patch->x[d][q]);
   }
 }
 

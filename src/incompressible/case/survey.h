@@ -10,10 +10,9 @@ typedef struct {
 /* The first two parts are reduced over the ranks as arrays. */
 typedef struct {
   struct {
-    double size, surface;            /* of the fluid, without the radius and without periodic boundaries */
-    double released;                 /* by the regions' own sources, in the mean over time */
-    double volume;                   /* of the fluid */
-    double inflow, outflow, sliding; /* of the given velocity: inwards, outwards, and its size */
+    double size, surface; /* of the fluid, without the radius and without periodic boundaries */
+    double released;      /* by the regions' own sources, in the mean over time */
+    double volume;        /* of the fluid */
   } sum;
   struct {
     double speed, force, source, resistance; /* the source is the case's own */
@@ -22,6 +21,12 @@ typedef struct {
   Range x[3], pressure;
   Range temperature, source, heatFlux; /* the first has the initial temperature, in time */
 } Extremes;
+
+static inline void RangeWiden(Range *range, double value)
+{
+  range->least = fmin(range->least, value);
+  range->most = fmax(range->most, value);
+}
 
 /* 0 if it is empty. */
 static inline double RangeWidth(Range range)

@@ -59,26 +59,6 @@ static PetscErrorCode FindClosed(Problem *problem)
   return PetscFree(sums);
 }
 
-/* Integrals of the data over a closed body's boundary. */
-typedef struct {
-  double inflow, outflow, sliding; /* of the given velocity: inwards, outwards, and its size */
-} Tally;
-
-static void TallyFacet(const Problem *problem, const HpPatch *patch, double time, Tally *tally)
-{
-  const FacetCondition *condition = &problem->conditions[patch->facet];
-  for (int q = 0; q < patch->count; q++) {
-    const double weight = ProblemTurn(problem) * patch->weight[q];
-    double u[3], outward = 0;
-    ConditionVelocity(condition->flow, patch, q, time, u);
-    for (int d = 0; d < patch->dimension; d++) outward += u[d] * patch->normal[d][q];
-    const double speed = hypot(hypot(u[0], u[1]), u[2]);
-    tally->inflow += weight * fmax(-outward, 0);
-    tally->outflow += weight * fmax(outward, 0);
-    tally->sliding += weight * speed;
-  }
-}
-
 static PetscErrorCode TallyBodies(const Problem *problem, double time, Tally tallies[])
 {
   const HpMesh *mesh = problem->mesh;
@@ -89,7 +69,7 @@ static PetscErrorCode TallyBodies(const Problem *problem, double time, Tally tal
     const bool closed = problem->bodies[ProblemBody(problem, mesh->facets[f].cell[0])].closed;
     if (!closed || !ConditionIsSide(problem, f) || ConditionOfFlow(problem, f) != FLOW_VELOCITY) continue;
     ConditionSamplePatch(patch, f);
-    TallyFacet(problem, patch, time, &tallies[ProblemBody(problem, patch->cell)]);
+    ConditionTally(problem, patch, time, &tallies[ProblemBody(problem, patch->cell)]);
   }
   PetscCall(HpPatchDestroy(&patch));
   return HpMeshReduce(mesh, problem->bodyCount * (int)(sizeof(Tally) / sizeof(double)), MPI_SUM, (double *)tallies);

@@ -110,6 +110,20 @@ void ConditionVelocity(const Boundary *boundary, const HpPatch *patch, int q, do
   for (int d = 0; d < 3; d++) u[d] = FormulaEvaluate(boundary->velocity[d], x, time) - mean * patch->normal[d][q];
 }
 
+void ConditionTally(const Problem *problem, const HpPatch *patch, double time, Tally *tally)
+{
+  for (int q = 0; q < patch->count; q++) {
+    const double weight = ProblemTurn(problem) * patch->weight[q];
+    double u[3], outward = 0;
+    ConditionVelocity(problem->conditions[patch->facet].flow, patch, q, time, u);
+    for (int d = 0; d < 3 && d < patch->dimension; d++) outward += u[d] * patch->normal[d][q];
+    tally->inflow += weight * fmax(-outward, 0);
+    tally->outflow += weight * fmax(outward, 0);
+    tally->sliding += weight * hypot(hypot(u[0], u[1]), u[2]);
+    tally->area += weight;
+  }
+}
+
 /* Whether the given velocity enters by a facet at any time, at more than that cosine. */
 static bool Enters(const Problem *problem, HpPatch *patch, int facet, double cosine)
 {

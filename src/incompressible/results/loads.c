@@ -265,6 +265,24 @@ static bool Turns(const Boundary *boundary, const Loads *total)
   return boundary->flow == FLOW_VELOCITY && boundary->velocity[FIELD_SWIRL] && !Feeds(total);
 }
 
+/* At an opening that is damped. */
+static void WarnOfBackflow(Incompressible *solver, const Boundary *boundary, const Loads *total)
+{
+  const double slight = 1e-3;
+  const Problem *problem = &solver->problem;
+  const double rounding = 1e-6 * problem->scales.speed * total->area;
+  const bool automatic = CaseChoice(problem->settings, "boundaries.*.backflow", boundary->name) == BACKFLOW_AUTO;
+  if (total->flowRate > rounding && total->inflow > slight * total->flowRate)
+    RunWarn(solver->run,
+            "fluid flows back in through the outflow '%s', so the answer near it depends on where the domain ends",
+            boundary->name);
+  if (automatic && problem->physics.momentum.density > 0 && -total->flowRate > fmax(rounding, slight * total->inflow))
+    RunWarn(solver->run,
+            "the outflow '%s' acts as an inlet, and its pressure is taken as that of fluid at rest beyond it; give it "
+            "`backflow: free` if that is the static pressure, or `backflow: damped` if this is right",
+            boundary->name);
+}
+
 static PetscErrorCode SummariseFlow(Incompressible *solver, const Boundary *boundary, const Loads *total)
 {
   const Problem *problem = &solver->problem;
@@ -282,11 +300,7 @@ static PetscErrorCode SummariseFlow(Incompressible *solver, const Boundary *boun
   if (swirl ? Turns(boundary, total) : boundary->flow && CaseHas(problem->settings, "boundaries.*.pivot", name))
     SummaryRole(summary, RESULT_MAIN, "boundaries.*.torque", name);
   PetscCall(SummaryReal(summary, figures[FIGURE_PRESSURE], "boundaries.*.mean_pressure", name));
-  if (boundary->flow == FLOW_OPEN && boundary->backflow == BACKFLOW_DAMPED &&
-      total->flowRate > 1e-6 * problem->scales.speed * total->area && total->inflow > 1e-3 * total->flowRate)
-    RunWarn(solver->run,
-            "fluid flows back in through the outflow '%s', so the answer near it depends on where the domain ends",
-            name);
+  if (boundary->flow == FLOW_OPEN && boundary->backflow == BACKFLOW_DAMPED) WarnOfBackflow(solver, boundary, total);
   return dimension == 2 ? IncompressibleSummariseShear(solver, boundary) : PETSC_SUCCESS;
 }
 
