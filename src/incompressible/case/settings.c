@@ -254,6 +254,7 @@ PetscErrorCode ProblemRead(MPI_Comm comm, const Case *settings, Problem *problem
   PetscCall(BodiesInspect(problem));
   PetscCall(ProblemSetScales(problem));
   PetscCall(BackflowChoose(problem));
+  PetscCall(BodiesCheckHeld(problem));
   return ElasticCheckFlowCurve(problem);
 }
 

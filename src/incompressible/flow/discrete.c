@@ -52,15 +52,20 @@ HpBoundaryData DiscreteData(const Problem *problem)
   return (HpBoundaryData){Priority, Value, IsUniform, (void *)problem};
 }
 
+static bool HasClosedFlow(const Problem *problem)
+{
+  bool closed = false;
+  for (int body = 0; body < problem->bodyCount; body++) closed |= problem->bodies[body].closed;
+  return closed && PhysicsFlows(&problem->physics);
+}
+
 /* Fitted data miss the balance by a little. Left alone, all of that would flow out at one vertex. */
 static PetscErrorCode Balance(Discrete *discrete)
 {
   const Problem *problem = discrete->terms.problem;
   const HpMesh *mesh = problem->mesh;
-  bool closed = false;
   HpPatch *patch;
-  for (int body = 0; body < problem->bodyCount; body++) closed |= problem->bodies[body].closed;
-  if (!closed || !PhysicsFlows(&problem->physics)) return PETSC_SUCCESS;
+  if (!HasClosedFlow(problem)) return PETSC_SUCCESS;
 
   PetscCall(PetscArrayzero(discrete->dilations, problem->bodyCount));
   PetscCall(HpPatchCreate(discrete->space, HP_GRADIENTS, &patch));
@@ -133,8 +138,10 @@ static bool DataVary(const Problem *problem)
 
 PetscErrorCode DiscreteRefit(Discrete *discrete)
 {
-  if (!DataVary(discrete->terms.problem)) return PETSC_SUCCESS;
+  const Problem *problem = discrete->terms.problem;
+  if (!DataVary(problem)) return PETSC_SUCCESS;
   PetscCall(FixData(discrete));
+  if (HasClosedFlow(problem)) PetscCall(BodiesCheckBalance(problem, problem->time));
   return CompleteData(discrete);
 }
 

@@ -21,7 +21,7 @@ typedef struct {
 PetscErrorCode DiscreteCreate(const Problem *problem, const int degrees[], int cap, Discrete *discrete);
 /* The same without the system. */
 PetscErrorCode DiscreteFit(const Problem *problem, const int degrees[], int cap, Discrete *discrete);
-/* Collective. Brings the data to the problem's time. */
+/* Collective. Brings the data to the problem's time, and refuses them if they do not balance in a closed body. */
 PetscErrorCode DiscreteRefit(Discrete *discrete);
 PetscErrorCode DiscreteDestroy(Discrete *discrete);
 /* Puts the boundary data into a solution. */

@@ -5,7 +5,8 @@
 #include "hp/post/measure.h"
 #include "incompressible/mesh/conditions.h"
 
-static const double allowedImbalance = 1e-4; /* of the inflow; fitted curves and rounded figures miss by less */
+static const double allowedImbalance = 1e-4;  /* of the inflow; fitted curves and rounded figures miss by less */
+static const double leastDeterminant = 1e-13; /* of directions that span the space; rounding leaves less */
 
 static int FirstPoint(const HpMesh *mesh, int cell)
 {
@@ -75,9 +76,11 @@ static PetscErrorCode TallyBodies(const Problem *problem, double time, Tally tal
   return HpMeshReduce(mesh, problem->bodyCount * (int)(sizeof(Tally) / sizeof(double)), MPI_SUM, (double *)tallies);
 }
 
+/* Where the data pass through zero, their rounding is that of the typical speed. */
 static PetscErrorCode CheckBalance(const Problem *problem, const Tally *tally, double time)
 {
-  const double slack = allowedImbalance * tally->inflow + 1e-9 * tally->sliding;
+  const double slack =
+      allowedImbalance * tally->inflow + 1e-9 * fmax(tally->sliding, problem->scales.speed * tally->area);
   char when[48] = "";
   if (problem->varies) snprintf(when, sizeof when, " at t = %g", time);
   InputCheck(!isgreater(fabs(tally->inflow - tally->outflow), slack),
@@ -89,27 +92,100 @@ static PetscErrorCode CheckBalance(const Problem *problem, const Tally *tally, d
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode InspectData(Problem *problem, Tally tallies[])
+PetscErrorCode BodiesCheckBalance(const Problem *problem, double time)
 {
-  for (int k = 0; k < ProblemSampleCount(problem); k++) {
-    PetscCall(TallyBodies(problem, ProblemSampleTime(problem, k), tallies));
-    for (int b = 0; b < problem->bodyCount; b++)
-      PetscCall(CheckBalance(problem, &tallies[b], ProblemSampleTime(problem, k)));
-  }
-  return PETSC_SUCCESS;
+  Tally *tallies;
+  PetscCall(PetscMalloc1(problem->bodyCount, &tallies));
+  PetscErrorCode code = TallyBodies(problem, time, tallies);
+  for (int b = 0; b < problem->bodyCount && !code; b++) code = CheckBalance(problem, &tallies[b], time);
+  PetscCall(PetscFree(tallies));
+  return code;
 }
 
 /* A lone body's volume is left to the scales. */
 PetscErrorCode BodiesInspect(Problem *problem)
 {
-  Tally *tallies;
   PetscCall(PetscCalloc1(problem->bodyCount, &problem->bodies));
   PetscCall(FindClosed(problem));
-  if (!PhysicsFlows(&problem->physics)) return PETSC_SUCCESS;
-  PetscCall(PetscMalloc1(problem->bodyCount, &tallies));
-  const PetscErrorCode code = InspectData(problem, tallies);
-  PetscCall(PetscFree(tallies));
-  return code;
+  for (int k = 0; k < ProblemSampleCount(problem) && PhysicsFlows(&problem->physics); k++)
+    PetscCall(BodiesCheckBalance(problem, ProblemSampleTime(problem, k)));
+  return PETSC_SUCCESS;
+}
+
+/* What resists a uniform velocity of a body. */
+typedef struct {
+  double grips;        /* facets and cells that resist any */
+  double damped, free; /* facets of openings */
+  double across[3][3]; /* the sum of n n^T over the directions in which the velocity is set */
+} Hold;
+
+static void AddDirection(const double n[3], Hold *hold)
+{
+  const double square = n[0] * n[0] + n[1] * n[1] + n[2] * n[2];
+  for (int i = 0; i < 3; i++)
+    for (int j = 0; j < 3; j++) hold->across[i][j] += n[i] * n[j] / square;
+}
+
+static void AddHoldOfFacet(const Problem *problem, HpPatch *patch, int facet, Hold *hold)
+{
+  const FacetCondition *condition = &problem->conditions[facet];
+  hold->grips += condition->flowKind == FLOW_WALL || condition->flowKind == FLOW_VELOCITY;
+  if (condition->flowKind == FLOW_OPEN)
+    *(condition->flow->backflow == BACKFLOW_DAMPED ? &hold->damped : &hold->free) += 1;
+  if (condition->flowKind != FLOW_SLIP) return;
+  ConditionSamplePatch(patch, facet);
+  for (int q = 0; q < patch->count; q++)
+    AddDirection((double[]){patch->normal[0][q], patch->normal[1][q], patch->normal[2][q]}, hold);
+}
+
+static PetscErrorCode FindHolds(const Problem *problem, Hold holds[])
+{
+  const HpMesh *mesh = problem->mesh;
+  HpPatch *patch;
+  PetscCall(HpPatchCreate(problem->geometry, HP_GRADIENTS, &patch));
+  for (int f = 0; f < mesh->facetCount; f++)
+    if (ConditionIsSide(problem, f))
+      AddHoldOfFacet(problem, patch, f, &holds[ProblemBody(problem, mesh->facets[f].cell[0])]);
+  PetscCall(HpPatchDestroy(&patch));
+  for (int c = 0; c < mesh->cellCount; c++)
+    holds[ProblemBody(problem, c)].grips += ProblemRegion(problem, c)->resistance > 0;
+  PetscCall(HpMeshReduce(mesh, problem->bodyCount * (int)(sizeof(Hold) / sizeof(double)), MPI_SUM, (double *)holds));
+
+  for (int body = 0; body < problem->bodyCount; body++) {
+    if (problem->physics.radial) AddDirection((double[]){0, 1, 0}, &holds[body]);
+    for (const Period *period = problem->periods; period < problem->periods + problem->periodCount; period++)
+      if (period->extra >= 0 && period->drives[body]) AddDirection(period->gradient, &holds[body]);
+  }
+  return PETSC_SUCCESS;
+}
+
+/* With inertia, the loss of the dynamic pressure at the inlet sets the speed, as Bernoulli has it. */
+static bool Holds(const Problem *problem, const Hold *hold)
+{
+  const double(*a)[3] = hold->across;
+  const double trace = a[0][0] + a[1][1] + a[2][2];
+  if (hold->grips > 0 || (problem->physics.momentum.density > 0 && hold->damped > 0 && hold->free == 0)) return true;
+  if (problem->physics.dimension == 2) return a[0][0] * a[1][1] - a[0][1] * a[1][0] > leastDeterminant * trace * trace;
+  double determinant = 0;
+  for (int k = 0; k < 3; k++)
+    determinant += a[0][k] * (a[1][(k + 1) % 3] * a[2][(k + 2) % 3] - a[1][(k + 2) % 3] * a[2][(k + 1) % 3]);
+  return determinant > leastDeterminant * trace * trace * trace;
+}
+
+PetscErrorCode BodiesCheckHeld(const Problem *problem)
+{
+  Hold *holds;
+  bool held = true;
+  if (problem->transient || !PhysicsFlows(&problem->physics)) return PETSC_SUCCESS;
+  PetscCall(PetscCalloc1(problem->bodyCount, &holds));
+  PetscCall(FindHolds(problem, holds));
+  for (int body = 0; body < problem->bodyCount; body++) held &= Holds(problem, &holds[body]);
+  PetscCall(PetscFree(holds));
+  InputCheck(held,
+             "%s: no wall holds %s, so it can slide as a whole and its steady speed is open; make a boundary a wall or "
+             "give it a velocity, or follow the flow in time",
+             CaseWhere(problem->settings, "boundaries"), problem->bodyCount > 1 ? "a part of the fluid" : "the fluid");
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode BodiesPinPressure(const Problem *problem, const HpSpace *space, bool fixed[])

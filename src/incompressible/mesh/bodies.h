@@ -11,6 +11,10 @@ PetscErrorCode BodiesFind(Problem *problem);
 
 /* Once the conditions are bound: finds which are closed, and refuses one of those whose inflow and outflow differ. */
 PetscErrorCode BodiesInspect(Problem *problem);
+/* The same refusal, at one time. */
+PetscErrorCode BodiesCheckBalance(const Problem *problem, double time);
+/* Once the backflow is chosen: refuses a steady flow to which some uniform velocity could be added in a body. */
+PetscErrorCode BodiesCheckHeld(const Problem *problem);
 /* Marks the pressure at one vertex of each closed body. */
 PetscErrorCode BodiesPinPressure(const Problem *problem, const HpSpace *space, bool fixed[]);
 /* Gives the pressure of each closed body a mean of zero. */
