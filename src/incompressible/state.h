@@ -39,7 +39,8 @@ typedef struct {
   Problem problem;
   int probeCount;
   Probe *probes;
-  uint64_t fingerprint; /* of all that the solution depends on */
+  uint64_t fingerprint; /* of all that the solution depends on, but for the problem's groupHash */
+  uint64_t initialHash; /* of the `initial` from which the solution stems, in this run or an earlier one; else 0 */
 
   int *degrees;   /* wanted */
   int topDegree;  /* the highest of those on any rank, as of the last IncompressibleAdvance or IncompressiblePrepare */

@@ -95,10 +95,11 @@ typedef struct {
   bool varies;          /* some formula uses t */
   double time, endTime; /* the formulas see the first */
 
-  HpMesh *mesh;      /* during set-up rank 0 has it whole, and the others NULL */
-  uint64_t meshHash; /* of the case's mesh, before any adaptivity */
-  int ownParts;      /* of the mesh; those that are cut follow */
-  HpSpace *geometry; /* a space without fields, for patches that need none */
+  HpMesh *mesh;       /* during set-up rank 0 has it whole, and the others NULL */
+  uint64_t meshHash;  /* of the case's mesh, before any adaptivity */
+  uint64_t groupHash; /* of the facets and cells that its boundaries and regions have */
+  int ownParts;       /* of the mesh; those that are cut follow */
+  HpSpace *geometry;  /* a space without fields, for patches that need none */
   int boundaryCount;
   Boundary *boundaries;       /* those of the case, then the mesh's other parts */
   FacetCondition *conditions; /* for each facet */

@@ -200,6 +200,19 @@ static PetscErrorCode NameWholeMesh(Problem *problem)
   return PartsCheckCracks(problem);
 }
 
+static uint64_t HashGroups(const HpMesh *mesh)
+{
+  uint64_t hash = 0;
+  for (int p = 0; p < mesh->partCount; p++) {
+    const HpGroup *part = &mesh->parts[p];
+    hash = CheckpointHash(hash, part->name, strlen(part->name) + 1);
+    for (int k = 0; k < part->count; k++) hash = CheckpointHash(hash, &part->members[k], sizeof(int));
+  }
+  for (int c = 0; c < mesh->cellCount; c++)
+    hash = CheckpointHash(hash, &mesh->cells[c].zone, sizeof mesh->cells[c].zone);
+  return hash;
+}
+
 /* Local. The hash tells meshes apart on which a solution is laid out in different ways. */
 static PetscErrorCode JoinWholeMesh(Problem *problem)
 {
@@ -208,6 +221,7 @@ static PetscErrorCode JoinWholeMesh(Problem *problem)
   PetscCall(WallsCheckLevels(problem));
   PetscCall(BodiesFind(problem));
   const HpMesh *mesh = problem->mesh;
+  problem->groupHash = HashGroups(mesh);
   problem->meshHash = HpMeshHash(mesh);
   for (int c = 0; c < mesh->cellCount && problem->solids; c++)
     problem->meshHash = CheckpointHash(problem->meshHash, &ProblemRegion(problem, c)->solid, sizeof(bool));
@@ -230,6 +244,7 @@ static PetscErrorCode MakeWholeMesh(Problem *problem)
   PetscCall(DomainRefine(problem));
   PetscCall(ErrorAgree(comm, problem->mesh ? JoinWholeMesh(problem) : PETSC_SUCCESS));
   PetscCall(Announce(comm, &problem->meshHash, sizeof problem->meshHash));
+  PetscCall(Announce(comm, &problem->groupHash, sizeof problem->groupHash));
   PetscCall(Announce(comm, &problem->ownParts, sizeof problem->ownParts));
   PetscCall(Announce(comm, &problem->bodyCount, sizeof problem->bodyCount));
   PetscCall(Announce(comm, &problem->periodCount, sizeof problem->periodCount));

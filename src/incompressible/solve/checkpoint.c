@@ -6,21 +6,33 @@
 #include "incompressible/solve/cuts.h"
 #include "incompressible/solve/solution.h"
 
+static bool StartsWith(const char *text, const char *start)
+{
+  return strncmp(text, start, strlen(start)) == 0;
+}
+
+static uint64_t HashSetting(const CaseSetting *setting)
+{
+  const char *value = setting->value ? setting->value : "";
+  return CheckpointHash(CheckpointHash(0, setting->name, strlen(setting->name)), value, strlen(value));
+}
+
+/* A file counts by what it holds, not by its path. */
 void IncompressibleFingerprint(Incompressible *solver)
 {
-  static const char *const ignored[] = {"output",         "checkpoint", "restart", "wall_time", "scan",      "probes",
-                                        "mesh.file",      "ts.",        "ts_",     "initial",   "stability", "eps_",
-                                        "estimate_errors"};
+  static const char *const ignored[] = {
+      "output", "checkpoint", "restart", "wall_time", "scan", "probes",          "mesh.file",
+      "ts.",    "ts_",        "initial", "stability", "eps_", "estimate_errors", "fluid.spectrum.table"};
+  const Spectrum *spectrum = &solver->problem.spectrum;
   CaseSetting setting;
   solver->fingerprint = solver->problem.meshHash;
+  solver->initialHash = 0;
+  if (spectrum->rows) solver->fingerprint += CheckpointHash(0, spectrum->data, spectrum->rows * sizeof *spectrum->data);
   for (int i = 0; CaseSettingAt(solver->run->settings, i, &setting); i++) {
     bool counts = setting.given;
-    for (size_t k = 0; k < sizeof ignored / sizeof ignored[0]; k++)
-      counts &= strncmp(setting.name, ignored[k], strlen(ignored[k])) != 0;
-    const char *value = setting.value ? setting.value : "";
-    if (counts)
-      solver->fingerprint +=
-          CheckpointHash(CheckpointHash(0, setting.name, strlen(setting.name)), value, strlen(value));
+    for (size_t k = 0; k < sizeof ignored / sizeof ignored[0]; k++) counts &= !StartsWith(setting.name, ignored[k]);
+    if (counts) solver->fingerprint += HashSetting(&setting);
+    if (setting.given && StartsWith(setting.name, "initial")) solver->initialHash += HashSetting(&setting);
   }
 }
 
@@ -65,10 +77,32 @@ static bool UnpackProgression(const double row[PROGRESSION_SIZE], Progression *c
          (c->phase != PHASE_RAISING || c->degreeStep > 0);
 }
 
-static const char *SpellFingerprint(const Incompressible *solver, char text[24])
+static const char *SpellHash(uint64_t hash, char text[24])
 {
-  snprintf(text, 24, "%016llx", (unsigned long long)solver->fingerprint);
+  snprintf(text, 24, "%016llx", (unsigned long long)hash);
   return text;
+}
+
+PetscErrorCode IncompressibleMatch(const Incompressible *solver, Restart *restart, bool *same)
+{
+  char text[24];
+  PetscCall(RestartMatch(restart, "fingerprint", SpellHash(solver->fingerprint, text), same));
+  if (!RestartHas(restart, "fingerprint_groups")) return PETSC_SUCCESS;
+  return RestartMatch(restart, "fingerprint_groups", SpellHash(solver->problem.groupHash, text), same);
+}
+
+/* A run that goes on from its own `initial` draws no warning. */
+PetscErrorCode IncompressibleLoadOrigin(Incompressible *solver, Restart *restart)
+{
+  const Case *settings = solver->run->settings;
+  const uint64_t own = solver->initialHash;
+  char *text = NULL;
+  if (RestartHas(restart, "fingerprint_initial")) PetscCall(RestartGetText(restart, "fingerprint_initial", &text));
+  solver->initialHash = text ? strtoull(text, NULL, 16) : 0;
+  if (CaseHas(settings, "initial") && own != solver->initialHash)
+    RunWarn(solver->run, "%s: had no effect on this run, which starts from the checkpoint's flow",
+            CaseWhere(settings, "initial"));
+  return PetscFree(text);
 }
 
 PetscErrorCode IncompressibleSave(Run *run, void *state, Checkpoint *checkpoint)
@@ -80,7 +114,9 @@ PetscErrorCode IncompressibleSave(Run *run, void *state, Checkpoint *checkpoint)
   PackProgression(&solver->progression, row);
   PetscCall(HpSave(checkpoint, solver->space, solver->values));
   PetscCall(CheckpointPutReal(checkpoint, "pressure_datum", solver->problem.scales.datum));
-  PetscCall(CheckpointPutText(checkpoint, "fingerprint", SpellFingerprint(solver, text)));
+  PetscCall(CheckpointPutText(checkpoint, "fingerprint", SpellHash(solver->fingerprint, text)));
+  PetscCall(CheckpointPutText(checkpoint, "fingerprint_groups", SpellHash(solver->problem.groupHash, text)));
+  PetscCall(CheckpointPutText(checkpoint, "fingerprint_initial", SpellHash(solver->initialHash, text)));
   PetscCall(CheckpointPutArray(checkpoint, "climb", 1, PROGRESSION_SIZE, row));
   PetscCall(SeriesSave(&solver->history, checkpoint));
   PetscCall(AccuracySave(solver, checkpoint));
@@ -124,7 +160,6 @@ static PetscErrorCode LoadSolution(Incompressible *solver, Restart *restart)
 PetscErrorCode IncompressibleLoad(Incompressible *solver)
 {
   Restart *restart = solver->run->restart;
-  char text[24];
   double *row, datum;
   size_t rows;
   Progression progression;
@@ -136,7 +171,8 @@ PetscErrorCode IncompressibleLoad(Incompressible *solver)
   PetscCall(PetscFree(row));
   InputCheck(sound, "%s: it is damaged: the state of its iteration is impossible", RestartPath(restart));
   bool same = true;
-  PetscCall(RestartMatch(restart, "fingerprint", SpellFingerprint(solver, text), &same));
+  PetscCall(IncompressibleMatch(solver, restart, &same));
+  PetscCall(IncompressibleLoadOrigin(solver, restart));
   if (same) PetscCall(AccuracyLoad(solver, restart));
   double changed = 0;
   for (int c = 0; c < solver->problem.mesh->cellCount && progression.phase >= PHASE_SOLVED; c++)
@@ -149,7 +185,6 @@ PetscErrorCode IncompressibleLoad(Incompressible *solver)
 
 PetscErrorCode IncompressibleLoadFields(Incompressible *solver, Restart *restart, bool *same)
 {
-  char text[24];
   double changed = 0;
   double *values = NULL;
   size_t cuts = 0;
@@ -162,7 +197,7 @@ PetscErrorCode IncompressibleLoadFields(Incompressible *solver, Restart *restart
   for (int c = 0; c < solver->problem.mesh->cellCount; c++) changed += solver->space->degrees[c] != solver->degrees[c];
   PetscCall(HpMeshReduce(solver->problem.mesh, 1, MPI_SUM, &changed));
   *same = changed == 0;
-  PetscCall(RestartMatch(restart, "fingerprint", SpellFingerprint(solver, text), same));
+  PetscCall(IncompressibleMatch(solver, restart, same));
 
   PetscCall(HpSpaceCreate(solver->problem.mesh, &solver->problem.layout, 0, solver->degrees, &space));
   PetscCall(PetscMalloc1(space->size + 1, &values));
@@ -198,6 +233,7 @@ PetscErrorCode IncompressibleInherit(Incompressible *solver, Incompressible *ear
   PetscCall(SeriesDestroy(&solver->history));
   solver->history = earlier->history;
   earlier->history = (Series){0};
+  solver->initialHash = earlier->initialHash;
   if (solver->problem.meshHash != earlier->problem.meshHash ||
       !SameFields(&solver->problem.layout, &earlier->problem.layout))
     return IncompressibleRest(solver);

@@ -7,6 +7,10 @@
 #define CLOCK_DATASET "time/clock"
 
 void IncompressibleFingerprint(Incompressible *solver);
+/* Clears *same unless the checkpoint is of this very problem. */
+PetscErrorCode IncompressibleMatch(const Incompressible *solver, Restart *restart, bool *same);
+/* Takes over the checkpoint's initialHash, and warns if the case has another `initial`. */
+PetscErrorCode IncompressibleLoadOrigin(Incompressible *solver, Restart *restart);
 PetscErrorCode IncompressibleSave(Run *run, void *state, Checkpoint *checkpoint);
 PetscErrorCode IncompressibleLoad(Incompressible *solver);
 /* The solution alone, carried to the wanted degrees. Sets *same if it is of this very problem. */

@@ -62,6 +62,7 @@ static PetscErrorCode Resume(Unsteady *unsteady, Restart *restart, const Clock *
   InputCheck(clock->time <= end * (same ? 1 + 1e-9 : 1 - 1e-9),
              "%s: is %.9g, but the checkpoint%s is at t = %.9g already; give a later time, or start afresh",
              CaseWhere(solver->run->settings, "ts.max_time"), end, same ? "" : ", of other settings,", clock->time);
+  PetscCall(IncompressibleLoadOrigin(solver, restart));
   PetscCall(RecordsCreate(solver, &unsteady->history));
   if (!same && clock->time == 0) return PETSC_SUCCESS;
 
