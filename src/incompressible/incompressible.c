@@ -59,6 +59,17 @@ static PetscErrorCode CheckData(const Incompressible *solver)
   return code;
 }
 
+static PetscErrorCode Settle(Incompressible *solver)
+{
+  Problem *problem = &solver->problem;
+  const int heat = PhysicsHeatField(&problem->physics);
+  double start[2];
+  if (!problem->transient || !solver->run->restart || heat < 0 || problem->initial[heat])
+    return ProblemSettle(problem, NULL);
+  PetscCall(UnsteadyStartTemperatures(solver, solver->run->restart, start));
+  return ProblemSettle(problem, start);
+}
+
 /* Everything that can refuse a case. */
 static PetscErrorCode Plan(Run *run, State **created)
 {
@@ -76,6 +87,8 @@ static PetscErrorCode Plan(Run *run, State **created)
   solver->progression = (Progression){.indicator = NAN, .change = NAN};
   PetscCall(HpOptionsCheck(NULL));
   PetscCall(ProblemRead(run->comm, run->settings, &solver->problem));
+  IncompressibleFingerprint(solver);
+  PetscCall(Settle(solver));
   solver->adapt.maxDegree = PetscMin(solver->adapt.maxDegree, HpHighestDegree(solver->problem.mesh));
   PetscCall(DomainDegrees(&solver->problem, &solver->degrees));
   PetscCall(AccuracyPlan(solver));
@@ -123,7 +136,6 @@ static PetscErrorCode Begin(Run *run, State *earlier, State **created)
   PetscCall(Plan(run, created));
   State *state = *created;
   Incompressible *solver = &state->solver;
-  IncompressibleFingerprint(solver);
   PetscCall(PlanFiles(state));
   if (!earlier) PetscCall(DMViewFromOptions(solver->problem.mesh->plex, NULL, "-dm_view"));
   PetscCall(SeriesCreate(run->comm, "history.csv", HISTORY_COLUMNS, history, &solver->history));

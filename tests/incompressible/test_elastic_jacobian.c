@@ -38,6 +38,7 @@ START_TEST(JacobianMatchesDifferences)
   OK(CaseCreate((const Key *[]){incompressibleKeys, viscosityKeys, NULL}, NULL, &settings));
   OK(CaseReadText(settings, "case.yaml", text) || CaseCheck(settings));
   OK(ProblemRead(PETSC_COMM_WORLD, settings, &problem));
+  OK(ProblemSettle(&problem, NULL));
   for (int c = 0; c < problem.mesh->cellCount; c++) degrees[c] = DEGREE;
   OK(DiscreteCreate(&problem, degrees, DEGREE, &discrete));
   OK(HpSpaceInterpolate(discrete.space, Wavy, NULL, values));

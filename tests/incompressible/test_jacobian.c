@@ -93,6 +93,7 @@ static void SetUp(int index, Fixture *fixture)
   if (index < 2 * TWICE && index % 2) OK(CaseSet(fixture->settings, "test", "geometry", "axisymmetric"));
   OK(CaseCheck(fixture->settings));
   OK(ProblemRead(PETSC_COMM_WORLD, fixture->settings, &fixture->problem));
+  OK(ProblemSettle(&fixture->problem, NULL));
   OK(DomainDegrees(&fixture->problem, &fixture->degrees));
   OK(DiscreteCreate(&fixture->problem, fixture->degrees, HP_MAX_DEGREE, &fixture->discrete));
   const HpSpace *space = fixture->discrete.space;

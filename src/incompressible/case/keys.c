@@ -72,7 +72,8 @@ const Key incompressibleKeys[] = {
     {"fluid.heat_capacity", KEY_REAL, "J/(kg K)", "1", "Specific heat", .range = "(0, inf)"},
     {"fluid.expansion", KEY_REAL, "1/K", NULL, "Thermal expansion coefficient, for buoyancy", .needed = "with gravity"},
     {"fluid.reference_temperature", KEY_REAL, "K", NULL,
-     "Temperature without buoyancy; by default the middle of those given on the boundary"},
+     "Temperature without buoyancy; by default the middle of those given on the boundary, and in time of "
+     "initial.temperature too; if there are none, of the checkpoint's"},
     {"gravity", KEY_REAL, "m/s^2", NULL,
      "Gives the buoyancy -density x expansion x (T - reference_temperature) x gravity; the fluid's own weight is left "
      "out of the pressure",

@@ -73,7 +73,8 @@ typedef struct {
 /* Typical sizes, from the data alone. They make tolerances and pivots independent of the units. */
 typedef struct {
   double length, volume, speed, viscosity, stress, warmth; /* warmth: a difference in temperature */
-  double temperature;                                      /* the middle of those given */
+  double given[2];                                         /* the least and the greatest temperature of the data */
+  double temperature;                                      /* the middle of those */
   double bounds[2]; /* between which the true temperature stays; infinite where sources leave that open */
   double datum;     /* the unknown pressure is measured from this */
   double reynolds;  /* or with buoyancy the square root of the Rayleigh number, if that is more */

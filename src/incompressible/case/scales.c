@@ -23,12 +23,6 @@ static double DrivenSpeed(const Momentum *momentum, double drop, double distance
   return momentum->density > 0 ? fmin(viscous, sqrt(drop / momentum->density)) : viscous;
 }
 
-/* A run in time that starts from a checkpoint may give no temperature at all. */
-static Range GivenTemperatures(const Extremes *extremes)
-{
-  return isfinite(extremes->temperature.least) ? extremes->temperature : (Range){0, 0};
-}
-
 static PetscErrorCode SettleProperties(Problem *problem, Range given, double warmth)
 {
   Physics *physics = &problem->physics;
@@ -50,17 +44,22 @@ static void SetBounds(const Extremes *extremes, Problem *problem)
   problem->scales.bounds[1] = known && !heats ? extremes->temperature.most : INFINITY;
 }
 
-static PetscErrorCode SetHeatScales(const Extremes *extremes, Problem *problem)
+static PetscErrorCode SetHeatScales(const Extremes *extremes, const double start[2], Problem *problem)
 {
   Physics *physics = &problem->physics;
   Scales *scales = &problem->scales;
-  const Range given = GivenTemperatures(extremes);
   const double length = scales->length;
+  Range given = extremes->temperature;
+  if (!isfinite(given.least) && start) given = (Range){start[0], start[1]};
+  InputCheck(isfinite(given.least), "%s: is missing; in time the temperature needs a start",
+             CaseWhere(problem->settings, "initial.temperature"));
   PetscCall(SettleProperties(problem, given, 1));
   const double conductance = physics->conductivity / length;
   const double source = extremes->most.source + extremes->sum.released / extremes->sum.volume;
   const double heating = (RangeReach(extremes->heatFlux) + source * length / 4) /
                          sqrt(conductance * (conductance + physics->capacity * extremes->most.speed));
+  scales->given[0] = given.least;
+  scales->given[1] = given.most;
   scales->temperature = (given.least + given.most) / 2;
   if (isnan(physics->referenceTemperature)) physics->referenceTemperature = scales->temperature;
   scales->warmth = fmax(RangeWidth(given), heating);
@@ -170,7 +169,7 @@ static double TypicalLength(const Problem *problem, const Extremes *extremes)
   return fmin(extent, size / extremes->sum.surface);
 }
 
-PetscErrorCode ProblemSetScales(Problem *problem)
+PetscErrorCode ProblemSetScales(Problem *problem, const double start[2])
 {
   Scales *scales = &problem->scales;
   Extremes extremes;
@@ -180,7 +179,7 @@ PetscErrorCode ProblemSetScales(Problem *problem)
   scales->volume = extremes.sum.volume;
   scales->speed = extremes.most.speed;
   if (problem->bodyCount == 1) problem->bodies[0].volume = scales->volume;
-  if (PhysicsHeatField(&problem->physics) >= 0) PetscCall(SetHeatScales(&extremes, problem));
+  if (PhysicsHeatField(&problem->physics) >= 0) PetscCall(SetHeatScales(&extremes, start, problem));
   if (PhysicsVelocities(&problem->physics)) SetFlowScales(&extremes, problem);
   return PETSC_SUCCESS;
 }

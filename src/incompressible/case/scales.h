@@ -3,5 +3,5 @@
 
 #include "incompressible/case/problem.h"
 
-/* Collective. Sets the scales, and the defaults that depend on them. */
-PetscErrorCode ProblemSetScales(Problem *problem);
+/* Collective. Sets the scales, and the defaults that depend on them. `start` is as for ProblemSettle. */
+PetscErrorCode ProblemSetScales(Problem *problem, const double start[2]);

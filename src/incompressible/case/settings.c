@@ -266,8 +266,12 @@ PetscErrorCode ProblemRead(MPI_Comm comm, const Case *settings, Problem *problem
   PetscCall(BoundariesRead(problem));
   PetscCall(ConditionsBind(problem));
   PetscCall(PeriodicAddDrives(problem));
-  PetscCall(BodiesInspect(problem));
-  PetscCall(ProblemSetScales(problem));
+  return BodiesInspect(problem);
+}
+
+PetscErrorCode ProblemSettle(Problem *problem, const double start[2])
+{
+  PetscCall(ProblemSetScales(problem, start));
   PetscCall(BackflowChoose(problem));
   PetscCall(BodiesCheckHeld(problem));
   return ElasticCheckFlowCurve(problem);

@@ -157,6 +157,35 @@ static PetscErrorCode LoadSolution(Incompressible *solver, Restart *restart)
   return HpLoadValues(restart, solver->space, solver->values);
 }
 
+/* For a run in time, which keeps the case's own mesh. */
+static PetscErrorCode LoadUncut(Incompressible *solver, Restart *restart)
+{
+  double *numbers = NULL;
+  size_t cuts = 0;
+  if (RestartHas(restart, "adapt/cuts")) PetscCall(RestartGetArray(restart, "adapt/cuts", &cuts, 2, &numbers));
+  PetscCall(PetscFree(numbers));
+  InputCheck(!cuts, "%s: it is from another mesh, made by `adapt`, which a run in time cannot use",
+             RestartPath(restart));
+  return LoadSolution(solver, restart);
+}
+
+PetscErrorCode IncompressibleLoadTemperatures(Incompressible *solver, Restart *restart, double range[2])
+{
+  const HpMesh *mesh = solver->problem.mesh;
+  PetscCall(LoadUncut(solver, restart));
+  range[0] = INFINITY;
+  range[1] = -INFINITY;
+  for (int v = 0; v < mesh->vertexCount; v++) {
+    const double temperature =
+        solver->values[HpSpaceVertex(solver->space, v, PhysicsHeatField(&solver->problem.physics))];
+    range[0] = fmin(range[0], temperature);
+    range[1] = fmax(range[1], temperature);
+  }
+  PetscCall(HpMeshReduce(mesh, 1, MPI_MIN, &range[0]));
+  PetscCall(HpMeshReduce(mesh, 1, MPI_MAX, &range[1]));
+  return IncompressibleAdopt(solver, NULL, NULL);
+}
+
 PetscErrorCode IncompressibleLoad(Incompressible *solver)
 {
   Restart *restart = solver->run->restart;
@@ -186,14 +215,9 @@ PetscErrorCode IncompressibleLoad(Incompressible *solver)
 PetscErrorCode IncompressibleLoadFields(Incompressible *solver, Restart *restart, bool *same)
 {
   double changed = 0;
-  double *values = NULL;
-  size_t cuts = 0;
+  double *values;
   HpSpace *space;
-  if (RestartHas(restart, "adapt/cuts")) PetscCall(RestartGetArray(restart, "adapt/cuts", &cuts, 2, &values));
-  PetscCall(PetscFree(values));
-  InputCheck(!cuts, "%s: it is from another mesh, made by `adapt`, which a run in time cannot use",
-             RestartPath(restart));
-  PetscCall(LoadSolution(solver, restart));
+  PetscCall(LoadUncut(solver, restart));
   for (int c = 0; c < solver->problem.mesh->cellCount; c++) changed += solver->space->degrees[c] != solver->degrees[c];
   PetscCall(HpMeshReduce(solver->problem.mesh, 1, MPI_SUM, &changed));
   *same = changed == 0;

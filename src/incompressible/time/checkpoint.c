@@ -5,8 +5,46 @@
 
 enum { CLOCK_SIZE = sizeof(Clock) / sizeof(double) };
 
+/* The dataset time/scales. The unit of each period's drop in pressure comes last. */
+enum { SCALE_COLDEST, SCALE_HOTTEST, SCALE_REFERENCE, SCALE_UNITS, MOST_SCALES = SCALE_UNITS + MAX_PERIODS };
+
+static PetscErrorCode SaveScales(const Problem *problem, Checkpoint *checkpoint)
+{
+  double row[MOST_SCALES] = {problem->scales.given[0], problem->scales.given[1], problem->physics.referenceTemperature};
+  for (int k = 0; k < problem->periodCount; k++) row[SCALE_UNITS + k] = problem->periods[k].unit;
+  return CheckpointPutArray(checkpoint, "time/scales", 1, SCALE_UNITS + problem->periodCount, row);
+}
+
+static PetscErrorCode LoadScales(const Problem *problem, Restart *restart, double row[MOST_SCALES])
+{
+  const int count = SCALE_UNITS + problem->periodCount;
+  double *numbers;
+  size_t rows;
+  PetscCall(RestartGetArray(restart, "time/scales", &rows, count, &numbers));
+  bool possible = rows == 1;
+  if (possible) PetscCall(PetscArraycpy(row, numbers, count));
+  PetscCall(PetscFree(numbers));
+  for (int k = 0; k < count && possible; k++)
+    possible = isfinite(row[k]) && (k < SCALE_UNITS || problem->periods[k - SCALE_UNITS].extra < 0 || row[k] > 0);
+  InputCheck(possible, "%s: it is damaged: its scales are impossible", RestartPath(restart));
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode UnsteadyStartTemperatures(Incompressible *solver, Restart *restart, double range[2])
+{
+  double row[MOST_SCALES] = {0};
+  bool same = RestartHas(restart, "time/scales");
+  PetscCall(IncompressibleMatch(solver, restart, &same));
+  if (!same) return IncompressibleLoadTemperatures(solver, restart, range);
+  PetscCall(LoadScales(&solver->problem, restart, row));
+  range[0] = row[SCALE_COLDEST];
+  range[1] = row[SCALE_HOTTEST];
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode UnsteadySave(Unsteady *unsteady, Checkpoint *checkpoint)
 {
+  PetscCall(SaveScales(&unsteady->solver->problem, checkpoint));
   PetscCall(CheckpointPutArray(checkpoint, CLOCK_DATASET, 1, CLOCK_SIZE, (const double *)&unsteady->clock));
   PetscCall(HpEvolutionSave(&unsteady->evolution, checkpoint));
   PetscCall(PlaybackSave(unsteady->playback, checkpoint));
@@ -23,6 +61,27 @@ static PetscErrorCode LoadClock(Restart *restart, Clock *clock)
   InputCheck(rows == 1 && clock->time >= 0 && clock->steps >= 0 && clock->steps < 2e9 &&
                  isfinite(clock->time + clock->estimate + clock->estimateTime + clock->scanIndex),
              "%s: it is damaged: its time is impossible", RestartPath(restart));
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode UnsteadyKeepScales(Unsteady *unsteady, Restart *restart)
+{
+  Problem *problem = &unsteady->solver->problem;
+  double row[MOST_SCALES] = {0};
+  Clock clock = {0};
+  if (!restart || !RestartHas(restart, CLOCK_DATASET)) return PETSC_SUCCESS;
+  PetscCall(LoadClock(restart, &clock));
+  bool same = unsteady->clock.scanIndex < 0 || clock.scanIndex == unsteady->clock.scanIndex;
+  PetscCall(IncompressibleMatch(unsteady->solver, restart, &same));
+  if (!same) return PETSC_SUCCESS;
+
+  PetscCall(RestartGetReal(restart, "pressure_datum", &problem->scales.datum));
+  InputCheck(isfinite(problem->scales.datum), "%s: it is damaged: its pressure_datum is impossible",
+             RestartPath(restart));
+  if (!RestartHas(restart, "time/scales")) return PETSC_SUCCESS;
+  PetscCall(LoadScales(problem, restart, row));
+  problem->physics.referenceTemperature = row[SCALE_REFERENCE];
+  for (int k = 0; k < problem->periodCount; k++) problem->periods[k].unit = row[SCALE_UNITS + k];
   return PETSC_SUCCESS;
 }
 

@@ -218,6 +218,7 @@ PetscErrorCode UnsteadyCreate(Incompressible *solver, Restart *restart, Unsteady
   PlanFrames(unsteady);
   if (run->checkOnly) return HpTimeSettingsRead(run->settings, &(HpTimeSettings){0});
 
+  PetscCall(UnsteadyKeepScales(unsteady, restart));
   PetscCall(IncompressiblePrepare(solver, HP_MAX_DEGREE));
   PetscCall(CreateEvolution(unsteady));
   PetscCall(PlaybackCreate(&run->folder, UnsteadyDrawMoment, unsteady, &unsteady->playback));
