@@ -143,7 +143,7 @@ const Key incompressibleKeys[] = {
     {"adapt.goal", KEY_TEXT, "", NULL,
      "A figure of the summary, as in boundaries.body.force.0; adapt.tolerance is then its relative error"},
     {"adapt.max_degree", KEY_INT, "", "12",
-     "Beyond this degree the cells are split instead; in 3D they never are, and it is at most 8", .range = "[4, 16]"},
+     "Beyond this degree the cells are split instead; in 3D only for a goal, and it is at most 8", .range = "[4, 16]"},
     {"adapt.max_unknowns", KEY_INT, "", "500000", "The run fails if the tolerance takes more", .range = "[1, 2e9]"},
     {"estimate_errors", KEY_BOOL, "", "true",
      "Give each figure of a steady flow's boundaries an estimate of its error"},
