@@ -273,7 +273,7 @@ PetscErrorCode ProblemSettle(Problem *problem, const double start[2])
 {
   PetscCall(ProblemSetScales(problem, start));
   PetscCall(BackflowChoose(problem));
-  PetscCall(BodiesCheckHeld(problem));
+  PetscCall(BodiesCheck(problem));
   return ElasticCheckFlowCurve(problem);
 }
 

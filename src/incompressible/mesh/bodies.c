@@ -106,10 +106,7 @@ PetscErrorCode BodiesCheckBalance(const Problem *problem, double time)
 PetscErrorCode BodiesInspect(Problem *problem)
 {
   PetscCall(PetscCalloc1(problem->bodyCount, &problem->bodies));
-  PetscCall(FindClosed(problem));
-  for (int k = 0; k < ProblemSampleCount(problem) && PhysicsFlows(&problem->physics); k++)
-    PetscCall(BodiesCheckBalance(problem, ProblemSampleTime(problem, k)));
-  return PETSC_SUCCESS;
+  return FindClosed(problem);
 }
 
 /* What resists a uniform velocity of a body. */
@@ -172,11 +169,10 @@ static bool Holds(const Problem *problem, const Hold *hold)
   return determinant > leastDeterminant * trace * trace * trace;
 }
 
-PetscErrorCode BodiesCheckHeld(const Problem *problem)
+static PetscErrorCode CheckHeld(const Problem *problem)
 {
   Hold *holds;
   bool held = true;
-  if (problem->transient || !PhysicsFlows(&problem->physics)) return PETSC_SUCCESS;
   PetscCall(PetscCalloc1(problem->bodyCount, &holds));
   PetscCall(FindHolds(problem, holds));
   for (int body = 0; body < problem->bodyCount; body++) held &= Holds(problem, &holds[body]);
@@ -186,6 +182,14 @@ PetscErrorCode BodiesCheckHeld(const Problem *problem)
              "give it a velocity, or follow the flow in time",
              CaseWhere(problem->settings, "boundaries"), problem->bodyCount > 1 ? "a part of the fluid" : "the fluid");
   return PETSC_SUCCESS;
+}
+
+PetscErrorCode BodiesCheck(const Problem *problem)
+{
+  if (!PhysicsFlows(&problem->physics)) return PETSC_SUCCESS;
+  for (int k = 0; k < ProblemSampleCount(problem); k++)
+    PetscCall(BodiesCheckBalance(problem, ProblemSampleTime(problem, k)));
+  return problem->transient ? PETSC_SUCCESS : CheckHeld(problem);
 }
 
 PetscErrorCode BodiesPinPressure(const Problem *problem, const HpSpace *space, bool fixed[])

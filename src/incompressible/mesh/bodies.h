@@ -9,12 +9,13 @@ PetscErrorCode BodiesFind(Problem *problem);
 
 /* The rest is collective. */
 
-/* Once the conditions are bound: finds which are closed, and refuses one of those whose inflow and outflow differ. */
+/* Once the conditions are bound: finds which are closed. */
 PetscErrorCode BodiesInspect(Problem *problem);
-/* The same refusal, at one time. */
+/* Once the scales are set: refuses a closed one whose inflow and outflow differ at that time. */
 PetscErrorCode BodiesCheckBalance(const Problem *problem, double time);
-/* Once the backflow is chosen: refuses a steady flow to which some uniform velocity could be added in a body. */
-PetscErrorCode BodiesCheckHeld(const Problem *problem);
+/* Once the backflow is chosen too: does that at the sampled times, and refuses a steady one that could slide as a
+ * whole. */
+PetscErrorCode BodiesCheck(const Problem *problem);
 /* Marks the pressure at one vertex of each closed body. */
 PetscErrorCode BodiesPinPressure(const Problem *problem, const HpSpace *space, bool fixed[]);
 /* Gives the pressure of each closed body a mean of zero. */
