@@ -2,6 +2,7 @@
  * option is put down to the last source that holds it with the same value. */
 #include "base/option_sources.h"
 
+#include "base/buffer.h"
 #include "base/memory.h"
 #include "base/options.h"
 #include <sys/stat.h>
@@ -131,23 +132,22 @@ static PetscErrorCode AttributeAll(OptionList *options)
   return AttributeToArguments(options);
 }
 
-/* For each option a byte for its source and one for its use, then three strings. The caller frees *packed. */
-static PetscErrorCode Pack(char **packed, size_t *size, int *count)
+/* For each option a byte for its source and one for its use, then three strings. The caller frees the buffer. */
+static PetscErrorCode Pack(Buffer *packed, int *count)
 {
   Listing listing = {0};
   PetscCall(List(&listing));
   if (listing.options.count) PetscCall(AttributeAll(&listing.options));
-  FILE *stream = open_memstream(packed, size);
-  if (!stream) return PETSC_ERR_MEM;
+  PetscCall(BufferOpen(packed));
   *count = listing.options.count;
   for (int i = 0; i < *count; i++) {
     const Option *option = &listing.options.list[i];
-    fprintf(stream, "%c%c%s%c%s%c%s%c", option->source, option->used, option->name, 0, option->value, 0, option->origin,
-            0);
+    fprintf(packed->stream, "%c%c%s%c%s%c%s%c", option->source, option->used, option->name, 0, option->value, 0,
+            option->origin, 0);
   }
-  fclose(stream);
   PetscCall(PetscFree(listing.options.list));
-  return PetscFree(listing.all);
+  PetscCall(PetscFree(listing.all));
+  return BufferFlush(packed);
 }
 
 static void Unpack(OptionList *options)
@@ -166,18 +166,18 @@ static void Unpack(OptionList *options)
 
 PetscErrorCode OptionListCreate(MPI_Comm comm, OptionList *options)
 {
-  char *packed = NULL;
-  size_t size = 0;
+  Buffer packed = {0};
   int rank;
   *options = (OptionList){0};
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
-  PetscCall(ErrorAgree(comm, rank == 0 ? Pack(&packed, &size, &options->count) : PETSC_SUCCESS));
+  PetscCall(ErrorAgree(comm, rank == 0 ? Pack(&packed, &options->count) : PETSC_SUCCESS));
+  size_t size = packed.size;
   PetscCallMPI(MPI_Bcast(&options->count, 1, MPI_INT, 0, comm));
   PetscCallMPI(MPI_Bcast(&size, sizeof size, MPI_BYTE, 0, comm));
 
   PetscCall(PetscMalloc1(size + 1, &options->texts));
-  if (packed) memcpy(options->texts, packed, size);
-  free(packed);
+  if (packed.text) memcpy(options->texts, packed.text, size);
+  BufferFree(&packed);
   PetscCallMPI(MPI_Bcast(options->texts, (int)size, MPI_CHAR, 0, comm));
   PetscCall(PetscMalloc1(options->count + 1, &options->list));
   Unpack(options);

@@ -1,5 +1,6 @@
 #include "output/csv.h"
 
+#include "base/buffer.h"
 #include "base/text.h"
 #include "output/disk/shared.h"
 
@@ -61,14 +62,13 @@ PetscErrorCode CsvWrite(Folder *folder, const char *name, int columns, const cha
                         const double values[])
 {
   const double start = MPI_Wtime();
-  char *text;
-  size_t size;
-  FILE *stream = open_memstream(&text, &size);
-  if (!stream) return PETSC_ERR_MEM;
-  if (folder->rank == 0) CsvPutHeader(stream, columns, header);
-  CsvPutRows(stream, columns, rows, values);
-  const PetscErrorCode code = fclose(stream) == 0 && text ? WriteInTurn(folder, name, text, size) : PETSC_ERR_MEM;
-  free(text);
+  Buffer table;
+  PetscCall(BufferOpen(&table));
+  if (folder->rank == 0) CsvPutHeader(table.stream, columns, header);
+  CsvPutRows(table.stream, columns, rows, values);
+  PetscErrorCode code = BufferFlush(&table);
+  if (!code) code = WriteInTurn(folder, name, table.text, table.size);
+  BufferFree(&table);
   folder->writeSeconds += MPI_Wtime() - start;
   return code;
 }

@@ -4,17 +4,6 @@
 #include "base/error.h"
 #include <jansson.h>
 
-/* Text in memory that grows as it is printed. It must stay at its address while it is open. */
-typedef struct {
-  FILE *stream;
-  char *text; /* with `size`, up to date after BufferFlush */
-  size_t size;
-} Buffer;
-
-PetscErrorCode BufferOpen(Buffer *buffer);
-PetscErrorCode BufferFlush(Buffer *buffer);
-void BufferFree(Buffer *buffer);
-
 /* A command of an SVG path, as "l12 -3". A page has thousands, and fprintf takes five times as long over each. */
 void EncodePathStep(FILE *stream, char command, long x, long y);
 /* About the bytes that a value takes as JSON, without reading its strings. */

@@ -1,7 +1,7 @@
 /* A figure of a field in colour. map.c keeps its raster and its contours, and map_draw.c puts them on the page. */
 #pragma once
 
-#include "report/encode.h"
+#include "base/buffer.h"
 #include "report/figure.h"
 #include "report/raster.h"
 #include "report/report.h"

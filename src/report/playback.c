@@ -1,5 +1,6 @@
 #include "report/playback.h"
 
+#include "report/encode.h"
 #include "report/private.h"
 
 enum {

@@ -2,6 +2,7 @@
 #include "report/private.h"
 
 #include "output/summary.h"
+#include "report/encode.h"
 
 /* With the playback's share, the tables and a scan's plots, this keeps a page under 8 MB. */
 enum { MOST_STATIC_BYTES = 3000000 };

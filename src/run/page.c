@@ -1,8 +1,8 @@
 /* report.html: one page that loads nothing. The outcome and the main figures stand first, then the pictures, the other
  * results, a fold with what concerns the solver, and the settings. */
+#include "base/buffer.h"
 #include "output/markup.h"
 #include "report/assets.h"
-#include "report/encode.h"
 #include "run/outcome.h"
 #include "run/private.h"
 

@@ -1,4 +1,5 @@
 /* `scan`: one solve for each value of a key. A row of scan.csv holds the value and the solver's summary entries. */
+#include "base/buffer.h"
 #include "base/text.h"
 #include "output/csv.h"
 #include "run/outcome.h"
@@ -83,15 +84,11 @@ static void PutCell(FILE *stream, const json_t *value)
   else fputs(TextNumber(json_is_number(value) ? json_number_value(value) : NAN, number), stream);
 }
 
-static PetscErrorCode WriteRows(const Run *run)
+static void PutRows(FILE *stream, const Run *run)
 {
   json_t *columns = ScanColumns(run), *unused;
   const char *column;
-  char *text;
-  size_t index, size;
-  FILE *stream = open_memstream(&text, &size);
-  if (!stream) return PETSC_ERR_MEM;
-  for (index = 0; index <= json_array_size(run->scan); index++) {
+  for (size_t index = 0; index <= json_array_size(run->scan); index++) {
     size_t done = 0;
     json_object_foreach(columns, column, unused)
     {
@@ -100,10 +97,17 @@ static PetscErrorCode WriteRows(const Run *run)
       fputc(++done < json_object_size(columns) ? ',' : '\n', stream);
     }
   }
-  fclose(stream);
   json_decref(columns);
-  const PetscErrorCode code = FolderWrite(&run->folder, "scan.csv", text, size);
-  free(text);
+}
+
+static PetscErrorCode WriteRows(const Run *run)
+{
+  Buffer table;
+  PetscCall(BufferOpen(&table));
+  PutRows(table.stream, run);
+  PetscErrorCode code = BufferFlush(&table);
+  if (!code) code = FolderWrite(&run->folder, "scan.csv", table.text, table.size);
+  BufferFree(&table);
   return code;
 }
 

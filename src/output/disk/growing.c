@@ -1,5 +1,6 @@
 #include "output/disk/growing.h"
 
+#include "base/buffer.h"
 #include "output/disk/crc.h"
 #include "output/disk/part.h"
 #include <errno.h>
@@ -65,13 +66,12 @@ PetscErrorCode GrowingWrite(GrowingFile *file, FileRecord *record, const Growing
     Reset(file, record);
   else if (file->items == text->items) return PETSC_SUCCESS;
 
-  char *bytes;
-  size_t size;
-  FILE *stream = open_memstream(&bytes, &size);
-  if (!stream) return PETSC_ERR_MEM;
-  text->print(stream, file->items, text->context);
-  fputs(text->tail, stream);
-  const PetscErrorCode code = fclose(stream) == 0 && bytes ? Extend(file, record, text, bytes, size) : PETSC_ERR_MEM;
-  free(bytes);
+  Buffer added;
+  PetscCall(BufferOpen(&added));
+  text->print(added.stream, file->items, text->context);
+  fputs(text->tail, added.stream);
+  PetscErrorCode code = BufferFlush(&added);
+  if (!code) code = Extend(file, record, text, added.text, added.size);
+  BufferFree(&added);
   return code;
 }

@@ -1,4 +1,5 @@
 /* VTK's XML format for unstructured grids, with raw data appended, and ParaView's index of such files. */
+#include "base/buffer.h"
 #include "base/memory.h"
 #include "base/text.h"
 #include "output/formats/format.h"
@@ -121,23 +122,21 @@ static PetscErrorCode WriteMarkup(Vtu *vtu, int64_t length)
 {
   static const char tail[] = "\n</AppendedData>\n</VTKFile>\n";
   SharedFile *shared = &vtu->file->shared;
-  char *head;
-  size_t size;
-  FILE *stream = open_memstream(&head, &size);
-  if (!stream) return PETSC_ERR_MEM;
-  PrintHead(stream, vtu);
-  if (fclose(stream) != 0 || !head) return PETSC_ERR_MEM;
-  vtu->data = (int64_t)size;
+  Buffer head;
+  PetscCall(BufferOpen(&head));
+  PrintHead(head.stream, vtu);
+  const PetscErrorCode code = BufferFlush(&head);
+  vtu->data = (int64_t)head.size;
 
-  if (shared->folder->rank == 0) {
-    SharedFileWrite(shared, 0, head, size);
+  if (!code && shared->folder->rank == 0) {
+    SharedFileWrite(shared, 0, head.text, head.size);
     for (const Array *array = vtu->arrays; array < vtu->arrays + vtu->count; array++)
       if (array->name)
         SharedFileWrite(shared, vtu->data + array->start, &(int64_t){Bytes(vtu, array)}, sizeof(int64_t));
     SharedFileWrite(shared, vtu->data + length, tail, strlen(tail));
   }
-  free(head);
-  return PETSC_SUCCESS;
+  BufferFree(&head);
+  return code;
 }
 
 static PetscErrorCode CreateStreams(Vtu *vtu)

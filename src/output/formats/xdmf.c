@@ -2,6 +2,7 @@
  * piece of that XML, from which the index is made, so a resumed run may choose other fields.
  *
  * A grid needs only its faces. XDMF has no cells of arbitrary order, so those are cut into linear ones. */
+#include "base/buffer.h"
 #include "base/memory.h"
 #include "base/text.h"
 #include "output/disk/hdf5.h"
@@ -206,15 +207,14 @@ static void PrintGrid(FILE *stream, const Xdmf *xdmf)
 
 static PetscErrorCode WriteHead(Xdmf *xdmf)
 {
-  char *grid, time[NUMBER_SIZE];
-  size_t size;
-  FILE *stream = open_memstream(&grid, &size);
-  if (!stream) return PETSC_ERR_MEM;
-  PrintGrid(stream, xdmf);
-  if (fclose(stream) != 0 || !grid) return PETSC_ERR_MEM;
-  const Label labels[] = {{"time", TextNumber(xdmf->file->time, time)}, {gridLabel, grid}, {NULL}};
-  const PetscErrorCode code = Hdf5LayOut(&xdmf->file->shared, labels, xdmf->count, xdmf->datasets);
-  free(grid);
+  char time[NUMBER_SIZE];
+  Buffer grid;
+  PetscCall(BufferOpen(&grid));
+  PrintGrid(grid.stream, xdmf);
+  PetscErrorCode code = BufferFlush(&grid);
+  const Label labels[] = {{"time", TextNumber(xdmf->file->time, time)}, {gridLabel, grid.text}, {NULL}};
+  if (!code) code = Hdf5LayOut(&xdmf->file->shared, labels, xdmf->count, xdmf->datasets);
+  BufferFree(&grid);
   return code;
 }
 
