@@ -29,8 +29,6 @@ PetscErrorCode CaseCheck(Case *settings);
 
 /* The declaration that an option spells, or NULL. */
 const Key *CaseFindKey(const Case *settings, const char *option);
-/* The unit of a given key by its option, in this case; "" if there is none. */
-const char *CaseOptionUnit(const Case *settings, const char *option);
 /* The value of a given key by its option, if that is one number; else NaN. */
 double CaseOptionReal(const Case *settings, const char *option);
 /* Whether an option is one for PETSc, by its prefix. */

@@ -159,12 +159,6 @@ int CaseCountNames(const Case *settings, const char *key, ...)
   return (int)json_array_size(IndexNames(settings, key, names));
 }
 
-const char *CaseOptionUnit(const Case *settings, const char *option)
-{
-  const Entry *entry = ResolveEntry(settings, option);
-  return entry ? entry->unit : "";
-}
-
 double CaseOptionReal(const Case *settings, const char *option)
 {
   const Entry *entry = ResolveEntry(settings, option);

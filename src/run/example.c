@@ -21,18 +21,12 @@ typedef struct {
   } files[MAX_FILES];
 } Copy;
 
-static const char *BaseName(const char *path)
-{
-  const char *slash = strrchr(path, '/');
-  return slash ? slash + 1 : path;
-}
-
 static PetscErrorCode FindFolder(const RunnelSolver *solver, char folder[PETSC_MAX_PATH_LEN])
 {
   char program[PETSC_MAX_PATH_LEN] = "";
   InputCheck(readlink("/proc/self/exe", program, sizeof program - 1) > 0,
              "-example: the program cannot find itself: %s", strerror(errno));
-  snprintf(folder, PETSC_MAX_PATH_LEN, "%.*s../share/runnel/petsc-options/%s", (int)(BaseName(program) - program),
+  snprintf(folder, PETSC_MAX_PATH_LEN, "%.*s../share/runnel/petsc-options/%s", (int)(basename(program) - program),
            program, solver->name);
   InputCheck(access(folder, R_OK) == 0, "-example: the shipped cases are not in %s; `make install` puts them there",
              folder);
@@ -92,9 +86,9 @@ static PetscErrorCode List(const RunnelSolver *solver, const char *folder)
 static PetscErrorCode Add(Copy *copy, const char *path)
 {
   for (int k = 0; k < copy->count; k++)
-    if (strcmp(copy->files[k].name, BaseName(path)) == 0) return PETSC_SUCCESS;
+    if (strcmp(copy->files[k].name, basename(path)) == 0) return PETSC_SUCCESS;
   InputCheck(copy->count < MAX_FILES, "%s: the case names more than %d files", copy->files[0].name, MAX_FILES);
-  copy->files[copy->count].name = BaseName(path);
+  copy->files[copy->count].name = basename(path);
   PetscCall(FileRead(path, MAX_BYTES, &copy->files[copy->count].bytes, &copy->files[copy->count].size));
   copy->count++;
   return PETSC_SUCCESS;
@@ -103,7 +97,7 @@ static PetscErrorCode Add(Copy *copy, const char *path)
 /* The files will lie beside the case, so their paths in it lose their folders. */
 static void DropFolder(char *text, size_t *size, const char *path)
 {
-  const size_t length = (size_t)(BaseName(path) - path);
+  const size_t length = (size_t)(basename(path) - path);
   for (char *found = text; length && (found = strstr(found, path));) {
     memmove(found, found + length, strlen(found + length) + 1);
     *size -= length;
