@@ -1,8 +1,8 @@
 #!/usr/bin/python3
 """Recomputes Tables 1 to 9 of J. R. Wixcey, Numerical Analysis Report 14/88, University of Reading (1988).
 
-Prints each figure beside the report's, and exits 1 if one is outside what is accepted. docs/duct.md explains the
-two norms and the entries that are held to an independent computation instead of the report.
+Prints each figure beside the report's, and exits 1 if one is outside what is accepted. The errata in
+docs/papers/duct.md give the report's norm, and docs/validation/duct.md the entries that differ from the report's.
 """
 import dataclasses
 import json

@@ -64,5 +64,5 @@ void SummaryVisitEntries(const Summary *summary, SummaryVisitor *visit, void *co
 /* Local. */
 PetscErrorCode SummaryWrite(const Summary *summary, const Folder *folder);
 
-/* A JSON string of any bytes: those that are not UTF-8 become question marks. */
+/* A JSON string of any bytes. Unless all of the text is UTF-8, each byte beyond ASCII becomes a question mark. */
 json_t *JsonText(const char *text);

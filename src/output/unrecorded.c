@@ -17,7 +17,8 @@ enum {
 
 static const char hdf5Signature[] = "\211HDF\r\n\032\n";
 
-/* The files of release 1 beside its summary, checkpoint and frames. This list never grows. */
+/* The files that count as results without a record, beside the summary, the checkpoint and the frames. Any other
+ * needs the record, so a new kind of result is not added here. */
 static const struct {
   const char *solver;      /* NULL for all */
   const char *name, *head; /* shell patterns */

@@ -1,4 +1,4 @@
-/* Results that no record lists: those of release 1, which kept none, and those copied without it. For rank 0. */
+/* Results that no record lists, as in a folder that was copied without it. For rank 0. */
 #pragma once
 
 #include "output/folder.h"
