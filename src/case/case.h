@@ -86,6 +86,7 @@ typedef struct {
   const char *path; /* of an input file, else NULL */
   bool given;       /* false for a default */
   bool used;
+  bool constant;         /* it is used if a formula names it */
   bool forPetsc;         /* not one of Runnel's keys */
   bool fromEnvironment;  /* from a petscrc file or a variable such as PETSC_OPTIONS */
   bool converted;        /* a key with a dimension that was given with a unit */

@@ -109,11 +109,6 @@ static void NoteTrailingUnit(Case *settings, const Entry *entry)
   CaseAddNote(settings, note, true);
 }
 
-static bool IsConstant(const Entry *entry)
-{
-  return entry->kind == ENTRY_KEY && strcmp(entry->key->name, "constants.*") == 0;
-}
-
 static PetscErrorCode CheckEntry(Checker *checker, Entry *entry)
 {
   const Key *key = entry->key;
@@ -121,7 +116,7 @@ static PetscErrorCode CheckEntry(Checker *checker, Entry *entry)
   checker->scope.where = entry->where;
   checker->scope.range = key->range;
   checker->scope.variables = Variables(key->type);
-  checker->scope.unit = IsConstant(entry) ? (KeyUnit){NULL} : unit;
+  checker->scope.unit = EntryIsConstant(entry) ? (KeyUnit){NULL} : unit;
   entry->unit = unit.text;
   entry->showsUnit = false;
 
@@ -179,13 +174,13 @@ static PetscErrorCode CheckConstants(Checker *checker, Constant constants[CASE_M
 {
   for (int e = 0; e < checker->settings->count; e++) {
     Entry *entry = checker->settings->entries[e];
-    if (!IsConstant(entry)) continue;
+    if (!EntryIsConstant(entry)) continue;
     InputCheck(checker->scope.constantCount < CASE_MAX_CONSTANTS, "%s: more than the limit of %d constants",
                entry->where, CASE_MAX_CONSTANTS);
     PetscCall(CheckConstantName(entry));
     PetscCall(CheckEntry(checker, entry));
-    constants[checker->scope.constantCount++] = (Constant){entry->names[0], entry->reals[0], checker->measure};
-    entry->used = true;
+    constants[checker->scope.constantCount++] =
+        (Constant){entry->names[0], entry->reals[0], checker->measure, &entry->named};
   }
   return PETSC_SUCCESS;
 }
@@ -195,7 +190,7 @@ static PetscErrorCode CheckKeys(Checker *checker, bool dependent)
 {
   for (int e = 0; e < checker->settings->count; e++) {
     Entry *entry = checker->settings->entries[e];
-    const bool hasValue = (entry->kind == ENTRY_KEY && !IsConstant(entry)) || entry->kind == ENTRY_DEFAULT;
+    const bool hasValue = (entry->kind == ENTRY_KEY && !EntryIsConstant(entry)) || entry->kind == ENTRY_DEFAULT;
     if (hasValue && dependent == (entry->key->unitIn != NULL)) PetscCall(CheckEntry(checker, entry));
   }
   return PETSC_SUCCESS;

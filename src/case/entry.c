@@ -31,6 +31,11 @@ PetscErrorCode EntryCreate(EntryKind kind, const Key *key, const char *level, co
   return Spell(*entry, level, '.', &(*entry)->label);
 }
 
+bool EntryIsConstant(const Entry *entry)
+{
+  return entry->kind == ENTRY_KEY && strcmp(entry->key->name, "constants.*") == 0;
+}
+
 /* Makes room for `count` items, none of them set. The formulas of the first ones stay. */
 static PetscErrorCode Resize(Entry *entry, int count)
 {

@@ -22,6 +22,7 @@ typedef struct {
   char *where;  /* origin and label */
   char *value;  /* the items joined by commas */
   bool fromFile, used;
+  bool named; /* a constant that some formula has named */
   int count;
   char **items;
   double *reals;
@@ -64,6 +65,8 @@ PetscErrorCode EntryCreate(EntryKind kind, const Key *key, const char *level, co
 /* Formulas keep their addresses. */
 PetscErrorCode EntrySetValue(Entry *entry, const Assignment *given);
 PetscErrorCode EntryDestroy(Entry **destroyed);
+
+bool EntryIsConstant(const Entry *entry);
 
 /* Copies a path with `separator` between its levels. */
 void PathSpell(const char *path, char separator, char text[CASE_MAX_PATH]);

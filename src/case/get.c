@@ -195,7 +195,7 @@ bool CaseSettingAt(const Case *settings, int index, CaseSetting *setting)
 {
   if (index >= settings->count) return false;
   const Entry *entry = settings->entries[index];
-  const bool group = entry->kind == ENTRY_GROUP;
+  const bool group = entry->kind == ENTRY_GROUP, constant = EntryIsConstant(entry);
   *setting = (CaseSetting){.name = entry->label,
                            .value = group ? "{}" : entry->value,
                            .unit = entry->showsUnit ? "" : entry->unit,
@@ -203,7 +203,8 @@ bool CaseSettingAt(const Case *settings, int index, CaseSetting *setting)
                            .where = entry->where,
                            .path = entry->path,
                            .given = entry->kind != ENTRY_DEFAULT,
-                           .used = entry->used || group || entry->mayBeForeign,
+                           .used = constant ? entry->named : entry->used || group || entry->mayBeForeign,
+                           .constant = constant,
                            .forPetsc = entry->kind == ENTRY_PETSC,
                            .fromEnvironment = entry->fromEnvironment,
                            .converted = entry->converted && entry->unit[0],

@@ -11,6 +11,7 @@ typedef struct {
   const char *name;
   double value;
   Measure measure;
+  bool *named; /* set when a formula names it; NULL for pi and the like */
 } Constant;
 
 typedef struct {

@@ -294,6 +294,7 @@ static PetscErrorCode Name(Parser *parser, Term *term)
   SyntaxCheck(parser, constant, "is not a number or formula: %s is not among the constants%s%s", name,
               parser->scope->unit.text ? "" : " above it",
               isUnit ? "; a unit follows its number without a star, as in 2 mm" : "");
+  if (constant->named) *constant->named = true;
   EmitNumber(parser, constant->value);
   term->measure = constant->measure;
   term->number = constant->value;

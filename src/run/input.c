@@ -3,6 +3,8 @@
 #include "base/event.h"
 #include "case/options.h"
 
+enum { MOST_WARNINGS = 20 }; /* of one kind: a cloud of bubbles may repeat one slip a thousand times */
+
 static PetscErrorCode ApplyOverrides(Run *run)
 {
   for (size_t i = 0; i < json_array_size(run->overrides); i += 2) {
@@ -89,6 +91,20 @@ static PetscErrorCode RefuseUnits(const Case *settings)
   return PETSC_SUCCESS;
 }
 
+/* Any name is a valid key under `constants`, so only this shows a misspelt one. Those from options, the last, go first.
+ */
+static void WarnOfIdleConstants(Run *run)
+{
+  CaseSetting setting;
+  int end = 0, count = 0;
+  while (CaseSettingAt(run->settings, end, &setting)) end++;
+  while (end > 0 && count < MOST_WARNINGS && CaseSettingAt(run->settings, --end, &setting)) {
+    if (!setting.constant || setting.used) continue;
+    RunWarn(run, "%s: has no effect, since no formula uses this constant", setting.where);
+    count++;
+  }
+}
+
 PetscErrorCode RunVetInput(Run *run)
 {
   CaseNote note;
@@ -98,17 +114,17 @@ PetscErrorCode RunVetInput(Run *run)
     if (note.isWarning) RunWarn(run, "%s", note.text);
     else if (run->rank == 0) printf("%s\n", note.text);
   }
+  WarnOfIdleConstants(run);
   return PETSC_SUCCESS;
 }
 
 PetscErrorCode RunWarnUnused(Run *run, bool finished)
 {
-  enum { MOST_WARNINGS = 20 }; /* a cloud of bubbles may repeat one slip a thousand times */
   CaseSetting setting;
   int count = 0;
   PetscCall(CaseReviewUse(run->settings, run->comm));
   for (int i = 0; CaseSettingAt(run->settings, i, &setting); i++) {
-    const bool unread = setting.given && !setting.used && (finished || setting.forPetsc);
+    const bool unread = setting.given && !setting.used && !setting.constant && (finished || setting.forPetsc);
     if (!(unread || setting.dismissal) || ++count > MOST_WARNINGS) continue;
     if (setting.dismissal) RunWarn(run, "%s: had no effect on this run: %s", setting.where, setting.dismissal);
     else RunWarn(run, "%s: had no effect on this run%s", setting.where, finished ? "" : ", as far as it went");

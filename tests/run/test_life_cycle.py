@@ -86,6 +86,16 @@ def test_scan_keeps_its_rows_when_a_value_fails(run):
     assert result.summary["status"] == "failed" and "mean" not in result.summary
 
 
+@pytest.mark.parametrize("options, idle", [
+    ([], []), (["-constants_ab", 1], ["-constants_ab"]), (["-rate", 1], ["constants.b"]),
+    (["-scan_key", "constants.ab", "-scan_values", "1,2"], ["-constants_ab"]),
+    (["-scan_key", "rate", "-scan_values", "1,b"], [])])
+def test_a_constant_that_no_formula_uses_draws_a_warning(run, options, idle):
+    case = dict(CASE, constants={"a": 0.25, "b": "2*a"}, rate="b")
+    assert [text.split(": ")[-2] for text in run("toy", case, *options).summary["warnings"]] == idle
+    assert run("toy", case, *options, "-check").stderr.count("no formula uses") == len(idle)
+
+
 def test_scan_checks_every_value_first(run):
     assert "at most 2" in run("toy", dict(CASE, scan={"key": "rate", "values": [0.5, 3]}), status=2).stderr
 
