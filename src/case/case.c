@@ -80,6 +80,18 @@ PetscErrorCode CaseSet(Case *settings, const char *origin, const char *option, c
   return CaseAssign(settings, &(Assignment){origin, path, false, value ? VALUE_SCALAR : VALUE_NONE, value});
 }
 
+PetscErrorCode CaseSetToItem(Case *settings, const char *origin, const char *option, const char *from, int index)
+{
+  char where[CASE_NOTE_SIZE];
+  const Entry *list = ResolveEntry(settings, from);
+  const bool inFile = list->fromFile;
+  snprintf(where, sizeof where, "%s", CaseWhere(settings, origin));
+  PetscCall(CaseSet(settings, where, option, CaseItems(settings, from).texts[index]));
+  Entry *entry = ResolveEntry(settings, option);
+  if (entry) entry->listedInFile = inFile;
+  return PETSC_SUCCESS;
+}
+
 void CaseAddNote(Case *settings, const char *text, bool isWarning)
 {
   enum { MOST_NOTES = 20 }; /* a long scan or a cloud of bubbles may repeat one slip many times */

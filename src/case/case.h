@@ -24,6 +24,9 @@ PetscErrorCode CaseReadFile(Case *settings, MPI_Comm comm, const char *path);
 PetscErrorCode CaseReadText(Case *settings, const char *path, const char *text);
 /* Overrides a key, spelt with underscores or dots. `origin` starts its messages: "command line". */
 PetscErrorCode CaseSet(Case *settings, const char *origin, const char *option, const char *value);
+/* Overrides a key by an item of the list `from`. A path is relative to what it would be in that list. `origin` is the
+ * key that starts its messages. */
+PetscErrorCode CaseSetToItem(Case *settings, const char *origin, const char *option, const char *from, int index);
 /* Converts and checks every value. Call it again after CaseSet; formulas keep their addresses. */
 PetscErrorCode CaseCheck(Case *settings);
 

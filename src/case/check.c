@@ -3,6 +3,7 @@
 #include "case/entry.h"
 #include "case/quantity.h"
 #include <ctype.h>
+#include <unistd.h>
 
 enum { MAX_CONSTANT_NAME = 64, WORDS_SIZE = 512 };
 
@@ -47,12 +48,20 @@ static PetscErrorCode CheckNumber(Checker *checker, Entry *entry, int i)
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode SetPath(const Case *settings, Entry *entry, const char *item)
+static PetscErrorCode SetPath(Case *settings, Entry *entry, const char *item)
 {
+  char note[CASE_NOTE_SIZE];
   const char *base = settings->folder ? settings->folder : settings->file;
-  const char *slash = base && entry->fromFile && item[0] != '/' ? strrchr(base, '/') : NULL;
+  const char *slash = base && (entry->fromFile || entry->listedInFile) && item[0] != '/' ? strrchr(base, '/') : NULL;
   PetscCall(PetscFree(entry->path));
-  return TextFormat(&entry->path, "%.*s%s", slash ? (int)(slash - base) + 1 : 0, slash ? base : "", item);
+  PetscCall(TextFormat(&entry->path, "%.*s%s", slash ? (int)(slash - base) + 1 : 0, slash ? base : "", item));
+  if (!entry->listedInFile || access(entry->path, F_OK) == 0 || access(item, F_OK) != 0) return PETSC_SUCCESS;
+
+  snprintf(note, sizeof note, "%s: there is no %s, so %s is taken from the current folder", entry->where, entry->path,
+           item);
+  CaseAddNote(settings, note, true);
+  PetscCall(PetscFree(entry->path));
+  return PetscStrallocpy(item, &entry->path);
 }
 
 static PetscErrorCode CheckItem(Checker *checker, Entry *entry, int i)

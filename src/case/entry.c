@@ -108,6 +108,7 @@ PetscErrorCode EntrySetValue(Entry *entry, const Assignment *given)
   PetscCall(SetItems(entry, isList ? text : entry->value, isList, atCommas));
 
   entry->fromFile = given->fromFile;
+  entry->listedInFile = false;
   entry->mayBeForeign = false;
   entry->fromEnvironment = false;
   PetscCall(PetscFree(entry->notice));

@@ -22,7 +22,8 @@ typedef struct {
   char *where;  /* origin and label */
   char *value;  /* the items joined by commas */
   bool fromFile, used;
-  bool named; /* a constant that some formula has named */
+  bool listedInFile; /* its value is an item of a list in the case file */
+  bool named;        /* a constant that some formula has named */
   int count;
   char **items;
   double *reals;

@@ -18,11 +18,8 @@ static PetscErrorCode ApplyOverrides(Run *run)
 /* The scanned key need not be given anywhere else. */
 static PetscErrorCode SetFirstOfScan(Case *settings)
 {
-  char origin[RUN_MESSAGE_SIZE];
-  const CaseList values = CaseItems(settings, "scan.values");
-  if (!CaseHas(settings, "scan.key") || values.count == 0) return PETSC_SUCCESS;
-  snprintf(origin, sizeof origin, "%s", CaseWhere(settings, "scan.key"));
-  return CaseSet(settings, origin, CaseText(settings, "scan.key"), values.texts[0]);
+  if (!CaseHas(settings, "scan.key") || CaseItems(settings, "scan.values").count == 0) return PETSC_SUCCESS;
+  return CaseSetToItem(settings, "scan.key", CaseText(settings, "scan.key"), "scan.values", 0);
 }
 
 static PetscErrorCode Read(Run *run, const char *caseFile)

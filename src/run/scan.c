@@ -11,9 +11,7 @@ static const double solvingPerSaving = 5;
 static PetscErrorCode SetValue(Run *run, int index)
 {
   const char *key = CaseText(run->settings, "scan.key");
-  char origin[1024];
-  snprintf(origin, sizeof origin, "%s", CaseWhere(run->settings, "scan.values"));
-  PetscCall(CaseSet(run->settings, origin, key, CaseItems(run->settings, "scan.values").texts[index]));
+  PetscCall(CaseSetToItem(run->settings, "scan.values", key, "scan.values", index));
   return CaseCheck(run->settings);
 }
 

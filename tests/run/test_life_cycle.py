@@ -96,6 +96,34 @@ def test_a_constant_that_no_formula_uses_draws_a_warning(run, options, idle):
     assert run("toy", case, *options, "-check").stderr.count("no formula uses") == len(idle)
 
 
+def table_scan(folder):
+    """A duct's case, in a folder of its own, that scans the tables a.csv and b.csv."""
+    folder.mkdir()
+    (folder / "case.yaml").write_text("duct: {interpolation: linear}\nreservoir: {pressure: 5e5, temperature: 300}\n"
+                                      "back_pressure: 0\nnodes: 11\nscan: {key: duct.table, values: [a.csv, b.csv]}")
+    return folder / "case.yaml"
+
+
+def save_throat(path, area):
+    path.write_text(f"x,area\n0,4\n1,{area}\n2,4\n")
+
+
+def flow_ratio(result):
+    first, second = result.table("scan.csv")["mass_flow"]
+    return second / first
+
+
+def test_a_scanned_path_is_relative_to_where_it_was_given(run, tmp_path):
+    case = table_scan(tmp_path / "sub")
+    save_throat(tmp_path / "a.csv", 1)
+    save_throat(tmp_path / "b.csv", 3)
+    assert "a.csv is taken from the current folder" in run("duct", case).stderr
+    save_throat(tmp_path / "sub/a.csv", 1)
+    save_throat(tmp_path / "sub/b.csv", 2)
+    assert flow_ratio(run("duct", case)) == pytest.approx(2)
+    assert flow_ratio(run("duct", case, "-scan_values", "a.csv,b.csv")) == pytest.approx(3)
+
+
 def test_scan_checks_every_value_first(run):
     assert "at most 2" in run("toy", dict(CASE, scan={"key": "rate", "values": [0.5, 3]}), status=2).stderr
 
