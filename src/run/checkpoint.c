@@ -26,17 +26,34 @@ static PetscErrorCode PutJson(Checkpoint *checkpoint, const char *name, const js
   return code;
 }
 
-static PetscErrorCode Fill(Run *run, Checkpoint *checkpoint)
+PetscErrorCode RunLoadJson(const Run *run, const char *name, json_t **value)
+{
+  char *text;
+  *value = NULL;
+  if (!RestartHas(run->restart, name)) return PETSC_SUCCESS;
+  PetscCall(RestartGetText(run->restart, name, &text));
+  *value = json_loads(text, 0, NULL);
+  return PetscFree(text);
+}
+
+json_t *RunGivenSettings(const Run *run)
 {
   CaseSetting setting;
   json_t *settings = json_object();
   for (int i = 0; CaseSettingAt(run->settings, i, &setting); i++)
     if (setting.given) json_object_set_new(settings, setting.name, JsonText(setting.value));
+  return settings;
+}
+
+static PetscErrorCode Fill(Run *run, Checkpoint *checkpoint)
+{
+  json_t *settings = RunGivenSettings(run);
   const PetscErrorCode code = PutJson(checkpoint, "settings", settings);
   json_decref(settings);
   PetscCall(code);
   PetscCall(CheckpointPutText(checkpoint, "version", RUNNEL_VERSION));
   if (run->scan) PetscCall(PutJson(checkpoint, "scan", run->scan));
+  if (run->scan) PetscCall(PutJson(checkpoint, "scan_inputs", run->scanInputs));
   PetscCall(run->solver->save(run, run->state, checkpoint));
   /* Last of the growing arrays, since it doubles at other times than the histories and would then move them. */
   Folder *folder = &run->folder;

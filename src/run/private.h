@@ -25,6 +25,10 @@ void RunWarnOfNoFields(Run *run);
 void RunRestoreCheckpoint(Run *run);
 
 PetscErrorCode RunOpenRestart(Run *run, const char *path);
+/* A dataset of run->restart; NULL if it is absent or is no JSON. */
+PetscErrorCode RunLoadJson(const Run *run, const char *name, json_t **value);
+/* Local. A new object of names and texts, as a checkpoint holds them. */
+json_t *RunGivenSettings(const Run *run);
 /* The checkpoint of a run that has finished or stopped. */
 PetscErrorCode RunSaveAtEnd(Run *run);
 /* After a stop: agrees on its cause, and says it. */
@@ -34,6 +38,10 @@ const char *RunStopCauseName(const Run *run);
 /* Checks every value, and sets the first that is still to be solved. */
 PetscErrorCode ScanPrepare(Run *run);
 PetscErrorCode ScanSolve(Run *run);
+/* Local. Adds the files that the settings name to run->scanInputs. */
+void ScanNoteInputs(Run *run);
+/* Names a key or an input file that bears on the rows and is not as in run->restart; "" if there is none. */
+PetscErrorCode ScanFindChange(const Run *run, char change[RUN_MESSAGE_SIZE]);
 /* Local. Plots each result that varies against the scanned key. */
 PetscErrorCode ScanPlot(const Run *run, Report *report);
 

@@ -65,6 +65,8 @@ static PetscErrorCode TearDown(Run *run)
   json_object_clear(run->omittedFiles);
   json_decref(run->scan);
   run->scan = NULL;
+  json_decref(run->scanInputs);
+  run->scanInputs = NULL;
   run->unitless = false;
   run->resumed = false;
   return PETSC_SUCCESS;

@@ -75,6 +75,7 @@ struct Run {
   uint64_t stamp;      /* of the folder's checkpoint when the run was planned */
   json_t *overrides;   /* options and values in turn */
   json_t *scan;        /* a row for each value solved */
+  json_t *scanInputs;  /* on rank 0, the checksum of each input file of a scan */
   json_t *warnings;
   json_t *omittedFiles;   /* a set */
   int stopCause;          /* a StopCause */

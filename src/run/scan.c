@@ -26,13 +26,10 @@ static json_t *CurrentValue(const Run *run, int index)
 static PetscErrorCode LoadRows(Run *run)
 {
   const CaseList values = CaseItems(run->settings, "scan.values");
-  char *text;
   size_t index;
-  json_t *row;
-  if (!run->restart || RestartFinished(run->restart) || !RestartHas(run->restart, "scan")) return PETSC_SUCCESS;
-  PetscCall(RestartGetText(run->restart, "scan", &text));
-  json_t *rows = json_loads(text, 0, NULL);
-  PetscCall(PetscFree(text));
+  json_t *rows, *row;
+  if (!run->restart || RestartFinished(run->restart)) return PETSC_SUCCESS;
+  PetscCall(RunLoadJson(run, "scan", &rows));
   json_array_foreach(rows, index, row)
   {
     /* The last value is always solved, to fill the summary. */
@@ -45,6 +42,20 @@ static PetscErrorCode LoadRows(Run *run)
   }
   json_decref(rows);
   return PETSC_SUCCESS;
+}
+
+/* The scan then begins as a fresh one does, since the state at a later value may lead the first to another branch. */
+static PetscErrorCode DropRowsOfAnotherCase(Run *run)
+{
+  char change[RUN_MESSAGE_SIZE] = "";
+  if (json_array_size(run->scan) == 0) return PETSC_SUCCESS;
+  PetscCall(ScanFindChange(run, change));
+  if (!change[0]) return PETSC_SUCCESS;
+  RunWarn(run, "%s: the checkpoint differs from this case in %s, so the scan starts again from its first value",
+          RestartPath(run->restart), change);
+  json_array_clear(run->scan);
+  run->folder.frameCount = 0;
+  return RestartClose(&run->restart);
 }
 
 PetscErrorCode ScanPrepare(Run *run)
@@ -63,9 +74,11 @@ PetscErrorCode ScanPrepare(Run *run)
   for (int index = 0; index < count; index++) {
     PetscCall(SetValue(run, index));
     if (run->solver->check) PetscCall(run->solver->check(run));
+    ScanNoteInputs(run);
   }
   run->scan = json_array();
   PetscCall(LoadRows(run));
+  PetscCall(DropRowsOfAnotherCase(run));
   return SetValue(run, (int)json_array_size(run->scan));
 }
 

@@ -124,6 +124,28 @@ def test_a_scanned_path_is_relative_to_where_it_was_given(run, tmp_path):
     assert flow_ratio(run("duct", case, "-scan_values", "a.csv,b.csv")) == pytest.approx(3)
 
 
+@pytest.mark.parametrize("first, second, changed, factor", [
+    ([], ["-target", "2*x + 4*y"], "target", 3), (["-tags_monitor", 1], [], "tags.monitor", 1.5),
+    ([], ["-checkpoint_every", 1, "-snes_monitor", "-snes_max_it", 9, "-scan_values", "0.25,0.5,1"], None, 1.5)])
+def test_a_resumed_scan_holds_the_rows_of_one_case(run, first, second, changed, factor):
+    case = dict(CASE, steps=1, scan={"key": "rate", "values": [0.25, 0.5]})
+    run("toy", case, *first, "-wall_time", 0, out="a")
+    result = run("toy", case, *second, "-restart", "auto", out="a", ranks=2)
+    assert f"differs from this case in {changed}," in result.stderr if changed else "differs" not in result.stderr
+    assert np.allclose(result.table("scan.csv")["mean"], factor * result.table("scan.csv")["rate"])
+
+
+def test_a_resumed_scan_notices_a_changed_table(run, tmp_path):
+    case = table_scan(tmp_path / "sub")
+    save_throat(tmp_path / "sub/a.csv", 1)
+    save_throat(tmp_path / "sub/b.csv", 3)
+    stops = (run("duct", case, "-wall_time", 0, "-restart", "auto", out="a") for _ in range(20))
+    assert any((stop.folder / "scan.csv").exists() for stop in stops)
+    save_throat(tmp_path / "sub/a.csv", 2)
+    result = run("duct", case, "-restart", "auto", out="a")
+    assert "differs from this case in a.csv" in result.stderr and flow_ratio(result) == pytest.approx(1.5)
+
+
 def test_scan_checks_every_value_first(run):
     assert "at most 2" in run("toy", dict(CASE, scan={"key": "rate", "values": [0.5, 3]}), status=2).stderr
 
