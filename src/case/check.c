@@ -138,12 +138,11 @@ static PetscErrorCode CheckEntry(Checker *checker, Entry *entry)
 /* Without buoyancy a case may hold all its temperatures in bare degrees Celsius, but not some of them. */
 static void NoteBareDegrees(Case *settings, const Entry *inDegrees)
 {
-  const double coldest = 150; /* K; a bare number below it is far more likely a reading in degrees */
   char note[CASE_NOTE_SIZE];
   for (int e = 0; e < settings->count; e++) {
     const Entry *entry = settings->entries[e];
     if (entry->kind != ENTRY_KEY || entry->converted || strcmp(entry->unit, "K") != 0 ||
-        !isless(entry->reals[0], coldest))
+        !isless(entry->reals[0], (double)MEASURE_COLDEST))
       continue;
     snprintf(note, sizeof note, "%s: has no unit and is taken as %g K, while %s is in degrees", entry->where,
              entry->reals[0], inDegrees->label);

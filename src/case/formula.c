@@ -90,6 +90,8 @@ static PetscErrorCode Read(Formula *formula, const char *typed, const FormulaSco
 
   PetscErrorCode code = SyntaxTranslate(text, scope, &translation);
   verdict->measure = translation.measure;
+  if (translation.doubt)
+    snprintf(verdict->doubt, sizeof verdict->doubt, "%s: '%.100s' %s", scope->where, text, translation.doubt);
   if (!code) code = QuantityJudge(text, scope, translation.used[0], verdict, &unitInSi);
   if (!code) code = Parse(formula, text, &translation, unitInSi);
   PetscCall(PetscFree(translation.text));

@@ -34,6 +34,8 @@ Measure MeasureEither(Measure a, Measure b)
   if (either.certainty == MEASURE_CERTAIN && !either.hasUnit) either.certainty = MEASURE_LIKELY;
   either.hasUnit = a.hasUnit || b.hasUnit;
   either.degrees = a.degrees == DEGREES_READING || b.degrees == DEGREES_READING ? DEGREES_READING : DEGREES_NONE;
+  either.absolute = a.absolute || b.absolute;
+  either.radians = a.radians || b.radians;
   return either;
 }
 
@@ -45,6 +47,7 @@ Measure MeasureTimes(Measure a, Measure b, int power)
   if (a.certainty == MEASURE_UNKNOWN || b.certainty == MEASURE_UNKNOWN) product.certainty = MEASURE_UNKNOWN;
   const bool hasReading = a.degrees == DEGREES_READING || b.degrees == DEGREES_READING;
   if (hasReading && product.dimension.power[BASE_TEMPERATURE] == 1) product.degrees = DEGREES_READING;
+  product.absolute = (a.absolute || b.absolute) && product.dimension.power[BASE_TEMPERATURE] == 1;
   return product;
 }
 
@@ -52,6 +55,8 @@ Measure MeasurePower(Measure a, double power)
 {
   const Dimension pure = {0};
   a.degrees = DEGREES_NONE;
+  a.absolute = false;
+  a.radians = false;
   if (a.certainty == MEASURE_CERTAIN && !a.hasUnit) a.certainty = MEASURE_LIKELY;
   if (!isnan(power)) a.dimension = DimensionTimes(pure, a.dimension, power);
   else if (!DimensionsEqual(a.dimension, pure)) a.certainty = MEASURE_UNKNOWN;

@@ -21,7 +21,12 @@ typedef struct {
   Dimension dimension;
   bool hasUnit; /* the user wrote one somewhere in it */
   Degrees degrees;
+  bool absolute; /* it looks like a temperature, not like a step between two */
+  bool radians;  /* it comes from an inverse trigonometric function, and no factor has made degrees of it */
 } Measure;
+
+/* In K. A number below this is more likely a step, or a reading in degrees, than an absolute temperature. */
+enum { MEASURE_COLDEST = 150 };
 
 Measure MeasureOfUnit(Unit unit);
 /* Of a truth value or of a function such as exp, made of a and b. */

@@ -149,7 +149,15 @@ PetscErrorCode QuantityJudge(const char *text, const FormulaScope *scope, bool v
   const Measure measure = verdict->measure;
   Unit unit;
   *factor = 1;
-  if (!measure.hasUnit || !scope->unit.text || measure.certainty == MEASURE_BARE) return PETSC_SUCCESS;
+  if (!scope->unit.text) return PETSC_SUCCESS;
+  if (!measure.hasUnit || measure.certainty == MEASURE_BARE) {
+    if (measure.radians && strcmp(scope->unit.text, "deg") == 0)
+      snprintf(verdict->doubt, sizeof verdict->doubt,
+               "%s: '%.100s' gives radians, but a value without a unit is taken in degrees here; write *(1 rad) after "
+               "the inverse function",
+               scope->where, text);
+    return PETSC_SUCCESS;
+  }
   PetscCall(ReadWanted(text, scope, &unit));
   *factor = unit.factor;
 

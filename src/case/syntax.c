@@ -20,7 +20,7 @@ typedef struct {
 typedef struct {
   size_t start; /* in the translation */
   Measure measure;
-  double number; /* its value if it is a bare number or a constant, else NaN */
+  double number; /* its value in SI if it is one number or a constant, else NaN */
   bool isCondition;
 } Term;
 
@@ -190,6 +190,14 @@ static PetscErrorCode CheckPure(const Parser *parser, Measure measure)
 
 static Rule Choice, Signed;
 
+static void MarkAbsolute(Term *term)
+{
+  Measure *measure = &term->measure;
+  const bool temperature = DimensionsEqual(measure->dimension, (Dimension){.power[BASE_TEMPERATURE] = 1});
+  measure->absolute = measure->degrees == DEGREES_READING ||
+                      (measure->degrees == DEGREES_NONE && temperature && term->number >= MEASURE_COLDEST);
+}
+
 /* A number, with its unit if it has one. The sign of -20 degC belongs to the number, so this takes it over. */
 static PetscErrorCode Number(Parser *parser, bool *negative, Term *term)
 {
@@ -225,6 +233,8 @@ static PetscErrorCode Number(Parser *parser, bool *negative, Term *term)
   EmitNumber(parser, value);
   parser->at = spelt + unitLength;
   term->measure = MeasureOfUnit(unit);
+  term->number = value;
+  MarkAbsolute(term);
   return PETSC_SUCCESS;
 }
 
@@ -265,6 +275,7 @@ static PetscErrorCode Call(Parser *parser, const char *name, Term *term)
   PetscCall(Arguments(parser, functions[k].kind, &count, term));
   SyntaxCheck(parser, !functions[k].arguments || count == functions[k].arguments, "gives %s %d values; it takes %d",
               name, count, functions[k].arguments);
+  if (KeyWordIndex("asin|acos|atan|atan2", name) >= 0) term->measure.radians = true;
   return PETSC_SUCCESS;
 }
 
@@ -276,6 +287,7 @@ static PetscErrorCode Variable(Parser *parser, char name, Term *term)
   if (!strchr(used, name)) used[strlen(used)] = name;
   term->measure.certainty = MEASURE_CERTAIN;
   term->measure.dimension.power[name == 't' ? BASE_TIME : name == 'T' ? BASE_TEMPERATURE : BASE_LENGTH] = 1;
+  term->measure.absolute = name == 'T';
   return PETSC_SUCCESS;
 }
 
@@ -298,6 +310,7 @@ static PetscErrorCode Name(Parser *parser, Term *term)
   EmitNumber(parser, constant->value);
   term->measure = constant->measure;
   term->number = constant->value;
+  MarkAbsolute(term);
   return PETSC_SUCCESS;
 }
 
@@ -352,6 +365,13 @@ static PetscErrorCode Signed(Parser *parser, Term *term)
   return PETSC_SUCCESS;
 }
 
+/* Twice or half an angle is still in radians. Any other factor may be, or be a part of, 180/pi. */
+static bool KeepsRadians(const Term *angle, const Term *factor)
+{
+  const double most = 10, size = fabs(factor->number);
+  return angle->measure.radians && islessequal(size, most) && isgreaterequal(size, 1 / most);
+}
+
 static PetscErrorCode Product(Parser *parser, Term *term)
 {
   PetscCall(Signed(parser, term));
@@ -359,7 +379,9 @@ static PetscErrorCode Product(Parser *parser, Term *term)
     Term factor;
     Emit(parser, *sign == '*' ? "*" : "/");
     PetscCall(Signed(parser, &factor));
+    const bool radians = KeepsRadians(term, &factor) || KeepsRadians(&factor, term);
     Become(term, MeasureTimes(term->measure, factor.measure, *sign == '*' ? 1 : -1), false);
+    term->measure.radians = radians;
   }
   return PETSC_SUCCESS;
 }
@@ -375,7 +397,12 @@ static PetscErrorCode Sum(Parser *parser, Term *term)
     const bool reading = next.measure.degrees == DEGREES_READING;
     SyntaxCheck(parser, !reading || *sign == '-' || term->measure.degrees != DEGREES_READING,
                 "adds two temperatures in degrees, each counted from absolute zero; write a difference in %s", "K");
+    const bool afterAbsolute = term->measure.absolute || isgreaterequal(term->number, (double)MEASURE_COLDEST);
+    if (reading && next.measure.absolute && *sign == '+' && afterAbsolute)
+      parser->translation->doubt = "adds a temperature in degrees, which is counted from absolute zero; write a step "
+                                   "in K, after the temperature, as in 300 K + 10 K or 20 degC + 200 K";
     Become(term, MeasureEither(term->measure, next.measure), false);
+    if (next.measure.absolute && *sign == '-') term->measure.absolute = false;
     if (reading && *sign == '-') term->measure.degrees = DEGREES_DIFFERENCE;
   }
   return PETSC_SUCCESS;

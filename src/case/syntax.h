@@ -10,6 +10,7 @@ typedef struct {
   char *text;                       /* in SI; the caller frees it with PetscFree, also after a failure */
   char used[FORMULA_VARIABLES + 1]; /* the variables that it depends on */
   Measure measure;
+  const char *doubt; /* ends a warning that starts with the formula; or NULL */
 } Translation;
 
 PetscErrorCode SyntaxTranslate(const char *text, const FormulaScope *scope, Translation *translation);

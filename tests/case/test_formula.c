@@ -168,6 +168,14 @@ static const Sample formulas[] = {{"pure: x < 0.2 or x > 0.8", 0},
                                   {"speed: w*R\nconstants: {w: 30 rpm, R: 1 m}", M_PI},
                                   {"temperature: 'x < 1 ? -20 degC : 80 degC'", 253.15},
                                   {"temperature: 20 degC + 5 K", 298.15},
+                                  {"temperature: 4 K*x + 20 degC", 294.15},
+                                  {"temperature: 20 degC + 200 K", 493.15},
+                                  {"temperature: a + (60 degC - a)*x\nconstants: {a: 293.15 K}", 303.15},
+                                  {"angle: atan(2 mm/(2 mm))*(1 rad)", 45},
+                                  {"angle: 10 deg + atan(1)", 55},
+                                  {"angle: atan(1)*180/pi", 45},
+                                  {"angle: 180/pi*a\nconstants: {a: atan(1)}", 45},
+                                  {"angle: 30*tan(atan(1))", 30},
                                   {"temperature: a + (b - a)*x\nconstants: {a: 20 degC, b: 60 degC}", 303.15},
                                   {"capacity: 1 kJ/(kg K) + a*T\nconstants: {a: 2, T: 9}", 1008}};
 
@@ -233,6 +241,11 @@ END_TEST
 static const char *const doubtful[][2] = {
     {"flow: 2*Q\nplane: true\nconstants: {Q: 3 ml/s}", "comes to m^3/s, but this key takes m^2/s"},
     {"speed: 3 bar*(1 - y^2)", "but this key takes m/s"},
+    {"angle: atan(2 mm/(10 mm))", "write *(1 rad)"},
+    {"angle: 90 - 2*a\nconstants: {a: asin(0.2)}", "write *(1 rad)"},
+    {"temperature: 300 K + 10 degC", "write a step in K"},
+    {"temperature: a*(1 + x) + 18 degF*y\nconstants: {a: 300 K}", "write a step in K"},
+    {"temperature: b\nconstants: {a: 300, b: a + 10 degC}", "write a step in K"},
     {"point: 1,2 mm", "only the last value has a unit"},
     {"temperature: 80 degC\nambient: 20", "ambient: has no unit and is taken as 20 K"}};
 
