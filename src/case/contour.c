@@ -175,6 +175,13 @@ static PetscErrorCode ReadUnit(const Reader *reader, double *metres)
   return PETSC_SUCCESS;
 }
 
+/* Without brackets, what looks like a unit may be a part of the name: r_in may be an inner radius, r_m a mean one. */
+static bool UnitIsSuffix(const TableValues *column)
+{
+  const size_t title = strlen(column->title), unit = strlen(column->unit);
+  return unit > 0 && title > unit && strcmp(column->title + title - unit, column->unit) == 0;
+}
+
 static PetscErrorCode ApplyUnit(Reader *reader)
 {
   TableValues *const columns[2] = {reader->x, reader->size};
@@ -186,6 +193,11 @@ static PetscErrorCode ApplyUnit(Reader *reader)
     InputCheck(!columns[k]->unit[0] || agrees || !columns[!k]->unit[0],
                "%s:%d: gives the unit '%s', but %s.unit is %s; leave that key out", reader->path,
                reader->data.headerLine, columns[k]->unit, reader->request->group, reader->choices->unit);
+    InputCheck(
+        agrees || !UnitIsSuffix(columns[k]),
+        "%s:%d: the column '%s' ends in the unit '%s', but %s.unit is %s; rename it, or put its unit in brackets",
+        reader->path, reader->data.headerLine, columns[k]->title, columns[k]->unit, reader->request->group,
+        reader->choices->unit);
     for (size_t row = 0; row < reader->data.rows && !columns[k]->unit[0]; row++) columns[k]->values[row] *= factor;
   }
   return PETSC_SUCCESS;
@@ -310,6 +322,10 @@ static void FindDoubts(const Reader *reader, ContourTable *table)
   if (reader->size->doubtful && !reader->x->doubtful && !reader->choices->column)
     Warn(table, "%s:%d: the column '%s' is taken for the wall's %s; confirm that with %s.column: %s", reader->path,
          reader->data.headerLine, reader->size->title, reader->name, group, reader->name);
+  if (UnitIsSuffix(reader->size) && strcasecmp(reader->size->unit, "in") == 0 && !reader->choices->unit &&
+      reader->size->factor != reader->x->factor)
+    Warn(table, "%s:%d: the column '%s' is read in inches, unlike x; rename it, or put its unit in brackets",
+         reader->path, reader->data.headerLine, reader->size->title);
   if (!table->inMetres && request->widest > 0 && width > request->widest)
     Warn(table,
          "%s: names no unit and is read in metres, which makes the %s %.4g m wide; give its unit, as in %s.unit: mm "

@@ -131,6 +131,12 @@ START_TEST(a_key_gives_the_unit)
     ck_assert(table.inMetres);
   }
   REFUSED(ParseAs(&duct, (ContourChoices){.unit = "in"}, "x_mm,r_mm\n0,2\n1,1"), "but duct.unit is in");
+  REFUSED(ParseAs(&duct, (ContourChoices){.unit = "mm"}, "x,r_in\n0,2\n1,1"), "'r_in' ends in the unit 'in'");
+  REFUSED(ParseAs(&duct, (ContourChoices){.unit = "mm"}, "x_m,r\n0,2\n1,1"), "'x_m' ends in the unit 'm'");
+  OK(Parse("x_mm,r_in\n0,2\n1,1"));
+  ck_assert(table.warningCount == 1 && strstr(table.warnings[0], "'r_in' is read in inches"));
+  OK(Parse("x_in,r_in\n0,2\n1,1"));
+  ck_assert_int_eq(table.warningCount, 0);
   REFUSED(ParseAs(&duct, (ContourChoices){.unit = "bar"}, "x,r\n0,2\n1,1"), "no unit of length");
 }
 END_TEST
