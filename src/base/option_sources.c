@@ -87,8 +87,45 @@ static PetscErrorCode Attribute(OptionList *options, Form form, const char *inpu
     if (!held || strcmp(value ? value : "", option->value) != 0) continue;
     option->origin = origin;
     option->source = source;
+    option->surplus[0] = 0;
   }
   return PetscOptionsDestroy(&database);
+}
+
+/* Joins the words up to the next option. */
+static PetscErrorCode JoinSurplus(int count, char *const words[], char surplus[OPTION_SURPLUS_SIZE])
+{
+  surplus[0] = 0;
+  for (int i = 0; i < count; i++) {
+    const size_t used = strlen(surplus);
+    PetscBool isOption;
+    PetscCall(PetscOptionsValidKey(words[i], &isOption));
+    if (isOption) break;
+    snprintf(surplus + used, OPTION_SURPLUS_SIZE - used, "%s%s", used ? " " : "", words[i]);
+  }
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode FindSurplus(OptionList *options, int count, char *const words[])
+{
+  for (int i = 0; i + 1 < count; i++)
+    for (Option *option = options->list; option < options->list + options->count; option++)
+      if (words[i][0] == '-' && strcasecmp(option->name, words[i] + 1) == 0 && strcmp(option->value, words[i + 1]) == 0)
+        PetscCall(JoinSurplus(count - i - 2, words + i + 2, option->surplus));
+  return PETSC_SUCCESS;
+}
+
+/* Files need no such search: there PETSc refuses a third word on a line. */
+static PetscErrorCode FindSurplusInText(OptionList *options, const char *text)
+{
+  char *copy, **words, *rest;
+  int count = 0;
+  if (!text) return PETSC_SUCCESS;
+  PetscCall(PetscMalloc2(strlen(text) + 1, &copy, strlen(text) + 1, &words));
+  memcpy(copy, text, strlen(text) + 1);
+  for (char *word = strtok_r(copy, " \t\n", &rest); word; word = strtok_r(NULL, " \t\n", &rest)) words[count++] = word;
+  PetscCall(FindSurplus(options, count, words));
+  return PetscFree2(copy, words);
 }
 
 static PetscErrorCode AttributeToArguments(OptionList *options)
@@ -108,7 +145,7 @@ static PetscErrorCode AttributeToArguments(OptionList *options)
       option->source = SOURCE_PROGRAM;
     }
   }
-  return PETSC_SUCCESS;
+  return FindSurplus(options, argc, argv);
 }
 
 /* In the order in which PETSc reads them. */
@@ -128,11 +165,12 @@ static PetscErrorCode AttributeAll(OptionList *options)
     PetscCall(Attribute(options, FROM_FILE, "petscrc", "./petscrc", SOURCE_ENVIRONMENT));
   }
   PetscCall(Attribute(options, FROM_TEXT, getenv("PETSC_OPTIONS"), "PETSC_OPTIONS", SOURCE_ENVIRONMENT));
+  PetscCall(FindSurplusInText(options, getenv("PETSC_OPTIONS")));
   PetscCall(Attribute(options, FROM_YAML_TEXT, getenv("PETSC_OPTIONS_YAML"), "PETSC_OPTIONS_YAML", SOURCE_ENVIRONMENT));
   return AttributeToArguments(options);
 }
 
-/* For each option a byte for its source and one for its use, then three strings. The caller frees the buffer. */
+/* For each option a byte for its source and one for its use, then four strings. The caller frees the buffer. */
 static PetscErrorCode Pack(Buffer *packed, int *count)
 {
   Listing listing = {0};
@@ -142,8 +180,8 @@ static PetscErrorCode Pack(Buffer *packed, int *count)
   *count = listing.options.count;
   for (int i = 0; i < *count; i++) {
     const Option *option = &listing.options.list[i];
-    fprintf(packed->stream, "%c%c%s%c%s%c%s%c", option->source, option->used, option->name, 0, option->value, 0,
-            option->origin, 0);
+    fprintf(packed->stream, "%c%c%s%c%s%c%s%c%s%c", option->source, option->used, option->name, 0, option->value, 0,
+            option->origin, 0, option->surplus, 0);
   }
   PetscCall(PetscFree(listing.options.list));
   PetscCall(PetscFree(listing.all));
@@ -161,6 +199,8 @@ static void Unpack(OptionList *options)
     option->value = option->name + strlen(option->name) + 1;
     option->origin = option->value + strlen(option->value) + 1;
     next = option->origin + strlen(option->origin) + 1;
+    snprintf(option->surplus, sizeof option->surplus, "%s", next);
+    next += strlen(next) + 1;
   }
 }
 

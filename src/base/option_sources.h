@@ -9,11 +9,14 @@ typedef enum {
   SOURCE_ENVIRONMENT /* a petscrc file or a variable: the user may have forgotten it, or meant it for another program */
 } OptionSource;
 
+enum { OPTION_SURPLUS_SIZE = 256 };
+
 typedef struct {
   const char *name, *value; /* no dash; "" for no value */
   const char *origin;       /* "~/.petscrc", "PETSC_OPTIONS", the name of a file */
   OptionSource source;
-  bool used; /* something has read it already */
+  bool used;                         /* something has read it already */
+  char surplus[OPTION_SURPLUS_SIZE]; /* the words after its value, which PETSc drops: the bar of -pressure 4 bar */
 } Option;
 
 typedef struct {

@@ -47,10 +47,45 @@ static PetscErrorCode Adopt(Case *settings, const Option *option, bool isKey, bo
   return PETSC_SUCCESS;
 }
 
+bool CaseIsUnitOf(const Case *settings, const char *option, const char *word)
+{
+  char first[DIMENSION_TEXT_SIZE];
+  Unit unit;
+  const Key *key = CaseFindKey(settings, option);
+  if (!key || key->type == KEY_PATH || (key->type == KEY_TEXT && !key->most)) return false;
+  snprintf(first, sizeof first, "%.*s", (int)strcspn(word, ","), word);
+  return first[0] && first[0] != '/' && UnitRead(first, 1, &unit);
+}
+
+/* A unit after the value belongs to it. Other words may be the arguments of a host program, if on its command line. */
+static PetscErrorCode AdoptKey(Case *settings, const Option *option, bool strict)
+{
+  char word[OPTION_SURPLUS_SIZE], note[CASE_NOTE_SIZE];
+  snprintf(word, sizeof word, "%.*s", (int)strcspn(option->surplus, " "), option->surplus);
+  if (CaseIsUnitOf(settings, option->name, word)) {
+    Option whole = *option;
+    char *value;
+    InputCheck(strlen(option->surplus) + 1 < OPTION_SURPLUS_SIZE, "%s: -%s: put so long a value in quotes",
+               option->origin, option->name);
+    PetscCall(TextFormat(&value, "%s %s", option->value, option->surplus));
+    whole.value = value;
+    const PetscErrorCode code = Adopt(settings, &whole, true, strict);
+    PetscCall(PetscFree(value));
+    return code;
+  }
+  if (word[0] && option->source != SOURCE_PROGRAM) {
+    snprintf(note, sizeof note,
+             "%s: -%s: is %.100s, and '%s' after it had no effect; put a value with blanks in quotes", option->origin,
+             option->name, option->value, option->surplus);
+    CaseAddNote(settings, note, true);
+  }
+  return Adopt(settings, option, true, strict);
+}
+
 static PetscErrorCode Inherit(Case *settings, const Option *option, bool strict)
 {
   char text[CASE_NOTE_SIZE];
-  if (CaseFindKey(settings, option->name)) return Adopt(settings, option, true, strict);
+  if (CaseFindKey(settings, option->name)) return AdoptKey(settings, option, strict);
   PetscCall(PetscOptionsSetValue(settings->options, Dash(option->name).text, option->value));
   if (strcasecmp(option->name, "fp_trap") == 0) return strict ? Adopt(settings, option, false, strict) : PETSC_SUCCESS;
   if (option->used && (strict || OptionIsReadAtStart(option->name))) return PETSC_SUCCESS;

@@ -8,6 +8,8 @@
  * reads that database, so an option that Runnel does not know is refused, or if it is from the environment, reported.
  */
 PetscErrorCode CaseInheritOptions(Case *settings, MPI_Comm comm, bool strict);
+/* Whether a word goes on with the number that an option was given, as in `-back_pressure 0.8 bar` or `1 mm,2 mm`. */
+bool CaseIsUnitOf(const Case *settings, const char *option, const char *word);
 /* Completes the case's database, after CaseCheck. It may turn PETSc's logging on, so no event may be open. */
 PetscErrorCode CaseExportOptions(Case *settings);
 

@@ -2,7 +2,7 @@
 
 #include "base/options.h"
 #include "base/text.h"
-#include "base/unit.h"
+#include "case/options.h"
 #include <ctype.h>
 
 typedef struct {
@@ -69,25 +69,13 @@ static bool ValueFollows(const Reader *reader, const char *option)
          !CaseIsPetscOption(settings, next + 1);
 }
 
-/* Whether the next argument goes on with a number, as the unit in `-back_pressure 0.8 bar` or `1 mm,2 mm` does. */
-static bool UnitFollows(const Reader *reader, const char *option)
-{
-  char word[DIMENSION_TEXT_SIZE];
-  Unit unit;
-  const Key *key = CaseFindKey(reader->run->settings, option);
-  if (reader->next == reader->end || !key || key->type == KEY_PATH || (key->type == KEY_TEXT && !key->most))
-    return false;
-  snprintf(word, sizeof word, "%.*s", (int)strcspn(*reader->next, ","), *reader->next);
-  return word[0] && word[0] != '/' && UnitRead(word, 1, &unit);
-}
-
 static PetscErrorCode ReadSetting(Reader *reader, const char *option)
 {
   char *value = NULL;
   InputCheck(option[1] != '-' && !strchr(option, '='),
              "command line: %s: write an option with one dash and a space before its value", option);
   if (ValueFollows(reader, option)) PetscCall(PetscStrallocpy(*reader->next++, &value));
-  while (value && UnitFollows(reader, option)) {
+  while (value && reader->next < reader->end && CaseIsUnitOf(reader->run->settings, option, *reader->next)) {
     char *start = value;
     PetscCall(TextFormat(&value, "%s %s", start, *reader->next++));
     PetscCall(PetscFree(start));

@@ -40,6 +40,19 @@ def test_an_options_file_wins_over_the_environment_and_says_what_it_changes(run,
     assert "more: -stepz: unknown key" in run("toy", TOY, "-options_file", "more", status=2).stderr
 
 
+@pytest.mark.parametrize("text, mean, dropped", [
+    ("-target 4 mm -rate 1", 4e-3, False), ('-rate 1 -target "4 mm"', 4e-3, False),
+    ("-rate 1 -target 4 mm -target 4", 4, False), ("-rate 1 -target 4 * 2", 4, True)])
+def test_no_word_of_the_variable_is_dropped_in_silence(run, text, mean, dropped):
+    result = run("toy", TOY, environment={"PETSC_OPTIONS": text})
+    assert result.summary["mean"] == pytest.approx(mean) and ("after it had no effect" in result.stderr) == dropped
+
+
+def test_an_options_file_refuses_a_unit_outside_quotes(run, tmp_path):
+    (tmp_path / "more").write_text("-target 4 mm\n")
+    assert "mm" in run("toy", TOY, "-options_file", "more", status=2).stderr
+
+
 def test_skip_petscrc(run, tmp_path):
     summary = run("toy", TOY, "-skip_petscrc", environment=from_source("~/.petscrc", "-steps 1", tmp_path)).summary
     assert summary["steps"] == 3 and not summary["warnings"]
