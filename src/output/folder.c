@@ -20,6 +20,19 @@ PetscErrorCode FolderInit(Folder *folder, MPI_Comm comm, const char *path)
   return ErrorAgree(comm, folder->rank == 0 ? RecordOpen(path, RECORD_READ, &folder->record) : PETSC_SUCCESS);
 }
 
+PetscErrorCode FolderCheckWritable(const Folder *folder)
+{
+  char path[FOLDER_PATH_SIZE], inside[FOLDER_PATH_SIZE];
+  struct stat status;
+  snprintf(path, sizeof path, "%s%s", folder->path[0] == '/' ? "" : "./", folder->path);
+  while (lstat(path, &status) != 0 && errno == ENOENT && strchr(path, '/')) *strrchr(path, '/') = 0;
+  snprintf(inside, sizeof inside, "%s/.", path); /* the folder, or the one in which it would be made */
+  WriteCheck(access(inside, W_OK) == 0, "%s: cannot write to the output folder: %s", folder->path, strerror(errno));
+  WriteCheck(access(FolderPath(folder, RECORD_NAME, path), W_OK) == 0 || errno == ENOENT, "%s: cannot be written: %s",
+             path, strerror(errno));
+  return PETSC_SUCCESS;
+}
+
 static PetscErrorCode MakeAndLock(Folder *folder)
 {
   char path[PETSC_MAX_PATH_LEN];
@@ -29,9 +42,7 @@ static PetscErrorCode MakeAndLock(Folder *folder)
     WriteCheck(mkdir(path, 0777) == 0 || errno == EEXIST, "%s: cannot make the output folder: %s", path,
                strerror(errno));
   }
-  char inside[FOLDER_PATH_SIZE];
-  WriteCheck(access(FolderPath(folder, ".", inside), W_OK) == 0, "%s: cannot write to the output folder: %s",
-             folder->path, strerror(errno));
+  PetscCall(FolderCheckWritable(folder));
   PetscCall(RecordClose(&folder->record));
   return RecordOpen(folder->path, RECORD_LOCK, &folder->record);
 }

@@ -41,6 +41,8 @@ typedef struct {
 
 /* Collective. Reads the record, if there is one, and changes nothing. */
 PetscErrorCode FolderInit(Folder *folder, MPI_Comm comm, const char *path);
+/* Local. Fails if the folder could not be made or written to. It changes nothing. */
+PetscErrorCode FolderCheckWritable(const Folder *folder);
 /* Collective. Makes the folder, keeps other runs out of it, and reads the record again. */
 PetscErrorCode FolderOpen(Folder *folder);
 /* Lets a rank other than the first write, when it has failed alone. */

@@ -100,6 +100,8 @@ PetscErrorCode RunPlanFolder(Run *run, const char *caseFile)
   NameRun(run, caseFile);
   snprintf(usual, sizeof usual, "%s.out", run->name);
   PetscCall(FolderInit(&run->folder, run->comm, dir ? dir : usual));
+  if (run->checkOnly)
+    PetscCall(ErrorAgree(run->comm, run->rank == 0 ? FolderCheckWritable(&run->folder) : PETSC_SUCCESS));
   if (RunSolverWritesFields(run->solver)) PetscCall(ReadFieldSettings(run->settings, &run->folder.fields));
   return ChooseRestart(run);
 }

@@ -1,5 +1,6 @@
 """The shared layers, through the toy solver of tests/support, whose answer is known in closed form."""
 import json
+import os
 import subprocess
 
 import h5py
@@ -156,6 +157,15 @@ def test_scan_checks_every_value_first(run):
     (["-cells", "1000000,1000000"], "GB of memory")])
 def test_bad_command_line(run, options, cause):
     assert cause in run("toy", CASE, *options, status=2).stderr
+
+
+def test_check_refuses_a_folder_that_cannot_be_written(run, tmp_path):
+    (tmp_path / "file").touch()
+    (tmp_path / "locked").mkdir(0o555)
+    unprivileged = ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"] if os.getuid() == 0 else []
+    for out in ("file", "file/a", "locked", "locked/a/b"):
+        assert "cannot write to" in run("toy", CASE, "-check", out=out, status=2, wrapper=unprivileged).stderr
+    assert not run("toy", CASE, "-check", out="new/a/b").folder.parent.exists()
 
 
 def test_negative_formula_on_the_command_line(run):
