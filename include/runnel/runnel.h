@@ -1,4 +1,5 @@
-/* Runnel's public C interface. Every function is collective and returns a PETSc error code. */
+/* Runnel's public C interface. Every function but RunnelFailedAlone is collective, and each returns a PETSc error code.
+ */
 #ifndef RUNNEL_RUNNEL_H
 #define RUNNEL_RUNNEL_H
 
@@ -28,6 +29,9 @@ PetscErrorCode RunnelSolve(Runnel runnel);
 PetscErrorCode RunnelGetReal(Runnel runnel, const char *name, PetscReal *value);
 /* The same for text, as in "status". The text lives as long as the run. */
 PetscErrorCode RunnelGetText(Runnel runnel, const char *name, const char **text);
+/* Local, after an error. True if the other ranks have not noticed it, and wait for this one. The job cannot go on then:
+ * RunnelSetFromOptions, RunnelSolve and RunnelDestroy on this handle call MPI_Abort. */
+PetscErrorCode RunnelFailedAlone(Runnel runnel, PetscBool *alone);
 PetscErrorCode RunnelDestroy(Runnel *runnel);
 
 /* A whole program, from starting MPI to the exit status. */

@@ -72,10 +72,26 @@ static PetscErrorCode TearDown(Run *run)
   return PETSC_SUCCESS;
 }
 
+PetscErrorCode RunnelFailedAlone(Runnel run, PetscBool *alone)
+{
+  *alone = run->alone ? PETSC_TRUE : PETSC_FALSE;
+  return PETSC_SUCCESS;
+}
+
+/* The other ranks wait in a collective call that this one has left, so any further one would hang or be mismatched. */
+static void AbortIfAlone(const Run *run)
+{
+  if (!run->alone) return;
+  fprintf(stderr, "runnel-%s: rank %d has failed alone while the others wait for it, so the job ends\n",
+          run->solver->name, run->rank);
+  MPI_Abort(run->comm, EXIT_FAILURE);
+}
+
 PetscErrorCode RunnelDestroy(Runnel *runnel)
 {
   Run *run = *runnel;
   if (!run) return PETSC_SUCCESS;
+  AbortIfAlone(run);
   PetscCall(TearDown(run));
   PetscCall(ReportDestroy(&run->report));
   PetscCall(CaseDestroy(&run->settings));
@@ -111,6 +127,7 @@ static PetscErrorCode SetUp(Run *run, const char *caseFile)
 
 PetscErrorCode RunnelSetFromOptions(Runnel run, const char *caseFile)
 {
+  AbortIfAlone(run);
   ErrorCheck(PETSC_ERR_ORDER, !run->state, "RunnelSetFromOptions can be called only once on a run");
   const double start = MPI_Wtime();
   PetscErrorCode code = RunReadInput(run, caseFile);
@@ -206,6 +223,7 @@ static PetscErrorCode SolveAndConclude(Run *run)
 
 PetscErrorCode RunnelSolve(Runnel run)
 {
+  AbortIfAlone(run);
   ErrorCheck(PETSC_ERR_ORDER, run->ready,
              "RunnelSolve needs a successful RunnelSetFromOptions, and can be called once");
   run->ready = false;
