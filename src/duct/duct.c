@@ -6,7 +6,6 @@
 #include "duct/results/checkpoint.h"
 #include "duct/results/figures.h"
 #include "duct/results/results.h"
-#include "duct/results/summary.h"
 #include "duct/results/warnings.h"
 #include "run/outline.h"
 
