@@ -2,6 +2,7 @@
 #include "hp/mesh/mesh.h"
 
 #include "base/memory.h"
+#include "hp/mesh/facet.h"
 
 PetscErrorCode HpMeshCreateFor(HpShape richest, int order, HpMesh **mesh)
 {
@@ -133,7 +134,7 @@ const char *HpSpellPosition(const HpMesh *mesh, const double x[])
 const char *HpSpellFacet(const HpMesh *mesh, int facet)
 {
   const int *vertex = mesh->facets[facet].vertex;
-  const int corners = vertex[3] < 0 ? 3 : 4;
+  const int corners = HpFacetCorners(&mesh->facets[facet]);
   char *text = NextText();
   double centre[3] = {0, 0, 0};
   if (mesh->dimension == 2) {

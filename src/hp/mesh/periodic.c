@@ -1,6 +1,7 @@
 #include "hp/mesh/periodic.h"
 
 #include "hp/mesh/boxes.h"
+#include "hp/mesh/facet.h"
 #include "hp/mesh/relabel.h"
 #include "hp/mesh/sets.h"
 
@@ -15,14 +16,9 @@ typedef struct {
   int image, vertices[4];
 } Pairing;
 
-static int CountCorners(const HpFacet *facet)
-{
-  return facet->vertex[2] < 0 ? 2 : facet->vertex[3] < 0 ? 3 : 4;
-}
-
 static void WidenByFacet(const HpMesh *mesh, const HpFacet *facet, HpBox *box)
 {
-  for (int k = 0; k < CountCorners(facet); k++) HpBoxWiden(box, mesh->vertices[facet->vertex[k]]);
+  for (int k = 0; k < HpFacetCorners(facet); k++) HpBoxWiden(box, mesh->vertices[facet->vertex[k]]);
 }
 
 static double Distance(const double a[3], const double shift[3], const double b[3])
@@ -32,7 +28,7 @@ static double Distance(const double a[3], const double shift[3], const double b[
 
 static double Tolerance(const HpMesh *mesh, const HpFacet *facet)
 {
-  const int count = CountCorners(facet);
+  const int count = HpFacetCorners(facet);
   double shortest = INFINITY;
   for (int k = 0; k < count; k++)
     shortest = fmin(shortest, Distance(mesh->vertices[facet->vertex[k]], (double[3]){0},
@@ -45,10 +41,10 @@ static void TryImage(void *context, int image)
   Pairing *pairing = context;
   const HpMesh *mesh = pairing->mesh;
   const HpFacet *other = &mesh->facets[image];
-  const int count = CountCorners(pairing->facet);
+  const int count = HpFacetCorners(pairing->facet);
   const double tolerance = Tolerance(mesh, pairing->facet);
   int vertices[4] = {0}, matched = 0;
-  for (int k = 0; k < count && CountCorners(other) == count; k++)
+  for (int k = 0; k < count && HpFacetCorners(other) == count; k++)
     for (int j = 0; j < count; j++)
       if (Distance(mesh->vertices[pairing->facet->vertex[k]], pairing->shift, mesh->vertices[other->vertex[j]]) <=
           tolerance)
@@ -75,7 +71,7 @@ static void JoinClosures(const Pairing *pairing)
 {
   const HpMesh *mesh = pairing->mesh;
   const int *own = pairing->facet->vertex;
-  const int count = CountCorners(pairing->facet);
+  const int count = HpFacetCorners(pairing->facet);
   HpSetJoin(pairing->roots, HpFacetPoint(mesh, (int)(pairing->facet - mesh->facets)),
             HpFacetPoint(mesh, pairing->image));
   for (int k = 0; k < count; k++) {

@@ -1,5 +1,6 @@
 #include "hp/mesh/plex.h"
 
+#include "hp/mesh/facet.h"
 #include <petscdmplex.h>
 
 /* PETSc's corners of a right-handed and of a left-handed cell among ours, and its faces by its own corners. */
@@ -29,11 +30,6 @@ static const struct {
 
 static const DMPolytopeType facetTypes[5] = {
     [2] = DM_POLYTOPE_SEGMENT, [3] = DM_POLYTOPE_TRIANGLE, [4] = DM_POLYTOPE_QUADRILATERAL};
-
-static int FacetCorners(const HpMesh *mesh, const HpFacet *facet)
-{
-  return HpCellTopology(mesh, facet->cell[0])->sides[facet->side[0]].count;
-}
 
 static PetscErrorCode SetCone(DM plex, int point, const PetscInt cone[], const PetscInt orientations[])
 {
@@ -78,7 +74,7 @@ static PetscErrorCode SetEdgeCone(const HpMesh *mesh, const HpCell *cell, int fr
 static PetscErrorCode SetFacetCone(const HpMesh *mesh, int f)
 {
   const HpFacet *facet = &mesh->facets[f];
-  const int count = FacetCorners(mesh, facet);
+  const int count = HpFacetCorners(facet);
   PetscInt cone[4] = {0}, orientations[4] = {0};
   for (int n = 0; n < (count == 2 ? 1 : count); n++) {
     const int from = facet->vertex[n];
@@ -94,7 +90,7 @@ static DMPolytopeType TypeOf(const HpMesh *mesh, int point)
   if (point < mesh->cellCount) return polytopes[mesh->cells[point].shape].type;
   if (point < HpFacetPoint(mesh, 0)) return DM_POLYTOPE_POINT;
   if (point >= HpEdgePoint(mesh, 0)) return DM_POLYTOPE_SEGMENT;
-  return facetTypes[FacetCorners(mesh, &mesh->facets[point - HpFacetPoint(mesh, 0)])];
+  return facetTypes[HpFacetCorners(&mesh->facets[point - HpFacetPoint(mesh, 0)])];
 }
 
 static PetscErrorCode SetTopology(const HpMesh *mesh)
