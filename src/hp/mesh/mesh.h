@@ -83,7 +83,7 @@ typedef struct HpMesh {
     bool shapes[HP_SHAPES]; /* whether there is a cell of each */
   } total;
 
-  /* Once it is distributed; else NULL. */
+  /* Once it is distributed on several ranks; else NULL. */
   DM plex;        /* has the same points, and a label for each group */
   int *origin;    /* for each point, its number in the whole mesh; these rise */
   int *master;    /* if it is periodic: the same for the point's alias in the whole mesh */

@@ -32,7 +32,7 @@ static int64_t CountRows(const Dataset *set)
   return set->space ? set->space->total : set->stratum == HP_CELLS ? set->mesh->total.cells : set->mesh->total.vertices;
 }
 
-/* This rank's slice. The last rank has the extras after its own, from row *own on. */
+/* This rank's slice. The last rank's block also has the extras, after the slice's rows. */
 static PetscErrorCode Slice(const Dataset *set, HpSlices *slices, Block *block, bool *last)
 {
   int rank, ranks;
