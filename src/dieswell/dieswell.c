@@ -32,7 +32,8 @@ static PetscErrorCode ReadProbes(const Run *run, Dieswell *swell)
   const double from = -problem.size * problem.dieLength, to = problem.jetLength ? swell->settings.jetLength : INFINITY;
   const double slack = 1e-12 * -from;
   PetscCall(ProbesRead(run->settings, 2, &swell->probeCount, &swell->probes));
-  for (const Probe *probe = swell->probes; probe < swell->probes + swell->probeCount; probe++) {
+  for (int k = 0; k < swell->probeCount; k++) {
+    const Probe *probe = swell->probes + k;
     double first[3], last[3];
     ProbePoint(probe, 0, first);
     ProbePoint(probe, probe->points - 1, last);

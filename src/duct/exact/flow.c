@@ -35,8 +35,8 @@ bool DuctFlowHasShockAt(const DuctFlow *flow, double x)
 /* There rounding would count most. */
 static bool InThroat(const DuctFlow *flow, double x)
 {
-  for (const Throat *throat = flow->throats; throat && throat < flow->throats + flow->throatCount; throat++)
-    if (x >= throat->from && x <= throat->to) return true;
+  for (int k = 0; k < flow->throatCount; k++)
+    if (x >= flow->throats[k].from && x <= flow->throats[k].to) return true;
   return false;
 }
 

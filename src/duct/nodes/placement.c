@@ -206,12 +206,12 @@ static void HoldUndecidedNodes(DuctGrid *grid)
 static void HoldAroundCorners(const Places *corners, DuctGrid *grid)
 {
   PetscInt i = 0;
-  if (!corners->count) return;
-  for (const double *corner = corners->x; corner && corner < corners->x + corners->count; corner++) {
-    while (i + 2 < grid->count && grid->all[i + 1].x < *corner) i++;
+  for (size_t k = 0; k < corners->count; k++) {
+    const double corner = corners->x[k];
+    while (i + 2 < grid->count && grid->all[i + 1].x < corner) i++;
     const Piece *piece = DuctGridPiece(grid, i);
     const double near = touchesCut * (grid->all[i + 1].x - grid->all[i].x);
-    if (*corner > piece->from + near && *corner < piece->to - near) {
+    if (corner > piece->from + near && corner < piece->to - near) {
       Hold(grid, i);
       Hold(grid, i + 1);
     }
