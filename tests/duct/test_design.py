@@ -101,6 +101,15 @@ def test_a_sized_throat_gives_what_was_wanted_when_it_is_built(run, key, result,
     assert sized["throat_area"] == pytest.approx(sized["area_scale"] * THROAT, rel=1e-12)
 
 
+def test_sizing_starts_from_a_throat_too_sharp_for_its_discharge_coefficient(run):
+    settings = case({"to": 0.1, "radius": "0.05 + 30*(x - 0.05)^2"}, back_pressure=0,
+                    nozzle={"discharge_coefficient": "curvature"})
+    summary = run("duct", settings, "-size_mass_flow", 0.05).summary
+    choked = P0 * np.sqrt(1.4 / (R * T0)) / 1.2 ** 3
+    assert summary["throat_area"] * summary["discharge_coefficient"] == pytest.approx(0.05 / choked, rel=1e-8)
+    assert "no size gives it" in run("duct", settings, "-size_mass_flow", 5, status=2).stderr
+
+
 def test_sizing_starts_from_a_duct_that_has_no_steady_flow(run):
     settings = case(PIPE, back_pressure=0, injection={"rate": 0.5})
     assert run("duct", settings, "-size_thrust", 900).summary["thrust"] == pytest.approx(900, rel=1e-8)

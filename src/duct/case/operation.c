@@ -14,19 +14,24 @@ typedef struct {
   DuctSettings *settings;
   double totalPressure, backPressure, massFlow;
   Want want;
-  char refusal[512]; /* of the latest size that had no steady flow */
+  char refusal[512]; /* of the latest size that was refused */
 } Operation;
+
+static bool IsTooSharp(const Case *input, const DuctContour *contour)
+{
+  const double sharpest = 0.45; /* the series is good down to a curvature of about 0.5 */
+  return CaseChoice(input, "nozzle.discharge_coefficient") >= 0 && !(DuctThroatCurvature(contour) >= sharpest);
+}
 
 static PetscErrorCode ReadDischarge(const Case *input, DuctFlow *flow)
 {
   const char *key = "nozzle.discharge_coefficient";
-  const double sharpest = 0.45; /* the series is good down to a curvature of about 0.5 */
   if (CaseChoice(input, key) < 0) {
     flow->model.discharge = CaseReal(input, key);
     return PETSC_SUCCESS;
   }
   const double curvature = DuctThroatCurvature(flow->model.contour);
-  InputCheck(curvature >= sharpest,
+  InputCheck(!IsTooSharp(input, flow->model.contour),
              "%s: curvature needs a rounded throat, but the wall's radius ahead of it is %.2g of the throat's, under a "
              "half; give a number",
              CaseWhere(input, key), fmax(curvature, 0));
@@ -65,7 +70,8 @@ static PetscErrorCode Solve(const Operation *operation)
 }
 
 /* The logarithm of what the duct gives over what is wanted, against that of its scale. A duct without a steady flow
- * counts as too small, since a wider one bears more injection and more cooling. */
+ * counts as too small, since a wider one bears more injection and more cooling. One whose throat is too sharp counts as
+ * too large, since a narrower one of the same length is more gently curved. */
 static PetscErrorCode Surplus(void *context, double logScale, double *value)
 {
   Operation *operation = context;
@@ -74,8 +80,8 @@ static PetscErrorCode Surplus(void *context, double logScale, double *value)
   NozzlePerformance performance;
   DuctContourScale(&settings->contour, exp(logScale));
   const PetscErrorCode code = Solve(operation);
-  *value = -INFINITY;
   if (code == PETSC_ERR_USER_INPUT) {
+    *value = IsTooSharp(operation->input, &settings->contour) ? INFINITY : -INFINITY;
     snprintf(operation->refusal, sizeof operation->refusal, "; with the areas scaled by %.4g: %s", exp(logScale),
              ErrorMessage(code));
     return PETSC_SUCCESS;
@@ -103,7 +109,7 @@ static PetscErrorCode Size(Operation *operation)
   InputCheck(isnan(operation->massFlow), "%s: needs reservoir.pressure and back_pressure, and no mass_flow",
              CaseWhere(operation->input, key));
   PetscCall(SearchTry(&search, 0, trials + 1));
-  const double step = isinf(trials[1].value) ? 1 : -trials[1].value;
+  const double step = isinf(trials[1].value) ? copysign(1, -trials[1].value) : -trials[1].value;
   PetscCall(SearchBracket(&search, step, copysign(widest, step), trials));
   PetscCall(SearchRoot(&search, trials[0], trials[1], &root));
   if (isinf(root.value)) return Solve(operation);
