@@ -32,12 +32,13 @@ static PetscErrorCode ReadProbes(Duct *duct)
 {
   const DuctContour *contour = &duct->settings.contour;
   PetscCall(ProbesRead(duct->run->settings, 1, &duct->probeCount, &duct->probes));
-  for (const Probe *probe = duct->probes; probe && probe < duct->probes + duct->probeCount; probe++)
-    PetscCall(ProbeCheckWithin(duct->run->settings, probe, 0, contour->from, contour->to, "the duct"));
+  for (int k = 0; k < duct->probeCount; k++)
+    PetscCall(ProbeCheckWithin(duct->run->settings, duct->probes + k, 0, contour->from, contour->to, "the duct"));
   return PETSC_SUCCESS;
 }
 
-/* Everything that can refuse a case. */
+/* Everything that can refuse a case. That includes finding the exact flow, since only it shows whether the case has a
+ * steady flow and enough nodes. So a scan finds each flow twice, and in return is refused before it starts. */
 static PetscErrorCode Plan(Run *run, Duct **created)
 {
   PetscCall(PetscNew(created));
@@ -61,7 +62,7 @@ static PetscErrorCode Check(Run *run)
   Duct *duct = NULL;
   const PetscErrorCode code = Plan(run, &duct);
   PetscCall(Destroy((void **)&duct));
-  return code;
+  return code == PETSC_ERR_NOT_CONVERGED ? PETSC_SUCCESS : code;
 }
 
 /* Every iteration at first, and then ever fewer. */
@@ -107,8 +108,10 @@ static PetscErrorCode SetUp(Run *run, void **state)
   static const char *const history[HISTORY_COLUMNS] = {"iteration", "residual", "movement", "nodes"};
   static const char *const trajectories[TRAJECTORY_COLUMNS] = {"iteration", "node", "x", "velocity_x"};
   PetscCall(Destroy(state));
-  PetscCall(Plan(run, (Duct **)state));
+  const PetscErrorCode code = Plan(run, (Duct **)state);
   Duct *duct = *state;
+  if (code == PETSC_ERR_NOT_CONVERGED) return PetscStrncpy(duct->failure, ErrorMessage(code), sizeof duct->failure);
+  PetscCall(code);
   PetscCall(DuctNozzlePerformance(&duct->settings.flow, &duct->settings.nozzle, &duct->nozzle));
   PetscCall(DuctGridSetUp(&duct->grid));
   PetscCall(DuctSolverCreate(&duct->grid, &duct->settings, run->settings, &duct->solver));
@@ -125,6 +128,7 @@ static PetscErrorCode Describe(Run *run, void *state, Outline *outline)
 {
   const Duct *duct = state;
   const double nodes = (double)duct->grid.size;
+  SolveCheck(!duct->failure[0], "%s", duct->failure);
   outline->cells = nodes - 1 - duct->settings.flow.shockCount;
   outline->unknowns = duct->settings.method == METHOD_FIXED ? nodes : 2 * nodes;
   outline->bytes = nodes * (bytesOnEachRank * run->ranks + bytesShared);
@@ -135,6 +139,7 @@ static PetscErrorCode Describe(Run *run, void *state, Outline *outline)
 static PetscErrorCode Solve(Run *run, void *state)
 {
   Duct *duct = state;
+  SolveCheck(!duct->failure[0], "%s", duct->failure);
   DuctWarnOfFlow(duct);
   PetscCall(DuctSolveSpeeds(&duct->solver));
   if (duct->saved) PetscCall(DuctResume(duct));

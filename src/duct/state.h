@@ -21,4 +21,6 @@ typedef struct {
   Node *saved; /* the nodes of the checkpoint to resume from, or NULL */
   size_t savedCount;
   double massError; /* the greatest at a node, over the mass flow at the exit */
+  /* Why the exact flow was not found, or empty. It waits for the solve, since an error in setUp counts as bad input. */
+  char failure[RUN_MESSAGE_SIZE];
 } Duct;
