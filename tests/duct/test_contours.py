@@ -39,3 +39,25 @@ def test_a_bare_curve_in_millimetres_is_read_by_following_the_messages(run, tmp_
     assert "duct.unit: mm" in run("duct", settings, "-duct_column", "radius").stderr
     summary = run("duct", settings, "-duct_column", "radius", "-duct_unit", "mm").summary
     assert summary["throat_diameter"] == pytest.approx(0.02, rel=1e-14) and summary["warnings"] == []
+
+
+@pytest.mark.parametrize("area, place", [
+    ("x < 0.9998 ? 1 : 3", "0.9998"), ("x < 1 ? 1 + x : 6", "1"), ("x < 1e-4 ? 1 : 3", "0.0001"),
+    ("x > 0.50002 && x < 0.50004 ? 0.5 : 1", "0.50002"), ("abs(x - 0.5) < 1e-4 ? 0.5 : 1", "0.4999")])
+def test_a_jump_is_refused_wherever_it_lies(run, area, place):
+    refused = run("duct", case({"to": 1, "area": area}, back_pressure=0), status=2)
+    assert f"at x = {place}; the flow past" in refused.stderr
+
+
+@pytest.mark.parametrize("duct", [{"table": "step.csv", "interpolation": "linear"},
+                                  {"to": 1, "area": "x > 0 ? 1 + x : 9"}])
+def test_a_step_in_a_table_or_a_contraction_at_an_end_draws_a_warning(run, tmp_path, duct):
+    (tmp_path / "step.csv").write_text("x (m),area (m^2)\n0,1\n0.5,1\n0.5000001,3\n1,3")
+    summary = run("duct", case(duct, back_pressure=0)).summary
+    assert "has a step at x" in summary["warnings"][0] and summary["throat_area"] == pytest.approx(1)
+
+
+def test_a_throat_between_the_samples_is_found(run):
+    duct = {"to": 1, "area": "2 - exp(-((x - 0.50008)/1e-5)^2)"}
+    summary = run("duct", case(duct, back_pressure=0)).summary
+    assert [summary["throat_area"], summary["throat_position"]] == pytest.approx([1, 0.50008], rel=1e-9)

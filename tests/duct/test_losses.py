@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 from duct.cases import P0, R, SWEEP, T0, case, same_results, scan
-from duct.theory import Nozzle
+from duct.theory import Nozzle, root
 
 AIR = Nozzle(1.4, 1)
 NITROGEN = ("T < 1000 ? 296.8*(3.298677 + 1.4082404e-3*T - 3.963222e-6*T^2 + 5.641515e-9*T^3 - 2.444854e-12*T^4)"
@@ -260,3 +260,28 @@ def test_a_narrow_throat_and_a_narrow_heater_are_found(run):
     assert summary["mass_flow"] == pytest.approx(0.5 * flux(1), rel=1e-9)
     assert summary["heat_flow"] == pytest.approx(3e5 * np.sqrt(np.pi), rel=1e-8)
     assert summary["sonic_positions"][0] == pytest.approx(31.4159, abs=1e-5)
+
+
+@pytest.mark.parametrize("inside", ["x > 1000.1 && x < 1000.2", "abs(x - 1000.15) < 0.05",
+                                    "x > 4000.4/4 && x < 4000.4/4 + 0.1"])
+def test_a_valve_in_a_long_pipe_counts_in_full(run, inside):
+    settings = case({"to": 2000, "diameter": 0.1}, back_pressure=0, wall={"friction": f"0.02 + ({inside} ? 200 : 0)"})
+    mach = root(lambda m: fanno(m) - (0.02 * 2000 + 200 * 0.1) / 0.1, 0.01, 1)
+    assert run("duct", settings).summary["mass_flow"] == pytest.approx(flux(mach) * np.pi * 0.05**2, rel=1e-7)
+
+
+def test_a_short_heater_and_a_short_injector_count_in_full(run):
+    pipe, inside = {"to": 2000, "diameter": 0.1}, "x > 1000.1 && x < 1000.2"
+    heated = run("duct", case(pipe, mass_flow=0.1, heat=f"{inside} ? 1e5 : 0")).table("profile.csv")
+    assert heated["total_temperature"][-1] == pytest.approx(T0 + 1e4 / (0.1 * 3.5 * R), rel=1e-7)
+    fed = {"duct": pipe, "reservoir": {"temperature": T0}, "mass_flow": 0, "back_pressure": P0,
+           "injection": {"rate": f"{inside} ? 2 : 0"}}
+    assert run("duct", fed).summary["exit_mass_flow"] == pytest.approx(0.2, rel=1e-7)
+
+
+def test_a_flow_that_is_not_found_fails_the_run_and_keeps_the_scan_so_far(run):
+    settings = case(PIPE, back_pressure=5e4, wall={"friction": 1e300})
+    assert run("duct", settings, status=1).summary["status"] == "failed"
+    assert "cannot be followed" in run("duct", settings, "-check", status=2).stderr
+    scanned = run("duct", {**settings, "scan": {"key": "wall.friction", "values": [0.02, 1e300]}}, status=1)
+    assert "the last value that converged is 0.02" in scanned.stderr and len(scanned.table("scan.csv")["thrust"]) == 1

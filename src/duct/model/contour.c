@@ -1,15 +1,15 @@
 #include "duct/model/contour.h"
 
+#include "duct/model/search.h"
 #include <float.h>
 
 enum { SAMPLES = FORMULA_SAMPLES };
-enum { CROSSING_HALVINGS = 60, GOLDEN_STEPS = 70 }; /* each search ends at rounding */
+enum { CROSSING_HALVINGS = 60 }; /* down to rounding */
 
 static const double maxAreaRatio = 1e6;
 static const double maxJump = 0.01;    /* a smaller jump in area is taken for a formula's rounded constants */
 static const double noise = 1e-9;      /* a relative difference that rounding may have made */
 static const double cornerShare = 0.1; /* of the curvature: a jump that misleads Newton's method */
-static const double goldenCut = 0.381966;
 
 double DuctContourArea(const DuctContour *contour, double x)
 {
@@ -48,6 +48,24 @@ static bool IsCorner(const Curve *table, size_t row)
   return fabs(after - before) > cornerShare * fabs(after + before) + noise * fabs(slope[0]) / (x[1] - x[-1]);
 }
 
+static bool Jumps(double before, double after)
+{
+  return fabs(after - before) > maxJump * before;
+}
+
+/* Two rows are a step if they are closer than a formula's samples, and the wall between them is nearly upright. */
+static void FindTableStep(DuctContour *contour)
+{
+  const double uprightSlope = 10;
+  for (size_t i = 1; i < contour->stationCount && isnan(contour->step); i++) {
+    const Station *s = contour->stations + i;
+    const double run = s->x - s[-1].x;
+    const double rise = fabs(sqrt(s->area / M_PI) - sqrt(s[-1].area / M_PI));
+    if (Jumps(s[-1].area, s->area) && run < (contour->to - contour->from) / SAMPLES && rise > uprightSlope * run)
+      contour->step = s[-1].x;
+  }
+}
+
 static PetscErrorCode SampleTable(DuctContour *contour)
 {
   const Curve *table = &contour->table.curve;
@@ -60,6 +78,7 @@ static PetscErrorCode SampleTable(DuctContour *contour)
     if (IsCorner(table, i)) PetscCall(PlacesAdd(&contour->corners, x[0]));
   }
   contour->stations[contour->stationCount++] = At(contour, contour->to);
+  FindTableStep(contour);
   return PETSC_SUCCESS;
 }
 
@@ -68,56 +87,120 @@ static double AreaOf(const void *contour, double x)
   return DuctContourArea(contour, x);
 }
 
+static PetscErrorCode RefuseJump(Kink kink, const char *where)
+{
+  InputCheck(!Jumps(kink.before, kink.after),
+             "%s: the area jumps from %.6g to %.6g at x = %.6g; the flow past a step is not isentropic", where,
+             kink.before, kink.after, kink.x);
+  return PETSC_SUCCESS;
+}
+
 static PetscErrorCode FindKinks(DuctContour *contour, const Samples *samples, const char *where)
 {
   Kink kink;
   for (int cursor = 0; SamplesNextKink(samples, &cursor, &kink);) {
-    InputCheck(fabs(kink.after - kink.before) <= maxJump * kink.before,
-               "%s: the area jumps from %.6g to %.6g at x = %.6g; the flow past a step is not isentropic", where,
-               kink.before, kink.after, kink.x);
+    PetscCall(RefuseJump(kink, where));
     PetscCall(PlacesAdd(&contour->corners, kink.x));
   }
   return PETSC_SUCCESS;
 }
 
-/* Golden-section search, which also finds a minimum at a kink. */
-static Station Narrowest(const DuctContour *contour, double left, Station best, double right)
+/* Those that are too near an end or each other to show as kinks. A contraction at an end may stand for the mouth of a
+ * vessel or for an orifice, and loses little. */
+static PetscErrorCode FindJumps(DuctContour *contour, const Samples *samples, const char *where)
 {
-  for (int step = 0; step < GOLDEN_STEPS; step++) {
-    const bool toRight = right - best.x > best.x - left;
-    const Station trial = At(contour, best.x + goldenCut * ((toRight ? right : left) - best.x));
-    const bool narrower = trial.area < best.area * (1 - 2 * DBL_EPSILON);
-    const double bound = narrower ? best.x : trial.x;
-    if (toRight == narrower) left = bound;
-    else right = bound;
-    if (narrower) best = trial;
+  enum { END_SAMPLES = 3 };
+  for (size_t i = 1; i < contour->stationCount; i++) {
+    const Station *s = contour->stations + i;
+    if (!Jumps(s[-1].area, s->area)) continue;
+    const Kink kink = SamplesSteepest(samples, s[-1].x, s->x);
+    const bool atEnd =
+        kink.x < SamplePlace(samples, END_SAMPLES) || kink.x > SamplePlace(samples, SAMPLES - END_SAMPLES);
+    if (!atEnd || kink.after > kink.before) PetscCall(RefuseJump(kink, where));
+    else if (Jumps(kink.before, kink.after)) contour->step = kink.x;
   }
-  return best;
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode AddStation(DuctContour *contour, double x)
+{
+  contour->stations[contour->stationCount++] = At(contour, x);
+  return FormulaValue(contour->formula, (const double[3]){x}, 0, &(double){0});
+}
+
+static PetscErrorCode ListStations(DuctContour *contour, const Samples *samples, const Places *hidden)
+{
+  size_t k = 0;
+  PetscCall(PetscMalloc1(SAMPLES + 1 + hidden->count, &contour->stations));
+  for (int i = 0; i <= SAMPLES; i++) {
+    const double x = SamplePlace(samples, i);
+    for (; k < hidden->count && hidden->x[k] < x; k++) PetscCall(AddStation(contour, hidden->x[k]));
+    contour->stations[contour->stationCount++] = (Station){x, samples->values[i]};
+  }
+  return PETSC_SUCCESS;
+}
+
+/* The stations on either side of a smooth minimum would pass for a flat throat. */
+static void DropTwins(DuctContour *contour)
+{
+  const double near = 1e-8 * (contour->to - contour->from);
+  Station *s = contour->stations;
+  size_t kept = 1;
+  for (size_t i = 1; i < contour->stationCount; i++)
+    if (s[i].x > s[kept - 1].x + near || i + 1 == contour->stationCount) s[kept++] = s[i];
+  contour->stationCount = kept;
+}
+
+static PetscErrorCode Narrowness(void *contour, double x, double *value)
+{
+  *value = -DuctContourArea(contour, x);
+  return PETSC_SUCCESS;
+}
+
+/* Moves a station to the least area between two places. */
+static PetscErrorCode Narrow(DuctContour *contour, double left, double right, Station *station)
+{
+  const Search search = {Narrowness, contour, DBL_EPSILON * (right - left), 2 * DBL_EPSILON * station->area};
+  Trial best = {station->x, -station->area};
+  PetscCall(SearchMaximum(&search, left, right, &best));
+  *station = (Station){best.x, -best.value};
+  return FormulaValue(contour->formula, (const double[3]){best.x}, 0, &(double){0});
+}
+
+static PetscErrorCode FindMinima(DuctContour *contour)
+{
+  Station *s = contour->stations;
+  const size_t n = contour->stationCount - 1;
+  for (size_t i = 1; i < n; i++)
+    if (s[i].area < s[i - 1].area && s[i].area <= s[i + 1].area)
+      PetscCall(Narrow(contour, s[i - 1].x, s[i + 1].x, s + i));
+  /* A minimum may also hide in the first or the last interval. */
+  Station first = s[0];
+  Station last = s[n];
+  PetscCall(Narrow(contour, s[0].x, s[1].x, &first));
+  PetscCall(Narrow(contour, s[n - 1].x, s[n].x, &last));
+  if (first.area < fmin(s[0].area, s[1].area)) s[1] = first;
+  if (last.area < fmin(s[n].area, s[n - 1].area)) s[n - 1] = last;
+  return PETSC_SUCCESS;
 }
 
 static PetscErrorCode SampleFormula(DuctContour *contour, const char *where)
 {
-  double shape;
   Samples samples = {AreaOf, contour, contour->from, contour->to};
-  PetscCall(PetscMalloc1(SAMPLES + 1, &contour->stations));
-  Station *s = contour->stations;
+  Places hidden = {0};
   for (int i = 0; i <= SAMPLES; i++) {
     const double x = SamplePlace(&samples, i);
-    PetscCall(FormulaValue(contour->formula, (const double[3]){x}, 0, &shape));
-    s[contour->stationCount++] = At(contour, x);
-    samples.values[i] = s[i].area;
+    PetscCall(FormulaValue(contour->formula, (const double[3]){x}, 0, &(double){0}));
+    samples.values[i] = DuctContourArea(contour, x);
   }
   PetscCall(FindKinks(contour, &samples, where));
-  for (int i = 1; i < SAMPLES; i++)
-    if (s[i].area < s[i - 1].area && s[i].area <= s[i + 1].area)
-      s[i] = Narrowest(contour, s[i - 1].x, s[i], s[i + 1].x);
-  /* A minimum may also hide in the first or the last interval. */
-  const Station first = Narrowest(contour, s[0].x, s[0], s[1].x);
-  const Station last = Narrowest(contour, s[SAMPLES - 1].x, s[SAMPLES], s[SAMPLES].x);
-  if (first.area < fmin(s[0].area, s[1].area)) s[1] = first;
-  if (last.area < fmin(s[SAMPLES].area, s[SAMPLES - 1].area)) s[SAMPLES - 1] = last;
-  for (int i = 0; i <= SAMPLES; i++) PetscCall(FormulaValue(contour->formula, (const double[3]){s[i].x}, 0, &shape));
-  return PETSC_SUCCESS;
+  PetscCall(SamplesFindHidden(&samples, contour->formula, &hidden));
+  const PetscErrorCode code = ListStations(contour, &samples, &hidden);
+  PetscCall(PlacesDestroy(&hidden));
+  PetscCall(code);
+  PetscCall(FindJumps(contour, &samples, where));
+  DropTwins(contour);
+  return FindMinima(contour);
 }
 
 static PetscErrorCode FindThroat(DuctContour *contour, const char *where)
@@ -152,6 +235,7 @@ static PetscErrorCode FindThroat(DuctContour *contour, const char *where)
 PetscErrorCode DuctContourFindLandmarks(DuctContour *contour, const char *where)
 {
   contour->scale = 1;
+  contour->step = NAN;
   PetscCall(contour->formula ? SampleFormula(contour, where) : SampleTable(contour));
   return FindThroat(contour, where);
 }

@@ -22,6 +22,7 @@ typedef struct {
   Places corners;    /* in rising order: where the wall has a kink or, in a smooth table, its curvature jumps */
   double throatArea; /* the least */
   double throatFrom, throatTo; /* the first place that has it; they differ if the throat is flat */
+  double step;                 /* the place of a jump in area that draws only a warning, or NaN */
 } DuctContour;
 
 /* Local. Refuses an area that is not positive or that jumps; `where` starts the message. */

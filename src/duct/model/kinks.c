@@ -1,6 +1,7 @@
 #include "duct/model/kinks.h"
 
 #include "base/memory.h"
+#include "case/marks.h"
 
 enum { KINK_HALVINGS = 40 };          /* down to rounding */
 static const double noise = 1e-9;     /* a relative difference that rounding may have made */
@@ -79,4 +80,48 @@ bool SamplesNextKink(const Samples *samples, int *cursor, Kink *kink)
     return true;
   }
   return false;
+}
+
+/* Whether the value at x, between the samples i and i + 1, is further from their chord than their bends explain. */
+static bool IsHidden(const Samples *samples, int i, double x)
+{
+  const double *v = samples->values + i;
+  const double share = (x - SamplePlace(samples, i)) / (SamplePlace(samples, i + 1) - SamplePlace(samples, i));
+  const double miss = fabs(samples->function(samples->context, x) - v[0] - share * (v[1] - v[0]));
+  return !(miss <= SampleBend(samples, i) + SampleBend(samples, i + 1) + noise * fabs(*v) + samples->floor);
+}
+
+PetscErrorCode SamplesFindHidden(const Samples *samples, const Formula *formula, Places *hidden)
+{
+  Marks marks = {samples->from, samples->to};
+  PetscCall(MarksOfFormula(formula, &marks));
+  const size_t count = MarksSampleCount(&marks);
+  size_t next = 0;
+  for (int i = 0; i < FORMULA_SAMPLES && next < count; i++) {
+    const size_t first = next;
+    bool hides = false;
+    for (; next < count && MarksSample(&marks, next) < SamplePlace(samples, i + 1); next++)
+      hides = hides || IsHidden(samples, i, MarksSample(&marks, next));
+    for (size_t k = first; hides && k < next; k++) PetscCall(PlacesAdd(hidden, MarksSample(&marks, k)));
+  }
+  return MarksDestroy(&marks);
+}
+
+Kink SamplesSteepest(const Samples *samples, double left, double right)
+{
+  enum { MOST_HALVINGS = 200 }; /* near x = 0 rounding does not end it, and a root there must not pass for a jump */
+  Kink kink = {left, samples->function(samples->context, left), samples->function(samples->context, right)};
+  for (int halving = 0; halving < MOST_HALVINGS; halving++) {
+    const double middle = (kink.x + right) / 2;
+    if (middle <= kink.x || middle >= right) break;
+    const double value = samples->function(samples->context, middle);
+    if (fabs(value - kink.before) > fabs(kink.after - value)) {
+      right = middle;
+      kink.after = value;
+    } else {
+      kink.x = middle;
+      kink.before = value;
+    }
+  }
+  return kink;
 }

@@ -1,7 +1,7 @@
-/* Finding the kinks and jumps of a formula from equally spaced samples. */
+/* Finding the kinks and jumps of a formula from equally spaced samples, and from more beside its own numbers. */
 #pragma once
 
-#include "base/error.h"
+#include "case/formula.h"
 
 enum { FORMULA_SAMPLES = 6000 }; /* intervals in which a formula is searched; round positions fall on their ends */
 
@@ -34,3 +34,8 @@ double SamplePlace(const Samples *samples, int i);
 double SampleBend(const Samples *samples, int i);
 /* Finds the next kink. *cursor starts at 0. */
 bool SamplesNextKink(const Samples *samples, int *cursor, Kink *kink);
+/* Lists, in rising order, the samples beside the formula's numbers in each interval where they show a feature that the
+ * even samples miss. */
+PetscErrorCode SamplesFindHidden(const Samples *samples, const Formula *formula, Places *hidden);
+/* Closes in on the steepest place between two. The values on its sides differ only if the function jumps there. */
+Kink SamplesSteepest(const Samples *samples, double left, double right);

@@ -4,6 +4,11 @@ static const double noise = 1e-9;        /* of a formula's greatest size */
 static const double sameStop = 1e-11;    /* of the duct's length */
 enum { NARROW = FORMULA_SAMPLES / 100 }; /* samples: a step might pass over a feature of this half-width */
 
+typedef struct {
+  double least, most;
+  double integral; /* roughly */
+} Extent;
+
 static double Evaluate(const void *formula, double x)
 {
   return formula ? FormulaEvaluate((Formula *)formula, (const double[3]){x}, 0) : 0;
@@ -21,36 +26,74 @@ static PetscErrorCode StopAtNarrowFeatures(const Samples *samples, Places *stops
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode Sample(Formula *formula, Samples *samples, double *least, double *most)
+static PetscErrorCode Sample(Formula *formula, Samples *samples, Extent *extent)
 {
-  *least = INFINITY;
-  *most = -INFINITY;
+  *extent = (Extent){INFINITY, -INFINITY};
   samples->context = formula;
   for (int i = 0; i <= FORMULA_SAMPLES; i++) {
     PetscCall(FormulaValue(formula, (const double[3]){SamplePlace(samples, i)}, 0, samples->values + i));
-    *least = fmin(*least, samples->values[i]);
-    *most = fmax(*most, samples->values[i]);
+    extent->least = fmin(extent->least, samples->values[i]);
+    extent->most = fmax(extent->most, samples->values[i]);
+    extent->integral += samples->values[i] * (samples->to - samples->from) / (FORMULA_SAMPLES + 1);
   }
-  samples->floor = noise * fmax(fabs(*least), fabs(*most));
+  samples->floor = noise * fmax(fabs(extent->least), fabs(extent->most));
+  return PETSC_SUCCESS;
+}
+
+/* Notes any jump between two close places, and adds the integral between them to *sum. */
+static PetscErrorCode SurveyPiece(DuctLosses *losses, const Samples *samples, double left, double right, double *sum)
+{
+  const double leastJump = 1e-3; /* of the values at the ends */
+  const Kink kink = SamplesSteepest(samples, left, right);
+  const double first = Evaluate(samples->context, left);
+  const double last = Evaluate(samples->context, right);
+  *sum += ((kink.x - left) * (first + kink.before) + (right - kink.x) * (kink.after + last)) / 2;
+  const bool jumps = fabs(kink.after - kink.before) > leastJump * (fabs(first) + fabs(last));
+  return jumps ? PlacesAdd(&losses->kinks, kink.x) : PETSC_SUCCESS;
+}
+
+/* A step that starts or ends inside a feature cannot miss it. */
+static PetscErrorCode SurveyHidden(DuctLosses *losses, const Samples *samples, const Places *hidden, Extent *extent)
+{
+  int i = 0;
+  for (size_t k = 0; k < hidden->count; k++) {
+    const double x = hidden->x[k];
+    double value;
+    while (SamplePlace(samples, i + 1) <= x) i++;
+    const double left = SamplePlace(samples, i);
+    const double right = SamplePlace(samples, i + 1);
+    PetscCall(FormulaValue((Formula *)samples->context, (const double[3]){x}, 0, &value));
+    extent->least = fmin(extent->least, value);
+    extent->most = fmax(extent->most, value);
+    PetscCall(PlacesAdd(&losses->stops, x));
+    PetscCall(SurveyPiece(losses, samples, k ? fmax(left, hidden->x[k - 1]) : left, x, &extent->integral));
+    if (k + 1 < hidden->count && hidden->x[k + 1] < right) continue;
+    PetscCall(SurveyPiece(losses, samples, x, right, &extent->integral));
+    extent->integral -= (right - left) * (samples->values[i] + samples->values[i + 1]) / 2;
+  }
   return PETSC_SUCCESS;
 }
 
 static PetscErrorCode SurveyFormula(DuctLosses *losses, Formula *formula, Samples *samples)
 {
-  double least, most;
+  Extent extent;
+  Places hidden = {0};
   Kink kink;
-  PetscCall(Sample(formula, samples, &least, &most));
+  PetscCall(Sample(formula, samples, &extent));
   for (int cursor = 0; SamplesNextKink(samples, &cursor, &kink);) PetscCall(PlacesAdd(&losses->kinks, kink.x));
+  PetscCall(SamplesFindHidden(samples, formula, &hidden));
+  const PetscErrorCode code = SurveyHidden(losses, samples, &hidden, &extent);
+  PetscCall(PlacesDestroy(&hidden));
+  PetscCall(code);
   if (formula == losses->heat) {
-    losses->heats = most > 0;
-    losses->cools = least < 0;
+    losses->heats = extent.most > 0;
+    losses->cools = extent.least < 0;
   }
   if (formula == losses->wallTemperature || formula == losses->injectionTemperature) {
-    losses->coldest = fmin(losses->coldest, least);
-    losses->hottest = fmax(losses->hottest, most);
+    losses->coldest = fmin(losses->coldest, extent.least);
+    losses->hottest = fmax(losses->hottest, extent.most);
   }
-  for (int i = 0; formula == losses->injection && i <= FORMULA_SAMPLES; i++)
-    losses->injected += samples->values[i] * (samples->to - samples->from) / (FORMULA_SAMPLES + 1);
+  if (formula == losses->injection) losses->injected = extent.integral;
   return StopAtNarrowFeatures(samples, &losses->stops);
 }
 
@@ -76,13 +119,12 @@ PetscErrorCode DuctLossesSurvey(DuctLosses *losses, const DuctContour *contour)
   const double near = sameStop * (contour->to - contour->from);
   Places *stops = &losses->stops;
   Samples samples = {Evaluate, .from = contour->from, .to = contour->to};
-  double least, most;
   losses->coldest = NAN;
   losses->hottest = NAN;
   for (size_t k = 0; k < sizeof formulas / sizeof *formulas; k++)
     if (formulas[k]) PetscCall(SurveyFormula(losses, formulas[k], &samples));
   if (contour->formula) {
-    PetscCall(Sample(contour->formula, &samples, &least, &most));
+    PetscCall(Sample(contour->formula, &samples, &(Extent){0}));
     PetscCall(StopAtNarrowFeatures(&samples, stops));
   }
 

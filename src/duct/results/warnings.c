@@ -77,6 +77,11 @@ void DuctWarnOfFlow(const Duct *duct)
   const DuctFlow *flow = &settings->flow;
   const ContourTable *table = &settings->contour.table;
   for (int k = 0; k < table->warningCount; k++) RunWarn(duct->run, "%s", table->warnings[k]);
+  if (!isnan(settings->contour.step))
+    RunWarn(duct->run,
+            "the area has a step at x = %.6g; the flow past it is taken as isentropic, though a real one would lose "
+            "pressure there",
+            settings->contour.step);
   WarnOfGas(duct);
   WarnOfFriction(duct);
   if (!isnan(duct->nozzle.separation))
