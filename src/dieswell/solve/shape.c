@@ -5,13 +5,16 @@
 #include "dieswell/flow/boundary.h"
 #include "dieswell/flow/form.h"
 #include "dieswell/flow/transfer.h"
+#include "hp/solve/continuation.h"
 
 enum { MAX_PASSES = 200, MAX_FLOWS = 100000 };     /* the repaired method needs up to 40 passes */
 static const double flowMargin = 0.01;             /* the flow's tolerance as a share of the surface's */
 static const double picardReuse = 0.3;             /* Picard's steps shrink little faster with new factors */
 static const double loosestThesisTolerance = 1e-3; /* that method's own error is larger */
-/* Picard's method reaches the first flow through Reynolds numbers of 0, 2, 8, 32 and so on, each solved roughly. */
+/* Picard's method reaches the first flow through Reynolds numbers of 0, 2, 8, 32 and so on, each solved roughly.
+ * The continuation is in their logarithm, and gives up when a step of a factor 1.2 fails. */
 static const double firstReynolds = 2, reynoldsGrowth = 4, roughTolerance = 1e-2;
+static const HpStepRule reynoldsRule = {.growth = 1, .reduction = 0.5, .leastStep = 0.1, .stretch = 1e-9};
 
 typedef struct {
   Jet *jet;
@@ -27,7 +30,7 @@ typedef struct {
 } Shape;
 
 /* Picard's method on the fixed surface. Factors are reused, since the surface moves little from pass to pass. */
-static PetscErrorCode Picard(Shape *shape, const SwellPhysics *physics, double tolerance, HpOutcome *outcome)
+static PetscErrorCode Picard(Shape *shape, const SwellPhysics *physics, double tolerance, bool warm, HpOutcome *outcome)
 {
   Jet *jet = shape->jet;
   SNESLineSearch search;
@@ -39,26 +42,58 @@ static PetscErrorCode Picard(Shape *shape, const SwellPhysics *physics, double t
   }
   jet->picard = true;
   PetscCall(HpSystemSolve(
-      jet->system,
-      &(HpControl){.tolerance = tolerance, .reuse = picardReuse, .warm = shape->started, .follows[FIELD_P] = true},
+      jet->system, &(HpControl){.tolerance = tolerance, .reuse = picardReuse, .warm = warm, .follows[FIELD_P] = true},
       jet->values, outcome));
   return PETSC_SUCCESS;
 }
 
-/* The first flow is reached from that of a creeping Newtonian fluid, in steps of the Reynolds number. */
+static PetscErrorCode SolveRoughly(Shape *shape, double reynolds, HpOutcome *outcome)
+{
+  SwellPhysics physics = shape->problem->physics;
+  physics.reynolds = reynolds;
+  physics.fluid.law = (ViscosityLaw){VISCOSITY_NEWTONIAN, 1};
+  return Picard(shape, &physics, roughTolerance, false, outcome);
+}
+
+static PetscErrorCode SolveFully(Shape *shape, bool warm, HpOutcome *outcome)
+{
+  return Picard(shape, &shape->problem->physics, flowMargin * shape->tolerance, warm, outcome);
+}
+
+typedef struct {
+  Shape *shape;
+  double target;
+  double *kept; /* the last flow that converged */
+  bool failed;  /* the last attempt did, so its factors are of no use */
+} ReynoldsPath;
+
+static PetscErrorCode AttemptReynolds(void *context, double next, HpOutcome *outcome)
+{
+  ReynoldsPath *path = context;
+  Jet *jet = path->shape->jet;
+  PetscCall(PetscArraycpy(path->kept, jet->values, jet->space->size));
+  PetscCall(next == path->target ? SolveFully(path->shape, !path->failed, outcome)
+                                 : SolveRoughly(path->shape, exp(next), outcome));
+  path->failed = !outcome->converged;
+  return path->failed ? PetscArraycpy(jet->values, path->kept, jet->space->size) : PETSC_SUCCESS;
+}
+
+/* The first flow is reached from that of a creeping Newtonian fluid. */
 static PetscErrorCode SolveFlow(Shape *shape, HpOutcome *outcome)
 {
-  const SwellPhysics *goal = &shape->problem->physics;
-  SwellPhysics physics = *goal;
-  outcome->converged = true;
-  physics.reynolds = 0;
-  physics.fluid.law = (ViscosityLaw){VISCOSITY_NEWTONIAN, 1};
-  while (!shape->started && outcome->converged) {
-    PetscCall(Picard(shape, &physics, roughTolerance, outcome));
-    physics.reynolds = fmax(firstReynolds, reynoldsGrowth * physics.reynolds);
-    shape->started = physics.reynolds >= goal->reynolds;
-  }
-  return outcome->converged ? Picard(shape, goal, flowMargin * shape->tolerance, outcome) : PETSC_SUCCESS;
+  const double reynolds = shape->problem->physics.reynolds;
+  if (shape->started) return SolveFully(shape, true, outcome);
+  shape->started = true;
+  PetscCall(SolveRoughly(shape, 0, outcome));
+  if (!outcome->converged) return PETSC_SUCCESS;
+  if (reynolds <= firstReynolds) return SolveFully(shape, true, outcome);
+
+  ReynoldsPath path = {shape, log(reynolds)};
+  HpContinuation continuation = {log(firstReynolds / reynoldsGrowth), path.target, log(reynoldsGrowth)};
+  PetscCall(PetscMalloc1(shape->jet->space->size, &path.kept));
+  const PetscErrorCode code = HpContinue(&continuation, &reynoldsRule, AttemptReynolds, &path, outcome);
+  PetscCall(PetscFree(path.kept));
+  return code;
 }
 
 static PetscErrorCode Correct(Shape *shape, const double slopes[], double residual[])
