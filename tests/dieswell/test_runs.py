@@ -149,6 +149,35 @@ def test_a_checkpoint_starts_another_flow_but_not_another_die(run, tmp_path):
         assert file["mesh/x"][0, 0] == -5 and file["coefficients"][-1, 0] == pytest.approx(0.07759, abs=1e-4)
 
 
+@pytest.mark.parametrize("table", [False, True])
+def test_a_checkpoint_does_not_answer_for_a_slightly_different_die(run, tmp_path, table):
+    """Moving a step upstream trades the friction of the wide part for that of the narrow one."""
+    def solve(step, *options):
+        (tmp_path / "die.csv").write_text(f"x,radius\n-100,2\n{step},2\n{step},1\n0,1")
+        die = {"table": "die.csv"} if table else {"length": 100, "contour": "x < step ? 2 : 1"}
+        constants = {} if table else {"constants": {"step": step}}
+        return run("dieswell", {"geometry": "axisymmetric", "accuracy": 0.01, "die": die, **constants}, *options)
+
+    first = solve(-5.17)
+    second = solve(-5.23, "-restart", first.folder / "checkpoint.h5")
+    rise = second.summary["pressure_drop"] - first.summary["pressure_drop"]
+    assert rise == pytest.approx(0.06 * 8 * (1 - 1 / 2 ** 4), abs=0.03)
+
+
+def test_a_checkpoint_does_not_answer_for_other_moduli_in_the_same_file(run, tmp_path):
+    def solve(time, *options):
+        rows = [f"{w},{1e3 * time * w * w / (1 + (time * w) ** 2)},{1e3 * w / (1 + (time * w) ** 2)}"
+                for w in np.logspace(0, 4, 13)]
+        (tmp_path / "moduli.csv").write_text("\n".join(["omega,G',G\'\'", *rows]))
+        fluid = {"model": "giesekus", "mobility": 0.3, "density": 0, "spectrum": {"table": "moduli.csv", "modes": 1}}
+        case = {"geometry": "plane", "flow_rate": 1e-6, "die": {"size": 1e-3, "length": 2e-3}, "accuracy": 0.1}
+        return run("dieswell", dict(case, fluid=fluid), *options)
+
+    checkpoint = solve(0.01).folder / "checkpoint.h5"
+    assert "unknowns: swell" not in solve(0.01, "-restart", checkpoint).stdout
+    assert "unknowns: swell" in solve(0.0101, "-restart", checkpoint).stdout
+
+
 def test_fields_and_figures_are_in_the_users_units(run):
     result = run("dieswell", "nozzle", ranks=2)
     summary, fields = result.summary, meshio.read(result.frames[0][1])

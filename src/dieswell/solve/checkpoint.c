@@ -60,6 +60,22 @@ static const char *DescribeDie(const SwellSettings *settings, char text[TEXT_SIZ
   return text;
 }
 
+/* Tells apart contours that differ only between the samples of DescribeDie. */
+static const char *HashContour(const SwellSettings *settings, char text[TEXT_SIZE])
+{
+  const char *formula = FormulaText(settings->formula);
+  const Curve *table = &settings->table.curve;
+  uint64_t hash = CheckpointHash(0, &settings->barrel, sizeof settings->barrel);
+  if (formula) hash = CheckpointHash(hash, formula, strlen(formula));
+  if (table->rows) {
+    hash = CheckpointHash(hash, table->x, table->rows * sizeof *table->x);
+    hash = CheckpointHash(hash, table->y, table->rows * sizeof *table->y);
+    hash = CheckpointHash(hash, &table->linear, sizeof table->linear);
+  }
+  snprintf(text, TEXT_SIZE, "%016llx", (unsigned long long)hash);
+  return text;
+}
+
 static void AppendNumbers(char text[TEXT_SIZE], size_t count, const double numbers[])
 {
   for (size_t k = 0; k < count; k++) {
@@ -149,6 +165,7 @@ PetscErrorCode DieswellSave(Checkpoint *checkpoint, const SwellSearch *search)
   memcpy(state, &search->state, sizeof state);
   PetscCall(CheckpointPutText(checkpoint, "geometry", Geometry(search->settings)));
   PetscCall(CheckpointPutText(checkpoint, "die", DescribeDie(search->settings, text)));
+  PetscCall(CheckpointPutText(checkpoint, "contour_hash", HashContour(search->settings, text)));
   PetscCall(CheckpointPutText(checkpoint, "flow", DescribeFlow(search->settings, text)));
   PetscCall(CheckpointPutArray(checkpoint, "search", STATE_FIRST, 1, state));
   PetscCall(CheckpointPutArray(checkpoint, "search_more", STATE_SIZE - STATE_FIRST, 1, state + STATE_FIRST));
@@ -307,7 +324,7 @@ static PetscErrorCode ReadState(Restart *restart, const double solve[SOLVE_NUMBE
 }
 
 /* A scan may vary the die, and its checkpoint may hold the value before. An elastic fluid may choose the die's length.
- */
+ * A contour with another hash may be the same die at another size or in other words, so it gives a first guess. */
 PetscErrorCode DieswellLoad(Restart *restart, SwellSearch *search)
 {
   const SwellSettings *settings = search->settings;
@@ -320,6 +337,8 @@ PetscErrorCode DieswellLoad(Restart *restart, SwellSearch *search)
   PetscCall(RestartExpect(restart, "geometry", Geometry(settings)));
   if (!scans && !lengthVaries) PetscCall(RestartExpect(restart, "die", DescribeDie(settings, text)));
   PetscCall(RestartMatch(restart, "die", DescribeDie(settings, text), &same));
+  if (RestartHas(restart, "contour_hash"))
+    PetscCall(RestartMatch(restart, "contour_hash", HashContour(settings, text), &same));
   PetscCall(RestartMatch(restart, "flow", DescribeFlow(settings, text), &same));
 
   PetscCall(ReadSolve(restart, solve));
