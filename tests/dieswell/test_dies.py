@@ -49,6 +49,31 @@ def test_a_step_outwards_costs_what_one_inwards_does(run):
     assert outwards["entry_loss"] == approx(4 * inwards["entry_loss"], rel=5e-3)
 
 
+def test_a_thin_plate_in_a_long_die_costs_an_orifice(run, tmp_path):
+    """Sampson's 3 mu Q / R^3 and the friction in the bore, less a few per cent for the tube's wall, in any tube."""
+    (tmp_path / "die.csv").write_text("x,radius\n-100,1\n-60.02,1\n-60.02,0.3\n-60.005,0.3\n-60.005,1\n0,1")
+    dies = [{"length": 6, "contour": "x > -3.02 && x < -3.005 ? 0.3 : 1"}, {"table": "die.csv"},
+            {"length": 100, "contour": "x > -60.02 && x < -60.005 ? 0.3 : 1"},
+            {"length": 100, "contour": "abs(x + 60.0125) < 0.0075 ? 0.3 : 1"}]
+    short, *long = (run("dieswell", dict(ROUND, die=die, accuracy=0.01)).summary["entry_loss"] for die in dies)
+    assert short == approx(3 * np.pi / 0.3 ** 3 + 8 * 0.015 / 0.3 ** 4, rel=0.06)
+    assert long == approx([short] * 3, rel=0.01)
+
+
+@pytest.mark.parametrize("contour", ["abs(x + 60.0125) < 0.001 ? 2 : 1", "1 - 0.7*exp(-((x + 60.0125)/0.002)^2)"])
+def test_a_groove_or_a_blade_too_thin_to_mesh_is_refused(run, contour):
+    message = run("dieswell", {"die": {"length": 100, "contour": contour}}, status=2).stderr
+    assert float(message.split("too steep to follow at x = ")[1].split(";")[0]) == approx(-60, abs=0.1)
+
+
+def test_a_longer_barrel_adds_only_its_friction(run):
+    case = dict(ROUND, accuracy=1e-3, die={"length": 0.2})
+    short, long = (run("dieswell", dict(case, barrel={"size": 20, "length": length})).summary for length in (40, 3000))
+    assert long["pressure_drop"] - short["pressure_drop"] == approx(8 * 2960 / 10 ** 4, abs=0.01)
+    assert long["swell"] == approx(short["swell"], abs=1e-3)
+    assert long["entry_loss"] == approx(short["entry_loss"], rel=5e-3)
+
+
 def test_a_scan_over_the_length_is_a_bagley_plot(run):
     table = run("dieswell", "bagley").table("scan.csv")
     slope, intercept = np.polyfit(table["die.length"], table["pressure_drop"], 1)

@@ -177,6 +177,15 @@ double ProblemWall(const SwellProblem *problem, double x)
   return FormulaEvaluate(settings->formula, (const double[3]){x * problem->size}, 0) / settings->lipValue;
 }
 
+Marks ProblemMarks(const SwellProblem *problem, double room[2])
+{
+  const SwellSettings *settings = problem->settings;
+  if (!settings->barrel.width) return settings->marks;
+  room[0] = -settings->dieLength - ConeLength(problem) * problem->size;
+  room[1] = -settings->dieLength;
+  return (Marks){-problem->dieLength * problem->size, 0, room[0] < room[1] ? 2 : 1, room};
+}
+
 double ProblemFriction(const SwellProblem *problem)
 {
   enum { SAMPLES = 40 }; /* it only guides a search */

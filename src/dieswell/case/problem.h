@@ -30,6 +30,8 @@ double ProblemWallRate(const SwellProblem *problem);
 bool ProblemIsContoured(const SwellProblem *problem);
 /* The height of the wall at x <= 0. It may jump. */
 double ProblemWall(const SwellProblem *problem, double x);
+/* Where the wall may have a narrow feature, in the user's units. It needs no MarksDestroy; a barrel's lie in `room`. */
+Marks ProblemMarks(const SwellProblem *problem, double room[2]);
 /* The pressure drop, in the user's units, if the flow were developed at every x and had no weight. */
 double ProblemFriction(const SwellProblem *problem);
 /* What the fluid's weight in the die adds to the pressure that drives it; never below 0. */

@@ -92,7 +92,8 @@ static PetscErrorCode ReadTable(MPI_Comm comm, const Case *input, SwellSettings 
   settings->dieLength = settings->dieLength ? fmin(settings->dieLength, whole) : whole;
   settings->lipValue = curve->y[curve->rows - 1];
   settings->size = settings->lipValue / (table->kind & (CONTOUR_DIAMETER | CONTOUR_GAP) ? 2 : 1);
-  return PETSC_SUCCESS;
+  settings->marks = (Marks){-settings->dieLength, 0};
+  return MarksOfRows(curve->rows, curve->x, curve->x[curve->rows - 1], &settings->marks);
 }
 
 static PetscErrorCode ReadFormula(const Case *input, SwellSettings *settings)
@@ -102,7 +103,8 @@ static PetscErrorCode ReadFormula(const Case *input, SwellSettings *settings)
   InputCheck(settings->dieLength > 0, "%s: needs die.length", CaseWhere(input, "die.contour"));
   PetscCall(FormulaValue(settings->formula, NULL, 0, &settings->lipValue));
   settings->size = settings->lipValue;
-  return PETSC_SUCCESS;
+  settings->marks = (Marks){-settings->dieLength, 0};
+  return MarksOfFormula(settings->formula, &settings->marks);
 }
 
 static PetscErrorCode ReadBarrel(const Case *input, SwellSettings *settings)
@@ -182,5 +184,6 @@ PetscErrorCode SwellSettingsRead(MPI_Comm comm, const Case *input, SwellSettings
 PetscErrorCode SwellSettingsDestroy(SwellSettings *settings)
 {
   PetscCall(SpectrumDestroy(&settings->spectrum));
+  PetscCall(MarksDestroy(&settings->marks));
   return CurveDestroy(&settings->table.curve);
 }

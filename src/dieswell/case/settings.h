@@ -2,6 +2,7 @@
 #pragma once
 
 #include "case/contour.h"
+#include "case/marks.h"
 #include "fluid/spectrum.h"
 #include "output/summary.h"
 
@@ -37,6 +38,7 @@ typedef struct {
   Formula *formula;
   ContourTable table;
   double lipValue; /* of the formula or table */
+  Marks marks;     /* of either, with the lip at 0 */
 
   SwellMethod method;
   double accuracy, lipCell, penalty;

@@ -69,7 +69,8 @@ static PetscErrorCode PutLine(const Wall *wall, double x, double slack, bool exa
 /* Puts a line at each corner and grades the columns towards it. */
 static PetscErrorCode FollowCorners(const Wall *wall, const WallCorners *corners, GridPlan *plan)
 {
-  const double length = wall->problem->dieLength, sameLine = length / 4000, nearCorner = 0.25;
+  const double length = wall->problem->dieLength, nearCorner = 0.25;
+  const double sameLine = fmin(length / 4000, wall->fine ? 1e-3 : INFINITY); /* the corners are known so closely */
   const double farGrowth = 1 + 2.0 / wall->problem->settings->refinement;
   for (const WallCorner *corner = corners->at; corner < corners->at + corners->count; corner++)
     PetscCall(PutLine(wall, corner->station, fmin(corner->cell, sameLine), true, plan));
@@ -127,7 +128,7 @@ static PetscErrorCode PlanJet(const SwellProblem *problem, Spacing spacing, doub
   plan->columns = plan->lip;
   SpaceLines(spacing, length, GRID_MAX_COLUMNS - END_COLUMNS, plan->x, &plan->columns);
   InputCheck(plan->x[plan->columns] == length, "%s: the jet would need more than %d columns",
-             problem->settings->where[WHERE_MESH], GRID_MAX_COLUMNS / 2);
+             problem->settings->where[WHERE_MESH], GRID_MAX_COLUMNS - END_COLUMNS - plan->lip);
   for (double *last = plan->x + plan->columns; problem->jetLength && last[0] - last[-1] > widestLast; last++) {
     last[1] = length;
     last[0] = length - (length - last[-1]) / 3;

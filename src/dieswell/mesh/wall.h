@@ -18,6 +18,7 @@ typedef struct {
   const SwellProblem *problem;
   int knots; /* between which the tilt is linear; none if no column tilts */
   double x[WALL_MAX_KNOTS], tilt[WALL_MAX_KNOTS];
+  bool fine; /* even samples along the die do not resolve its steps, so it is sampled at its marks too */
 } Wall;
 
 /* The problem must outlive it. */
@@ -32,7 +33,7 @@ typedef struct {
   double slope; /* the steepest, of the height by the station */
 } WallPiece;
 
-/* Between two stations. Refuses a height outside the limits. */
+/* Between two stations, at Gauss points and at all marks. Refuses a height outside the limits. */
 PetscErrorCode WallExamine(const Wall *wall, double from, double to, WallPiece *piece);
 
 typedef struct {
@@ -47,5 +48,6 @@ typedef struct {
   double slipError; /* what they leave in the swell if the fluid slips round them */
 } WallCorners;
 
-/* From the lip upstream. It misses slight corners, and those closer than a thousandth of the die. */
+/* If there are too many, those nearest the lip. It misses slight corners, and those closer than a thousandth of the die
+ * unless they are marks of a fine wall. */
 void WallFindCorners(const Wall *wall, WallCorners *corners);
