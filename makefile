@@ -77,7 +77,7 @@ objects_of = $(foreach folder,$(call folders_of,$(1)),$(filter $(BUILD)/src/$(fo
 .SECONDEXPANSION:
 $(BUILD)/bin/runnel-%: $(BUILD)/apps/%.o $$(call objects_of,$$*)
 	@mkdir -p $(@D) && echo "  LD $@"
-	@$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) -o $@
+	@$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LOAD_FIRST) $(LIBS) -o $@
 $(UNITS): %: %.o $(BUILD)/tests/support/harness.o $(LIBRARY)
 	@$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) $(shell $(PKG) --libs check) -o $@
 

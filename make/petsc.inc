@@ -30,11 +30,21 @@ LIBRARY_INCLUDES := $(patsubst -I%,-isystem %,$(shell $(PKG) --cflags $(MODULES)
 MORE_LIBS := $(PETSC_LIBS) $(BLAS_LIBS) -lm
 LIBS       = $(shell $(PKG) --libs $(MODULES)) $(MORE_LIBS)
 
-# Each object depends on this file, which changes only when the libraries' headers do: two PETScs never mix in a build.
+# Debian's PETSc brings a hundred libraries, and the loader searches them in turn for each of 65,000 symbols. Naming
+# those that define the most first spares a third of a program's start. BLAS stays ahead of whatever implements it.
+BUSIEST    := openblas trilinos_teuchosparameterlist stdc++ crypto trilinos_ifpack trilinos_epetra trilinos_epetraext \
+              trilinos_teuchoscomm
+PETSC_NEEDS = $(shell ldd "$$($(PKG) --variable=libdir petsc)/libpetsc_real.so" 2>/dev/null)
+busiest_of  = $(foreach name,$(BUSIEST),$(foreach path,$(filter /%,$(1)),$(if $(findstring /lib$(name).so,$(path)),$(path))))
+LOAD_FIRST ?= $(if $(PETSC_HOME),,-Wl,--push-state,--no-as-needed $(BLAS_LIBS) $(call busiest_of,$(PETSC_NEEDS)) -Wl,--pop-state)
+
+# Each object depends on this file, which changes only when the libraries' headers or the instruction sets do. So two
+# PETScs never mix in a build, and no object overlooks kernels that were added later.
+STAMP = $(strip $(LIBRARY_INCLUDES) $(ISA_FLAGS))
 $(BUILD)/libraries: FORCE
 	@for module in $(MODULES); do $(PKG) --exists $$module || \
 	  { echo "pkg-config does not find $$module: run \`make setup all\`, or see docs/install.md" >&2; exit 1; }; done
-	@mkdir -p $(@D) && { echo '$(LIBRARY_INCLUDES)' | cmp -s - $@ || echo '$(LIBRARY_INCLUDES)' >$@; }
+	@mkdir -p $(@D) && { echo '$(STAMP)' | cmp -s - $@ || echo '$(STAMP)' >$@; }
 # One message for a PETSc that lacks something, before any object is compiled.
 $(BUILD)/petsc.checked: $(BUILD)/libraries src/base/compat.h
 	@$(CC) $(LANGUAGE) -fsyntax-only -x c src/base/compat.h -w && touch $@

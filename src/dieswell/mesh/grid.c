@@ -199,7 +199,7 @@ void OutlineFit(int degree, const HpLine *gauss, const double samples[], double 
 }
 
 /* A bilinear function and its derivatives by xi and eta. */
-static void Blend(const double corners[4], const double reference[2], double out[3])
+static inline void Blend(const double corners[4], const double reference[2], double out[3])
 {
   const double a = (1 + reference[0]) / 2, b = (1 + reference[1]) / 2;
   const double bottom = corners[0] + a * (corners[1] - corners[0]), top = corners[3] + a * (corners[2] - corners[3]);
@@ -208,12 +208,30 @@ static void Blend(const double corners[4], const double reference[2], double out
   out[1] = ((1 - b) * (corners[1] - corners[0]) + b * (corners[2] - corners[3])) / 2;
 }
 
+/* The values and slopes of the outline's modes. Most cells ask at the same few points, so the last ones are kept. */
+typedef struct {
+  int degree;
+  double along, basis[3][HP_MAX_MODES];
+} OutlineModes;
+
+static const OutlineModes *ModesAt(int degree, double along)
+{
+  enum { KEPT = 128 };
+  static OutlineModes kept[KEPT];
+  OutlineModes *modes = &kept[fabs(along) < 1 ? (int)((along + 1) * (KEPT - 1) / 2) : KEPT - 1];
+  if (modes->degree == degree && modes->along == along) return modes;
+  modes->degree = degree;
+  modes->along = along;
+  HpBasis(HP_CONTINUOUS, degree + 1, along, modes->basis);
+  return modes;
+}
+
 void JetGridLift(const GridCell *cell, int degree, const double reference[2], double lift[][3])
 {
-  double along[3], reach[2][3], basis[3][HP_MAX_MODES];
+  double along[3], reach[2][3];
   Blend(cell->along, reference, along);
   for (int k = 0; k < 2; k++) Blend(cell->reach[k], reference, reach[k]);
-  HpBasis(HP_CONTINUOUS, degree + 1, along[0], basis);
+  const double(*basis)[HP_MAX_MODES] = ModesAt(degree, along[0])->basis;
   for (int mode = 0; mode <= degree; mode++) {
     const double *r = reach[mode > 1];
     double *out = lift[OutlinePlace(degree, mode)];

@@ -221,11 +221,11 @@ static PetscErrorCode FitClaimed(const Fixer *fixer, const Claim *claim, const S
   const bool uniform = data->isUniform && data->isUniform(data->context, claim->facet, claim->field);
   double samples[MAX_RULE_POINTS];
   HpModes modes;
-  for (int q = 0; q < site->rule->count; q++) {
-    HpPlace place = {{0}};
-    if (!uniform) place = HpSpacePlace(fixer->space, fixer->values, claim->cell, site->rule->position[q]);
-    if (uniform && q > 0) samples[q] = samples[0];
-    else PetscCall(data->value(data->context, claim->facet, claim->field, place.x, &samples[q]));
+  if (uniform) PetscCall(data->value(data->context, claim->facet, claim->field, (double[3]){0}, &samples[0]));
+  for (int q = 1; q < site->rule->count && uniform; q++) samples[q] = samples[0];
+  for (int q = 0; q < site->rule->count && !uniform; q++) {
+    const HpPlace place = HpSpacePlace(fixer->space, fixer->values, claim->cell, site->rule->position[q]);
+    PetscCall(data->value(data->context, claim->facet, claim->field, place.x, &samples[q]));
   }
   HpSpaceModes(fixer->space, claim->cell, claim->field, &modes);
   return FitSite(site, &modes, samples, fixer->values);

@@ -16,6 +16,9 @@ static PetscErrorCode Allocate(size_t bytes, char **block)
   const size_t page = 4096;
   const size_t skipped = -(uintptr_t)*block % page;
   if (bytes > 1 << 21) (void)madvise(*block + skipped, bytes - skipped, MADV_HUGEPAGE);
+#ifdef MADV_POPULATE_WRITE
+  if (bytes > 1 << 17 && bytes < 1 << 25) (void)madvise(*block + skipped, bytes - skipped, MADV_POPULATE_WRITE);
+#endif
 #endif
   return PETSC_SUCCESS;
 }

@@ -25,10 +25,11 @@ static const HpStepRule stepRule = {
     .growth = 1.5, .easyFactorisations = 1, .reduction = 0.5, .leastStep = 1.0 / 512, .stretch = 0.25};
 static const double leastWarmStep = 0.05;
 
-static const double roughTolerance = 0.03; /* of a solve that is only the start of the next */
-static const double roughGradDiv = 0.13;   /* times density, speed and cell size */
-static const double roundoff = 1e-7;       /* the steps that rounding may leave on strongly graded meshes */
-static const double reuseRatio = 0.5;      /* old factors serve while each step halves the one before */
+static const double roughTolerance = 0.03;  /* of a solve that is only the start of the next */
+static const double roughGradDiv = 0.13;    /* times density, speed and cell size */
+static const double roundoff = 1e-7;        /* the steps that rounding may leave on strongly graded meshes */
+static const double reuseRatio = 0.5;       /* old factors serve while each step halves the one before */
+static const double raisedReuseRatio = 0.7; /* after a rise of the degree they are dearer, and the start is good */
 
 Physics IncompressibleEasier(const Incompressible *solver, double startFactor, double remaining)
 {
@@ -101,7 +102,7 @@ static HpControl ControlFor(const Incompressible *solver, bool last, bool patien
   control.undamped = physics->momentum.picard ||
                      (solver->progression.phase == PHASE_REST && (!patient || physics->model == MODEL_HEAT));
   if (physics->momentum.picard) return control;
-  control.reuse = reuseRatio;
+  control.reuse = solver->progression.phase == PHASE_RAISING ? raisedReuseRatio : reuseRatio;
   control.impatient = !patient && !PhysicsThins(physics);
   control.secant = true;
   control.single = true;
