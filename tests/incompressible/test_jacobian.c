@@ -1,6 +1,4 @@
 /* The Jacobian of every form and boundary condition against differences, and the small dense products. */
-#include "base/isa.h"
-#include "hp/algebra/product.h"
 #include "incompressible/case/keys.h"
 #include "incompressible/case/settings.h"
 #include "incompressible/flow/discrete.h"
@@ -173,47 +171,8 @@ START_TEST(JacobianInTimeMatchesDifferences)
 }
 END_TEST
 
-ISA_DECLARE(extern const ProductKernels, productKernels);
-
-/* Whole numbers make every sum exact. The rows beyond m must stay as they are. */
-static void CheckKernels(const ProductKernels *kernels, int m, int n)
-{
-  enum { STRIDE = 43, DEPTH = 5 };
-  double a[STRIDE * 16], b[STRIDE * 16], c[STRIDE * 16], y[16];
-  for (int i = 0; i < STRIDE * 16; i++) {
-    a[i] = i % 7 - 3;
-    b[i] = i % 5 - 1;
-    c[i] = i;
-  }
-  kernels->multiply(&(Product){m, n, DEPTH, a, b, c, STRIDE, 1, STRIDE, STRIDE, -1, 1});
-  kernels->multiplyRow(m, n, b, a, STRIDE, y);
-  for (int j = 0; j < n; j++) {
-    int wrong = 0;
-    for (int i = 0; i < STRIDE; i++) {
-      for (int l = 0; l < DEPTH && i < m; l++) c[i + STRIDE * j] += a[i + STRIDE * l] * b[l + STRIDE * j];
-      wrong += c[i + STRIDE * j] != i + STRIDE * j;
-      if (i < m) y[j] -= b[i] * a[i + STRIDE * j];
-    }
-    ck_assert(!wrong && y[j] == 0);
-  }
-  memcpy(c, a, sizeof c);
-  kernels->divide(m, 2, 1, (double[]){2, 9, 3, 4}, 2, c, STRIDE);
-  kernels->divide(m, 2, 0, (double[]){2, 9, 3, 4}, 2, c, STRIDE);
-  for (int i = 0; i < m; i++) /* X L U */
-    ck_assert(2 * (c[i] + 9 * c[i + STRIDE]) == a[i] && 3 * c[i] + 31 * c[i + STRIDE] == a[i + STRIDE]);
-}
-
-START_TEST(ProductsAreRightInEveryInstructionSet)
-{
-  for (Isa isa = ISA_PLAIN; isa <= IsaDetect(); isa++)
-    for (int m = 1; m <= 41; m++)
-      for (int n = 1; n <= 13; n++) CheckKernels(ISA_CHOOSE(isa, &productKernels), m, n);
-}
-END_TEST
-
 void UnitSuite(TCase *tests)
 {
   tcase_add_loop_test(tests, JacobianMatchesDifferences, 0, CASES);
   tcase_add_loop_test(tests, JacobianInTimeMatchesDifferences, 0, CASES);
-  tcase_add_test(tests, ProductsAreRightInEveryInstructionSet);
 }

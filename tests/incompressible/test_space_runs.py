@@ -181,7 +181,7 @@ def test_a_faulty_mesh_gets_one_message(run, tmp_path, text, cause):
     ("-boundaries_ymax_velocity 1,0", "three components"), ("-degree 9", "at most 8"),
     ("-geometry axisymmetric", "takes a plane mesh"), ("-mesh_corners_a_at 0,0", "only plane meshes are graded"),
     ("-probes_far_at 0.5,0.5,2", "and z from 0 to 0.5"), ("-mesh_refine 5", "memory"), ("-mesh_refine 7", "the limit"),
-    ("-boundaries_slot_where x<0.05", "only some of the face at (")])
+    ("-boundaries_slot_where x<0.04", "only some of the face at (")])
 def test_bad_input_is_refused(run, options, cause):
     assert cause in run(SOLVER, "cube", *options.split(), status=2).stderr
 

@@ -34,7 +34,7 @@ typedef struct {
   void (*load)(const DenseFront *front, const double entries[], size_t stride);
   void (*sum)(const DenseFront *front, int count, const DenseRest rests[], void *room);
   /* False if A_ii is singular. */
-  bool (*eliminate)(const DenseFront *front);
+  bool (*eliminate)(const DenseFront *front, void *room);
   /* A solve sweeps forward through the fronts, solves for what the last rests hold, and sweeps backward. The second of
    * each pair is for the transposed matrix. */
   FrontSweep *forward[2], *backward[2];

@@ -240,19 +240,35 @@ static Real Magnitude(Real value)
   return SINGLE ? (Real)fabsf((float)value) : (Real)fabs(value);
 }
 
-static int FindPivot(int count, const Real column[])
+/* Rows may differ in size by many powers of ten, as those of a log-conformation do. So a pivot is judged against the
+ * largest entry that its row had at the start. */
+static void WeighRows(const DenseFront *front, Real weights[])
+{
+  const int n = front->inner;
+  const Real *column = front->lu;
+  memset(weights, 0, n * sizeof(Real));
+  for (int j = 0; j < n; j++, column += n)
+#pragma omp simd
+    for (int i = 0; i < n; i++) weights[i] = Magnitude(column[i]) > weights[i] ? Magnitude(column[i]) : weights[i];
+  for (int i = 0; i < n; i++) weights[i] = weights[i] > 0 ? 1 / weights[i] : 1;
+}
+
+static int FindPivot(int count, const Real column[], const Real weights[])
 {
   Real largest = 0;
   int pivot = 0;
 #pragma omp simd reduction(max : largest)
-  for (int i = 0; i < count; i++) largest = Magnitude(column[i]) > largest ? Magnitude(column[i]) : largest;
-  if (!(Magnitude(column[0]) < pivotShare * largest)) return 0;
-  while (pivot < count - 1 && Magnitude(column[pivot]) != largest) pivot++;
+  for (int i = 0; i < count; i++) {
+    const Real size = Magnitude(column[i]) * weights[i];
+    largest = size > largest ? size : largest;
+  }
+  if (!(Magnitude(column[0]) * weights[0] < pivotShare * largest)) return 0;
+  while (pivot < count - 1 && Magnitude(column[pivot]) * weights[pivot] != largest) pivot++;
   return pivot;
 }
 
 /* A few columns of A_ii, each brought up to date when its turn comes. */
-static bool FactorisePanel(const DenseFront *front, int from, int to)
+static bool FactorisePanel(const DenseFront *front, int from, int to, Real weights[])
 {
   const size_t n = front->inner;
   Real *a = front->lu;
@@ -261,7 +277,8 @@ static bool FactorisePanel(const DenseFront *front, int from, int to)
     const int below = front->inner - j;
     SolveSmallLower(j - from, a + (n + 1) * from, n, column + from);
     SubtractColumns(below, j - from, a + j + n * from, n, column + from, column + j);
-    front->pivots[j] = j + FindPivot(below, column + j);
+    front->pivots[j] = j + FindPivot(below, column + j, weights + j);
+    weights[front->pivots[j]] = weights[j];
     if (front->pivots[j] != j) Exchange(n, a + j, a + front->pivots[j], n);
     if (column[j] == 0) return false;
 
@@ -276,18 +293,18 @@ static bool FactorisePanel(const DenseFront *front, int from, int to)
 }
 
 /* By halves, so that nearly all the work is in products. */
-static bool Factorise(const DenseFront *front, int from, int to)
+static bool Factorise(const DenseFront *front, int from, int to, Real weights[])
 {
   const int n = front->inner;
   const int half = FirstHalf(to - from, BLOCK);
-  if (to - from <= BLOCK) return FactorisePanel(front, from, to);
-  if (!Factorise(front, from, from + half)) return false;
+  if (to - from <= BLOCK) return FactorisePanel(front, from, to, weights);
+  if (!Factorise(front, from, from + half, weights)) return false;
 
   Real *corner = (Real *)front->lu + (size_t)(n + 1) * from;
   Real *right = corner + (size_t)n * half;
   SolveLower(half, to - from - half, corner, n, right);
   Subtract(n - from - half, to - from - half, half, corner + half, n, right, n, right + half, n);
-  return Factorise(front, from + half, to);
+  return Factorise(front, from + half, to, weights);
 }
 
 static void DivideNarrow(int m, int n, bool upper, const Real *t, size_t stride, Real *x)
@@ -324,13 +341,14 @@ static void Divide(int m, int n, bool upper, const Real *t, int stride, Real *x)
   Divide(m, sizes[1], upper, t + (size_t)(stride + 1) * starts[1], stride, second);
 }
 
-static bool Eliminate(const DenseFront *front)
+static bool Eliminate(const DenseFront *front, void *room)
 {
   const int inner = front->inner;
   const int outer = front->outer;
   Real *lower = front->lower;
   const unsigned mode = FlushTinyNumbers();
-  const bool regular = Factorise(front, 0, inner);
+  WeighRows(front, room);
+  const bool regular = Factorise(front, 0, inner, room);
   if (regular && outer) {
     Divide(outer, inner, true, front->lu, inner, lower);
     Divide(outer, inner, false, front->lu, inner, lower);

@@ -9,7 +9,10 @@ INLINE void DotColumns(int m, int width, const double *x, const double *a, ptrdi
     const Mask mask = LanesLeft(m - row);
     const Vector factor = LOAD_SOME(mask, x + row);
 #pragma GCC unroll 4
-    for (int j = 0; j < width; j++) sums[j] += factor * LOAD_SOME(mask, a + row + j * strideA);
+    for (int j = 0; j < width; j++) {
+      __builtin_prefetch(a + row + (j + width) * strideA);
+      sums[j] += factor * LOAD_SOME(mask, a + row + j * strideA);
+    }
   }
 #pragma GCC unroll 4
   for (int j = 0; j < width; j++) y[j] = TOTAL(sums[j]);

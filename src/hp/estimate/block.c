@@ -90,7 +90,7 @@ static void Hold(size_t size, size_t i, double matrix[])
 static PetscErrorCode Build(HpCellWork *work, int cell, const HpCondensedCell *condensed)
 {
   const size_t size = condensed->inner + condensed->outer;
-  PetscCall(MemoryGrow(&work->matrix, &work->capacity, 2 * (size + 1) * (size + 1), sizeof(double)));
+  PetscCall(MemoryGrow(&work->matrix, &work->capacity, 2 * (size + 1) * (size + 2), sizeof(double)));
   PetscCall(MemoryGrow(&work->pivots, &work->pivotCapacity, size + 1, sizeof(int)));
   PetscCall(PetscArrayzero(work->matrix, (size + 1) * (size + 1)));
   PetscCall(HpFreeze(&work->frozen, work->defect->values, cell));
@@ -112,7 +112,7 @@ static void Eliminate(const HpCellWork *work, int inner, int outer, const double
   double *lu = work->matrix + work->capacity / 2;
   const DenseFront front = {inner, outer + 1, lu, rows, lu + (size_t)inner * inner, rows + width * inner, work->pivots};
   kernels->load(&front, matrix, inner + width);
-  if (kernels->eliminate(&front)) return;
+  if (kernels->eliminate(&front, lu + inner * (inner + width))) return;
   for (size_t i = 0; i < inner + width; i++) rows[outer + width * i] = NAN;
 }
 

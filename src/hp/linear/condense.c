@@ -42,7 +42,7 @@ static PetscErrorCode Eliminate(HpCondensed *condensed)
 {
   const HpFront *front = &condensed->tree.fronts[condensed->next];
   const DenseFront *dense = &condensed->factors.fronts[condensed->next++];
-  condensed->singular |= !condensed->factors.kernels->eliminate(dense);
+  condensed->singular |= !condensed->factors.kernels->eliminate(dense, condensed->factors.room);
   if (!front->last) return PETSC_SUCCESS;
   return HpSparseAdd(&condensed->schur.sparse, front->unknowns + front->inner,
                      &(HpSquare){front->outer, front->outer, dense->rest, condensed->single});

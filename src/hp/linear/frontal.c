@@ -114,7 +114,7 @@ PetscErrorCode HpFrontalFactorise(HpFrontal *frontal, const HpRows *matrix, bool
   for (int node = 0; node < frontal->tree.count && !*singular; node++) {
     HpFactorsSum(factors, node);
     AddEntries(frontal, node, matrix, mirrored, places);
-    *singular = !factors->kernels->eliminate(&factors->fronts[node]);
+    *singular = !factors->kernels->eliminate(&factors->fronts[node], factors->room);
   }
   PetscCall(HpFactorsEnd(factors));
   return PetscFree3(mirrored, cursors, places);

@@ -1,5 +1,6 @@
 #include "hp/linear/schur.h"
 
+#include "hp/linear/multiplier.h"
 #include "hp/linear/mumps.h"
 
 enum { RESTART = 100, MOST_ITERATIONS = 300 };
@@ -39,7 +40,11 @@ static PetscErrorCode CreateSolver(HpSchur *schur, const HpTree *tree)
   char type[64] = PCLU;
   PetscCall(KSPCreate(schur->sparse.numbering->comm, &schur->ksp));
   PetscCall(KSPSetOptionsPrefix(schur->ksp, method->prefix));
-  PetscCall(KSPSetOperators(schur->ksp, schur->sparse.matrix, schur->sparse.matrix));
+  schur->product = schur->sparse.matrix;
+  if (twoLevel && method->coarsens && !method->ownBlocks)
+    PetscCall(HpMultiplierCreate(&schur->sparse, &schur->product));
+  else PetscCall(PetscObjectReference((PetscObject)schur->product));
+  PetscCall(KSPSetOperators(schur->ksp, schur->product, schur->sparse.matrix));
   PetscCall(KSPGetPC(schur->ksp, &pc));
   PetscCall(twoLevel ? HpLevelsCreate(&schur->sparse, tree, method, pc, &schur->levels) : HpMumpsChoose(schur->ksp));
   PetscCall(PetscOptionsGetString(NULL, method->prefix, "-pc_type", type, sizeof type, NULL));
@@ -74,6 +79,7 @@ PetscErrorCode HpSchurCreate(const HpNumbering *numbering, const HpTree *tree, c
 PetscErrorCode HpSchurDestroy(HpSchur *schur)
 {
   PetscCall(KSPDestroy(&schur->ksp));
+  PetscCall(MatDestroy(&schur->product));
   PetscCall(HpLevelsDestroy(&schur->levels));
   PetscCall(HpSparseDestroy(&schur->sparse));
   PetscCall(VecDestroy(&schur->right));
@@ -137,7 +143,7 @@ static PetscErrorCode Verify(HpSchur *schur, bool transposed, char failure[HP_FA
 
   PetscCall(VecNorm(schur->right, NORM_2, &right));
   if (!schur->defect) PetscCall(VecDuplicate(schur->right, &schur->defect));
-  PetscCall((transposed ? MatMultTranspose : MatMult)(schur->sparse.matrix, schur->solution, schur->defect));
+  PetscCall((transposed ? MatMultTranspose : MatMult)(schur->product, schur->solution, schur->defect));
   PetscCall(VecAXPY(schur->defect, -1, schur->right));
   PetscCall(VecNorm(schur->defect, NORM_2, &left));
   if (reason > 0 && left <= mostLeft * right) return PETSC_SUCCESS;

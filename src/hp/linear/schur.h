@@ -9,7 +9,8 @@ typedef struct {
   HpMethod method;
   HpSparse sparse;
   HpLevels levels;
-  KSP ksp; /* NULL if nothing is left */
+  KSP ksp;     /* NULL if nothing is left */
+  Mat product; /* the matrix, or a shell that multiplies by it sooner */
   double *values;
   Vec right, solution, defect;
 } HpSchur;

@@ -67,7 +67,8 @@ static PetscErrorCode AddSubdomain(Subdomains *subdomains, HpRange range, int co
   HpSeparators *tree = &subdomain->frontal.separators;
   PetscCall(PetscSortMPIInt(count, subdomains->closure));
   PetscCall(PetscMalloc1(count, &subdomain->rows));
-  PetscCall(PetscArraycpy(subdomain->rows, subdomains->closure, count));
+  for (int n = 0; n < count; n++)
+    subdomain->rows[n] = subdomains->fine->row[subdomains->sorted[subdomains->closure[n]]];
   tree->rowCount = count;
   PetscCall(PetscMalloc1(2 * (range.to - range.from) + 1, &tree->firsts));
   PetscCall(PetscMalloc1(count, &tree->nodes));
@@ -100,57 +101,44 @@ static PetscErrorCode FindSubdomains(Subdomains *subdomains)
   return AddSubdomain(subdomains, (HpRange){0}, left);
 }
 
-/* A block of the PCASM updates those of its rows that this rank owns and no later block has. `seen` marks the others.
- */
-static PetscErrorCode CreateBlock(const Subdomains *subdomains, PetscInt count, const int places[], IS *closure,
+/* A block of the PCASM updates those of its rows that this rank owns and no later block has taken. */
+static PetscErrorCode CreateBlock(const HpSparse *fine, const HpSubdomain *subdomain, int taken[], IS *closure,
                                   IS *share)
 {
-  const HpSparse *fine = subdomains->fine;
+  const PetscInt count = HpSubdomainSize(subdomain);
   PetscInt *rows, shared = 0;
+  PetscCall(ISCreateGeneral(PETSC_COMM_SELF, count, subdomain->rows, PETSC_COPY_VALUES, closure));
   PetscCall(PetscMalloc1(count + 1, &rows));
-  for (PetscInt n = 0; n < count; n++) rows[n] = fine->row[subdomains->sorted[places[n]]];
-  PetscCall(ISCreateGeneral(PETSC_COMM_SELF, count, rows, PETSC_COPY_VALUES, closure));
   for (PetscInt n = 0; n < count; n++) {
-    if (!subdomains->seen[places[n]] && HpNumberingOwned(fine->numbering, subdomains->sorted[places[n]]) >= 0)
-      rows[shared++] = rows[n];
-    subdomains->seen[places[n]] = 1;
+    const PetscInt own = subdomain->rows[n] - fine->firstRow;
+    if (own >= 0 && own < fine->owned && !taken[own]++) rows[shared++] = subdomain->rows[n];
   }
   return ISCreateGeneral(PETSC_COMM_SELF, shared, rows, PETSC_OWN_POINTER, share);
 }
 
-/* One for each subdomain, or one for the whole rank. */
-static PetscErrorCode SetBlocks(const Subdomains *subdomains, bool whole, PC pc)
+/* A rank without subdomains has an empty block. */
+static PetscErrorCode SetBlocks(const HpSparse *fine, const HpSweep *sweep, PC pc)
 {
-  const PetscInt touched = subdomains->fine->numbering->touched;
-  const HpSweep *sweep = subdomains->sweep;
-  const int count = whole ? 1 : sweep->count;
+  const int count = PetscMax(sweep->count, 1);
   IS *closures, *shares;
-  PetscCall(PetscCalloc2(count, &closures, count, &shares));
-  for (int place = 0; place < touched; place++) {
-    subdomains->seen[place] = 0;
-    subdomains->closure[place] = place;
-  }
+  int *taken;
+  PetscCall(PetscCalloc3(count, &closures, count, &shares, fine->owned + 1, &taken));
   for (int s = count - 1; s >= 0; s--)
-    PetscCall(CreateBlock(subdomains, whole ? touched : sweep->subdomains[s].frontal.separators.rowCount,
-                          whole ? subdomains->closure : sweep->subdomains[s].rows, &closures[s], &shares[s]));
+    PetscCall(CreateBlock(fine, &sweep->subdomains[s], taken, &closures[s], &shares[s]));
   PetscCall(PCASMSetLocalSubdomains(pc, count, closures, shares));
   for (int s = 0; s < count; s++) {
     PetscCall(ISDestroy(&closures[s]));
     PetscCall(ISDestroy(&shares[s]));
   }
-  return PetscFree2(closures, shares);
+  return PetscFree3(closures, shares, taken);
 }
 
-/* On one rank the sweep works on the matrix itself, and spares the PCASM's copy. */
-static PetscErrorCode Configure(const Subdomains *subdomains, const HpMethod *method, PC pc, HpSchwarz *schwarz)
+static PetscErrorCode Configure(const HpSparse *fine, const HpMethod *method, PC pc, HpSweep *sweep)
 {
-  int ranks;
-  PetscCallMPI(MPI_Comm_size(subdomains->fine->numbering->comm, &ranks));
-  schwarz->sweeps = method->coarsens && !method->ownBlocks;
-  if (schwarz->sweeps && ranks == 1) return HpSweepAttach(&schwarz->sweep, pc);
+  if (method->coarsens && !method->ownBlocks) return HpSweepAttach(sweep, pc);
   PetscCall(PCSetType(pc, PCASM));
   PetscCall(PCASMSetOverlap(pc, !method->coarsens));
-  return SetBlocks(subdomains, schwarz->sweeps || !schwarz->sweep.count, pc);
+  return SetBlocks(fine, sweep, pc);
 }
 
 PetscErrorCode HpSchwarzCreate(const HpSparse *fine, const HpMethod *method, PC pc, HpSchwarz *schwarz)
@@ -171,7 +159,7 @@ PetscErrorCode HpSchwarzCreate(const HpSparse *fine, const HpMethod *method, PC 
   for (PetscInt place = 0; place < numbering->touched; place++) own.places[own.sorted[place]] = place;
 
   PetscCall(FindSubdomains(&own));
-  PetscCall(Configure(&own, method, pc, schwarz));
+  PetscCall(Configure(fine, method, pc, &schwarz->sweep));
   return PetscFree6(own.sorted, own.places, own.seen, own.spans, own.closure, own.rows);
 }
 
@@ -180,7 +168,7 @@ PetscErrorCode HpSchwarzDestroy(HpSchwarz *schwarz)
   return HpSweepDestroy(&schwarz->sweep);
 }
 
-static PetscErrorCode ChooseSolver(HpSchwarz *schwarz, KSP solver)
+static PetscErrorCode ChooseSolver(KSP solver)
 {
   Mat matrix;
   PC pc;
@@ -193,8 +181,7 @@ static PetscErrorCode ChooseSolver(HpSchwarz *schwarz, KSP solver)
   if (!rows) return PCSetType(pc, PCNONE);
   PetscCall(KSPGetOptionsPrefix(solver, &prefix));
   PetscCall(PetscOptionsGetString(NULL, prefix, "-pc_type", type, sizeof type, NULL));
-  if (schwarz->sweeps) PetscCall(HpSweepAttach(&schwarz->sweep, pc));
-  else if (!type[0] || strcmp(type, PCLU) == 0) PetscCall(HpMumpsChoose(solver));
+  if (!type[0] || strcmp(type, PCLU) == 0) PetscCall(HpMumpsChoose(solver));
   return KSPSetFromOptions(solver);
 }
 
@@ -207,7 +194,7 @@ PetscErrorCode HpSchwarzFactorise(HpSchwarz *schwarz, PC pc)
   if (!ours) return PETSC_SUCCESS;
   PetscCall(PCASMGetSubKSP(pc, &count, NULL, &solvers));
   for (PetscInt s = 0; s < count; s++) {
-    if (!schwarz->ready) PetscCall(ChooseSolver(schwarz, solvers[s]));
+    if (!schwarz->ready) PetscCall(ChooseSolver(solvers[s]));
     PetscCall(HpMumpsSetUp(solvers[s]));
   }
   schwarz->ready = true;

@@ -1,7 +1,7 @@
 /* Schwarz's method on compact groups of cells; private to src/hp.
  *
- * Between the ranks it is a restricted PCASM, and within each the sweep of sweep.h. Without stabilisation, or if the
- * user gives options for the smoother's PC, every group is a block of the PCASM, and MUMPS is their default solver. */
+ * It is the sweep of sweep.h. Without stabilisation, or if the user gives options for the smoother's PC, every group is
+ * a block of a restricted PCASM, and MUMPS is their default solver. */
 #pragma once
 
 #include "hp/linear/method.h"
@@ -11,7 +11,6 @@
 
 typedef struct {
   HpSweep sweep;
-  bool sweeps;
   bool ready; /* the blocks have their solvers */
 } HpSchwarz;
 

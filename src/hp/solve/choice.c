@@ -30,7 +30,8 @@ PetscErrorCode HpMethodFromOptions(const HpSpace *space, const HpForm *form, con
   const bool delays =
       !form->coarsens && (space->mesh->total.shapes[HP_TETRAHEDRON] || space->mesh->total.shapes[HP_PRISM]);
   *method = (HpMethod){tuned || delays ? HP_SKELETON : HP_NESTED, prefix, form->coarsens, .floating = -1};
-  PetscCall(HpOptionsStartWith(prefix, "mg_levels_pc_|mg_levels_sub_|mg_levels_1_|mg_fine_", &method->ownBlocks));
+  PetscCall(HpOptionsStartWith(prefix, "mg_levels_pc_|mg_levels_sub_|mg_levels_1_|mg_fine_|pc_mg_galerkin",
+                               &method->ownBlocks));
   if (strcmp(type, PCMG) == 0) ChooseTwoLevel(space, form, method);
   *open = !type[0] && !factors && form->coarsens && space->mesh->dimension == 3 && space->total > SURELY_SMALL;
   return PETSC_SUCCESS;

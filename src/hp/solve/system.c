@@ -157,6 +157,11 @@ PetscErrorCode HpSystemKeepSingle(HpSystem *system, bool single)
   return HpCondensedSetPrecision(&system->equations.jacobian, single);
 }
 
+bool HpSystemIsSingle(const HpSystem *system)
+{
+  return system->equations.jacobian.single;
+}
+
 PetscErrorCode HpSystemLinearise(HpSystem *system, const double values[])
 {
   PetscCall(HpEquationsPut(&system->equations, values, system->newton.x));

@@ -75,6 +75,8 @@ PetscErrorCode HpSystemReactions(HpSystem *system, const double values[], double
 /* Drops any factors, and makes the next ones in double precision, or in single and in about half the time and memory. A
  * substitution then has a relative error of about 1e-7 times the condition, which iterating removes. */
 PetscErrorCode HpSystemKeepSingle(HpSystem *system, bool single);
+/* Local. */
+bool HpSystemIsSingle(const HpSystem *system);
 /* Makes the Jacobian at a solution and keeps its factors, as a solve does with its last one. */
 PetscErrorCode HpSystemLinearise(HpSystem *system, const double values[]);
 /* Whether there are factors; a start that solves the equations already leaves none. Local. */

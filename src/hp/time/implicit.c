@@ -6,13 +6,15 @@
 
 enum { MOST_ITERATIONS = 20 };
 
-static const double shiftDrift = 0.03;   /* with more, the factors are replaced */
-static const double slowRatio = 0.35;    /* and so they are if an iteration gains less than this */
-static const double poorRatio = 1e-3;    /* of new factors in single precision on a linear problem */
-static const double leastRatio = 1e-4;   /* that is believed */
-static const double ratioAgeing = 1.25;  /* for each step that has not measured it, so that one soon does */
-static const double suddenGrowth = 3;    /* of the first correction, after which the old ratio says nothing */
-static const double mostLeft = 1e-5;     /* of the solution's size, however long the step */
+static const double shiftDrift = 0.03;  /* with more, the factors are replaced */
+static const double slowRatio = 0.35;   /* and so they are if an iteration gains less than this */
+static const double poorRatio = 1e-3;   /* of new factors in single precision on a linear problem */
+static const double leastRatio = 1e-4;  /* that is believed */
+static const double ratioAgeing = 1.25; /* for each step that has not measured it, so that one soon does */
+static const double suddenGrowth = 3;   /* of the first correction, after which the old ratio says nothing */
+static const double largeChange =
+    0.01;                            /* of the solution: single precision would leave a trace of it in the pressure */
+static const double mostLeft = 1e-5; /* of the solution's size, however long the step */
 static const double stagnantNoise = 1e4; /* corrections within this many times the noise may have met rounding */
 
 static PetscErrorCode Load(HpImplicit *implicit, double time, Vec solution, Vec rate, double shift)
@@ -45,8 +47,7 @@ static PetscErrorCode Factorise(HpImplicit *implicit)
 {
   const HpTransient *transient = &implicit->transient;
   const bool single = implicit->state.precise == 0 && !implicit->oneIteration && !HpSystemKsp(transient->system);
-  if (single != implicit->single) PetscCall(HpSystemKeepSingle(transient->system, single));
-  implicit->single = single;
+  if (single != HpSystemIsSingle(transient->system)) PetscCall(HpSystemKeepSingle(transient->system, single));
   implicit->factorised = true;
   PetscCall(
       transient->prepare(transient->context, implicit->state.time, implicit->linearisedRates, implicit->state.shift));
@@ -159,8 +160,9 @@ static double Allowed(const HpImplicit *implicit, int group)
 static void FindRatio(HpImplicit *implicit, PetscInt iteration, double correction)
 {
   HpImplicitState *state = &implicit->state;
+  const bool blurred = HpSystemIsSingle(implicit->transient.system) && correction > largeChange;
   if (iteration > 1) state->ratio = fmax(correction / implicit->last, leastRatio);
-  else if (implicit->starting || correction > suddenGrowth * state->first) state->ratio = 1;
+  else if (implicit->starting || blurred || correction > suddenGrowth * state->first) state->ratio = 1;
   else state->ratio = fmin(ratioAgeing * state->ratio, 1);
   if (iteration == 1) state->first = correction;
   implicit->last = correction;
@@ -192,7 +194,7 @@ static SNESConvergedReason Judge(HpImplicit *implicit, PetscInt iteration, const
   /* A start is linear, so only rounding can slow it. */
   const bool rounded =
       fresh && iteration == implicit->born + 2 && state->ratio > (implicit->starting ? poorRatio : slowRatio);
-  if (rounded && implicit->single) state->stale = state->precise = true;
+  if (rounded && HpSystemIsSingle(implicit->transient.system)) state->stale = state->precise = true;
   return fresh && state->ratio > 1 && iteration > 4 ? SNES_DIVERGED_DTOL : SNES_CONVERGED_ITERATING;
 }
 

@@ -45,7 +45,7 @@ typedef struct {
 
   double *scales, *right, *update;
   double *constant, *mean; /* of a floating field: its coefficients if it is 1, and their weights in its mean */
-  bool factorised, single, starting;
+  bool factorised, starting;
   int iteration, born;                /* of the step at hand, and that in which its factors were made, or -1 */
   SNESConvergedReason verdict;        /* on the last correction */
   double last, totals[HP_MAX_GROUPS]; /* the last correction, and the sum of them in each group */

@@ -29,6 +29,27 @@ static PetscErrorCode Try(Trial *trial, const double wanted[], double change[])
   return RicherSettle(richer, wanted, change, trial->found);
 }
 
+static double LeastError(const Accuracy *accuracy, int boundary, int figure)
+{
+  return FIGURE_ROUNDING * (fabs(accuracy->values[boundary][figure]) + accuracy->sizes[boundary][figure]);
+}
+
+/* Factors in single precision blur a trial by a small share of its largest change. A figure that the trials leave
+ * alone, by symmetry or conservation, shows only that blur, which depends on the ranks. It gets the bound instead. */
+static void CoverRounding(int boundaries, Accuracy *accuracy)
+{
+  const double blur = 1e-5;
+  double worst = 0;
+  for (int b = 0; b < boundaries; b++)
+    for (int n = 0; n < FIGURES; n++)
+      if (accuracy->sizes[b][n] > 0) worst = fmax(worst, fmin(accuracy->errors[b][n] / accuracy->sizes[b][n], 1));
+  for (int b = 0; b < boundaries; b++)
+    for (int n = 0; n < FIGURES; n++) {
+      double *error = &accuracy->errors[b][n];
+      if (*error > LeastError(accuracy, b, n)) *error = fmax(*error, blur * worst * accuracy->sizes[b][n]);
+    }
+}
+
 static PetscErrorCode FindErrors(Trial *trial, Accuracy *accuracy)
 {
   const Richer *richer = &trial->richer;
@@ -46,10 +67,11 @@ static PetscErrorCode FindErrors(Trial *trial, Accuracy *accuracy)
       const double value = accuracy->values[b][n];
       double *error = &accuracy->errors[b][n];
       *error = safety * (fabs(trial->found[b][n] - value) + *error / sqrt(trial->scatters));
-      const double least = FIGURE_ROUNDING * (fabs(value) + accuracy->sizes[b][n]);
+      const double least = LeastError(accuracy, b, n);
       if (*error < least) *error = value != 0 ? least : 0;
       if (!isfinite(trial->found[b][n])) *error = NAN;
     }
+  if (HpSystemIsSingle(richer->solved->system)) CoverRounding(trial->boundaries, accuracy);
   return PETSC_SUCCESS;
 }
 
