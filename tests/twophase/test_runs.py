@@ -202,7 +202,7 @@ def test_symmetry_acts_as_a_wall_without_a_peak_pressure(run):
 
 
 @pytest.mark.parametrize("cells, ranks, options", [
-    ([300], 3, ""), ([90, 24], 2, "-ts_type ssp"), ([60, 60], 4, ""), ([36, 9, 9], 3, "")])
+    ([300], 3, ""), ([90, 24], 2, "-ts_type ssp"), ([60, 60], 4, ""), ([72, 9, 9], 3, "")])
 def test_moving_the_cuts_between_ranks_changes_no_bit(run, cells, ranks, options):
     case = blast(cells, balance={"every": 2}, grid_upper=[3, 3, 1][:len(cells)], ts={"max_time": 6e-4})
     shared = run("twophase", case, *options.split(), "-malloc_dump", ranks=ranks)

@@ -6,15 +6,13 @@
 
 enum { MOST_ITERATIONS = 20 };
 
-static const double shiftDrift = 0.03;  /* with more, the factors are replaced */
-static const double slowRatio = 0.35;   /* and so they are if an iteration gains less than this */
-static const double poorRatio = 1e-3;   /* of new factors in single precision on a linear problem */
-static const double leastRatio = 1e-4;  /* that is believed */
-static const double ratioAgeing = 1.25; /* for each step that has not measured it, so that one soon does */
-static const double suddenGrowth = 3;   /* of the first correction, after which the old ratio says nothing */
-static const double largeChange =
-    0.01;                            /* of the solution: single precision would leave a trace of it in the pressure */
-static const double mostLeft = 1e-5; /* of the solution's size, however long the step */
+static const double shiftDrift = 0.03;   /* with more, the factors are replaced */
+static const double slowRatio = 0.35;    /* and so they are if an iteration gains less than this */
+static const double poorRatio = 1e-3;    /* of new factors in single precision on a linear problem */
+static const double leastRatio = 1e-4;   /* that is believed */
+static const double ratioAgeing = 1.25;  /* for each step that has not measured it, so that one soon does */
+static const double suddenGrowth = 3;    /* of the first correction, after which the old ratio says nothing */
+static const double mostLeft = 1e-5;     /* of the solution's size, however long the step */
 static const double stagnantNoise = 1e4; /* corrections within this many times the noise may have met rounding */
 
 static PetscErrorCode Load(HpImplicit *implicit, double time, Vec solution, Vec rate, double shift)
@@ -91,6 +89,21 @@ static PetscErrorCode RemoveMean(const HpImplicit *implicit, double values[])
   return PETSC_SUCCESS;
 }
 
+/* The gauge leaves out the pressure, which after a jump may change by many times its usual size. Single precision would
+ * leave a trace of that. */
+static PetscErrorCode NoteBlur(HpImplicit *implicit)
+{
+  const HpSpace *space = implicit->transient.space;
+  int large = 0;
+  implicit->blurred = false;
+  if (!HpSystemIsSingle(implicit->transient.system)) return PETSC_SUCCESS;
+#pragma omp simd reduction(| : large)
+  for (PetscInt n = 0; n < space->size; n++) large |= fabs(implicit->update[n]) > implicit->units[n];
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &large, 1, MPI_INT, MPI_LOR, space->mesh->comm));
+  implicit->blurred = large;
+  return PETSC_SUCCESS;
+}
+
 static PetscErrorCode Invert(PC pc, Vec residual, Vec update)
 {
   HpImplicit *implicit;
@@ -108,6 +121,7 @@ static PetscErrorCode Invert(PC pc, Vec residual, Vec update)
   for (PetscInt n = 0; n < transient->space->size; n++)
     if (transient->fixed[n]) implicit->update[n] = implicit->right[n];
   PetscCall(RemoveMean(implicit, implicit->update));
+  PetscCall(NoteBlur(implicit));
   return HpSpaceToVec(transient->space, implicit->update, update);
 }
 
@@ -160,9 +174,8 @@ static double Allowed(const HpImplicit *implicit, int group)
 static void FindRatio(HpImplicit *implicit, PetscInt iteration, double correction)
 {
   HpImplicitState *state = &implicit->state;
-  const bool blurred = HpSystemIsSingle(implicit->transient.system) && correction > largeChange;
   if (iteration > 1) state->ratio = fmax(correction / implicit->last, leastRatio);
-  else if (implicit->starting || blurred || correction > suddenGrowth * state->first) state->ratio = 1;
+  else if (implicit->starting || implicit->blurred || correction > suddenGrowth * state->first) state->ratio = 1;
   else state->ratio = fmin(ratioAgeing * state->ratio, 1);
   if (iteration == 1) state->first = correction;
   implicit->last = correction;
@@ -255,9 +268,9 @@ static void FindScales(HpImplicit *implicit)
 {
   const HpTransient *transient = &implicit->transient;
   HpSpreadScales(transient->space, transient->form->load, implicit->scales);
-  HpSpreadScales(transient->space, transient->form->unit, implicit->update);
+  HpSpreadScales(transient->space, transient->form->unit, implicit->units);
   for (PetscInt n = 0; n < transient->space->size; n++)
-    if (transient->fixed[n]) implicit->scales[n] = implicit->update[n];
+    if (transient->fixed[n]) implicit->scales[n] = implicit->units[n];
 }
 
 static PetscErrorCode CreateSolver(TS ts, HpImplicit *implicit)
@@ -288,7 +301,8 @@ PetscErrorCode HpImplicitAttach(TS ts, HpImplicit *implicit)
   Mat jacobian;
   PetscCall(PetscCalloc5(size, &implicit->values, size, &implicit->rates, size, &implicit->residual, size,
                          &implicit->linearised, size, &implicit->linearisedRates));
-  PetscCall(PetscCalloc3(size, &implicit->scales, size, &implicit->right, size, &implicit->update));
+  PetscCall(
+      PetscCalloc4(size, &implicit->units, size, &implicit->scales, size, &implicit->right, size, &implicit->update));
   FindScales(implicit);
   PetscCall(WeighFloating(implicit));
 
@@ -318,7 +332,7 @@ PetscErrorCode HpImplicitSetUp(TS ts, HpImplicit *implicit)
 PetscErrorCode HpImplicitDestroy(HpImplicit *implicit)
 {
   PetscCall(PetscFree2(implicit->constant, implicit->mean));
-  PetscCall(PetscFree3(implicit->scales, implicit->right, implicit->update));
+  PetscCall(PetscFree4(implicit->units, implicit->scales, implicit->right, implicit->update));
   return PetscFree5(implicit->values, implicit->rates, implicit->residual, implicit->linearised,
                     implicit->linearisedRates);
 }

@@ -43,9 +43,10 @@ typedef struct {
   double *linearised, *linearisedRates;
   const char *failure; /* of the linear solver in the last solve, or NULL */
 
-  double *scales, *right, *update;
+  double *units, *scales, *right, *update;
   double *constant, *mean; /* of a floating field: its coefficients if it is 1, and their weights in its mean */
   bool factorised, starting;
+  bool blurred;                       /* the last correction was too large for single precision */
   int iteration, born;                /* of the step at hand, and that in which its factors were made, or -1 */
   SNESConvergedReason verdict;        /* on the last correction */
   double last, totals[HP_MAX_GROUPS]; /* the last correction, and the sum of them in each group */

@@ -182,6 +182,7 @@ static PetscErrorCode SetUp(Layout *layout)
     for (PetscInt cell = -margin; cell < layout->count[d] + margin; cell++)
       *entry++ = Offset(layout, layout->storage.fields, layout->blocks, d, cell);
   }
+  if (layout->storage.thins) PetscCall(LayoutCreateHalo(layout, layout->storage.fields, 1, &layout->thinHalo));
   return LayoutCreateHalo(layout, layout->storage.fields, layout->storage.reach, &layout->halo);
 }
 
@@ -190,6 +191,7 @@ static PetscErrorCode TearDown(Layout *layout)
   while (layout->vectorCount > 0) free(layout->arrays[--layout->vectorCount]);
   PetscCall(PetscFree(layout->tables));
   PetscCall(PetscSFDestroy(&layout->halo));
+  PetscCall(PetscSFDestroy(&layout->thinHalo));
   return DMDestroy(&layout->dm);
 }
 

@@ -19,6 +19,7 @@ typedef struct {
   int reach;     /* the halo has the elements that are at most so many steps along the axes away */
   int depth;     /* of the ghost cells that are filled beyond a side of the domain */
   bool corners;  /* also beyond two sides at once */
+  bool thins;    /* a stage that keeps the tests of its faces needs a reach of 1 only */
   int allFields; /* per cell, over all vectors and arrays */
 } Storage;
 
@@ -33,7 +34,7 @@ typedef struct {
   int rank;
   Split split;
   DM dm;
-  PetscSF halo;
+  PetscSF halo, thinHalo; /* the second is NULL unless the storage thins */
   Storage storage;
   int dimension, span, width;
   bool periodic[3];

@@ -48,6 +48,7 @@ static Storage StorageOf(const TwophaseProblem *problem, const Kernel *kernel)
                      .depth = capillary ? 6 : 3,
                      .corners = capillary || ProblemDiffuses(problem)};
   int fields[WORK_ARRAYS];
+  storage.thins = !storage.corners && dimension > 1;
   memcpy(storage.lanes, kernel->lanes, sizeof storage.lanes);
   TablesCountFields(problem, fields);
   for (int a = 0; a < WORK_ARRAYS; a++) storage.allFields += fields[a];
@@ -192,8 +193,7 @@ static PetscErrorCode TakeStage(TwophaseFlow *flow, const Stage *stage)
   sweep->step = stage->step;
   sweep->firstOrder = stage->firstOrder;
   sweep->settles = stage->alone;
-  /* In 2D and 3D a wave crosses less than half a cell in a step, and the tests reach three. */
-  sweep->testsFaces = stage->first || !stage->alone || stage->firstOrder || flow->layout.dimension == 1;
+  sweep->testsFaces = !StageKeepsTests(stage, flow->layout.dimension);
   sweep->pressureRange = flow->pressureRange;
   sweep->binning = stage->last ? &flow->binning : NULL;
   sweep->stepped = sweep->troubled = 0;

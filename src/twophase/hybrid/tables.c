@@ -25,6 +25,7 @@ static AxisLanes LanesOf(const TwophaseFlow *flow, int d, int block)
     if (element >= 0 && element < count) lanes.owned |= bit;
     if (element >= lowest && element <= highest) lanes.known |= bit;
     if (element >= lowest && element <= highest + 1) lanes.faces |= bit;
+    if (element >= lowest - 1 && element <= highest + 1) lanes.near |= bit;
     for (int high = 0; high < 2; high++)
       if (first + element == (high ? last : 0) && sides[high].kind != SIDE_WALL && sides[high].kind != SIDE_PERIODIC)
         lanes.forced |= bit;

@@ -43,7 +43,6 @@ typedef struct {
 /* How far each field may vary and still count as uniform. */
 INLINE Conserved RoundOff(const Conserved *w)
 {
-
   const double trace = 1e-6; /* of a phase, below which its own size does not count */
   const Real rho = SumOfPhases(w->m);
   Conserved margin;
@@ -61,14 +60,40 @@ INLINE Lanes Near(const Conserved *a, const Conserved *b, const Conserved *margi
   return Bits(near);
 }
 
+/* The lanes that are known or share a face with a known one. The rest is padding, which is flat and would be read
+ * whole. */
+INLINE Lanes Consulted(const Sweep *sweep, const Place *place)
+{
+  Lanes consulted = 0;
+  UNROLL for (int d = 0; d < DIM; d++)
+  {
+    Lanes lanes = sweep->lanes[d][place->at[d]].near;
+    UNROLL for (int e = 0; e < DIM; e++) lanes &= e == d ? ALL : sweep->lanes[e][place->at[e]].known;
+    consulted |= lanes;
+  }
+  return consulted;
+}
+
+/* Two cells show that most blocks are not flat. In 3D they come from memory, so they are asked for ahead. */
+INLINE void PrefetchSamples(const Block *block)
+{
+  UNROLL for (int f = 0; f < FIELDS && DIM == 3; f++)
+  {
+    __builtin_prefetch(&block->cell[0].field[f]);
+    __builtin_prefetch(&block->cell[MIDDLE].field[f]);
+  }
+}
+
 INLINE void FindCalm(const Sweep *sweep, const Place *place, BlockFlags *flags)
 {
   const Block *blocks = (const Block *)sweep->in;
   const Conserved *cells = blocks[place->index].cell;
+  Lanes flat = Consulted(sweep, place);
+  PrefetchSamples(&blocks[place->index + 3]);
+  if (!flat) return;
   const Conserved margin = RoundOff(&cells[MIDDLE]);
-  Lanes flat = ALL;
   if (sweep->power)
-    flat = Bits(Less(Abs(cells[MIDDLE].momentum[DIM - 1]), margin.momentum[DIM - 1])); /* radial flow spreads */
+    flat &= Bits(Less(Abs(cells[MIDDLE].momentum[DIM - 1]), margin.momentum[DIM - 1])); /* radial flow spreads */
   for (int c = 0; c < CELLS && flat && flags->idle < SETTLED; c++) flat &= Near(&cells[c], &cells[MIDDLE], &margin);
   flags->flat = (uint8_t)flat;
   memset(flags->calm, 0, sizeof flags->calm);

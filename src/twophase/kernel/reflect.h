@@ -3,18 +3,22 @@
 
 #include "twophase/kernel/block.h"
 
-static void ReflectBlock(const Reflection *reflection, Word from, Mask lanes, const Block *source, Block *target)
+/* The pair that lies `next` blocks further is asked for meanwhile. */
+static void ReflectBlock(const Reflection *reflection, Word from, Mask lanes, const Block *source, Block *target,
+                         ptrdiff_t next)
 {
   const int d = reflection->d;
-  for (int line = 0; line < LINES; line++)
-    for (int i = 0; i < 3; i++) {
-      const Real *inner = source->cell[LineStart(d, line) + reflection->cells[i] * CellStride(d)].field;
-      Real *ghost = target->cell[LineStart(d, line) + i * CellStride(d)].field;
-      for (int f = 0; f < FIELDS; f++) {
-        const Real value = Shuffle(inner[f], inner[f], from);
-        ghost[f] = Select(lanes, f == reflection->oddField ? -value : value, ghost[f]);
-      }
+  for (int c = 0; c < CELLS; c++) {
+    const int i = c / CellStride(d) % 3;
+    const Real *inner = source->cell[c + (reflection->cells[i] - i) * CellStride(d)].field;
+    Real *ghost = target->cell[c].field;
+    for (int f = 0; f < FIELDS; f++) {
+      const Real value = Shuffle(inner[f], inner[f], from);
+      if (DIM == 3) __builtin_prefetch(&source[next].cell[c].field[f]);
+      if (DIM == 3) __builtin_prefetch(&target[next].cell[c].field[f], 1);
+      ghost[f] = Select(lanes, f == reflection->oddField ? -value : value, ghost[f]);
     }
+  }
 }
 
 static void Reflect(const Sweep *sweep, const Reflection *reflection, double state[])
@@ -37,6 +41,6 @@ static void Reflect(const Sweep *sweep, const Reflection *reflection, double sta
       const ptrdiff_t source = i * strides[a] + j * strides[b] + reflection->source[0] * strides[d];
       if ((known || reflection->corners) && (reflection->opening || sweep->flags[source].idle < SETTLED))
         ReflectBlock(reflection, from, FromBits(lanes), (Block *)state + source,
-                     line + reflection->target[0] * strides[d]);
+                     line + reflection->target[0] * strides[d], strides[a]);
     }
 }

@@ -35,6 +35,7 @@ typedef struct {
   uint8_t owned;
   uint8_t known;  /* in the domain, and owned or next to an owned element */
   uint8_t faces;  /* whose low face belongs to a known element */
+  uint8_t near;   /* known, or next to a known element */
   uint8_t forced; /* next to an open boundary */
 } AxisLanes;
 

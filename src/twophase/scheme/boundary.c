@@ -226,10 +226,10 @@ static void FillOpening(const TwophaseFlow *flow, int d, int high, double state[
 }
 
 /* A mirror image may lie among the ghosts of the opposite side, so the two sides take turns. */
-PetscErrorCode FlowFillGhosts(TwophaseFlow *flow, double time, double state[])
+static PetscErrorCode FillGhosts(TwophaseFlow *flow, PetscSF halo, double time, double state[])
 {
   const Layout *layout = &flow->layout;
-  PetscCall(HaloExchange(layout->halo, state));
+  PetscCall(HaloExchange(halo, state));
   BoundariesUpdate(flow, time);
   for (int d = 0; d < layout->dimension; d++) {
     for (int layer = 0; layer < 2 * layout->storage.depth / layout->span && !layout->periodic[d]; layer++) {
@@ -241,6 +241,18 @@ PetscErrorCode FlowFillGhosts(TwophaseFlow *flow, double time, double state[])
       if (SideIsOpening(&flow->problem.sides[d][high]) && FlowNears(flow, d, high)) FillOpening(flow, d, high, state);
   }
   return PETSC_SUCCESS;
+}
+
+PetscErrorCode FlowFillGhosts(TwophaseFlow *flow, double time, double state[])
+{
+  return FillGhosts(flow, flow->layout.halo, time, state);
+}
+
+PetscErrorCode FlowFillStageGhosts(TwophaseFlow *flow, const Stage *stage)
+{
+  const Layout *layout = &flow->layout;
+  const bool thin = layout->thinHalo && StageKeepsTests(stage, layout->dimension);
+  return FillGhosts(flow, thin ? layout->thinHalo : layout->halo, stage->time, stage->in);
 }
 
 /* The mean of a cell and its ghost is then the wall's value. */

@@ -17,6 +17,8 @@ const GivenFace *BoundaryFace(const TwophaseFlow *flow, int d, int high, const P
 
 /* Collective among neighbours: the halo, then the cells beyond each side of the domain. */
 PetscErrorCode FlowFillGhosts(TwophaseFlow *flow, double time, double state[]);
+/* The same for the state that a stage reads, but only as far as it does. */
+PetscErrorCode FlowFillStageGhosts(TwophaseFlow *flow, const Stage *stage);
 /* Local. Gives the ghosts among the properties of auxiliary.h the velocity and temperature that their walls ask for. */
 void BoundariesSetProperties(const TwophaseFlow *flow, const CellArray *properties);
 

@@ -35,6 +35,13 @@ typedef struct {
   bool last;       /* reduce `out` too */
 } Stage;
 
+/* Whether a stage can do with the tests of the faces that its step began with. In 2D and 3D a wave crosses less than
+ * half a cell in a step, and the tests reach three. */
+static inline bool StageKeepsTests(const Stage *stage, int dimension)
+{
+  return !stage->first && stage->alone && !stage->firstOrder && dimension > 1;
+}
+
 /* What a scheme asks of the time stepping. */
 typedef struct {
   int stages;                   /* of its default SSP Runge-Kutta method; 1: Phi is a whole step */

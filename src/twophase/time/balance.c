@@ -8,8 +8,9 @@ enum { BINS_PER_PART = 64 };
 
 /* Moving costs a few steps. */
 static const double leastGain = 1.06;
-/* No box gets more than this many times an even share of the cells. */
+/* No box gets more than this many times an even share of the cells, unless it still has fewer than a million. */
 static const double mostShare = 1.5;
+static const double fewCells = 1e6;
 
 /* The work of all elements before a place on the axis. */
 static double WorkBefore(const Workload *load, int d, double element)
@@ -28,8 +29,19 @@ static double Heaviest(const Workload *load, int d, PetscInt parts, const PetscI
   return most;
 }
 
+/* A block costs as much half full as full. So of the two whole numbers of blocks next to a width, this takes that with
+ * the work nearer to `goal`, if it is allowed. */
+static PetscInt WholeBlocks(const Workload *load, int d, int lanes, PetscInt from, PetscInt cut, double goal,
+                            const PetscInt allowed[2])
+{
+  const PetscInt below = from + (cut - from) / lanes * lanes;
+  const PetscInt above = below + lanes;
+  if (below == cut || below < allowed[0] || above > allowed[1]) return cut;
+  return goal - WorkBefore(load, d, (double)below) < WorkBefore(load, d, (double)above) - goal ? below : above;
+}
+
 /* Each part takes an even share of the work that is left, within the widths that keep the rest feasible. */
-static void ChooseCuts(const Workload *load, int d, PetscInt parts, double share, PetscInt cuts[])
+static void ChooseCuts(const Workload *load, int d, int lanes, PetscInt parts, double share, PetscInt cuts[])
 {
   const PetscInt all = load->elements[d];
   const double widest = ceil(share * (double)all / (double)parts);
@@ -41,12 +53,14 @@ static void ChooseCuts(const Workload *load, int d, PetscInt parts, double share
     const double done = WorkBefore(load, d, from);
     PetscInt low = (PetscInt)fmax(from + 1, (double)all - left * widest);
     PetscInt high = (PetscInt)fmin(from + widest, (double)all - left);
+    const PetscInt allowed[2] = {low, high};
+    const double goal = done + (total - done) / (left + 1);
     while (low < high) {
       const PetscInt middle = low + (high - low) / 2;
-      if (WorkBefore(load, d, (double)middle + 0.5) < done + (total - done) / (left + 1)) low = middle + 1;
+      if (WorkBefore(load, d, (double)middle + 0.5) < goal) low = middle + 1;
       else high = middle;
     }
-    cuts[k + 1] = low;
+    cuts[k + 1] = WholeBlocks(load, d, lanes, cuts[k], low, goal, allowed);
   }
 }
 
@@ -73,12 +87,16 @@ static PetscErrorCode Propose(const TwophaseFlow *flow, Split *split, double *ga
 {
   const Split *now = &flow->layout.split;
   const int axes = (now->parts[0] > 1) + (now->parts[1] > 1) + (now->parts[2] > 1);
+  const PetscInt *cells = flow->layout.cells;
+  const double even = (double)cells[0] / (double)now->parts[0] * (double)cells[1] / (double)now->parts[1] *
+                      (double)cells[2] / (double)now->parts[2];
+  const double share = fmax(mostShare, fewCells / even);
   Workload load;
   PetscCall(Weigh(flow, &load));
   PetscCall(SplitCreate(now->parts, split));
   *gain = 1;
   for (int d = 0; d < 3; d++) {
-    ChooseCuts(&load, d, now->parts[d], pow(mostShare, 1. / axes), split->cuts[d]);
+    ChooseCuts(&load, d, flow->layout.storage.lanes[d], now->parts[d], pow(share, 1. / axes), split->cuts[d]);
     *gain *= Heaviest(&load, d, now->parts[d], now->cuts[d]) / Heaviest(&load, d, now->parts[d], split->cuts[d]);
   }
   return PetscFree(load.sums[0]);

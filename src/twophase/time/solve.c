@@ -11,6 +11,7 @@
 #include "twophase/time/checkpoint.h"
 
 enum { FIRST_ORDER_AFTER = 3 };
+enum { FIRST_BALANCE = 4 }; /* steps; the even cuts of the start are seldom good */
 
 /* A trace of liquid in a thin gas makes the sound speed leap about from step to step, and a step sized in a lull is
  * unstable in its later stages. So the rate that sizes the steps falls by no more than this factor a step. */
@@ -192,7 +193,7 @@ static PetscErrorCode Accept(TimeLoop *loop, double time, const double state[])
   if (run->stopped || time >= loop->flow.problem.endTime) return PETSC_SUCCESS;
   if (due) PetscCall(Save(loop));
   bool moved = false;
-  if (loop->balanceEvery && loop->clock.steps % loop->balanceEvery == 0)
+  if (loop->balanceEvery && (loop->clock.steps % loop->balanceEvery == 0 || loop->clock.steps == FIRST_BALANCE))
     TimedCall(EVENT_DISTRIBUTE, Balance(&loop->stepper, time, &moved));
   loop->rebalances += moved;
   return moved ? LoadsFindPatches(&loop->history.loads) : PETSC_SUCCESS;

@@ -45,7 +45,7 @@ static PetscErrorCode TakeStage(void *context, double time, double step, double 
   PetscCall(ArrayOf(start, &startArray));
   PetscCall(ArrayOf(out, &stage.out));
   stage.start = startArray;
-  TimedCall(EVENT_HALO, FlowFillGhosts(flow, time, stage.in));
+  TimedCall(EVENT_HALO, FlowFillStageGhosts(flow, &stage));
   TimedCall(EVENT_STAGE, flow->scheme->stage(flow, &stage));
   NoteBreakdown(stepper, stage.out);
   flow->evaluations++;
