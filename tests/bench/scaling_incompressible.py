@@ -15,7 +15,7 @@ from support.runs import Runner  # noqa: E402
 
 MESHES = [(cavity, "hexahedra", 2, (6, 12)), (cavity, "hexahedra", 3, (4, 8)), (cavity, "tetrahedra", 2, (6, 12)),
           (cavity, "tetrahedra", 3, (4, 8)), (duct, "hexahedra", 3, (3, 6)), (duct, "tetrahedra", 2, (4, 8))]
-SUBDOMAINS = [(1, 2000), (1, 8000)]  # ranks, and rows of a subdomain
+SUBDOMAINS = [(1, 1200), (1, 8000), (1, 16000)]  # ranks, and rows of a subdomain
 
 
 def spell(steps):

@@ -43,8 +43,8 @@ def iterations(run, case, settings):
                            for output in outputs]
 
 
-def loaded(run, ranks):
+def loaded(run, ranks, *options):
     """The cavity at Re 100 and degree 3, with about 30,000 unknowns a rank."""
     count = round((30000 * ranks / 95)**(1 / 3))
     case = cavity(run.folder, "hexahedra", count, 3, reynolds=100)
-    return run(SOLVER, case, *TWO_LEVEL, *SOLVE_ONLY, "-tolerance", 1e-3, ranks=ranks, timeout=3600).summary
+    return run(SOLVER, case, *TWO_LEVEL, *options, "-tolerance", 1e-3, ranks=ranks, timeout=3600).summary

@@ -76,6 +76,17 @@ def test_ethier_and_steinmans_flow_converges_at_full_order(run, tmp_path, shape,
     assert np.log2(coarse["pressure"] / fine["pressure"]) > degree - 0.4
 
 
+@pytest.mark.parametrize("shape, counts, options", [
+    ("hexahedra", (2, 4), "-divergence_weight 1"), *(pytest.param(*row, marks=pytest.mark.validation) for row in [
+        ("tetrahedra", (4, 8), "-divergence_weight 1"), ("hexahedra", (12, 16), "")])])
+def test_and_does_so_where_the_pressure_dominates(run, tmp_path, shape, counts, options):
+    """The pressure's error reaches the velocity over the viscosity, until the cells are small or div u is penalised."""
+    meshes = (box_mesh(shape, (n, n, n), lambda *x: 2 * np.array(x) - 1) for n in counts)
+    coarse, fine = (run(SOLVER, ethier_steinman(saved(tmp_path, text), 3, 0.05), "-estimate_errors", "false",
+                        *options.split()).summary["error_l2"]["velocity"] for text in meshes)
+    assert np.log(coarse / fine) / np.log(counts[1] / counts[0]) > 3.6
+
+
 def test_the_square_duct(run):
     """A quarter of a duct of side 1, driven by a unit gradient of the pressure."""
     lines = [0, 0.02, 0.12, 0.5]
