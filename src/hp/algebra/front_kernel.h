@@ -11,8 +11,8 @@
 enum {
   BLOCK = 8,     /* of the triangles that are solved entry by entry */
   SHORT = 8,     /* vectors, for a column whose sums stay in registers */
+  LONG = 8192,   /* bytes of a column, from which memory serves several at once as fast as one */
   SMALL = 65536, /* bytes of LU factors that are fetched at once, since their triangles are read in pieces */
-  AHEAD = 4096,  /* bytes by which a sweep's reading is announced */
 };
 
 /* The diagonal is the pivot unless it is below this share of its column, since exchanging rows is slow. */
@@ -114,26 +114,28 @@ static void Subtract(int m, int n, int k, const Real *a, int strideA, const Real
   else Multiply(&product);
 }
 
-/* `width` is a constant at each call. */
-INLINE void SubtractFew(int m, int width, const Real *a, size_t stride, const Real *x, Real *y)
+/* For BLOCK long columns. */
+static void SubtractLong(int m, const Real *a, size_t stride, const Real *x, Real *y)
 {
-  const char *ahead = (const char *)(a + stride * width) + AHEAD;
-  Real factors[BLOCK];
-#pragma GCC unroll 8
-  for (int j = 0; j < width; j++) factors[j] = -x[j];
   for (int i = 0; i < m; i += LANES) {
     const Mask mask = LanesLeft(m - i);
-    Vector sums[2] = {LOAD_SOME(mask, y + i)};
+    Vector sums[2] = {0};
 #pragma GCC unroll 8
-    for (int j = 0; j < width; j++, ahead += sizeof(Vector)) {
-      if (LANES > 1) __builtin_prefetch(ahead);
-      sums[j % 2] = ADD_PRODUCT(sums[j % 2], LOAD_SOME(mask, a + i + stride * j), factors[j]);
-    }
-    STORE_SOME(mask, y + i, sums[0] + sums[1]);
+    for (int j = 0; j < BLOCK; j++) sums[j % 2] = ADD_PRODUCT(sums[j % 2], LOAD_SOME(mask, a + i + stride * j), x[j]);
+    STORE_SOME(mask, y + i, LOAD_SOME(mask, y + i) - (sums[0] + sums[1]));
   }
 }
 
-/* With all of y in `height` registers, A is read from end to end, which memory serves fastest. */
+INLINE void SubtractColumn(int m, const Real *a, Real factor, Real *y)
+{
+  int i = 0;
+  for (; i + LANES <= m; i += LANES) STORE(y + i, ADD_PRODUCT(LOAD(y + i), LOAD(a + i), -factor));
+  if (i == m) return;
+  const Mask last = FIRST_LANES(m - i);
+  STORE_SOME(last, y + i, ADD_PRODUCT(LOAD_SOME(last, y + i), LOAD_SOME(last, a + i), -factor));
+}
+
+/* `height` is a constant at each call. */
 INLINE void SubtractShort(int m, int n, int height, const Real *a, size_t stride, const Real *x, Real *y)
 {
   const Mask last = FIRST_LANES(m - (height - 1) * LANES);
@@ -141,7 +143,6 @@ INLINE void SubtractShort(int m, int n, int height, const Real *a, size_t stride
   for (int j = 0; j < n; j++, a += stride) {
 #pragma GCC unroll 8
     for (int i = 0; i < height; i++) {
-      __builtin_prefetch((const char *)(a + LANES * i) + AHEAD);
       sums[i] = ADD_PRODUCT(sums[i], i + 1 < height ? LOAD(a + LANES * i) : LOAD_SOME(last, a + LANES * i), x[j]);
     }
   }
@@ -152,11 +153,12 @@ INLINE void SubtractShort(int m, int n, int height, const Real *a, size_t stride
   }
 }
 
-/* y -= A x, where A is m by n. */
+/* y -= A x, where A is m by n. It is read from end to end, which memory serves twice as fast as any other order. */
 static void SubtractColumns(int m, int n, const Real *a, size_t stride, const Real *x, Real *y)
 {
   int j = 0;
   switch ((m + LANES - 1) / LANES) {
+  case 0: return;
   case 1: SubtractShort(m, n, 1, a, stride, x, y); return;
   case 2: SubtractShort(m, n, 2, a, stride, x, y); return;
   case 3: SubtractShort(m, n, 3, a, stride, x, y); return;
@@ -167,12 +169,8 @@ static void SubtractColumns(int m, int n, const Real *a, size_t stride, const Re
   case SHORT: SubtractShort(m, n, SHORT, a, stride, x, y); return;
   default: break;
   }
-  for (; j + BLOCK <= n; j += BLOCK) SubtractFew(m, BLOCK, a + stride * j, stride, x + j, y);
-  if (n & 4) SubtractFew(m, 4, a + stride * j, stride, x + j, y);
-  j += n & 4;
-  if (n & 2) SubtractFew(m, 2, a + stride * j, stride, x + j, y);
-  j += n & 2;
-  if (n & 1) SubtractFew(m, 1, a + stride * j, stride, x + j, y);
+  for (; j + BLOCK <= n && m * sizeof(Real) > LONG; j += BLOCK) SubtractLong(m, a + stride * j, stride, x + j, y);
+  for (; j < n; j++) SubtractColumn(m, a + stride * j, x[j], y);
 }
 
 static Real Dot(int count, const Real *a, const Real *b)
@@ -379,14 +377,14 @@ static void SolveInner(const DenseFront *front, Real x[])
   Permute(front, false, x);
   for (int j = 0; j < whole; j += BLOCK) {
     SolveSmallLower(BLOCK, a + (n + 1) * j, n, x + j);
-    SubtractFew(front->inner - j - BLOCK, BLOCK, a + (n + 1) * j + BLOCK, n, x + j, x + j + BLOCK);
+    SubtractColumns(front->inner - j - BLOCK, BLOCK, a + (n + 1) * j + BLOCK, n, x + j, x + j + BLOCK);
   }
   SolveSmallLower(left, a + (n + 1) * whole, n, x + whole);
   SolveSmallUpper(left, a + (n + 1) * whole, n, x + whole);
   SubtractColumns(whole, left, a + n * whole, n, x + whole, x);
   for (int j = whole - BLOCK; j >= 0; j -= BLOCK) {
     SolveSmallUpper(BLOCK, a + (n + 1) * j, n, x + j);
-    SubtractFew(j, BLOCK, a + n * j, n, x + j, x);
+    SubtractColumns(j, BLOCK, a + n * j, n, x + j, x);
   }
 }
 
@@ -411,7 +409,7 @@ static void Backward(const DenseFront *front, const PetscInt unknowns[], double 
   const size_t bytes = sizeof(Real) * front->inner * front->inner;
   Real *own = Take(front->inner + front->outer, unknowns, x, room);
   SubtractColumns(front->inner, front->outer, front->upper, front->inner, own + front->inner, own);
-  for (size_t at = AHEAD; at < bytes && bytes <= SMALL; at += 64) __builtin_prefetch((const char *)front->lu + at);
+  for (size_t at = 0; at < bytes && bytes <= SMALL; at += 64) __builtin_prefetch((const char *)front->lu + at);
   SolveInner(front, own);
   for (int n = 0; n < front->inner; n++) x[unknowns[n]] = own[n];
 }

@@ -123,20 +123,29 @@ void HpFactorsSum(const HpFactors *factors, int front)
   factors->kernels->sum(&factors->fronts[front], count, rests, factors->room);
 }
 
-static void Sweep(const HpFactors *factors, FrontSweep *sweep, int front, double x[])
+/* Small fronts would wait for their lists, so those of the next are asked for. */
+static void Sweep(const HpFactors *factors, FrontSweep *sweep, int front, int next, double x[])
 {
+  enum { LINE = 64 };
+  if (next >= 0 && next < factors->tree->count) {
+    const HpFront *coming = &factors->tree->fronts[next];
+    for (size_t at = 0; at < (coming->inner + coming->outer) * sizeof(PetscInt); at += LINE)
+      __builtin_prefetch((const char *)coming->unknowns + at);
+    __builtin_prefetch(factors->fronts[next].pivots);
+  }
   if (factors->fronts[front].inner)
     sweep(&factors->fronts[front], factors->tree->fronts[front].unknowns, x, factors->room);
 }
 
 void HpFactorsForward(const HpFactors *factors, bool transposed, double x[])
 {
-  for (int k = 0; k < factors->tree->count; k++) Sweep(factors, factors->kernels->forward[transposed], k, x);
+  for (int k = 0; k < factors->tree->count; k++) Sweep(factors, factors->kernels->forward[transposed], k, k + 1, x);
 }
 
 void HpFactorsBackward(const HpFactors *factors, bool transposed, double x[])
 {
-  for (int k = factors->tree->count - 1; k >= 0; k--) Sweep(factors, factors->kernels->backward[transposed], k, x);
+  for (int k = factors->tree->count - 1; k >= 0; k--)
+    Sweep(factors, factors->kernels->backward[transposed], k, k - 1, x);
 }
 
 void HpFactorsMultiply(const HpFactors *factors, const double x[], double y[])

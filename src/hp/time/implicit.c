@@ -9,6 +9,7 @@ enum { MOST_ITERATIONS = 20 };
 static const double shiftDrift = 0.03;   /* with more, the factors are replaced */
 static const double slowRatio = 0.35;    /* and so they are if an iteration gains less than this */
 static const double poorRatio = 1e-3;    /* of new factors in single precision on a linear problem */
+static const double forgiven = 0.01;     /* of the shift at which they were poor; a longer step is better conditioned */
 static const double leastRatio = 1e-4;   /* that is believed */
 static const double ratioAgeing = 1.25;  /* for each step that has not measured it, so that one soon does */
 static const double suddenGrowth = 3;    /* of the first correction, after which the old ratio says nothing */
@@ -44,7 +45,9 @@ static PetscErrorCode Function(TS ts, PetscReal time, Vec solution, Vec rate, Ve
 static PetscErrorCode Factorise(HpImplicit *implicit)
 {
   const HpTransient *transient = &implicit->transient;
-  const bool single = implicit->state.precise == 0 && !implicit->oneIteration && !HpSystemKsp(transient->system);
+  const HpImplicitState *state = &implicit->state;
+  const bool doubted = state->precise > 0 && state->shift > forgiven * state->precise;
+  const bool single = !doubted && !implicit->oneIteration && !HpSystemKsp(transient->system);
   if (single != HpSystemIsSingle(transient->system)) PetscCall(HpSystemKeepSingle(transient->system, single));
   implicit->factorised = true;
   PetscCall(
@@ -207,7 +210,10 @@ static SNESConvergedReason Judge(HpImplicit *implicit, PetscInt iteration, const
   /* A start is linear, so only rounding can slow it. */
   const bool rounded =
       fresh && iteration == implicit->born + 2 && state->ratio > (implicit->starting ? poorRatio : slowRatio);
-  if (rounded && HpSystemIsSingle(implicit->transient.system)) state->stale = state->precise = true;
+  if (rounded && HpSystemIsSingle(implicit->transient.system)) {
+    state->stale = true;
+    state->precise = state->shift;
+  }
   return fresh && state->ratio > 1 && iteration > 4 ? SNES_DIVERGED_DTOL : SNES_CONVERGED_ITERATING;
 }
 

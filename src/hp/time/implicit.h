@@ -25,7 +25,7 @@ typedef struct {
   double cheapest, extra; /* the fewest iterations that a step has needed with them, and the sum of those beyond */
   double ratio;           /* by which an iteration is expected to lower the error */
   double first;           /* the first correction of the last step */
-  double precise;         /* whether factors in single precision have proved too poor */
+  double precise;         /* the last shift at which factors in single precision proved too poor, or 0 */
   double iterations, factorisations, linearIterations;
 } HpImplicitState;
 
