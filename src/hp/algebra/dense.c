@@ -1,9 +1,12 @@
 #include "hp/algebra/dense.h"
 
 #include "base/isa.h"
+#include "hp/algebra/plane.h"
 
 ISA_DECLARE(extern const ProductKernels, productKernels);
+ISA_DECLARE(extern const PlaneKernels, planeKernels);
 
+const PlaneKernels *planeKernels = &planeKernels_plain;
 const ProductKernels *denseKernels = &productKernels_plain;
 
 __attribute__((constructor)) static void ChooseKernels(void)
@@ -12,6 +15,7 @@ __attribute__((constructor)) static void ChooseKernels(void)
   __builtin_cpu_init();
 #endif
   denseKernels = ISA_CHOOSE(IsaDetect(), &productKernels);
+  planeKernels = ISA_CHOOSE(IsaDetect(), &planeKernels);
 }
 
 static void Multiply(const Product *p, char turnB)

@@ -1,5 +1,6 @@
 #include "hp/element/fit.h"
 
+#include "base/memory.h"
 #include "hp/algebra/dense.h"
 #include "hp/algebra/rule.h"
 #include <petscblaslapack.h>
@@ -85,9 +86,11 @@ static void FitEdge(const Site *site, const HpModes *modes, const double data[],
   const HpTopology *topology = &hpShapes[site->cell->shape];
   const int *corners = topology->edges[site->entity - topology->cornerCount].corners;
   const short *list = modes->map->modes + modes->map->first[site->entity];
-  double ends[2], fitted[HP_MAX_MODES];
+  double ends[2], fitted[HP_MAX_MODES] = {0};
   for (int k = 0; k < 2; k++) ends[k] = values[modes->index[modes->map->modes[corners[k]]]];
-  HpFit(HpLineGauss(site->rule->count), ends, data, modes->degree + 1, fitted);
+  bool level = ends[0] == ends[1];
+  for (int q = 0; q < site->rule->count; q++) level &= data[q] == ends[0];
+  if (!level) HpFit(HpLineGauss(site->rule->count), ends, data, modes->degree + 1, fitted);
   for (int i = 2; i <= modes->degree; i++)
     if (modes->index[list[i - 2]] >= 0) values[modes->index[list[i - 2]]] = modes->sign[list[i - 2]] * fitted[i];
 }
@@ -190,16 +193,18 @@ PetscErrorCode HpSpaceInterpolate(const HpSpace *space, HpFunction *function, vo
 }
 
 typedef struct {
+  int facet, field, priority;
+  int cell, side; /* one that has the field, if this rank has any */
+} Claim;
+
+typedef struct {
   const HpSpace *space;
   const HpBoundaryData *data;
   double *best;   /* the highest priority of each coefficient */
   double *values; /* minus infinity until they are fitted */
+  Claim *claims;
+  size_t claimCount;
 } Fixer;
-
-typedef struct {
-  int facet, field, priority;
-  int cell, side; /* one that has the field, if this rank has any */
-} Claim;
 
 static void Stake(const Fixer *fixer, const Claim *claim)
 {
@@ -249,34 +254,40 @@ static PetscErrorCode Settle(const Fixer *fixer, const Claim *claim, int dimensi
   return PETSC_SUCCESS;
 }
 
-/* Stakes all claims if the dimension is negative, and else settles them. */
-static PetscErrorCode VisitClaims(const Fixer *fixer, int dimension)
+static PetscErrorCode StakeClaims(Fixer *fixer)
 {
   const HpSpace *space = fixer->space;
+  size_t room = 0;
   for (int f = 0; f < space->mesh->facetCount; f++)
     for (int field = 0; field < space->layout.fieldCount; field++) {
       const HpFacet *facet = &space->mesh->facets[f];
       const int priority = fixer->data->priority(fixer->data->context, f, field);
       if (!priority) continue;
       const int k = facet->cell[1] >= 0 && HpSpaceLacks(space, facet->cell[0], field);
-      const Claim claim = {f, field, priority, facet->cell[k], facet->side[k]};
-      if (dimension < 0) Stake(fixer, &claim);
-      else PetscCall(Settle(fixer, &claim, dimension));
+      PetscCall(MemoryGrow(&fixer->claims, &room, fixer->claimCount + 1, sizeof(Claim)));
+      fixer->claims[fixer->claimCount] = (Claim){f, field, priority, facet->cell[k], facet->side[k]};
+      Stake(fixer, &fixer->claims[fixer->claimCount++]);
     }
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode Fix(const Fixer *fixer, bool fixed[])
+static PetscErrorCode SettleClaims(const Fixer *fixer, int dimension)
+{
+  for (size_t n = 0; n < fixer->claimCount; n++) PetscCall(Settle(fixer, &fixer->claims[n], dimension));
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode Fix(Fixer *fixer, bool fixed[])
 {
   const HpSpace *space = fixer->space;
-  PetscCall(VisitClaims(fixer, -1));
+  PetscCall(StakeClaims(fixer));
   PetscCall(HpSpaceCombine(space, MPI_MAX, fixer->best));
   for (PetscInt n = 0; n < space->firstExtra; n++) {
     fixed[n] |= fixer->best[n] > 0;
     if (fixer->best[n] > 0) fixer->values[n] = -INFINITY;
   }
   for (int dimension = 0; dimension < space->mesh->dimension; dimension++) {
-    PetscCall(ErrorAgree(space->mesh->comm, VisitClaims(fixer, dimension)));
+    PetscCall(ErrorAgree(space->mesh->comm, SettleClaims(fixer, dimension)));
     PetscCall(HpSpaceCombine(space, MPI_MAX, fixer->values));
   }
   return PETSC_SUCCESS;
@@ -289,6 +300,7 @@ PetscErrorCode HpSpaceFix(const HpSpace *space, const HpBoundaryData *data, doub
   PetscCall(PetscCalloc1(space->size + 1, &fixer.best));
   const PetscErrorCode code = Fix(&fixer, fixed);
   PetscCall(PetscFree(fixer.best));
+  PetscCall(PetscFree(fixer.claims));
   return code;
 }
 

@@ -1,6 +1,7 @@
 /* Quadrilaterals and hexahedra, by sum factorisation: one axis at a time, in O(p^(d+1)) operations for a residual and
  * O(p^(2d+1)) for a Jacobian. Each step branches on the order of the derivative along its axis. */
 #include "base/memory.h"
+#include "hp/algebra/plane.h"
 #include "hp/element/work.h"
 
 enum { ORDERS = 3 };
@@ -37,12 +38,20 @@ static void ExpandAxis(HpPatch *patch, HpFamily family, int modes, int axis, con
   }
 }
 
+static bool HasPlaneKernel(const HpPatch *patch, int modes, unsigned derivatives)
+{
+  const unsigned first = 0x007;
+  return patch->dimension == 2 && derivatives == first && modes >= HP_PLANE_LEAST_MODES && modes <= HP_PLANE_MOST_MODES;
+}
+
 static void Expand(HpPatch *patch, HpFamily family, int degree, int count, const double coefficients[], int stride,
                    unsigned wanted, double *out)
 {
-  for (int k = 0; k < count; k++)
-    ExpandAxis(patch, family, degree + 1, patch->dimension - 1, coefficients + stride * k, wanted,
-               out + HP_DERIVATIVES * patch->count * k);
+  const bool fused = HasPlaneKernel(patch, degree + 1, wanted);
+  for (int k = 0; k < count; k++, coefficients += stride, out += HP_DERIVATIVES * patch->count) {
+    if (fused) planeKernels->expand(patch->line, family, degree + 1, coefficients, out);
+    else ExpandAxis(patch, family, degree + 1, patch->dimension - 1, coefficients, wanted, out);
+  }
 }
 
 /* The same from points to modes, starting with the last axis. `out` gets the modes from this axis on, and then the
@@ -68,9 +77,12 @@ static void ContractAxis(HpPatch *patch, HpFamily family, int modes, int axis, c
 static void Contract(HpPatch *patch, int field, int count, double *terms, unsigned given, double integrals[])
 {
   const HpModes *modes = &patch->work->modes[field];
-  for (int k = 0; k < count; k++)
-    ContractAxis(patch, patch->space->layout.fields[field].family, modes->degree + 1, 0,
-                 terms + HP_DERIVATIVES * patch->count * k, given, integrals + modes->map->count * k);
+  const HpFamily family = patch->space->layout.fields[field].family;
+  const bool fused = HasPlaneKernel(patch, modes->degree + 1, given);
+  for (int k = 0; k < count; k++, terms += HP_DERIVATIVES * patch->count, integrals += modes->map->count) {
+    if (fused) planeKernels->contract(patch->line, family, modes->degree + 1, terms, integrals);
+    else ContractAxis(patch, family, modes->degree + 1, 0, terms, given, integrals);
+  }
 }
 
 static PetscErrorCode GetPairs(HpPatch *patch, const HpBlock *block, int axis, int testOrder, int trialOrder,
