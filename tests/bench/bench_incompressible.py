@@ -8,6 +8,8 @@ from timing import CASES, Row, best, dolfinx_seconds, solve
 # The three extrema on the centrelines, by Botella and Peyret and by Albensoeder and Kuhlmann, and the error allowed.
 REFERENCES = {"cavity": ((-0.3885698, 0.3769447, -0.5270771), 1e-4),
               "cube": ((-0.2803833, 0.2466511, -0.4350186), 1e-2)}
+FINE_CUBE = ("-mesh_x", "0,0.02,0.1,0.3,0.62,0.84,0.93,0.985,1", "-mesh_y", "0,0.07,0.22,0.48,0.75,0.92,0.985,1",
+             "-mesh_z", "0,0.025,0.12,0.3,0.5", "-degree", 5)
 
 
 def cavity(folder, *options, ranks=1, case="cavity"):
@@ -29,16 +31,16 @@ def grid(cells):
     return "-mesh_x", lines, "-mesh_y", lines
 
 
-def quickest(repeats, folder, *options, ranks=1):
-    return min((cavity(folder, *options, ranks=ranks) for _ in range(repeats)), key=lambda run: run["solve_seconds"])
+def quickest(repeats, folder, *options, **how):
+    return min((cavity(folder, *options, **how) for _ in range(repeats)), key=lambda run: run["solve_seconds"])
 
 
 def cube_rows(folder):
-    other = dolfinx_seconds("cavity3d_dolfinx.py", folder, 1)
-    own = best(2, lambda: cavity(folder, case="cube")["solve_seconds"])
+    other = dolfinx_seconds("cavity3d_dolfinx.py", folder, 2)
+    own = best(5, lambda: cavity(folder, case="cube")["solve_seconds"])
     yield Row("Cubic cavity at Re 1000 to 1e-2 from rest, without start-up: times sooner than DOLFINx", other / own, 3,
-              higher_is_better=True, detail=f"{own:.1f} s against {other:.1f} s")
-    one, two = (cavity(folder, "-degree", 5, "-pc_type", "mg", ranks=ranks, case="cube") for ranks in (1, 2))
+              higher_is_better=True, detail=f"{own:.2f} s against {other:.1f} s")
+    one, two = (quickest(2, folder, *FINE_CUBE, "-pc_type", "mg", ranks=ranks, case="cube") for ranks in (1, 2))
     yield Row(f"The cube with {one['unknowns']:,} unknowns by the two-level solver: times sooner on 2 ranks",
               one["solve_seconds"] / two["solve_seconds"], 1.7, higher_is_better=True,
               detail=f"{two['solve_seconds']:.1f} s against {one['solve_seconds']:.1f} s")

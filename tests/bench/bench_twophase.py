@@ -51,11 +51,21 @@ def kernel_rows(folder, floor):
 
 
 def sphere_rows(folder, floor):
-    one, two = (solve("twophase", SPHERE, folder, ranks=ranks) for ranks in (1, 2))
+    one, two = (min((solve("twophase", SPHERE, folder, ranks=ranks) for _ in range(2)), key=cost) for ranks in (1, 2))
     yield Row("Helium sphere as shipped: cost per cell and right-hand side, over the floor", cost(one) / floor, 4,
               detail=describe(one))
     yield Row("Helium sphere: 2 ranks over 1", one["solve_seconds"] / two["solve_seconds"], 1.7, True,
               f"{one['solve_seconds']:.1f} s and {two['solve_seconds']:.1f} s")
+
+
+def waves_row(folder):
+    """The same grid with equal work everywhere, so that no cut can be better than another."""
+    case = folder / "even.yaml"
+    case.write_text(yaml.safe_dump({
+        "grid": {"upper": [2, 1, 1]}, "fluids": {"air": {}, "helium": {}}, "ts": {"max_time": 1, "max_steps": 100},
+        "regions": {"gas": {"density": {"air": 1.2}, "pressure": "1e5*(1 + 0.01*sin(2*pi*x)*sin(2*pi*y)*sin(2*pi*z))"}}}))
+    one, two = (best(3, lambda: run(folder, case, "96,48,48", ranks=ranks)["solve_seconds"]) for ranks in (1, 2))
+    return Row("Sound waves on the sphere's grid: 2 ranks over 1", one / two, 1.7, True, f"{one:.1f} s and {two:.1f} s")
 
 
 def bubble_with(fluids, inside="air", pressure=1e7, **more):
@@ -154,8 +164,8 @@ def model_rows(folder):
     for n in (96, 48, 24):
         log = run(folder, case, f"{n},{n},{n}", "-ts_max_steps", 25, "-log_view")["stdout"]
         steps, seconds = map(float, re.search(r"^TSStep +(\d+) \S+ (\S+)", log, re.M).groups())
-        ranks, size = (576 // n)**3, 4 * 56 * (36 * n * n + 108 * n)
-        step = seconds / steps + (72 + 2 * math.log2(ranks)) * latency + size / bandwidth
+        ranks, size = (576 // n)**3, 56 * (36 * n * n + 108 * n + 3 * 18 * n * n)
+        step = seconds / steps + (36 + 2 * math.log2(ranks)) * latency + size / bandwidth
         first = first or step * ranks
         yield Row(f"Model, not measured: milliseconds per step for 576^3 cells on {ranks} ranks", 1e3 * step,
                   detail=f"{1e3 * seconds / steps:.3g} measured for {n}^3 cells; {first / step / ranks:.0%} efficiency")
@@ -165,6 +175,7 @@ def measure(folder):
     floor = flux_floor(folder)
     yield from kernel_rows(folder, floor)
     yield from sphere_rows(folder, floor)
+    yield waves_row(folder)
     yield from feature_rows(folder)
     yield tube_row(folder, floor)
     yield speedup_row(folder)

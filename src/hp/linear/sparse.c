@@ -107,15 +107,30 @@ static PetscErrorCode Preallocate(Pattern *pattern, PetscLayout layout)
   return PetscFree2(counts[0], counts[1]);
 }
 
-static PetscErrorCode InsertZeros(Pattern *pattern)
+/* A row that lies within the diagonal block is copied there whole. MatSetValues would search for each entry. */
+static PetscErrorCode InsertRow(const Pattern *pattern, PetscInt row, const double zeros[])
 {
   const HpSparse *sparse = pattern->sparse;
+  const PetscInt count = pattern->count;
+  const PetscInt own = row - sparse->firstRow;
+  if (!count) return PETSC_SUCCESS;
+  if (pattern->columns[0] < sparse->firstRow || pattern->columns[count - 1] >= sparse->firstRow + sparse->owned)
+    return MatSetValues(sparse->matrix, 1, &row, count, pattern->columns, zeros, ADD_VALUES);
+  for (PetscInt k = 0; k < count; k++) sparse->offsets[k] = pattern->columns[k] - sparse->firstRow;
+  PetscCall(MatSetOption(sparse->diagonal, MAT_SORTED_FULL, PETSC_TRUE));
+  PetscCall(MatSetValues(sparse->diagonal, 1, &own, count, sparse->offsets, zeros, INSERT_VALUES));
+  return MatSetOption(sparse->diagonal, MAT_SORTED_FULL, PETSC_FALSE);
+}
+
+static PetscErrorCode InsertZeros(Pattern *pattern)
+{
+  HpSparse *sparse = pattern->sparse;
   double *zeros;
+  PetscCall(MatGetDiagonalBlock(sparse->matrix, &sparse->diagonal));
   PetscCall(PetscCalloc1(sparse->count + 1, &zeros));
   for (PetscInt n = 0; n < sparse->count; n++) {
     if (FindColumns(pattern, n)) PetscCall(PetscSortInt(pattern->count, pattern->columns));
-    PetscCall(MatSetValues(sparse->matrix, 1, &sparse->row[sparse->unknowns[n]], pattern->count, pattern->columns,
-                           zeros, ADD_VALUES));
+    PetscCall(InsertRow(pattern, sparse->row[sparse->unknowns[n]], zeros));
   }
   PetscCall(MatAssemblyBegin(sparse->matrix, MAT_FINAL_ASSEMBLY));
   PetscCall(MatAssemblyEnd(sparse->matrix, MAT_FINAL_ASSEMBLY));
@@ -133,7 +148,6 @@ static PetscErrorCode AccessRows(HpSparse *sparse, bool lend)
 
 static PetscErrorCode FindRepeats(HpSparse *sparse)
 {
-  PetscCall(MatGetDiagonalBlock(sparse->matrix, &sparse->diagonal));
   PetscCall(AccessRows(sparse, true));
   for (PetscInt r = 0; r < sparse->owned; r++) {
     const PetscInt *start = sparse->starts + r;
