@@ -36,7 +36,7 @@ def test_too_much_mass_is_refused_with_the_most_there_can_be(run):
 
 @pytest.mark.parametrize("arguments, cause", [
     ("cdv -back_pressure 100001", "above the reservoir's pressure"), ("cdv -duct_area 5-x", "must be above 0"),
-    ("cdv -duct_area (x-pi)^2", "is 0 at x = 3.14159"), ("cdv -duct_radius 1", "exactly one of"),
+    ("cdv -duct_area (x-pi)^2", "at x = 3.14159; it must be positive"), ("cdv -duct_radius 1", "exactly one of"),
     ("cdv -duct_area x<4?2:1", "jumps from 2 to 1 at x = 4"), ("cdv -duct_area 1+y", "x only"),
     ("cdv -duct_area (x-pi)^2+1e-9", "of the largest"),
     ("cdv -duct_to -1", "beyond the inlet"), ("cdv -nodes 4", "at least 5 nodes"), ("cdv -nodes 3e6", "2000000"),
