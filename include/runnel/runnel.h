@@ -1,5 +1,5 @@
-/* Runnel's public C interface. Every function but RunnelFailedAlone is collective, and each returns a PETSc error code.
- */
+/* Runnel's public C interface. Each function returns a PETSc error code, and all are collective but for
+ * RunnelFailedAlone. */
 #ifndef RUNNEL_RUNNEL_H
 #define RUNNEL_RUNNEL_H
 

@@ -2,8 +2,7 @@
  *
  * With i for its inner unknowns and o for the outer ones, elimination leaves the LU factors of A_ii, the multipliers
  * Z = A_oi A_ii^-1, A_io as it was, and the rest A_oo - Z A_io. Most fronts have about a hundred inner unknowns. At
- * that size OpenBLAS's getrf and trsm reach a third of the speed of these kernels, which still give large products to
- * BLAS. */
+ * that size OpenBLAS's getrf and trsm are slower than these kernels, which still give large products to BLAS. */
 #pragma once
 
 #include "base/error.h"

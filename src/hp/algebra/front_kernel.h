@@ -64,7 +64,9 @@ static Runs FindRuns(const DenseFront *front, const DenseRest *rest, int room[])
 {
   const int size = front->inner + front->outer;
   const int *places = rest->places;
-  Runs runs = {0, room + size, room};
+  Runs runs = {0};
+  runs.sources = room;
+  runs.starts = room + size;
   for (int j = 0; j < size; j++) runs.sources[j] = -1;
   for (int n = 0; n < rest->front->outer; n++) {
     runs.sources[places[n]] = n;
@@ -108,8 +110,9 @@ static void Sum(const DenseFront *front, int count, const DenseRest rests[], voi
 /* C -= A B */
 static void Subtract(int m, int n, int k, const Real *a, int strideA, const Real *b, int strideB, Real *c, int strideC)
 {
-  const Product product = {m, n, k, a, b, c, strideA, 1, strideB, strideC, -1, 1};
   if (!m || !n || !k) return;
+  void *result = c;
+  const Product product = {m, n, k, a, b, result, strideA, 1, strideB, strideC, -1, 1};
   if (ProductSuitsBlas(&product, SINGLE, LANES > 1)) ProductByBlas(&product, SINGLE, false);
   else Multiply(&product);
 }

@@ -1,5 +1,5 @@
 /* Values and first derivatives on a quadrilateral, with both steps of the sum factorisation in one kernel; private to
- * src/hp. As five separate products they take twice as long, and they are half of a residual. */
+ * src/hp. As five separate products they are the greatest part of a residual. */
 #pragma once
 
 #include "hp/algebra/basis.h"

@@ -4,7 +4,7 @@
  * form. The ranks sweep side by side in two phases, and exchange their values in between. Where two ranks meet, the
  * lower takes its subdomains in the first phase and the higher in the second, so little is left additive.
  *
- * PCASM is additive between ranks, which on two takes a third more iterations, and it keeps a copy of every row. */
+ * PCASM is additive between ranks, which on two takes a fifth more iterations, and it keeps a copy of every row. */
 #pragma once
 
 #include "hp/linear/subdomain.h"

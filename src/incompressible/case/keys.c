@@ -99,8 +99,7 @@ const Key incompressibleKeys[] = {
     {"boundaries.*.pressure", KEY_TIME_FORMULA, "Pa", NULL, "Pressure at an outflow or a far field; 0 if left out"},
     {"boundaries.*.backflow", KEY_CHOICE, "", "auto",
      "Fluid that enters by an outflow loses its dynamic pressure (damped) or not (free); if no inflow is given and "
-     "there "
-     "is no buoyancy, auto frees the openings whose pressure is ever in the upper half of those given",
+     "there is no buoyancy, auto frees the openings whose pressure is ever in the upper half of those given",
      .words = "auto|damped|free"},
     {"boundaries.*.temperature", KEY_TIME_FORMULA, "K", NULL, "Temperature"},
     {"boundaries.*.backflow_temperature", KEY_TIME_FORMULA, "K", NULL,

@@ -1,5 +1,6 @@
 #include "incompressible/errors/ridges.h"
 
+#include "hp/mesh/facet.h"
 #include "hp/mesh/ranks.h"
 #include "incompressible/flow/discrete.h"
 #include "incompressible/mesh/conditions.h"
@@ -8,7 +9,7 @@ static const double inset = 1e-9; /* of the way from a ridge to its facet's cent
 
 static void MeasureFacet(const HpMesh *mesh, const HpFacet *facet, Flank *flank)
 {
-  const int count = mesh->dimension == 2 ? 2 : facet->vertex[3] < 0 ? 3 : 4;
+  const int count = HpFacetCorners(facet);
   const double *x[4];
   double cross[3];
   for (int k = 0; k < 4; k++) x[k] = mesh->vertices[facet->vertex[k % count]];

@@ -75,7 +75,7 @@ static void AddPoint(const Reactions *reactions, const HpPatch *patch, int q, Lo
   const double weight = patch->weight[q];
   double natural[FLOW_MAX_FIELDS] = {0};
   double rest[FLOW_MAX_FIELDS] = {0};
-  double x[3], vertexShares[4], outward = 0;
+  double x[3], vertexShares[4] = {0}, outward = 0;
   Slots flux = {{0}};
   Point point;
   HpPatchPosition(patch, q, x);
