@@ -61,9 +61,10 @@ def sphere_rows(folder, floor):
 def waves_row(folder):
     """The same grid with equal work everywhere, so that no cut can be better than another."""
     case = folder / "even.yaml"
+    waves = "1e5*(1 + 0.01*sin(2*pi*x)*sin(2*pi*y)*sin(2*pi*z))"
     case.write_text(yaml.safe_dump({
         "grid": {"upper": [2, 1, 1]}, "fluids": {"air": {}, "helium": {}}, "ts": {"max_time": 1, "max_steps": 100},
-        "regions": {"gas": {"density": {"air": 1.2}, "pressure": "1e5*(1 + 0.01*sin(2*pi*x)*sin(2*pi*y)*sin(2*pi*z))"}}}))
+        "regions": {"gas": {"density": {"air": 1.2}, "pressure": waves}}}))
     one, two = (best(3, lambda: run(folder, case, "96,48,48", ranks=ranks)["solve_seconds"]) for ranks in (1, 2))
     return Row("Sound waves on the sphere's grid: 2 ranks over 1", one / two, 1.7, True, f"{one:.1f} s and {two:.1f} s")
 

@@ -125,7 +125,7 @@ static PetscErrorCode Destroy(TwophaseFlow *flow)
 /* A block pays for DG and for finite volumes if any of its lanes needs them. The weights are measured times. */
 static void Weigh(const TwophaseFlow *flow, Workload *load)
 {
-  enum { PASSED = 3, EXAMINED = 3, SMOOTH = 13, TROUBLED = 15 };
+  enum { PASSED = 2, EXAMINED = 1, SMOOTH = 8, TROUBLED = 15 };
   const Hybrid *hybrid = flow->work;
   const Layout *layout = &flow->layout;
   const PetscInt blocks[3] = {layout->blocks[0], layout->blocks[1], layout->blocks[2]};

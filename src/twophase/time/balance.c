@@ -7,7 +7,7 @@
 enum { BINS_PER_PART = 64 };
 
 /* Moving costs a few steps. */
-static const double leastGain = 1.06;
+static const double leastGain = 1.04;
 /* No box gets more than this many times an even share of the cells, unless it still has fewer than a million. */
 static const double mostShare = 1.5;
 static const double fewCells = 1e6;
