@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from incompressible.cases import SOLVER, grid_mesh
+from incompressible.cases import SOLVER, gmsh, grid_mesh
 
 WALL, SLIP, OUTFLOW = {"type": "wall"}, {"type": "slip"}, {"type": "outflow"}
 
@@ -67,3 +67,21 @@ def test_an_elastic_fluid_refuses_a_viscosity_in_the_temperature(run):
     case = box({"mean_speed": 1, "temperature": 1}, model="flow-heat",
                fluid={"model": "ucm", "viscosity": "1 + T", "relaxation_time": 0.1, "conductivity": 1})
     assert "a viscosity that depends on the temperature" in run(SOLVER, case, status=2).stderr
+
+
+@pytest.mark.parametrize("solid, rim, turns, ranks", [
+    ("Disk(1) = {30, -20, 0, 1e-2};", SLIP, True, 1), ("Disk(1) = {0, 0, 0, 1};", SLIP, True, 3),
+    ("Disk(1) = {0, 0, 0, 1};", WALL, False, 1), ("Disk(1) = {30, -20, 0, 1, 0.9};", SLIP, False, 2),
+    ("Rectangle(1) = {0, 0, 0, 50, 1};", SLIP, False, 1),
+    ("Cylinder(1) = {1, 2, 3, 0.6, 0.5, 0.4, 1};", SLIP, True, 2), ("Box(1) = {1, 2, 3, 1, 1, 9};", SLIP, False, 1)])
+def test_a_fluid_that_could_turn_as_a_whole_draws_a_warning(run, tmp_path, solid, rim, turns, ranks):
+    plane = solid.startswith(("Disk", "Rectangle"))
+    cells, sides = ("Surface", "Curve") if plane else ("Volume", "Surface")
+    (tmp_path / "vessel.geo").write_text(
+        f'SetFactory("OpenCASCADE"); {solid} Physical {cells}("fluid") = {{1}};'
+        f'Physical {sides}("rim") = {{{sides}{{:}}}};'
+        "Mesh.MeshSizeMin = 0; Mesh.MeshSizeFromCurvature = 12; Mesh.MeshSizeFromPoints = 0; Mesh.MeshSizeMax = 1;\n")
+    mesh = gmsh(tmp_path / "vessel.geo", tmp_path / "vessel.msh", "-2" if plane else "-3", "-order", 2)
+    case = {"mesh": {"file": str(mesh)}, "degree": 2, "fluid": {"viscosity": 1, "density": 0},
+            "body_force": ["y", 0, 0][:2 if plane else 3], "boundaries": {"rim": rim}}
+    assert ("can turn as a whole" in run(SOLVER, case, ranks=ranks).stderr) == turns
