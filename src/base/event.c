@@ -1,5 +1,10 @@
 #include "base/event.h"
 
+#include <petscdm.h>
+#include <petscksp.h>
+#include <petscpartitioner.h>
+#include <petscsf.h>
+
 /* -log_view shows 16 letters of a name. */
 static const char *const names[EVENT_COUNT] = {
     [EVENT_CASE] = "RunnelCase",         [EVENT_SET_UP] = "RunnelSetUp",
@@ -26,6 +31,23 @@ static PetscErrorCode ForgetEvents(void)
   return PETSC_SUCCESS;
 }
 
+/* PETSc numbers its events as its packages are first used, and -log_view adds up the ranks' by number. So those that
+ * one rank may use before the others, as rank 0 does to partition a mesh, are started here by all. */
+static PetscErrorCode StartPackages(void)
+{
+  PetscMPIInt ranks;
+  PetscCallMPI(MPI_Comm_size(PETSC_COMM_WORLD, &ranks));
+  if (ranks == 1) return PETSC_SUCCESS;
+  PetscCall(ISInitializePackage());
+  PetscCall(PetscSFInitializePackage());
+  PetscCall(VecInitializePackage());
+  PetscCall(MatInitializePackage());
+  PetscCall(PetscPartitionerInitializePackage());
+  PetscCall(DMInitializePackage());
+  PetscCall(PCInitializePackage());
+  return KSPInitializePackage();
+}
+
 PetscErrorCode EventsRegister(void)
 {
   if (registered) return PETSC_SUCCESS;
@@ -36,6 +58,7 @@ PetscErrorCode EventsRegister(void)
     PetscCall(PetscLogEventSetCollective(events[event], PETSC_FALSE));
   }
   registered = true;
+  PetscCall(StartPackages());
   return PetscRegisterFinalize(ForgetEvents);
 }
 

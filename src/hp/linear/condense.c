@@ -35,7 +35,7 @@ PetscErrorCode HpCondensedBegin(HpCondensed *condensed)
   condensed->next = 0;
   if (!condensed->factors.store) PetscCall(HpFactorsCreate(&condensed->tree, condensed->single, &condensed->factors));
   PetscCall(HpFactorsBegin(&condensed->factors));
-  return HpSchurBegin(&condensed->schur);
+  return HpSchurBegin(&condensed->schur, condensed->single);
 }
 
 static PetscErrorCode Eliminate(HpCondensed *condensed)
@@ -43,9 +43,7 @@ static PetscErrorCode Eliminate(HpCondensed *condensed)
   const HpFront *front = &condensed->tree.fronts[condensed->next];
   const DenseFront *dense = &condensed->factors.fronts[condensed->next++];
   condensed->singular |= !condensed->factors.kernels->eliminate(dense, condensed->factors.room);
-  if (!front->last) return PETSC_SUCCESS;
-  return HpSparseAdd(&condensed->schur.sparse, front->unknowns + front->inner,
-                     &(HpSquare){front->outer, front->outer, dense->rest, condensed->single});
+  return front->last ? HpSchurAdd(&condensed->schur, front, dense) : PETSC_SUCCESS;
 }
 
 PetscErrorCode HpCondensedAddCell(HpCondensed *condensed, const HpCellMatrix *matrix)
@@ -68,7 +66,7 @@ PetscErrorCode HpCondensedEnd(HpCondensed *condensed)
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &singular, 1, MPI_INT, MPI_MAX, condensed->numbering->comm));
   condensed->singular = singular;
   PetscCall(HpSchurEnd(&condensed->schur));
-  if (!singular) TimedCall(EVENT_SKELETON, HpSchurFactorise(&condensed->schur));
+  if (!singular) TimedCall(EVENT_SKELETON, HpSchurFactorise(&condensed->schur, &condensed->singular));
   return PETSC_SUCCESS;
 }
 
@@ -84,7 +82,7 @@ PetscErrorCode HpCondensedMultiply(HpCondensed *condensed, Vec x, Vec y)
   PetscCall(VecRestoreArrayRead(x, &in));
   PetscCall(PetscArrayzero(sum, LocalSize(numbering)));
   HpFactorsMultiply(&condensed->factors, local, sum);
-  if (condensed->schur.ksp) PetscCall(HpSchurMultiply(&condensed->schur, local, sum));
+  if (condensed->schur.sparse.total) PetscCall(HpSchurMultiply(&condensed->schur, local, sum));
   PetscCall(VecGetArrayWrite(y, &out));
   PetscCall(HpNumberingCollect(numbering, sum, out));
   return VecRestoreArrayWrite(y, &out);
@@ -97,7 +95,7 @@ static PetscErrorCode SolveLocal(HpCondensed *condensed, bool transposed, bool *
   snprintf(condensed->failure, sizeof condensed->failure, "%s", *failed ? "the matrix is singular" : "");
   if (*failed) return PETSC_SUCCESS;
   HpFactorsForward(&condensed->factors, transposed, condensed->local);
-  if (condensed->schur.ksp)
+  if (condensed->schur.sparse.total)
     TimedCall(EVENT_SKELETON, HpSchurSolve(&condensed->schur, transposed, condensed->local, &condensed->linearSteps,
                                            condensed->failure));
   else condensed->linearSteps++;

@@ -4,7 +4,7 @@
 #include <stdbool.h>
 
 typedef enum {
-  HP_NESTED,    /* each rank condenses all that is its alone, and MUMPS solves the rest */
+  HP_NESTED,    /* each rank condenses all that is its alone, and a dense front or MUMPS the rest */
   HP_SKELETON,  /* the user's KSP gets the whole skeleton */
   HP_TWO_LEVEL, /* FGMRES does, preconditioned by levels.h */
 } HpMethodKind;

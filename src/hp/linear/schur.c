@@ -59,6 +59,11 @@ static PetscErrorCode CreateSolver(HpSchur *schur, const HpTree *tree)
   return split ? NameSplits(schur, pc) : PETSC_SUCCESS;
 }
 
+static bool IsDense(const HpSchur *schur)
+{
+  return schur->shared.tree.count > 0;
+}
+
 PetscErrorCode HpSchurCreate(const HpNumbering *numbering, const HpTree *tree, const HpMethod *method, HpSchur *schur)
 {
   bool *kept;
@@ -67,10 +72,13 @@ PetscErrorCode HpSchurCreate(const HpNumbering *numbering, const HpTree *tree, c
   for (PetscInt k = 0; k < numbering->touched; k++) kept[k] = true;
   for (const HpFront *front = tree->fronts; front < tree->fronts + tree->count; front++)
     for (int n = 0; n < front->inner && front->children[0] >= 0; n++) kept[front->unknowns[n]] = false;
-  PetscCall(HpSparseCreate(numbering, tree, kept, &schur->sparse));
+  PetscCall(HpSparseCreate(numbering, kept, &schur->sparse));
   PetscCall(PetscFree(kept));
-  if (!schur->sparse.matrix) return PETSC_SUCCESS;
+  if (!schur->sparse.total) return PETSC_SUCCESS;
+  if (method->kind == HP_NESTED) PetscCall(HpSharedCreate(&schur->sparse, tree, &schur->shared));
+  if (IsDense(schur)) return PETSC_SUCCESS;
 
+  PetscCall(HpSparseLayOut(&schur->sparse, tree));
   PetscCall(PetscMalloc1(schur->sparse.count + 1, &schur->values));
   PetscCall(MatCreateVecs(schur->sparse.matrix, &schur->solution, &schur->right));
   return CreateSolver(schur, tree);
@@ -81,6 +89,7 @@ PetscErrorCode HpSchurDestroy(HpSchur *schur)
   PetscCall(KSPDestroy(&schur->ksp));
   PetscCall(MatDestroy(&schur->product));
   PetscCall(HpLevelsDestroy(&schur->levels));
+  PetscCall(HpSharedDestroy(&schur->shared));
   PetscCall(HpSparseDestroy(&schur->sparse));
   PetscCall(VecDestroy(&schur->right));
   PetscCall(VecDestroy(&schur->defect));
@@ -88,10 +97,20 @@ PetscErrorCode HpSchurDestroy(HpSchur *schur)
   return PetscFree(schur->values);
 }
 
-PetscErrorCode HpSchurBegin(HpSchur *schur)
+PetscErrorCode HpSchurBegin(HpSchur *schur, bool single)
 {
+  schur->single = single;
+  if (IsDense(schur)) return HpSharedBegin(&schur->shared, single);
   PetscCall(HpSparseBegin(&schur->sparse));
   return HpSparseBegin(&schur->levels.coarse);
+}
+
+PetscErrorCode HpSchurAdd(HpSchur *schur, const HpFront *front, const DenseFront *dense)
+{
+  const HpSquare rest = {front->outer, front->outer, dense->rest, schur->single};
+  if (!IsDense(schur)) return HpSparseAdd(&schur->sparse, front->unknowns + front->inner, &rest);
+  HpSharedSet(&schur->shared, dense);
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode HpSchurEnd(HpSchur *schur)
@@ -100,8 +119,9 @@ PetscErrorCode HpSchurEnd(HpSchur *schur)
   return HpSparseEnd(&schur->levels.coarse);
 }
 
-PetscErrorCode HpSchurFactorise(HpSchur *schur)
+PetscErrorCode HpSchurFactorise(HpSchur *schur, bool *singular)
 {
+  if (IsDense(schur)) return HpSharedFactorise(&schur->shared, singular);
   if (!schur->ksp) return PETSC_SUCCESS;
   return schur->method.kind == HP_TWO_LEVEL ? HpLevelsSetUp(&schur->levels, schur->ksp) : HpMumpsSetUp(schur->ksp);
 }
@@ -174,6 +194,10 @@ static PetscErrorCode Iterate(HpSchur *schur, bool transposed, int *steps, char 
 PetscErrorCode HpSchurSolve(HpSchur *schur, bool transposed, double local[], int *steps, char failure[HP_FAILURE_SIZE])
 {
   const HpSparse *sparse = &schur->sparse;
+  if (IsDense(schur)) {
+    ++*steps;
+    return HpSharedSolve(&schur->shared, transposed, local);
+  }
   PetscCall(Gather(schur, local, MPIU_SUM, schur->right));
   if (schur->method.floating >= 0)
     PetscCall(HpNumberingCentre(sparse->numbering, schur->method.floating, schur->right));
@@ -185,6 +209,7 @@ PetscErrorCode HpSchurSolve(HpSchur *schur, bool transposed, double local[], int
 
 PetscErrorCode HpSchurMultiply(HpSchur *schur, const double x[], double y[])
 {
+  if (IsDense(schur)) return HpSharedMultiply(&schur->shared, x, y);
   PetscCall(Gather(schur, x, MPI_REPLACE, schur->solution));
   PetscCall(MatMult(schur->sparse.matrix, schur->solution, schur->right));
   PetscCall(Spread(schur, schur->right));

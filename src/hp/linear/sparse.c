@@ -1,16 +1,17 @@
 #include "hp/linear/sparse.h"
 
-static PetscErrorCode NumberRows(HpSparse *sparse, const bool kept[], PetscLayout *layout)
+PetscErrorCode HpSparseCreate(const HpNumbering *numbering, const bool kept[], HpSparse *sparse)
 {
-  const HpNumbering *numbering = sparse->numbering;
   const size_t room = numbering->touched + 1;
   PetscInt *owned;
+  *sparse = (HpSparse){numbering};
   PetscCall(PetscMalloc1(numbering->owned + 1, &owned));
   for (PetscInt k = 0; k < numbering->touched; k++)
     if (HpNumberingOwned(numbering, k) >= 0) owned[HpNumberingOwned(numbering, k)] = kept[k] ? sparse->owned++ : -1;
-  PetscCall(PetscLayoutCreateFromSizes(numbering->comm, sparse->owned, PETSC_DECIDE, 1, layout));
-  PetscCall(PetscLayoutGetRange(*layout, &sparse->firstRow, NULL));
-  if (!(*layout)->N) return PetscFree(owned);
+  PetscCall(PetscLayoutCreateFromSizes(numbering->comm, sparse->owned, PETSC_DECIDE, 1, &sparse->layout));
+  PetscCall(PetscLayoutGetRange(sparse->layout, &sparse->firstRow, NULL));
+  PetscCall(PetscLayoutGetSize(sparse->layout, &sparse->total));
+  if (!sparse->total) return PetscFree(owned);
 
   for (PetscInt n = 0; n < numbering->owned; n++) owned[n] += owned[n] < 0 ? 0 : sparse->firstRow;
   PetscCall(PetscMalloc6(room, &sparse->unknowns, room, &sparse->row, room, &sparse->rows, room, &sparse->offsets, room,
@@ -23,7 +24,8 @@ static PetscErrorCode NumberRows(HpSparse *sparse, const bool kept[], PetscLayou
       sparse->unknowns[sparse->count++] = k;
     }
   PetscCall(PetscSFCreate(numbering->comm, &sparse->scatter));
-  PetscCall(PetscSFSetGraphLayout(sparse->scatter, *layout, sparse->count, NULL, PETSC_COPY_VALUES, sparse->rows));
+  PetscCall(
+      PetscSFSetGraphLayout(sparse->scatter, sparse->layout, sparse->count, NULL, PETSC_COPY_VALUES, sparse->rows));
   return PetscFree(owned);
 }
 
@@ -158,31 +160,24 @@ static PetscErrorCode FindRepeats(HpSparse *sparse)
   return AccessRows(sparse, false);
 }
 
-static PetscErrorCode CreateMatrix(HpSparse *sparse, const HpTree *tree, PetscLayout layout)
+PetscErrorCode HpSparseLayOut(HpSparse *sparse, const HpTree *tree)
 {
   const size_t room = sparse->numbering->touched + 2;
   Pattern pattern = {sparse, tree};
+  if (!sparse->total) return PETSC_SUCCESS;
   PetscCall(PetscCalloc3(room, &pattern.starts, room, &pattern.seen, room, &pattern.columns));
   PetscCall(ListFronts(&pattern));
-  PetscCall(Preallocate(&pattern, layout));
+  PetscCall(Preallocate(&pattern, sparse->layout));
   PetscCall(InsertZeros(&pattern));
   PetscCall(PetscFree(pattern.fronts));
   PetscCall(PetscFree3(pattern.starts, pattern.seen, pattern.columns));
   return FindRepeats(sparse);
 }
 
-PetscErrorCode HpSparseCreate(const HpNumbering *numbering, const HpTree *tree, const bool kept[], HpSparse *sparse)
-{
-  PetscLayout layout;
-  *sparse = (HpSparse){numbering};
-  PetscCall(NumberRows(sparse, kept, &layout));
-  if (layout->N) PetscCall(CreateMatrix(sparse, tree, layout));
-  return PetscLayoutDestroy(&layout);
-}
-
 PetscErrorCode HpSparseDestroy(HpSparse *sparse)
 {
   PetscCall(MatDestroy(&sparse->matrix));
+  PetscCall(PetscLayoutDestroy(&sparse->layout));
   PetscCall(PetscSFDestroy(&sparse->scatter));
   return PetscFree6(sparse->unknowns, sparse->row, sparse->rows, sparse->offsets, sparse->repeats, sparse->values);
 }

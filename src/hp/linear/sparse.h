@@ -6,11 +6,12 @@
 
 typedef struct {
   const HpNumbering *numbering;
-  Mat matrix;                /* NULL if it has no rows, and then all that follows does nothing */
-  PetscInt firstRow, owned;  /* its rows keep their order and their owners */
-  PetscInt count, *unknowns; /* the touched unknowns that are in it */
-  PetscInt *row;             /* of each touched unknown, or -1 */
-  PetscSF scatter;           /* from the owned rows to `unknowns` */
+  Mat matrix;                      /* NULL until it is laid out or if it has no rows, and then adding does nothing */
+  PetscInt firstRow, owned, total; /* its rows keep their order and their owners */
+  PetscInt count, *unknowns;       /* the touched unknowns that are in it */
+  PetscInt *row;                   /* of each touched unknown, or -1 */
+  PetscLayout layout;
+  PetscSF scatter; /* from the owned rows to `unknowns` */
 
   /* For adding. */
   Mat diagonal;             /* the block of owned rows and columns */
@@ -28,8 +29,10 @@ typedef struct {
   bool single; /* their precision */
 } HpSquare;
 
-/* The matrix has room for the blocks of the tree's last fronts, on the unknowns that are `kept`. */
-PetscErrorCode HpSparseCreate(const HpNumbering *numbering, const HpTree *tree, const bool kept[], HpSparse *sparse);
+/* Numbers the rows, one for each unknown that is `kept`. */
+PetscErrorCode HpSparseCreate(const HpNumbering *numbering, const bool kept[], HpSparse *sparse);
+/* Makes the matrix, with room for the blocks of the tree's last fronts. */
+PetscErrorCode HpSparseLayOut(HpSparse *sparse, const HpTree *tree);
 PetscErrorCode HpSparseDestroy(HpSparse *sparse);
 /* Sets it to zero. */
 PetscErrorCode HpSparseBegin(HpSparse *sparse);
