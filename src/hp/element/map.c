@@ -194,18 +194,24 @@ void HpPatchMap(HpPatch *patch)
   for (int s = 0; s < patch->slots; s++) work->used |= work->links[s];
 }
 
-/* On a simplex this is 2 p^2 times the sum of grad lambda grad lambda, which does not depend on the corners' order. */
+/* On a simplex this is 2 p^2 times the sum of grad lambda grad lambda, which does not depend on the corners' order. The
+ * last of those gradients is minus the sum of the others. */
 void HpPatchMetric(HpPatch *patch, double *metric[3][3])
 {
   const HpPatchWork *work = patch->work;
   const unsigned simplex = hpShapes[work->shape].simplex;
-  for (int i = 0; i < patch->dimension; i++)
+  const double square = work->degree * work->degree;
+  double *sums[3];
+  for (int i = 0; i < patch->dimension; i++) {
+    sums[i] = simplex ? HpPatchZeros(patch) : NULL;
+    FOR_EACH_BIT(a, work->links[HP_DX + i])
+    if (a <= simplex && simplex) DenseAddScaled(patch->count, 1, work->chain[HP_DX + i][a], sums[i]);
     for (int j = 0; j <= i; j++) {
       metric[i][j] = metric[j][i] = HpPatchZeros(patch);
-      FOR_EACH_BIT(a, work->links[HP_DX + i])
-      FOR_EACH_BIT(b, work->links[HP_DX + j])
-      if (a == b || (a <= simplex && b <= simplex))
-        DenseAddScaledProduct(patch->count, work->degree * work->degree * (a == b ? 1 : 0.5), work->chain[HP_DX + i][a],
-                              work->chain[HP_DX + j][b], metric[i][j]);
+      if (simplex) DenseAddScaledProduct(patch->count, square / 2, sums[i], sums[j], metric[i][j]);
+      FOR_EACH_BIT(a, work->links[HP_DX + i] & work->links[HP_DX + j])
+      DenseAddScaledProduct(patch->count, a <= simplex ? square / 2 : square, work->chain[HP_DX + i][a],
+                            work->chain[HP_DX + j][a], metric[i][j]);
     }
+  }
 }

@@ -64,19 +64,30 @@ static PetscErrorCode ListUnknowns(HpCellWork *work, int cell, HpCondensedCell *
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode AddTerm(HpCellWork *work, const HpFrozenTerm *term, size_t stride)
+/* Adds up the next terms that join the same two fields, and then places their block. It lies meanwhile in the half of
+ * the room that the factors will take. */
+static PetscErrorCode AddBlock(HpCellWork *work, size_t stride, size_t *next)
 {
   const HpForm *form = work->defect->form;
-  const HpModeList *test = &work->lists[term->test];
-  const HpModeList *trial = &work->lists[term->trial];
-  const double factor = term->factor * ScaleOf(form->unit, term->trial) / ScaleOf(form->load, term->test);
-  const int inner = work->places[term->trial].inner;
-  const double *means;
-  PetscCall(HpMeansGet(&work->means, trial, test, term->side, term->b, term->a, &means));
-  for (int i = 0; i < test->count; i++, means += trial->count) {
-    double *row = work->matrix + stride * PlaceOf(work, term->test, i);
-    DenseAddScaled(inner, factor, means, row + work->places[term->trial].firstInner);
-    DenseAddScaled(trial->count - inner, factor, means + inner, row + work->places[term->trial].firstOuter);
+  const HpFrozenTerm *first = &work->frozen.terms[*next];
+  const HpModeList *test = &work->lists[first->test];
+  const HpModeList *trial = &work->lists[first->trial];
+  double *block = work->matrix + work->capacity / 2;
+  PetscCall(PetscArrayzero(block, (size_t)test->count * trial->count));
+  for (; *next < work->frozen.count; ++*next) {
+    const HpFrozenTerm *term = &work->frozen.terms[*next];
+    const double *means;
+    if (term->test != first->test || term->trial != first->trial) break;
+    PetscCall(HpMeansGet(&work->means, trial, test, term->side, term->b, term->a, &means));
+    DenseAddScaled(test->count * trial->count, term->factor, means, block);
+  }
+
+  const double scale = ScaleOf(form->unit, first->trial) / ScaleOf(form->load, first->test);
+  const int inner = work->places[first->trial].inner;
+  for (int i = 0; i < test->count; i++, block += trial->count) {
+    double *row = work->matrix + stride * PlaceOf(work, first->test, i);
+    DenseAddScaled(inner, scale, block, row + work->places[first->trial].firstInner);
+    DenseAddScaled(trial->count - inner, scale, block + inner, row + work->places[first->trial].firstOuter);
   }
   return PETSC_SUCCESS;
 }
@@ -94,7 +105,7 @@ static PetscErrorCode Build(HpCellWork *work, int cell, const HpCondensedCell *c
   PetscCall(MemoryGrow(&work->pivots, &work->pivotCapacity, size + 1, sizeof(int)));
   PetscCall(PetscArrayzero(work->matrix, (size + 1) * (size + 1)));
   PetscCall(HpFreeze(&work->frozen, work->defect->values, cell));
-  for (size_t k = 0; k < work->frozen.count; k++) PetscCall(AddTerm(work, &work->frozen.terms[k], size + 1));
+  for (size_t next = 0; next < work->frozen.count;) PetscCall(AddBlock(work, size + 1, &next));
   for (size_t i = 0; i < size; i++)
     if (condensed->unknowns[i].rowScale == 0) Hold(size, i, work->matrix);
   for (int i = 0; i < condensed->inner; i++)
