@@ -3,7 +3,7 @@ import csv
 import math
 import shutil
 
-from timing import CASES, Row, best, dolfinx_seconds, solve
+from timing import CASES, Row, best, dolfinx_seconds, on_one_and_two, solve, speedup
 
 # The three extrema on the centrelines, by Botella and Peyret and by Albensoeder and Kuhlmann, and the error allowed.
 REFERENCES = {"cavity": ((-0.3885698, 0.3769447, -0.5270771), 1e-4),
@@ -31,19 +31,13 @@ def grid(cells):
     return "-mesh_x", lines, "-mesh_y", lines
 
 
-def quickest(repeats, folder, *options, **how):
-    return min((cavity(folder, *options, **how) for _ in range(repeats)), key=lambda run: run["solve_seconds"])
-
-
 def cube_rows(folder):
     other = dolfinx_seconds("cavity3d_dolfinx.py", folder, 2)
     own = best(5, lambda: cavity(folder, case="cube")["solve_seconds"])
     yield Row("Cubic cavity at Re 1000 to 1e-2 from rest, without start-up: times sooner than DOLFINx", other / own, 3,
               higher_is_better=True, detail=f"{own:.2f} s against {other:.1f} s")
-    one, two = (quickest(2, folder, *FINE_CUBE, "-pc_type", "mg", ranks=ranks, case="cube") for ranks in (1, 2))
-    yield Row(f"The cube with {one['unknowns']:,} unknowns by the two-level solver: times sooner on 2 ranks",
-              one["solve_seconds"] / two["solve_seconds"], 1.7, higher_is_better=True,
-              detail=f"{two['solve_seconds']:.1f} s against {one['solve_seconds']:.1f} s")
+    one, two = on_one_and_two(3, lambda ranks: cavity(folder, *FINE_CUBE, "-pc_type", "mg", ranks=ranks, case="cube"))
+    yield speedup(f"The cube with {one['unknowns']:,} unknowns by the two-level solver", one, two)
 
 
 def measure(folder):
@@ -51,14 +45,13 @@ def measure(folder):
     own = best(9, lambda: cavity(folder)["solve_seconds"])
     yield Row("Cavity at Re 1000 to 1e-4 from rest, without start-up: times sooner than DOLFINx", other / own, 12,
               higher_is_better=True, detail=f"{own:.3f} s against {other:.3f} s")
-    small, large, shared = (quickest(3, folder, *grid(27)), quickest(2, folder, *grid(86)),
-                            quickest(2, folder, *grid(86), ranks=2))
+    small = min((cavity(folder, *grid(27)) for _ in range(3)), key=lambda run: run["solve_seconds"])
+    large, shared = on_one_and_two(3, lambda ranks: cavity(folder, *grid(86), ranks=ranks))
     sizes = f"{large['unknowns']:,} unknowns over {small['unknowns']:,}"
     yield Row(f"Cavity: time of {sizes}", large["solve_seconds"] / small["solve_seconds"], 25,
               detail=f"{large['solve_seconds']:.2f} s against {small['solve_seconds']:.2f} s")
     yield Row(f"Cavity: peak memory of {sizes}", large["peak_memory"] / small["peak_memory"], 13,
               detail=f"{large['peak_memory'] / 1e6:.0f} MB against {small['peak_memory'] / 1e6:.0f} MB")
     yield Row(f"Cavity: peak memory of {large['unknowns']:,} unknowns, in GB", large["peak_memory"] / 1e9, 2.5)
-    yield Row("The same: times sooner on 2 ranks", large["solve_seconds"] / shared["solve_seconds"], 1.7,
-              higher_is_better=True, detail=f"{shared['solve_seconds']:.2f} s against {large['solve_seconds']:.2f} s")
+    yield speedup("The same cavity", large, shared)
     yield from cube_rows(folder)

@@ -5,7 +5,7 @@ import re
 
 import yaml
 
-from timing import CASES, HERE, Row, best, solve, timed
+from timing import CASES, HERE, Row, best, on_one_and_two, solve, speedup, timed
 
 BUBBLE, SPHERE, TUBE = (CASES / "twophase" / f"{name}.yaml" for name in ("helium-bubble", "helium-sphere", "water-air"))
 NO_SKIP = ("-kernel_skip", "false")
@@ -51,11 +51,10 @@ def kernel_rows(folder, floor):
 
 
 def sphere_rows(folder, floor):
-    one, two = (min((solve("twophase", SPHERE, folder, ranks=ranks) for _ in range(2)), key=cost) for ranks in (1, 2))
+    one, two = on_one_and_two(3, lambda ranks: solve("twophase", SPHERE, folder, ranks=ranks))
     yield Row("Helium sphere as shipped: cost per cell and right-hand side, over the floor", cost(one) / floor, 4,
               detail=describe(one))
-    yield Row("Helium sphere: 2 ranks over 1", one["solve_seconds"] / two["solve_seconds"], 1.7, True,
-              f"{one['solve_seconds']:.1f} s and {two['solve_seconds']:.1f} s")
+    yield speedup("Helium sphere", one, two)
 
 
 def waves_row(folder):
@@ -65,8 +64,8 @@ def waves_row(folder):
     case.write_text(yaml.safe_dump({
         "grid": {"upper": [2, 1, 1]}, "fluids": {"air": {}, "helium": {}}, "ts": {"max_time": 1, "max_steps": 100},
         "regions": {"gas": {"density": {"air": 1.2}, "pressure": waves}}}))
-    one, two = (best(3, lambda: run(folder, case, "96,48,48", ranks=ranks)["solve_seconds"]) for ranks in (1, 2))
-    return Row("Sound waves on the sphere's grid: 2 ranks over 1", one / two, 1.7, True, f"{one:.1f} s and {two:.1f} s")
+    return speedup("Sound waves on the sphere's grid",
+                   *on_one_and_two(3, lambda ranks: run(folder, case, "96,48,48", ranks=ranks)))
 
 
 def bubble_with(fluids, inside="air", pressure=1e7, **more):
@@ -123,9 +122,8 @@ def tube_row(folder, floor):
 
 
 def speedup_row(folder):
-    one, two = (best(2, lambda: run(folder, BUBBLE, "801,201", "-ts_max_time", 2e-4, ranks=ranks)["solve_seconds"])
-                for ranks in (1, 2))
-    return Row("Helium bubble, 801 x 201 cells: 2 ranks over 1", one / two, 1.7, True, f"{one:.1f} s and {two:.1f} s")
+    return speedup("Helium bubble, 801 x 201 cells",
+                   *on_one_and_two(2, lambda ranks: run(folder, BUBBLE, "801,201", "-ts_max_time", 2e-4, ranks=ranks)))
 
 
 def memory_rows(folder):

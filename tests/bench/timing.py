@@ -62,3 +62,14 @@ def dolfinx_seconds(program, folder, repeats):
 def best(repeats, measurement):
     """The least of several timings: other work on the machine can only add time."""
     return min(measurement() for _ in range(repeats))
+
+
+def on_one_and_two(repeats, run):
+    """The summaries of the quickest runs on 1 and on 2 ranks. They take turns, since the machine's speed drifts."""
+    pairs = [(run(1), run(2)) for _ in range(repeats)]
+    return [min(runs, key=lambda summary: summary["solve_seconds"]) for runs in zip(*pairs)]
+
+
+def speedup(name, one, two):
+    return Row(f"{name}: 2 ranks over 1", one["solve_seconds"] / two["solve_seconds"], 1.7, True,
+               f"{one['solve_seconds']:.1f} s and {two['solve_seconds']:.1f} s")
