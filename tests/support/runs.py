@@ -19,6 +19,8 @@ HAS_SLEPC = (BUILD / "slepc").exists() and "SLEPC" in (BUILD / "slepc").read_tex
 SVG = "{http://www.w3.org/2000/svg}"
 ENVIRONMENT = dict(os.environ, OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1", OMPI_MCA_pml="ob1",
                    OMPI_MCA_mpi_yield_when_idle="1", OMPI_MCA_odls_base_sigkill_timeout="0")
+# Now and then mpirun's event library prints this as it takes down a job that has failed.
+LAUNCHER_NOISE = re.compile(r"^\[warn\] Epoll .*\n", re.MULTILINE)
 
 
 def program(solver):
@@ -42,10 +44,11 @@ def launcher(ranks):
 def finish(process, timeout):
     """The output of a process from Runner.start. A hang fails the test and leaves no rank behind."""
     try:
-        return process.communicate(timeout=timeout)
+        stdout, stderr = process.communicate(timeout=timeout)
     except subprocess.TimeoutExpired:
         kill(process)
         raise
+    return stdout, stderr and LAUNCHER_NOISE.sub("", stderr)
 
 
 def kill(process):
