@@ -1,7 +1,7 @@
 /* The errors of the figures that a steady run gives for each boundary. All is collective. */
 #pragma once
 
-#include "incompressible/errors/figures.h"
+#include "incompressible/errors/functionals.h"
 #include "incompressible/errors/limits.h"
 
 /* The figure that adaptivity works for. */

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "hp/estimate/local.h"
-#include "incompressible/errors/figures.h"
+#include "incompressible/errors/functionals.h"
 
 typedef struct {
   const Problem *problem;

@@ -1,4 +1,4 @@
-#include "incompressible/errors/figures.h"
+#include "incompressible/errors/functionals.h"
 
 #include "hp/mesh/ranks.h"
 #include "incompressible/mesh/conditions.h"
