@@ -26,12 +26,12 @@ def cost(name, case, folder, repeats):
 
 
 def measure(folder):
-    for name, repeats in (("cavity", 9), ("cylinder", 9), ("heated-cavity", 9), ("cube", 1), ("bend", 3)):
+    for name, repeats in (("cavity", 9), ("cylinder", 9), ("heated-cavity", 9), ("cube", 9), ("bend", 5)):
         yield cost(name, CASES / f"incompressible/{name}.yaml", folder, repeats)[0]
     (folder / "channel.geo").write_text(CHANNEL)
     (folder / "channel.yaml").write_text(CASE)
     subprocess.run(["gmsh", "-2", "channel.geo"], cwd=folder, check=True, capture_output=True)
-    row, run = cost("20,000 triangles", folder / "channel.yaml", folder, 1)
+    row, run = cost("20,000 triangles", folder / "channel.yaml", folder, 3)
     yield row
     yield Row(f"Peak memory of {run['cells'] // 3:,} triangles at the default degree, in GB",
               run["peak_memory"] / 1e9, 1.5)

@@ -2,6 +2,7 @@
 import math
 import os
 import re
+import statistics
 
 import yaml
 
@@ -12,10 +13,13 @@ NO_SKIP = ("-kernel_skip", "false")
 ECOGEN_SECONDS, ECOGEN_FLOOR = 31.3, 9.4  # ECOGEN 4.0 on the water-air tube, and the floor on that machine
 
 
-def flux_floor(folder):
-    """Nanoseconds per cell and right-hand side."""
+def compile_floor(folder):
     timed([os.environ.get("CC", "cc"), "-O3", "-march=native", "-fno-math-errno", "-fno-trapping-math", "-fopenmp-simd",
            HERE / "flux_floor.c", "-lm", "-o", "flux_floor"], folder)
+
+
+def flux_floor(folder):
+    """Nanoseconds per cell and right-hand side."""
     return best(5, lambda: float(timed([folder / "flux_floor"], folder)[1].split()[0]))
 
 
@@ -32,29 +36,50 @@ def describe(summary):
             f"{summary['troubled_share']:.0%} troubled")
 
 
-def kernel_rows(folder, floor):
+def beside_floor(folder, repeats, measurement):
+    """Summaries, each with the quicker of the floors just before and after it, since the machine's speed drifts."""
+    floors = [flux_floor(folder)]
+    for _ in range(repeats):
+        summary = measurement()
+        floors.append(flux_floor(folder))
+        yield dict(summary, floor=min(floors[-2:]))
+
+
+def floor_row(work, runs, bar=None):
+    """The median run gives the figure."""
+    ratios = [cost(summary) / summary["floor"] for summary in runs]
+    ratio = statistics.median_high(ratios)
+    middle = runs[ratios.index(ratio)]
+    spread = f"; {len(runs)} runs, from {min(ratios):.2f} to {max(ratios):.2f}" if len(runs) > 1 else ""
+    return Row(work, ratio, bar, detail=f"{describe(middle)}; floor {middle['floor']:.1f} ns{spread}")
+
+
+def kernel_rows(folder):
     """The cost depends on how much of the grid is uniform, so each row says, and each is timed without skipping too."""
     first_steps, cube = ("-ts_max_steps", 60), ("-grid_upper", "0.1,0.1,0.1")
     large = ("4020 x 1020 cells", BUBBLE, "4020,1020", first_steps, 1.3)
     larger = {"": [large, ("3D bubble in a cube of 96^3 cells", SPHERE, "96,96,96", cube, 2)],
               ", skipping off": [large, ("96^3 cells", SPHERE, "96,96,96", cube + first_steps, None)]}
     for label, options in (("", ()), (", skipping off", NO_SKIP)):
-        small = min((run(folder, BUBBLE, "402,102", *options) for _ in range(3)), key=cost)
-        yield Row(f"Helium bubble, 402 x 102 cells{label}: cost per cell and right-hand side, over the floor",
-                  cost(small) / floor, None if options else 2, detail=f"{describe(small)}; floor {floor:.1f} ns")
+        runs = list(beside_floor(folder, 3, lambda: run(folder, BUBBLE, "402,102", *options)))
+        small = min(runs, key=cost)
+        yield floor_row(f"Helium bubble, 402 x 102 cells{label}: cost per cell and right-hand side, over the floor",
+                        runs, None if options else 2)
         for name, case, cells, more, bar in larger[label]:
             found = run(folder, case, cells, *more, *options)
             yield Row(f"{name}{label}, over 402 x 102", cost(found) / cost(small), bar, detail=describe(found))
     for isa in ("avx2", "plain"):
-        slow = cost(run(folder, BUBBLE, "402,102", "-kernel_instructions", isa))
-        yield Row(f"402 x 102 cells with the {isa} kernel, over the floor", slow / floor, detail=f"{slow:.1f} ns")
+        runs = list(beside_floor(folder, 1, lambda: run(folder, BUBBLE, "402,102", "-kernel_instructions", isa)))
+        yield floor_row(f"402 x 102 cells with the {isa} kernel, over the floor", runs)
 
 
-def sphere_rows(folder, floor):
-    one, two = on_one_and_two(3, lambda ranks: solve("twophase", SPHERE, folder, ranks=ranks))
-    yield Row("Helium sphere as shipped: cost per cell and right-hand side, over the floor", cost(one) / floor, 4,
-              detail=describe(one))
-    yield speedup("Helium sphere", one, two)
+def sphere_rows(folder):
+    def sphere(ranks=1):
+        return solve("twophase", SPHERE, folder, ranks=ranks)
+
+    yield floor_row("Helium sphere as shipped: cost per cell and right-hand side, over the floor",
+                    list(beside_floor(folder, 5, sphere)), 4)
+    yield speedup("Helium sphere", *on_one_and_two(3, sphere))
 
 
 def waves_row(folder):
@@ -112,7 +137,8 @@ def feature_rows(folder):
                   detail=f"{found:.1f} ns" + (f"; estimated {estimate:.3g} times" if estimate else ""))
 
 
-def tube_row(folder, floor):
+def tube_row(folder):
+    floor = flux_floor(folder)
     summary = min((solve("twophase", TUBE, folder) for _ in range(5)), key=lambda found: found["wall"])
     error = summary["error_l1"]
     assert error["density"] <= 0.117 and error["pressure"] <= 1.56e5
@@ -171,12 +197,12 @@ def model_rows(folder):
 
 
 def measure(folder):
-    floor = flux_floor(folder)
-    yield from kernel_rows(folder, floor)
-    yield from sphere_rows(folder, floor)
+    compile_floor(folder)
+    yield from kernel_rows(folder)
+    yield from sphere_rows(folder)
     yield waves_row(folder)
     yield from feature_rows(folder)
-    yield tube_row(folder, floor)
+    yield tube_row(folder)
     yield speedup_row(folder)
     yield from memory_rows(folder)
     yield from traffic_rows(folder)
