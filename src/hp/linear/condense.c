@@ -43,7 +43,7 @@ static PetscErrorCode Eliminate(HpCondensed *condensed)
   const HpFront *front = &condensed->tree.fronts[condensed->next];
   const DenseFront *dense = &condensed->factors.fronts[condensed->next++];
   condensed->singular |= !condensed->factors.kernels->eliminate(dense, condensed->factors.room);
-  return front->last ? HpSchurAdd(&condensed->schur, front, dense) : PETSC_SUCCESS;
+  return front->last ? HpSchurAdd(&condensed->schur, front, dense, condensed->single) : PETSC_SUCCESS;
 }
 
 PetscErrorCode HpCondensedAddCell(HpCondensed *condensed, const HpCellMatrix *matrix)

@@ -61,8 +61,10 @@ static PetscErrorCode CreateCoarseLevel(const HpSparse *fine, const HpTree *tree
   PetscCall(PetscMalloc1(fine->numbering->touched + 1, &coarse));
   PetscCall(MarkCoarse(fine->numbering, method->coarsens ? 1 : GALERKIN_DEGREE, coarse));
   PetscCall(SetInterpolation(fine, coarse, pc));
-  if (method->coarsens) PetscCall(HpSparseCreate(fine->numbering, coarse, &levels->coarse));
-  if (method->coarsens) PetscCall(HpSparseLayOut(&levels->coarse, tree));
+  if (method->coarsens) {
+    PetscCall(HpSparseCreate(fine->numbering, coarse, &levels->coarse));
+    PetscCall(HpSparseLayOut(&levels->coarse, tree));
+  }
   PetscCall(PetscFree(coarse));
   PetscCall(PCMGGetCoarseSolve(pc, &solver));
   PetscCall(HpMumpsChoose(solver));

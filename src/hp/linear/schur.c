@@ -99,15 +99,14 @@ PetscErrorCode HpSchurDestroy(HpSchur *schur)
 
 PetscErrorCode HpSchurBegin(HpSchur *schur, bool single)
 {
-  schur->single = single;
   if (IsDense(schur)) return HpSharedBegin(&schur->shared, single);
   PetscCall(HpSparseBegin(&schur->sparse));
   return HpSparseBegin(&schur->levels.coarse);
 }
 
-PetscErrorCode HpSchurAdd(HpSchur *schur, const HpFront *front, const DenseFront *dense)
+PetscErrorCode HpSchurAdd(HpSchur *schur, const HpFront *front, const DenseFront *dense, bool single)
 {
-  const HpSquare rest = {front->outer, front->outer, dense->rest, schur->single};
+  const HpSquare rest = {front->outer, front->outer, dense->rest, single};
   if (!IsDense(schur)) return HpSparseAdd(&schur->sparse, front->unknowns + front->inner, &rest);
   HpSharedSet(&schur->shared, dense);
   return PETSC_SUCCESS;

@@ -13,7 +13,6 @@ typedef struct {
   HpShared shared;
   KSP ksp;     /* NULL if nothing is left, or if `shared` has it */
   Mat product; /* the matrix, or a shell that multiplies by it sooner */
-  bool single;
   double *values;
   Vec right, solution, defect;
 } HpSchur;
@@ -25,7 +24,7 @@ PetscErrorCode HpSchurDestroy(HpSchur *schur);
 PetscErrorCode HpSchurBegin(HpSchur *schur, bool single);
 PetscErrorCode HpSchurEnd(HpSchur *schur);
 /* Local. */
-PetscErrorCode HpSchurAdd(HpSchur *schur, const HpFront *front, const DenseFront *dense);
+PetscErrorCode HpSchurAdd(HpSchur *schur, const HpFront *front, const DenseFront *dense, bool single);
 /* A KSP leaves `singular` as it is, and tells when it solves. */
 PetscErrorCode HpSchurFactorise(HpSchur *schur, bool *singular);
 /* `local` brings each rank's part of the right-hand side, and takes the solution. Adds to *steps.
