@@ -14,7 +14,8 @@ from incompressible.scaling import cavity, duct, iterations, loaded  # noqa: E40
 from support.runs import Runner  # noqa: E402
 
 MESHES = [(cavity, "hexahedra", 2, (6, 12)), (cavity, "hexahedra", 3, (4, 8)), (cavity, "tetrahedra", 2, (6, 12)),
-          (cavity, "tetrahedra", 3, (4, 8)), (duct, "hexahedra", 3, (3, 6)), (duct, "tetrahedra", 2, (4, 8))]
+          (cavity, "tetrahedra", 3, (4, 8)), (duct, "hexahedra", 2, (4, 8)), (duct, "hexahedra", 3, (3, 6)),
+          (duct, "tetrahedra", 2, (4, 8)), (duct, "tetrahedra", 3, (3, 6))]
 SUBDOMAINS = [(1, 1200), (1, 8000), (1, 16000)]  # ranks, and rows of a subdomain
 
 

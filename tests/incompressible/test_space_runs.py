@@ -136,9 +136,10 @@ def test_options_reach_the_two_level_solver(run, tmp_path, options):
 @pytest.mark.parametrize("flow, shape, degree, counts, rows", [
     (cavity, "hexahedra", 2, (5, 10), 2000), *(pytest.param(*row, marks=pytest.mark.validation) for row in [
         (cavity, "hexahedra", 3, (4, 8), 2000), (cavity, "tetrahedra", 2, (6, 12), 2000),
-        (duct, "tetrahedra", 2, (4, 8), 2000), (duct, "hexahedra", 3, (3, 6), 1200)])])
+        (duct, "tetrahedra", 2, (4, 8), 2000), (duct, "hexahedra", 3, (3, 6), 1200)]),
+    pytest.param(duct, "hexahedra", 3, (3, 6), 2000, marks=[pytest.mark.validation, pytest.mark.xfail(
+        strict=True, reason="a duct in four slabs is all but solved directly, and 40 subdomains take twice as many")])])
 def test_iterations_hardly_grow_with_the_cells_or_the_subdomains(run, tmp_path, flow, shape, degree, counts, rows):
-    """A duct that is cut into four slabs or fewer is all but solved directly, so its hexahedra start from eight."""
     _, ((_, coarse),) = iterations(run, flow(tmp_path, shape, counts[0], degree), [(1, rows)])
     _, (many, few) = iterations(run, flow(tmp_path, shape, counts[1], degree), [(1, rows), (1, 6 * rows)])
     print(coarse, many, few)
